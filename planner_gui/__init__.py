@@ -1,0 +1,1 @@
+"""The Lotwise window. It holds no mathematics and has no public API."""

@@ -1,0 +1,1 @@
+"""Example plants and the icon, installed as `lotwise_resources`."""

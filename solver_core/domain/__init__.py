@@ -1,0 +1,1 @@
+"""Fields, tables, the plant, the plan and its audit."""

@@ -1,0 +1,247 @@
+"""The workbook layout. Tables, tooltips, import, export and the docs all read it from here."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+Kind = Literal["name", "number", "fraction", "count", "choice"]
+BOTH = ("CLSP", "DLSP")
+CLSP_ONLY = ("CLSP",)
+# Beyond this, floating point can no longer prove a limit to a fraction of a unit.
+LARGEST_NUMBER = 1e12
+
+
+@dataclass(frozen=True)
+class Field:
+    """One column or setting."""
+
+    label: str
+    help: str
+    kind: Kind = "number"
+    unit: str = ""
+    default: float | str | None = None
+    blank: str = ""  # what a blank means, where `default` does not say it
+    minimum: float = 0.0
+    maximum: float = LARGEST_NUMBER
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    models: tuple[str, ...] = BOTH  # the models that read it
+    required: tuple[str, ...] = ()  # the models for which a blank is wrong
+    by_period: bool = False
+    synonyms: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """One table: its fields in order, then one column per period if it has `period_field`."""
+
+    name: str
+    help: str
+    fields: tuple[Field, ...]
+    period_field: Field | None = None
+    required: bool = False
+    synonyms: tuple[str, ...] = ()
+
+    def column(self, field: Field) -> int:
+        return self.fields.index(field)
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split(", "))
+
+
+# fmt: off
+PRODUCT = Field(
+    "Product", "The product's name or code.", "name", required=BOTH,
+    synonyms=_words("item, sku, article, part, material, product name, product code, product id, "
+                    "item code, item no, item number, part number, article number, produkt, "
+                    "artikel, artikelnummer, artikelnr, materialnummer"))
+MACHINE = Field(
+    "Machine", "The machine's or line's name.", "name", required=BOTH,
+    synonyms=_words("line, resource, work center, work centre, machine name, production line, "
+                    "maschine, linie, anlage, arbeitsplatz, ressource"))
+
+INITIAL_STOCK = Field(
+    "Initial stock", "Stock before the first period. Negative means demand still owed.",
+    unit="units", default=0.0, minimum=-LARGEST_NUMBER,
+    synonyms=_words("opening stock, starting stock, initial inventory, opening inventory, "
+                    "on hand, stock on hand, anfangsbestand"))
+MIN_STOCK = Field(
+    "Min stock", "The least stock at the end of any period. It does not bind with a backlog cost.",
+    unit="units", default=0.0,
+    synonyms=_words("safety stock, minimum stock, min inventory, minimum inventory, "
+                    "sicherheitsbestand, mindestbestand"))
+MAX_STOCK = Field(
+    "Max stock", "The most stock at the end of any period.",
+    unit="units", default=math.inf, blank="no limit",
+    synonyms=_words("maximum stock, max inventory, maximum inventory, storage limit, "
+                    "höchstbestand, maximalbestand"))
+HOLDING_COST = Field(
+    "Holding cost", "The cost of one unit in stock at the end of a period.",
+    unit="per unit and period", default=0.0, by_period=True,
+    synonyms=_words("inventory cost, carrying cost, storage cost, lagerkosten, "
+                    "lagerhaltungskosten"))
+BACKLOG_COST = Field(
+    "Backlog cost", "The cost of delivering one unit one period late.",
+    unit="per unit and period", blank="late delivery not allowed", by_period=True,
+    synonyms=_words("backorder cost, shortage cost, fehlmengenkosten, verzugskosten"))
+PRODUCT_UNCERTAINTY = Field(
+    "Uncertainty", "How far this product's demand may lie above or below the forecast.",
+    "fraction", unit="±", blank="the setting's", maximum=1.0,
+    synonyms=_words("band, unsicherheit"))
+
+CAPACITY = Field(
+    "Capacity", "The normal shift's capacity in a period, in any unit, usually hours.",
+    unit="hours", models=CLSP_ONLY, required=CLSP_ONLY, by_period=True,
+    synonyms=_words("normal capacity, regular capacity, available hours, kapazität"))
+OVERTIME_CAPACITY = Field(
+    "Overtime capacity", "The overtime shift's capacity in a period.",
+    unit="hours", default=0.0, models=CLSP_ONLY, by_period=True,
+    synonyms=_words("overtime, overtime hours, überstunden, überstundenkapazität"))
+PRODUCTIVITY = Field(
+    "Productivity", "The usable share of the capacity: 0.9 means 90%.",
+    "fraction", default=1.0, maximum=5.0, models=CLSP_ONLY, by_period=True,
+    synonyms=_words("efficiency, oee, produktivität, nutzungsgrad"))
+OVERTIME_PRODUCTIVITY = Field(
+    "Overtime productivity", "The usable share of the overtime capacity.",
+    "fraction", default=1.0, maximum=5.0, models=CLSP_ONLY, by_period=True,
+    synonyms=_words("overtime efficiency, überstundenproduktivität"))
+INITIAL_PRODUCT = Field(
+    "Initial product", "What the machine ran just before the first period: it needs no setup.",
+    "name", blank="none", models=("DLSP",),
+    synonyms=_words("initial setup, current product, anfangsprodukt, rüstzustand"))
+
+RATE = Field(
+    "Rate", "Units made per hour of capacity (CLSP), or in one whole period (DLSP).",
+    unit="units per hour or period", default=1.0, positive=True, required=("DLSP",),
+    synonyms=_words("production rate, speed, run rate, leistung, produktionsrate, ausbringung"))
+UNIT_COST = Field(
+    "Unit cost", "The cost of making one unit in the normal shift.",
+    unit="per unit", default=0.0, by_period=True,
+    synonyms=_words("production cost, cost per unit, variable cost, stückkosten, "
+                    "produktionskosten"))
+SETUP_COST = Field(
+    "Setup cost", "Paid for each lot (CLSP), or each time the machine starts the product (DLSP).",
+    unit="per setup", default=0.0, by_period=True,
+    synonyms=_words("changeover cost, set-up cost, rüstkosten"))
+OVERTIME_UNIT_COST = Field(
+    "Overtime unit cost", "The cost of making one unit in overtime.",
+    unit="per unit", blank="the normal one", models=CLSP_ONLY, by_period=True,
+    synonyms=_words("overtime production cost, überstundenstückkosten"))
+OVERTIME_SETUP_COST = Field(
+    "Overtime setup cost", "Paid for each overtime lot.",
+    unit="per setup", blank="the normal one", models=CLSP_ONLY, by_period=True,
+    synonyms=_words("overtime changeover cost, überstundenrüstkosten"))
+SETUP_TIME = Field(
+    "Setup time", "The capacity that each lot takes before it makes anything.",
+    unit="hours", default=0.0, models=CLSP_ONLY,
+    synonyms=_words("changeover time, set-up time, rüstzeit"))
+MIN_LOT = Field(
+    "Min lot", "The smallest lot, in either shift.",
+    unit="units", default=0.0, models=CLSP_ONLY,
+    synonyms=_words("minimum lot, min lot size, minimum lot size, min batch, moq, "
+                    "mindestlosgröße"))
+MAX_LOT = Field(
+    "Max lot", "The largest lot in the normal shift.",
+    unit="units", default=math.inf, blank="no limit", models=CLSP_ONLY, by_period=True,
+    synonyms=_words("maximum lot, max lot size, maximum lot size, max batch, maximale losgröße"))
+OVERTIME_MAX_LOT = Field(
+    "Overtime max lot", "The largest lot in overtime.",
+    unit="units", default=math.inf, blank="no limit", models=CLSP_ONLY, by_period=True,
+    synonyms=_words("overtime maximum lot, overtime max lot size"))
+
+MODEL = Field(
+    "Model", "CLSP: several products share a machine in a period. "
+    "DLSP: a machine makes one product for a whole period, or idles.",
+    "choice", default="CLSP", choices=BOTH, synonyms=("modell",))
+UNCERTAINTY = Field(
+    "Uncertainty", "How far demand may lie above or below the forecast.",
+    "fraction", unit="±", default=0.0, maximum=1.0, synonyms=_words("band, unsicherheit"))
+DEMAND_KNOWN = Field(
+    "Demand known", "start: a period's demand is known before its lots are made. "
+    "end: only afterwards.",
+    "choice", default="start", choices=("start", "end"), synonyms=("bedarf bekannt",))
+WHOLE_UNITS = Field(
+    "Whole units", "yes: the band is rounded outward, and whole demand gives whole lots.",
+    "choice", default="no", choices=("no", "yes"), synonyms=_words("integer, ganze einheiten"))
+LOOKAHEAD = Field(
+    "Lookahead", "How many periods the planner can see. Set, it gives a rolling horizon.",
+    "count", unit="periods", blank="all", minimum=1, synonyms=_words("look-ahead, vorausschau"))
+FROZEN_PERIODS = Field(
+    "Frozen periods", "Leading periods whose setups and rules a replan keeps.",
+    "count", unit="periods", default=0.0, synonyms=_words("frozen, fixierte perioden"))
+LOW_WEIGHT = Field(
+    "Low weight", "How much the cost at the lowest demand counts when planning.", default=1.0)
+FORECAST_WEIGHT = Field(
+    "Forecast weight", "How much the cost at the forecast counts when planning.", default=1.0)
+HIGH_WEIGHT = Field(
+    "High weight", "How much the cost at the highest demand counts when planning.", default=1.0)
+WEIGHTS = (LOW_WEIGHT, FORECAST_WEIGHT, HIGH_WEIGHT)
+SETTING_FIELDS = (
+    MODEL, UNCERTAINTY, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD, FROZEN_PERIODS, *WEIGHTS)
+
+SETTING = Field(
+    "Setting", "The setting's name.", "choice", required=BOTH,
+    choices=tuple(field.label for field in SETTING_FIELDS),
+    synonyms=_words("parameter, option, einstellung"))
+VALUE = Field("Value", "The setting's value.", blank="the default", synonyms=("wert",))
+
+SETTINGS = Sheet(
+    "Settings", "One row per setting.", (SETTING, VALUE),
+    synonyms=_words("parameters, options, einstellungen, parameter"))
+PRODUCTS = Sheet(
+    "Products", "One row per product.",
+    (PRODUCT, INITIAL_STOCK, MIN_STOCK, MAX_STOCK, HOLDING_COST, BACKLOG_COST,
+     PRODUCT_UNCERTAINTY),
+    required=True,
+    synonyms=_words("product, items, skus, articles, materials, produkte, artikel"))
+MACHINES = Sheet(
+    "Machines", "One row per machine.",
+    (MACHINE, CAPACITY, OVERTIME_CAPACITY, PRODUCTIVITY, OVERTIME_PRODUCTIVITY, INITIAL_PRODUCT),
+    required=True,
+    synonyms=_words("machine, lines, resources, work centers, maschinen, linien, anlagen"))
+COSTS = Sheet(
+    "Costs", "One row per product on a machine that can make it.",
+    (PRODUCT, MACHINE, RATE, UNIT_COST, SETUP_COST, OVERTIME_UNIT_COST, OVERTIME_SETUP_COST,
+     SETUP_TIME, MIN_LOT, MAX_LOT, OVERTIME_MAX_LOT),
+    required=True, synonyms=_words("cost, routings, routing, kosten, arbeitspläne"))
+DEMAND = Sheet(
+    "Demand", "The forecast: one row per product, one column per period.", (PRODUCT,),
+    Field("Demand", "The forecast demand in this period.", unit="units", default=0.0,
+          synonyms=_words("forecast, quantity, qty, bedarf, nachfrage, prognose, menge")),
+    required=True,
+    synonyms=_words("forecast, forecasts, demands, sales forecast, bedarf, nachfrage, prognose"))
+DEMAND_LOW = Sheet(
+    "Demand low", "A filled cell replaces the low end of the band.", (PRODUCT,),
+    Field("Demand low", "The lowest demand in this period. Equal to the high end, a firm order.",
+          unit="units", blank="forecast × (1 − uncertainty)",
+          synonyms=_words("low, low demand, min demand")),
+    synonyms=_words("low demand, min demand, demand min, forecast low, bedarf min"))
+DEMAND_HIGH = Sheet(
+    "Demand high", "A filled cell replaces the high end of the band.", (PRODUCT,),
+    Field("Demand high", "The highest demand in this period.",
+          unit="units", blank="forecast × (1 + uncertainty)",
+          synonyms=_words("high, high demand, max demand")),
+    synonyms=_words("high demand, max demand, demand max, forecast high, bedarf max"))
+
+BY_PERIOD_FIELDS = {
+    field.label: (sheet, field)
+    for sheet in (PRODUCTS, MACHINES, COSTS) for field in sheet.fields if field.by_period
+}
+FIELD = Field(
+    "Field", "The column whose value changes from period to period.", "choice", required=BOTH,
+    choices=tuple(BY_PERIOD_FIELDS), synonyms=("feld",))
+ANY_PRODUCT = Field(
+    "Product", "The product that the row is for.", "name", blank="all", synonyms=PRODUCT.synonyms)
+ANY_MACHINE = Field(
+    "Machine", "The machine that the row is for.", "name", blank="all", synonyms=MACHINE.synonyms)
+BY_PERIOD = Sheet(
+    "By period", "Values that differ in some periods; the more specific row wins. "
+    "In a DLSP, a Capacity of 0 stops the machine for that period.",
+    (FIELD, ANY_PRODUCT, ANY_MACHINE),
+    Field("Value", "The field's value in this period.", blank="the base value"),
+    synonyms=_words("per period, overrides, je periode, nach periode"))
+# fmt: on
+
+SHEETS = (SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD)
+SHEET_BY_NAME = {sheet.name: sheet for sheet in SHEETS}

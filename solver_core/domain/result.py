@@ -1,0 +1,70 @@
+"""What a solve gives back."""
+
+from dataclasses import dataclass, field
+
+from solver_core.domain.audit import Audit
+from solver_core.domain.options import Options
+from solver_core.domain.plan import Plan
+from solver_core.domain.plant import Plant
+
+
+class NoPlanError(RuntimeError):
+    """The search was stopped, or ran out of time, before it had any plan."""
+
+
+def relative_gap(objective: float | None, lower_bound: float | None) -> float | None:
+    if objective is None or lower_bound is None:
+        return None
+    if objective - lower_bound <= 1e-9:
+        return 0.0
+    return objective / lower_bound - 1 if lower_bound > 0 else None
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    objective: float | None  # of the best audited plan so far
+    lower_bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """A stock limit that some demand in the band breaks, and by how many units at most."""
+
+    product: str
+    period: str
+    quantity: float
+    reason: str
+    limit: str  # "demand" (not met), "min stock" or "max stock"
+
+
+@dataclass(frozen=True)
+class Result:
+    """An audited plan. Costs include `plant.cost_so_far`; the audit's are for open periods."""
+
+    status: str  # "optimal", "feasible" or "best-effort"
+    plan: Plan = field(repr=False)
+    plant: Plant = field(repr=False)  # the periods that the plan covers
+    audit: Audit = field(repr=False)  # over the whole band, whatever the method
+    options: Options  # with the method filled in
+    objective: float
+    lower_bound: float | None
+    guaranteed_cost: float | None
+    forecast_cost: float
+    seconds: float
+    first_plan_seconds: float
+    stopped_by: str  # "finished", "time limit" or "stop"
+    shortfalls: tuple[Shortfall, ...] = ()
+    notes: tuple[str, ...] = ()  # sentences that must be shown with the plan
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def cost_so_far(self) -> float:
+        return self.plant.cost_so_far

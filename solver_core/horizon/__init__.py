@@ -1,0 +1,1 @@
+"""Closing a period, replanning, and bands from history."""

@@ -1,0 +1,1 @@
+"""The mixed-integer models, and the only code that talks to SCIP."""

@@ -1,0 +1,1 @@
+"""Simulation, hindsight, the uncertainty sweep and competitive analysis."""

@@ -1,0 +1,104 @@
+"""Builds small tables and plants for tests."""
+
+import numpy as np
+
+from solver_core.domain import fields
+from solver_core.domain.build import build_plant
+from solver_core.domain.tables import Tables
+
+
+def make_tables(demand, products=None, machines=None, costs=None, settings=None, **by_sheet):
+    """`demand`, `low` and `high` map a product to its periods' values.
+
+    `products`, `machines` and `costs` map a name (or a product and machine) to {column: value}.
+    `by_period` lists (field, product, machine, values). By default, M makes every product.
+    """
+    periods = tuple(f"T{t + 1}" for t in range(len(next(iter(demand.values())))))
+    products = {name: (products or {}).get(name, {}) for name in demand}
+    machines = machines or {"M": {"Capacity": 100}}
+    costs = costs or {(product, machine): {} for product in products for machine in machines}
+
+    def named(sheet, rows):
+        for key, cells in rows.items():
+            names = key if isinstance(key, tuple) else (key,)
+            assert set(cells) <= {field.label for field in sheet.fields}
+            yield (*names, *(cells.get(field.label) for field in sheet.fields[len(names) :]))
+
+    def grid(rows):
+        return [(name, *values) for name, values in rows.items()]
+
+    sheets = {
+        "Settings": (settings or {}).items(),
+        "Products": named(fields.PRODUCTS, products),
+        "Machines": named(fields.MACHINES, machines),
+        "Costs": named(fields.COSTS, costs),
+        "Demand": grid(demand),
+        "Demand low": grid(by_sheet.get("low", {})),
+        "Demand high": grid(by_sheet.get("high", {})),
+        "By period": [(*row[:3], *row[3]) for row in by_sheet.get("by_period", ())],
+    }
+    return Tables(periods, {name: tuple(map(_row, rows)) for name, rows in sheets.items()})
+
+
+def _row(cells):
+    return tuple(cell if cell is None or isinstance(cell, str) else float(cell) for cell in cells)
+
+
+def make_plant(*args, **kwargs):
+    return build_plant(make_tables(*args, **kwargs))
+
+
+def random_tables(seed, model="CLSP", products=2, machines=2, periods=4, settings=None):
+    """A small plant that uses a random choice of the columns. Most have a guaranteed plan."""
+    rng = np.random.default_rng(seed)
+
+    def maybe(chance, value):
+        return value if rng.random() < chance else None
+
+    names = [f"P{index + 1}" for index in range(products)]
+    lines = [f"M{index + 1}" for index in range(machines)]
+    demand = {name: rng.integers(5, 40, periods) * (rng.random(periods) > 0.15) for name in names}
+    stock = {
+        name: {
+            "Initial stock": rng.integers(20, 60),
+            "Min stock": maybe(0.5, rng.integers(0, 10)),
+            "Max stock": maybe(0.5, rng.integers(120, 200)),
+            "Holding cost": rng.choice([0.1, 0.5, 2]),
+            "Backlog cost": maybe(0.2, rng.integers(3, 12)),
+        }
+        for name in names
+    }
+    share = 45 * products / machines
+    shifts = {
+        line: {
+            "Capacity": round(share * rng.uniform(0.8, 1.4)),
+            "Overtime capacity": maybe(0.5, round(share / 3)),
+            "Productivity": maybe(0.3, 0.9),
+            "Initial product": maybe(0.5, str(rng.choice(names))),
+        }
+        for line in lines
+    }
+    costs = {
+        (name, line): {
+            "Rate": rng.integers(4, 8) * 10 if model == "DLSP" else rng.choice([1, 1.5, 2]),
+            "Unit cost": rng.integers(0, 8),
+            "Setup cost": rng.integers(0, 60),
+            "Overtime unit cost": maybe(0.7, rng.integers(8, 12)),
+            "Setup time": maybe(0.4, rng.integers(1, 5)),
+            "Min lot": maybe(0.25, rng.integers(5, 15)),
+            "Max lot": maybe(0.25, rng.integers(40, 80)),
+        }
+        for name in names
+        for line in lines
+    }
+    chosen = {
+        "Model": model,
+        "Uncertainty": rng.choice([0.1, 0.2, 0.3]),
+        "Demand known": str(rng.choice(["start", "end"])),
+    }
+    by_period = [("Unit cost", names[0], None, [maybe(0.3, 9) for _ in range(periods)])]
+    return make_tables(demand, stock, shifts, costs, chosen | (settings or {}), by_period=by_period)
+
+
+def random_plant(seed, **kwargs):
+    return build_plant(random_tables(seed, **kwargs))
