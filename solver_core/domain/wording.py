@@ -1,0 +1,185 @@
+"""A result in the planner's words, the same in the window, the terminal and the export."""
+
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from solver_core.domain.plan import SHIFTS, Lot
+from solver_core.domain.plant import Plant
+from solver_core.domain.result import Progress, Result, Shortfall
+
+METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
+METHOD_HELP = {
+    "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
+    "static": "Every lot is fixed now, large enough for any demand in the band.",
+    "forecast": "Every lot is fixed now for the forecast, with no protection against other demand.",
+}
+OBJECTIVE_NAMES = {"scenarios": "Lowest typical cost", "worst-case": "Lowest guaranteed cost"}
+LIMIT_BREACHES = {
+    "demand": "up to {} units of demand are not met",
+    "min stock": "stock can fall {} units below its minimum",
+    "max stock": "stock can rise {} units above its maximum",
+}
+
+
+class Statement(NamedTuple):
+    """A headline figure: what it is, its value, and what that means."""
+
+    title: str
+    value: str
+    sentence: str
+
+
+class WorkItem(NamedTuple):
+    lot: Lot
+    quantity: float  # at the forecast
+    smallest: float  # over the band, as is `largest`
+    largest: float
+    rule: str
+
+
+def _english_number(value: float, decimals: int) -> str:
+    return f"{value:,.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """`number` writes a value with so many decimals; the window passes the user's locale."""
+
+    number: Callable[[float, int], str] = _english_number
+
+    def quantity(self, value: float) -> str:
+        """Up to two decimals, none of them a trailing zero. A small value keeps three digits."""
+        size = abs(value)
+        most = 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2
+        rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0
+        decimals = next((n for n in range(most) if round(rounded, n) == rounded), most)
+        return self.number(rounded, decimals)
+
+    def money(self, value: float) -> str:
+        return self.number(round(float(value), 2) + 0.0, 2)
+
+    def percent(self, fraction: float) -> str:
+        return f"{self.quantity(round(100 * fraction, 2))}%"
+
+    def rule(self, lot: Lot, plant: Plant) -> str:
+        """For example: Make 180, plus the demand of T4 and T5."""
+        terms = list(self._demand_terms(lot, plant))
+        constant = self.quantity(abs(lot.constant))
+        if constant != self.quantity(0) or not terms:
+            terms.insert(0, (lot.constant >= 0, constant))
+        added = ", plus ".join(text for adds, text in terms if adds) or self.quantity(0)
+        taken = "".join(f", less {text}" for adds, text in terms if not adds)
+        return f"Make {added}{taken}."
+
+    def _demand_terms(self, lot: Lot, plant: Plant) -> Iterator[tuple[bool, str]]:
+        """Per share of demand: whether it adds to the lot, and its words."""
+        periods_by_share: dict[tuple[bool, str], list[int]] = {}
+        for period in sorted(plant.period_index[label] for label in lot.coefficients):
+            if share := lot.coefficients[plant.periods[period]]:
+                key = share > 0, self.percent(abs(share))
+                periods_by_share.setdefault(key, []).append(period)
+        for (adds, percent), periods in periods_by_share.items():
+            part = "" if percent == self.percent(1) else f"{percent} of "
+            yield adds, f"{part}the demand of {_period_list(periods, plant.periods)}"
+
+    def work_list(self, result: Result, period: int = 0) -> list[WorkItem]:
+        """One period's lots, machine by machine."""
+        plant, audit = result.plant, result.audit
+        items = [
+            WorkItem(
+                lot,
+                float(audit.scenarios.quantity[1, index]),
+                float(audit.smallest_lot[index]),
+                float(audit.largest_lot[index]),
+                self.rule(lot, plant),
+            )
+            for index, lot in enumerate(result.plan.lots)
+            if lot.period == plant.periods[period]
+        ]
+        return sorted(
+            items,
+            key=lambda item: (
+                plant.machines.index(item.lot.machine),
+                SHIFTS.index(item.lot.shift),
+                plant.product_index[item.lot.product],
+            ),
+        )
+
+    def amount(self, item: WorkItem) -> str:
+        """The lot at the forecast, with its range if it has one."""
+        smallest, largest = self.quantity(item.smallest), self.quantity(item.largest)
+        spread = "" if smallest == largest else f" ({smallest} to {largest})"
+        return self.quantity(item.quantity) + spread
+
+    def status(self, result: Result) -> Statement:
+        if result.status == "best-effort":
+            return Statement("Status", "No guarantee", self.safe_periods(result))
+        value = "Plan without a guarantee" if result.guaranteed_cost is None else "Guaranteed plan"
+        gap = result.gap
+        if gap is None:
+            quality = "How close it is to the cheapest plan of its kind is not known."
+        elif gap < 5e-5:
+            quality = "It is the cheapest plan of its kind."
+        else:
+            quality = f"It is within {self.percent(gap)} of the cheapest plan of its kind."
+        if result.status == "feasible" and result.stopped_by != "finished":
+            ended = "The search was stopped" if result.stopped_by == "stop" else "Time ran out"
+            quality += f" {ended}; a longer search may find a cheaper one."
+        return Statement("Status", value, quality)
+
+    def guaranteed_cost(self, result: Result) -> Statement:
+        if result.guaranteed_cost is not None:
+            sentence = "No demand inside the band costs more than this, or breaks a limit."
+            value = self.money(result.guaranteed_cost)
+            return Statement("Guaranteed cost", value, sentence + self._so_far(result))
+        if result.status == "best-effort":
+            sentence = "Some demand inside the band breaks a stock limit, so nothing is guaranteed."
+        elif result.options.method == "forecast":
+            sentence = "The lots fit the forecast alone: other demand may break a limit."
+        else:
+            sentence = "Only this period is planned, so nothing is guaranteed for later ones."
+        return Statement("Guaranteed cost", "None", sentence)
+
+    def forecast_cost(self, result: Result) -> Statement:
+        sentence = "What the plan costs if demand is exactly the forecast." + self._so_far(result)
+        return Statement("Cost at forecast", self.money(result.forecast_cost), sentence)
+
+    def _so_far(self, result: Result) -> str:
+        spent = result.cost_so_far
+        return f" It includes {self.money(spent)} from closed periods." if spent else ""
+
+    def safe_periods(self, result: Result) -> str:
+        periods, safe = result.plant.periods, result.audit.safe_periods
+        if safe == len(periods):
+            return "Every stock limit holds in every period."
+        if safe == 0:
+            return f"A stock limit can break from the first period, {periods[0]}."
+        return (
+            f"Every limit holds up to and including {periods[safe - 1]}; "
+            f"a stock limit can break from {periods[safe]}."
+        )
+
+    def shortfall(self, shortfall: Shortfall) -> str:
+        breach = LIMIT_BREACHES[shortfall.limit].format(self.quantity(shortfall.quantity))
+        return f"{shortfall.product} in {shortfall.period}: {breach}. {shortfall.reason}".strip()
+
+    def progress(self, progress: Progress) -> str:
+        elapsed = f"{self.number(progress.seconds, 0)} s"
+        if progress.objective is None:
+            return f"{elapsed}, looking for a first plan"
+        best = f"{elapsed}, best cost {self.money(progress.objective)}"
+        if progress.gap is None:
+            return best
+        return f"{best}, within {self.percent(progress.gap)} of the cheapest"
+
+
+def _period_list(periods: Sequence[int], labels: Sequence[str]) -> str:
+    """Rising periods as 'T1, T3 to T6 and T9'."""
+    parts: list[str] = []
+    for _, pairs in itertools.groupby(enumerate(periods), lambda pair: pair[1] - pair[0]):
+        run = [labels[period] for _, period in pairs]
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
+    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
