@@ -1,0 +1,91 @@
+"""The `lotwise` command: runs one command, and turns every ending into an exit code."""
+
+import multiprocessing
+import sys
+import tempfile
+import traceback
+from collections.abc import Sequence
+from importlib import metadata
+
+from solver_core.cli import streams
+from solver_core.cli.command import BAD_INPUT, FAILED, NO_PLAN, Parser, Report, problem_data
+from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.result import NoPlanError
+
+COMMANDS = ()
+EXIT_CODES = (
+    "Exit codes: 0 done; 2 bad input or usage; 3 no plan can give the guarantee; "
+    "4 stopped before any plan was found; 1 any other failure."
+)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    multiprocessing.freeze_support()
+    arguments = sys.argv[1:] if arguments is None else arguments
+    streams.allow_any_name()
+    report = _run(arguments)
+    text = streams.json_text(report.data) if "--json" in arguments else report.text
+    try:
+        if text:
+            streams.print_result(text)
+    except OSError as error:
+        report = _failure(FAILED, Problem(f"The output cannot be written: {error.strerror}."))
+    except KeyboardInterrupt:
+        pass
+    streams.print_problems(report.problems)
+    return report.exit_code
+
+
+def build_parser() -> Parser:
+    parser = Parser(
+        prog="lotwise",
+        description="Production plans that hold for every demand in a range.",
+        epilog=EXIT_CODES,
+        allow_abbrev=False,
+    )
+    version = f"lotwise {metadata.version('lotwise')}"
+    parser.add_argument("--version", action="version", version=version)
+    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for module in COMMANDS:
+        module.register(commands)
+    return parser
+
+
+def _run(arguments: Sequence[str]) -> Report:
+    try:
+        args = build_parser().parse_args(arguments)
+        with streams.stdout_reserved():
+            report: Report = args.run(args)
+        return report
+    except InputError as error:
+        return _failure(BAD_INPUT, *error.problems)
+    except NoPlanError as error:
+        return _failure(NO_PLAN, Problem(str(error)))
+    except KeyboardInterrupt:
+        return _failure(NO_PLAN, Problem("Stopped before there was a result."))
+    except MemoryError:
+        return _failure(FAILED, Problem("Out of memory. Plan fewer products or periods at once."))
+    except Exception as error:
+        message = f"Lotwise failed, through a fault of its own: {error!r}.{_saved_details()}"
+        return _failure(FAILED, Problem(message))
+
+
+def _failure(exit_code: int, *problems: Problem) -> Report:
+    data = {"status": "error", "problems": problem_data(problems)}
+    return Report(data, "", exit_code, problems)
+
+
+def _saved_details() -> str:
+    try:
+        with tempfile.NamedTemporaryFile(
+            "w", encoding="utf-8", prefix="lotwise-", suffix=".log", delete=False
+        ) as log:
+            traceback.print_exc(file=log)
+    except OSError:
+        return ""
+    return f" Please report it, with the details in '{log.name}'."
+
+
+if __name__ == "__main__":
+    sys.exit(main())
