@@ -1,0 +1,148 @@
+"""A table view whose leading columns stay in sight, and whose cells copy to Excel."""
+
+import csv
+import io
+
+from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
+
+from planner_gui.tables.ordered import Index, OrderedModel
+
+MEASURED_ROWS = 12
+WIDEST_COLUMN = 420
+
+
+class FrozenTable(QTableView):
+    """A second view of the leading columns lies over this one while it is scrolled sideways."""
+
+    def __init__(self, model: OrderedModel, frozen: int) -> None:
+        super().__init__()
+        self.ordered = model
+        self.frozen = frozen
+        self.overlay = QTableView(self)
+        self.overlay.setObjectName("frozen")
+        self.overlay.hide()
+        model.setParent(self)
+        for view in (self, self.overlay):
+            _set_up(view, model)
+            view.horizontalHeader().sectionResized.connect(self._resize_both)
+        self.overlay.setSelectionModel(self.selectionModel())
+        self.overlay.setFocusProxy(self)
+        self.overlay.setAutoScroll(False)
+        self.overlay.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.overlay.verticalHeader().hide()
+        self.overlay.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.overlay.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.overlay.horizontalScrollBar().valueChanged.connect(self._hold_overlay)
+        self.overlay.doubleClicked.connect(self.doubleClicked)
+        self.overlay.verticalScrollBar().valueChanged.connect(self._follow_overlay)
+        self.verticalScrollBar().valueChanged.connect(self.overlay.verticalScrollBar().setValue)
+        self.horizontalScrollBar().valueChanged.connect(self._place_overlay)
+
+    def selected_block(self) -> tuple[list[int], list[int]]:
+        """The rows and the visible columns that the selection touches."""
+        rows: set[int] = set()
+        columns: set[int] = set()
+        selection = self.selectionModel().selection()
+        for part in map(selection.at, range(selection.count())):
+            rows.update(range(part.top(), part.bottom() + 1))
+            columns.update(range(part.left(), part.right() + 1))
+        return sorted(rows), [one for one in sorted(columns) if not self.isColumnHidden(one)]
+
+    def copy(self, with_headers: bool = False) -> None:
+        rows, columns = self.selected_block()
+        model, text = self.ordered, io.StringIO()
+        writer = csv.writer(text, dialect="excel-tab", lineterminator="\n")
+        if with_headers:
+            writer.writerow(model.headers[column] for column in columns)
+        writer.writerows([model.copied(row, column) for column in columns] for row in rows)
+        if rows:
+            QApplication.clipboard().setText(text.getvalue())
+
+    def go_to(self, row: int, column: int) -> None:
+        index = self.ordered.index(row, column)
+        self.selectionModel().setCurrentIndex(
+            index, QItemSelectionModel.SelectionFlag.ClearAndSelect
+        )
+        self.scrollTo(index)
+
+    def fit_columns(self, least: int = 56) -> None:
+        """Measures a spread of rows: Qt's own fitting is too slow for hundreds of columns."""
+        model, metrics = self.ordered, self.fontMetrics()
+        count = len(model.order)
+        sample = range(0, count, max(1, count // MEASURED_ROWS))
+        for column in range(model.columnCount()):
+            header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
+            texts = [model.data(model.index(row, column)) or "" for row in sample]
+            if column < self.frozen and count:
+                texts.append(max((str(row[column] or "") for row in model.rows), key=len))
+            widest = max(map(metrics.horizontalAdvance, {*header, *texts}))
+            self.setColumnWidth(column, min(max(widest + 26, least), WIDEST_COLUMN))
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.matches(QKeySequence.StandardKey.Copy):
+            self.copy()
+        else:
+            super().keyPressEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        # Entering Python once keeps the GIL for the whole repaint. Otherwise each cell's `data`
+        # call would queue for it behind a busy worker.
+        super().paintEvent(event)
+
+    def scrollTo(
+        self,
+        index: Index,
+        hint: QAbstractItemView.ScrollHint = QAbstractItemView.ScrollHint.EnsureVisible,
+    ) -> None:
+        bar = self.horizontalScrollBar()
+        before = bar.value()
+        super().scrollTo(index, hint)
+        covered = self._frozen_width() - self.columnViewportPosition(index.column())
+        if index.column() < self.frozen and self._frozen_width():
+            bar.setValue(before)
+        elif covered > 0:
+            bar.setValue(bar.value() - covered)
+
+    def updateGeometries(self) -> None:
+        super().updateGeometries()
+        self._place_overlay()
+
+    def _frozen_width(self) -> int:
+        """0 where frozen columns would leave no room for the rest."""
+        width = sum(self.columnWidth(column) for column in range(self.frozen))
+        return width if width < 0.7 * self.viewport().width() else 0
+
+    def _place_overlay(self) -> None:
+        width, area = self._frozen_width(), self.viewport().geometry()
+        top = self.frameWidth()
+        self.overlay.horizontalHeader().setFixedHeight(max(0, area.top() - top))
+        self.overlay.setGeometry(area.left(), top, width + 1, area.bottom() + 1 - top)
+        self.overlay.setVisible(width > 0 and self.horizontalScrollBar().value() > 0)
+        self.overlay.verticalScrollBar().setValue(self.verticalScrollBar().value())
+
+    def _hold_overlay(self) -> None:
+        self.overlay.horizontalScrollBar().setValue(0)
+
+    def _follow_overlay(self, value: int) -> None:
+        if self.overlay.underMouse():
+            self.verticalScrollBar().setValue(value)
+
+    def _resize_both(self, column: int, _old: int, width: int) -> None:
+        if column < self.frozen:
+            self.setColumnWidth(column, width)
+            self.overlay.setColumnWidth(column, width)
+            self._place_overlay()
+
+
+def _set_up(view: QTableView, model: OrderedModel) -> None:
+    view.setModel(model)
+    view.setWordWrap(False)
+    view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
+    view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+    view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 11)
+    for header in (view.horizontalHeader(), view.verticalHeader()):
+        # Highlighting asks, cell by cell, whether a whole column is selected.
+        header.setHighlightSections(False)

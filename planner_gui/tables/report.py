@@ -1,0 +1,176 @@
+"""A read-only table that sorts, filters and copies."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QModelIndex, Qt, Signal
+from PySide6.QtGui import QColor, QContextMenuEvent, QFont, QKeyEvent
+from PySide6.QtWidgets import QMenu
+
+from planner_gui import formats as locale_formats
+from planner_gui.tables import ordered
+from planner_gui.tables.frozen import FrozenTable
+from planner_gui.tables.ordered import Index, OrderedModel
+from planner_gui.widgets import tooltip
+from solver_core.domain.tables import Cell
+
+LONGEST_TEXT_WITHOUT_TIP = 30
+
+
+@dataclass(frozen=True)
+class CellStyle:
+    text: str | None = None  # shown in place of the value, which still sorts and copies
+    background: str | None = None
+    foreground: str | None = None
+    bold: bool = False
+    tip: str = ""
+
+
+Styler = Callable[[int, int], CellStyle | None]
+Formats = Mapping[int, Callable[[Any], str]]
+_PLAIN = CellStyle()
+
+
+class _ReportModel(OrderedModel):
+    def __init__(self) -> None:
+        super().__init__()
+        self.formats: Formats = {}
+        self.styler: Styler | None = None
+        self.header_tips: Sequence[str] = ()
+        self._bold = QFont()
+        self._bold.setBold(True)
+
+    def copied(self, row: int, column: int) -> str:
+        cell = self.rows[self.order[row]][column]
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        shown = self._text(cell, column)
+        return shown if shown.endswith("%") else locale_formats.exact(round(cell, 9))
+
+    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
+        row, column = self.order[index.row()], index.column()
+        if role == ordered.ALIGNMENT:
+            return ordered.LEFT if isinstance(self.rows[row][column], str) else ordered.RIGHT
+        if role not in _STYLED_ROLES:
+            return None
+        style = (self.styler and self.styler(row, column)) or _PLAIN
+        if role == ordered.FONT:
+            return self._bold if style.bold else None
+        if role in (ordered.BACKGROUND, ordered.FOREGROUND):
+            colour = style.background if role == ordered.BACKGROUND else style.foreground
+            return QColor(colour) if colour else None
+        text = self._text(self.rows[row][column], column) if style.text is None else style.text
+        if role == ordered.DISPLAY:
+            return text
+        return tooltip(style.tip or (text if len(text) > LONGEST_TEXT_WITHOUT_TIP else ""))
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.headers):
+            return None
+        if role == ordered.ALIGNMENT:
+            is_text = len(self.rows) == 0 or isinstance(self.rows[0][section], str)
+            return ordered.LEFT if is_text else ordered.RIGHT
+        if role == ordered.TIP and section < len(self.header_tips):
+            return tooltip(self.header_tips[section])
+        if role == ordered.DISPLAY:
+            arrow = " ▾" if self.descending else " ▴"
+            return self.headers[section] + (arrow if section == self.sort_column else "")
+        return None
+
+    def _text(self, cell: Cell, column: int) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        return self.formats.get(column, locale_formats.number)(cell)
+
+
+_STYLED_ROLES = {ordered.DISPLAY, ordered.TIP, ordered.FONT, ordered.BACKGROUND, ordered.FOREGROUND}
+
+
+class ReportTable(FrozenTable):
+    """Rows in signals and arguments count as in `set_rows`, however the table is sorted."""
+
+    cell_chosen = Signal(int, int)
+    cell_opened = Signal(int, int)
+    menu_requested = Signal(int, int, QMenu)
+
+    def __init__(self, frozen: int = 1) -> None:
+        self._model = _ReportModel()
+        super().__init__(self._model, frozen)
+        self.verticalHeader().hide()
+        self.setTabKeyNavigation(False)
+        for view in (self, self.overlay):
+            view.horizontalHeader().sectionClicked.connect(self._sort)
+        self.selectionModel().currentChanged.connect(self._announce_choice)
+        self.doubleClicked.connect(self._announce_opening)
+
+    def set_rows(
+        self,
+        headers: Sequence[str],
+        rows: Sequence[Sequence[Cell]],
+        formats: Formats | None = None,
+        style: Styler | None = None,
+        header_tips: Sequence[str] | None = None,
+    ) -> None:
+        model = self._model
+        model.beginResetModel()
+        if list(headers) != list(model.headers):
+            model.sort_column = -1
+        model.headers, model.rows, model.styler = headers, rows, style
+        model.formats, model.header_tips = formats or {}, header_tips or ()
+        model.order = model.arranged()
+        model.endResetModel()
+        self.fit_columns()
+
+    def set_filter(self, text: str) -> None:
+        self._model.set_filter(text)
+
+    def select(self, row: int, column: int = 0) -> None:
+        if row in self._model.order:
+            self.go_to(self._model.order.index(row), column)
+
+    def current_cell(self) -> tuple[int, int] | None:
+        index = self.currentIndex()
+        return (self._model.order[index.row()], index.column()) if index.isValid() else None
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._announce_opening(self.currentIndex())
+        else:
+            super().keyPressEvent(event)
+
+    def contextMenuEvent(self, event: QContextMenuEvent) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        if cell := self.current_cell():
+            self.menu_requested.emit(*cell, menu)
+            menu.addSeparator()
+            menu.addAction("&Copy", self.copy)
+        menu.addAction("Copy the &whole table", self._copy_all)
+        menu.popup(event.globalPos())
+
+    def _copy_all(self) -> None:
+        self.selectAll()
+        self.copy(with_headers=True)
+
+    def _sort(self, column: int) -> None:
+        """Ascending, descending, then as given."""
+        model, cell = self._model, self.current_cell()
+        if column != model.sort_column:
+            model.sort(column)
+        else:
+            model.sort(-1 if model.descending else column, Qt.SortOrder.DescendingOrder)
+        if cell and cell[0] in model.order:
+            self.setAutoScroll(False)
+            self.setCurrentIndex(model.index(model.order.index(cell[0]), cell[1]))
+            self.setAutoScroll(True)
+
+    def _announce_choice(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.cell_chosen.emit(self._model.order[index.row()], index.column())
+
+    def _announce_opening(self, index: QModelIndex) -> None:
+        if index.isValid():
+            self.cell_opened.emit(self._model.order[index.row()], index.column())
