@@ -1,0 +1,185 @@
+"""Books one period, and carries stock, machine state and cost into the next."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.domain.plan import Lot, Plan, Slot
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.rules import Rules, stock_tolerance
+from solver_core.horizon.standing import Standing, fold_first
+
+COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost")
+
+
+class Entry(NamedTuple):
+    """One product in a closed period."""
+
+    forecast: float
+    low: float
+    high: float
+    demand: float
+    opening_stock: float
+    made: float
+    closing_stock: float  # negative while demand is owed
+    counted: bool  # the closing stock is a count, not opening + made − demand
+    breach: float  # units above the maximum stock (+) or below the minimum (−)
+    production_cost: float
+    setup_cost: float
+    holding_cost: float
+    backlog_cost: float
+
+    @property
+    def in_band(self) -> bool:
+        return self.low - 1e-9 <= self.demand <= self.high + 1e-9
+
+    @property
+    def cost(self) -> float:
+        return self.production_cost + self.setup_cost + self.holding_cost + self.backlog_cost
+
+
+class Made(NamedTuple):
+    """One lot of a closed period."""
+
+    product: str
+    machine: str
+    shift: str
+    planned: float | None  # what its rule gave for the demand; None for a lot not in the plan
+    quantity: float | None  # None if the lot was left out, so that no setup was paid
+
+
+@dataclass(frozen=True)
+class Opening:
+    """What closed periods hand to the first open one. Names that it lacks keep the tables' own."""
+
+    stock: Mapping[str, float] = field(default_factory=dict)
+    running: Mapping[str, str | None] = field(default_factory=dict)  # DLSP: machine → product
+    cost_so_far: float = 0.0
+
+    def applied_to(self, plant: Plant) -> Plant:
+        stock = map(self.stock.get, plant.products, plant.initial_stock)
+        running = [
+            self.running[machine] == product if machine in self.running else before
+            for (product, machine, _), before in zip(plant.route_names, plant.running, strict=True)
+        ]
+        return replace(
+            plant,
+            initial_stock=np.array(list(stock)),
+            running=np.array(running, dtype=bool) & (plant.model == "DLSP"),
+            cost_so_far=self.cost_so_far,
+        )
+
+
+@dataclass(frozen=True)
+class Booking:
+    """What happened in a period, and what it cost. No later edit changes it."""
+
+    period: str
+    entries: Mapping[str, Entry]  # by product, in plant order
+    lots: tuple[Made, ...]
+    running: Mapping[str, str | None]
+    cost_so_far: float  # this period included
+
+    @property
+    def cost(self) -> float:
+        return sum(entry.cost for entry in self.entries.values())
+
+    @property
+    def handed_on(self) -> Opening:
+        stock = {product: entry.closing_stock for product, entry in self.entries.items()}
+        return Opening(stock, self.running, self.cost_so_far)
+
+    def column(self, name: str) -> Floats:
+        """One of `Entry`'s values, for every product."""
+        return np.array([getattr(entry, name) for entry in self.entries.values()], dtype=float)
+
+
+def planned_lots(standing: Standing, demand: Mapping[str, float]) -> dict[Slot, float]:
+    """What the first period's rules make of its demand. A product left out sells its forecast."""
+    plant = standing.plant
+    first = (lot for lot in standing.plan.lots if lot.period == plant.periods[0])
+    forecast = dict(zip(plant.products, plant.forecast[:, 0].tolist(), strict=True))
+    plain = fold_first(first, plant, forecast | dict(demand))
+    return {lot.slot: max(lot.constant, 0.0) for lot in plain}
+
+
+def book(
+    plant: Plant,
+    standing: Standing,
+    demand: Floats,
+    made: Mapping[Slot, float] | None = None,
+    counted: Mapping[str, float] | None = None,
+) -> Booking:
+    """Books the plant's first period, with one demand per product.
+
+    `made` corrects or adds lots; a correction to 0 also saves the setup. `counted` replaces
+    closing stocks.
+    """
+    made, counted = made or {}, counted or {}
+    period = plant.window(0, 1)
+    planned = planned_lots(standing, dict(zip(plant.products, demand.tolist(), strict=True)))
+    quantities = {
+        slot: quantity
+        for slot, quantity in (planned | dict(made)).items()
+        if quantity > 0 or slot not in made
+    }
+    lots = tuple(Lot(*slot, quantity) for slot, quantity in quantities.items())
+    outcome = Rules(period, Plan(lots)).play(demand[None, :, None])
+    stock = np.array(list(map(counted.get, plant.products, outcome.stock[0, :, 0])))
+    breach = stock - np.clip(stock, period.min_stock[:, 0], period.max_stock[:, 0])
+    columns = (
+        period.forecast[:, 0],
+        period.low[:, 0],
+        period.high[:, 0],
+        demand.astype(float),
+        plant.initial_stock,
+        outcome.made[0, :, 0],
+        stock,
+        np.array([product in counted for product in plant.products]),
+        np.where(np.abs(breach) > stock_tolerance(plant)[:, 0], breach, 0.0),
+        outcome.production_cost[0, :, 0],
+        outcome.setup_cost[0, :, 0],
+        period.holding_cost[:, 0] * np.maximum(stock, 0.0),
+        period.backlog_cost[:, 0] * np.maximum(-stock, 0.0),
+    )
+    entries = dict(zip(plant.products, map(Entry, *(c.tolist() for c in columns)), strict=True))
+    return Booking(
+        period=plant.periods[0],
+        entries=entries,
+        lots=tuple(
+            Made(*slot[:3], planned.get(slot), quantities.get(slot))
+            for slot in planned | quantities
+        ),
+        running=_running(plant, lots),
+        cost_so_far=plant.cost_so_far + sum(entry.cost for entry in entries.values()),
+    )
+
+
+def _running(plant: Plant, lots: Iterable[Lot]) -> dict[str, str | None]:
+    if plant.model != "DLSP":
+        return {}
+    return dict.fromkeys(plant.machines) | {lot.machine: lot.product for lot in lots}
+
+
+def advance(plant: Plant, booking: Booking) -> Plant:
+    """The periods after the booked one; none at the end of the horizon."""
+    rest = plant.window(1, None)
+    pinned = fold_first(rest.pinned, plant, _demand(booking))
+    return booking.handed_on.applied_to(replace(rest, pinned=pinned))
+
+
+def carry(standing: Standing, booking: Booking) -> Standing | None:
+    """The rest of the plan, with the booked demand folded in; None if it covers nothing more."""
+    if len(standing.plant.periods) == 1:
+        return None
+    # A product that has left the data sold nothing.
+    demand = dict.fromkeys(standing.plant.products, 0.0) | _demand(booking)
+    lots = fold_first(standing.plan.lots, standing.plant, demand)
+    rest = Plan(tuple(lot for lot in lots if lot.period != booking.period))
+    return replace(standing, plan=rest, plant=advance(standing.plant, booking))
+
+
+def _demand(booking: Booking) -> dict[str, float]:
+    return {product: entry.demand for product, entry in booking.entries.items()}

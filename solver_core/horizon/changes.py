@@ -1,0 +1,58 @@
+"""What changed from one plan to the next."""
+
+from typing import NamedTuple
+
+from solver_core.domain.plan import Slot
+from solver_core.domain.rules import Rules
+from solver_core.horizon.standing import Standing
+
+# A lot that moves by less than this share of its size has not changed for the shop floor.
+NOTICEABLE = 0.005
+
+
+class Change(NamedTuple):
+    """One lot, in units at the forecast. None means that the plan has no such lot."""
+
+    product: str
+    machine: str
+    shift: str
+    period: str
+    before: float | None
+    after: float | None
+
+    @property
+    def kind(self) -> str:
+        if self.before is None:
+            return "added"
+        if self.after is None:
+            return "dropped"
+        return "larger" if self.after > self.before else "smaller"
+
+    @property
+    def moves_setup(self) -> bool:
+        return self.before is None or self.after is None
+
+
+def changes(before: Standing, after: Standing) -> tuple[Change, ...]:
+    """In the periods that both plans cover: the nearest period first, and in it the setups."""
+    old, new = _quantities(before), _quantities(after)
+    order = after.plant.period_index
+    found = [
+        Change(*slot, old.get(slot), new.get(slot))
+        for slot in old | new
+        if slot.period in order
+        and slot.period in before.plant.period_index
+        and _differ(old.get(slot), new.get(slot))
+    ]
+    return tuple(sorted(found, key=lambda one: (order[one.period], not one.moves_setup, one[:3])))
+
+
+def _quantities(standing: Standing) -> dict[Slot, float]:
+    quantities = Rules(standing.plant, standing.plan).quantities(standing.plant.forecast[None])[0]
+    return dict(zip((lot.slot for lot in standing.plan.lots), quantities.tolist(), strict=True))
+
+
+def _differ(before: float | None, after: float | None) -> bool:
+    if before is None or after is None:
+        return True
+    return abs(after - before) > NOTICEABLE * max(before, after) + 1e-6

@@ -1,0 +1,138 @@
+"""Closes a project's current period, and reopens the last closed one."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.domain.plan import Lot, Plan, Slot
+from solver_core.domain.problems import InputError
+from solver_core.horizon.actuals import Actuals, actuals_problems
+from solver_core.horizon.booking import Booking, book, carry, planned_lots
+from solver_core.horizon.changes import Change, changes
+from solver_core.horizon.planned import Planned
+from solver_core.horizon.project import ClosedPeriod, Project, Variant
+
+# What a project keeps of its past is bounded, so that its file stays small for years.
+PLANS_KEPT = 3
+CHANGES_KEPT = 200
+REOPENED = (
+    "Only this period's lots are left of the plan that was in force. Plan again for the rest."
+)
+
+
+def plan_in_force(project: Project) -> Planned:
+    """The plan that says what the current period makes, even if the data has changed since."""
+    period = project.plant().periods[0]
+    if project.planned is None or project.planned.period != period:
+        raise InputError(f"There is no plan for {period} yet. Plan first, then close the period.")
+    return project.planned
+
+
+def close_period(project: Project, actuals: Actuals) -> Project:
+    """Books the current period without solving: the rest of the old plan stays in force.
+
+    Wrong actuals raise an `InputError` that names them all.
+    """
+    planned = plan_in_force(project)
+    plant = project.inputs.stated_plant
+    readable = {name: value for name, value in actuals.demand.items() if not isinstance(value, str)}
+    if problems := list(actuals_problems(actuals, plant, _planned_lots(planned, readable))):
+        raise InputError(problems)
+    demand = np.array([actuals.demand[product] for product in plant.products], dtype=float)
+    booking = book(plant, planned.standing, demand, actuals.made, actuals.closing_stock)
+    changed = _changed_since_last_close(project, planned)
+    setups_moved = sum(change.moves_setup for change in changed)
+    closed = ClosedPeriod(
+        booking=booking,
+        guaranteed_cost=planned.result.guaranteed_cost,
+        forecast_cost=planned.result.forecast_cost,
+        planned_until=planned.plant.periods[-1],
+        setups_moved=setups_moved,
+        lots_resized=len(changed) - setups_moved,
+        changes=changed[:CHANGES_KEPT],
+        planned=planned,
+    )
+    past = [*project.closed, closed]
+    if len(past) > PLANS_KEPT:
+        past[-PLANS_KEPT - 1] = replace(past[-PLANS_KEPT - 1], planned=None)
+    orders = dict(project.orders)
+    if actuals.next_demand and len(plant.periods) > 1:
+        orders[plant.periods[1]] = {name: float(one) for name, one in actuals.next_demand.items()}
+    return replace(
+        project,
+        closed=tuple(past),
+        planned=planned.after(booking),
+        orders=orders,
+        draft=None,
+        variants=_without_plans(project.variants),
+    )
+
+
+def _planned_lots(planned: Planned, demand: Mapping[str, float]) -> dict[Slot, float]:
+    finite = {name: value for name, value in demand.items() if value is not None and value >= 0}
+    return planned_lots(planned.standing, finite)
+
+
+def _changed_since_last_close(project: Project, planned: Planned) -> tuple[Change, ...]:
+    last = project.closed[-1] if project.closed else None
+    before = carry(last.planned.standing, last.booking) if last and last.planned else None
+    return changes(before, planned.standing) if before else ()
+
+
+def _without_plans(variants: Mapping[str, Variant]) -> dict[str, Variant]:
+    return {name: replace(variant, planned=None) for name, variant in variants.items()}
+
+
+def reopen_period(project: Project) -> Project:
+    """Takes back the last booking. What had been entered stays as the project's `draft`."""
+    if not project.closed:
+        raise InputError("No period is closed.")
+    last = project.closed[-1]
+    if last.period not in project.tables.periods:
+        raise InputError(
+            f"{last.period} is no longer in the tables. Add its column back to Demand, before the "
+            "open periods, to reopen it."
+        )
+    orders = dict(project.orders)
+    next_demand = orders.pop(project.current_period or "", {})
+    reopened = replace(
+        project,
+        closed=project.closed[:-1],
+        planned=last.planned,
+        orders=orders,
+        draft=_as_entered(last.booking, next_demand),
+        variants=_without_plans(project.variants),
+    )
+    return reopened if last.planned else replace(reopened, planned=_as_booked(reopened, last))
+
+
+def _as_entered(booking: Booking, next_demand: Mapping[str, float]) -> Actuals:
+    entries = booking.entries
+    return Actuals(
+        demand={product: entry.demand for product, entry in entries.items()},
+        closing_stock={name: one.closing_stock for name, one in entries.items() if one.counted},
+        next_demand=next_demand,
+        made={
+            Slot(*lot[:3], booking.period): lot.quantity or 0.0
+            for lot in booking.lots
+            if lot.quantity != lot.planned
+        },
+    )
+
+
+def _as_booked(project: Project, closed: ClosedPeriod) -> Planned | None:
+    """A plan of just that period's lots, so that it can be closed again as it was."""
+    inputs = replace(project.inputs, pins=(), forbidden=())
+    plant, _ = inputs.checked
+    if plant is None:
+        return None
+    lots = tuple(
+        Lot(*lot[:3], closed.period, lot.planned)
+        for lot in closed.booking.lots
+        if lot.planned is not None and lot[:3] in plant.route_index
+    )
+    cost = closed.booking.cost_so_far
+    return Planned(
+        Plan(lots), inputs, 1, project.options, "feasible", cost, notes=(REOPENED,), carried=True
+    )

@@ -1,0 +1,117 @@
+"""Everything that a plan is made from, and the open plant that it gives."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from solver_core.domain import fields
+from solver_core.domain.audit import audit
+from solver_core.domain.build import check_tables
+from solver_core.domain.plan import Lot, Plan, Slot
+from solver_core.domain.plant import Plant
+from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.tables import Tables
+from solver_core.horizon.booking import Opening
+from solver_core.horizon.standing import fits, fold_first
+
+PINS = "Pinned lots"
+
+
+@dataclass(frozen=True)
+class Inputs:
+    tables: Tables
+    skipped: int = 0  # the tables' leading periods, which are closed
+    opening: Opening = field(default_factory=Opening)
+    firm: Mapping[str, float] = field(default_factory=dict)  # the first open period's orders
+    pins: tuple[Lot, ...] = ()
+    forbidden: tuple[Slot, ...] = ()
+
+    @cached_property
+    def open_tables(self) -> Tables:
+        """The tables without the closed periods' columns."""
+        return without_leading_periods(self.tables, self.skipped)
+
+    def plans_like(self, other: "Inputs") -> bool:
+        """Whether both give the same plant. The closed periods' columns do not count."""
+        mine = self.opening, self.firm, self.pins, self.forbidden
+        theirs = other.opening, other.firm, other.pins, other.forbidden
+        return mine == theirs and self.open_tables == other.open_tables
+
+    @cached_property
+    def _stated(self) -> tuple[Plant | None, list[Problem]]:
+        # Blanking the closed columns keeps each problem's cell where the user sees it.
+        plant, problems = check_tables(_with_blank_periods(self.tables, self.skipped))
+        return plant and self.opening.applied_to(plant.window(self.skipped, None)), problems
+
+    @cached_property
+    def checked(self) -> tuple[Plant | None, list[Problem]]:
+        """The open plant, unless a problem is more than a warning; and all problems."""
+        plant, problems = self._stated
+        if plant is None or not plant.periods:
+            return plant, problems
+        lost = [lot for lot in self.pins if not fits(lot, plant)]
+        problems = [*problems, *_lost_pins(lost)]
+        pinned = fold_first((lot for lot in self.pins if lot not in lost), plant, self.firm)
+        closed = [slot for slot in self.forbidden if fits(Lot(*slot, 0.0), plant)]
+        plant = _with_orders(plant, self.firm).forbidding(closed)
+        faults = audit(plant, Plan(pinned)).faults if pinned else ()
+        problems += [Problem(f"{fault} Change the pin, or remove it.", PINS) for fault in faults]
+        return (None if faults else replace(plant, pinned=pinned)), problems
+
+    @property
+    def stated_plant(self) -> Plant:
+        """The open plant without firm orders or pins."""
+        return _required(*self._stated)
+
+    @property
+    def plant(self) -> Plant:
+        return _required(*self.checked)
+
+
+def _required(plant: Plant | None, problems: list[Problem]) -> Plant:
+    if plant is None:
+        raise InputError(problem for problem in problems if not problem.warning)
+    return plant
+
+
+def _lost_pins(lots: list[Lot]) -> Iterator[Problem]:
+    for lot in lots:
+        message = (
+            f"The data no longer has a place for the pinned lot of {lot.product} on {lot.machine} "
+            f"in {lot.period}, so the pin has no effect. Remove it."
+        )
+        yield Problem(message, PINS, warning=True)
+
+
+def _with_orders(plant: Plant, orders: Mapping[str, float]) -> Plant:
+    if not orders:
+        return plant
+    firm = plant.with_known_demand(np.array([[orders.get(name, 0.0)] for name in plant.products]))
+    ordered = np.array([[name in orders] for name in plant.products])
+    return replace(
+        plant,
+        forecast=np.where(ordered, firm.forecast, plant.forecast),
+        low=np.where(ordered, firm.low, plant.low),
+        high=np.where(ordered, firm.high, plant.high),
+        stated_low=np.where(ordered, firm.stated_low, plant.stated_low),
+        stated_high=np.where(ordered, firm.stated_high, plant.stated_high),
+    )
+
+
+def without_leading_periods(tables: Tables, count: int) -> Tables:
+    return replace(_with_leading_cells(tables, count, ()), periods=tables.periods[count:])
+
+
+def _with_blank_periods(tables: Tables, count: int) -> Tables:
+    return _with_leading_cells(tables, count, (None,) * count)
+
+
+def _with_leading_cells(tables: Tables, count: int, cells: tuple[None, ...]) -> Tables:
+    for sheet in fields.SHEETS:
+        if sheet.period_field and count:
+            first = len(sheet.fields)
+            rows = (row[:first] + cells + row[first + count :] for row in tables.rows(sheet))
+            tables = tables.with_rows(sheet, rows)
+    return tables

@@ -1,0 +1,122 @@
+"""A plan as a project keeps it: enough to prove it again without solving."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from solver_core.domain.audit import audit
+from solver_core.domain.options import Options
+from solver_core.domain.plan import Plan
+from solver_core.domain.plant import Plant
+from solver_core.domain.result import Result, Shortfall
+from solver_core.horizon.booking import Booking, carry
+from solver_core.horizon.changes import Change
+from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.standing import Standing
+from solver_core.search.shortfalls import shortfalls
+
+CARRIED = "This is the rest of the previous plan. Plan again to take in the closed period."
+
+
+@dataclass(frozen=True)
+class Planned:
+    """The facts of a `Result`, and the inputs that it was made from."""
+
+    plan: Plan
+    inputs: Inputs
+    periods: int  # how many open periods it covers
+    options: Options
+    status: str
+    objective: float
+    lower_bound: float | None = None
+    guaranteed_cost: float | None = None
+    seconds: float = 0.0
+    first_plan_seconds: float = 0.0
+    stopped_by: str = "stop"
+    shortfalls: tuple[Shortfall, ...] = ()
+    notes: tuple[str, ...] = ()
+    changes: tuple[Change, ...] = ()  # against the plan that it replaced
+    carried: bool = False  # the rest of an earlier plan, not yet replanned
+    before_orders: "Planned | None" = None  # to go back to if the firm orders are corrected
+
+    @classmethod
+    def of(cls, result: Result, inputs: Inputs) -> "Planned":
+        return cls(
+            plan=result.plan,
+            inputs=inputs,
+            periods=len(result.plant.periods),
+            options=result.options,
+            status=result.status,
+            objective=result.objective,
+            lower_bound=result.lower_bound,
+            guaranteed_cost=result.guaranteed_cost,
+            seconds=result.seconds,
+            first_plan_seconds=result.first_plan_seconds,
+            stopped_by=result.stopped_by,
+            shortfalls=result.shortfalls,
+            notes=result.notes,
+        )
+
+    @property
+    def period(self) -> str:
+        """The first period that it covers."""
+        return self.inputs.tables.periods[self.inputs.skipped]
+
+    @cached_property
+    def plant(self) -> Plant:
+        return self.inputs.plant.window(0, self.periods)
+
+    @property
+    def standing(self) -> Standing:
+        method = self.options.method_for(self.plant)
+        return Standing(self.plan, self.plant, method, self.guaranteed_cost)
+
+    @cached_property
+    def result(self) -> Result:
+        """A guarantee is never taken on trust: it is what the audit proves now."""
+        plant = self.plant
+        proof = audit(plant, self.plan)
+        claimed = self.guaranteed_cost is not None
+        broken = not proof.holds and (claimed or self.carried)
+        return Result(
+            status="best-effort" if broken else self.status,
+            plan=self.plan,
+            plant=plant,
+            audit=proof,
+            options=self.options,
+            objective=self.objective,
+            lower_bound=None if broken else self.lower_bound,
+            guaranteed_cost=plant.cost_so_far + proof.worst_cost
+            if claimed and not broken
+            else None,
+            forecast_cost=plant.cost_so_far + float(proof.scenarios.cost[1].sum()),
+            seconds=self.seconds,
+            first_plan_seconds=self.first_plan_seconds,
+            stopped_by=self.stopped_by,
+            shortfalls=shortfalls(plant, self.plan, proof) if broken else self.shortfalls,
+            notes=self.notes + proof.faults,
+        )
+
+    def after(self, booking: Booking) -> "Planned | None":
+        """The rest of this plan, on its own data, once its first period is booked."""
+        rest = carry(self.standing, booking)
+        if rest is None:
+            return None
+        inputs = replace(
+            self.inputs,
+            skipped=self.inputs.skipped + 1,
+            opening=booking.handed_on,
+            firm={},
+            pins=rest.plant.pinned,
+        )
+        at_forecast = audit(rest.plant, rest.plan).scenarios.cost[1].sum()
+        return Planned(
+            plan=rest.plan,
+            inputs=inputs,
+            periods=self.periods - 1,
+            options=self.options,
+            status="feasible",
+            objective=booking.cost_so_far + float(at_forecast),
+            guaranteed_cost=self.guaranteed_cost,
+            notes=(CARRIED,),
+            carried=True,
+        )

@@ -1,0 +1,278 @@
+"""A project: the data, the plan in force and what has happened. Every change makes a new one."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from threading import Event
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from solver_core.domain import fields
+from solver_core.domain.checks import filled_rows, problem_at
+from solver_core.domain.options import Options
+from solver_core.domain.plan import Lot, Slot
+from solver_core.domain.plant import Plant
+from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.result import Progress, Result
+from solver_core.domain.tables import Tables
+from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
+from solver_core.horizon.booking import Booking, Opening
+from solver_core.horizon.changes import Change, changes
+from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.planned import Planned
+from solver_core.horizon.replanning import replan
+from solver_core.horizon.standing import Seen, Standing, as_read, fold
+
+
+class Observation(NamedTuple):
+    """A past forecast, and the demand that came."""
+
+    product: str
+    period: str
+    forecast: float
+    actual: float
+
+
+@dataclass(frozen=True)
+class ClosedPeriod:
+    """A booking, and the plan that was in force during it."""
+
+    booking: Booking
+    guaranteed_cost: float | None  # for the whole horizon, as is the next
+    forecast_cost: float
+    planned_until: str  # the last period that those two totals include
+    setups_moved: int = 0  # against the plan of the period before, as are the next two
+    lots_resized: int = 0
+    changes: tuple[Change, ...] = ()  # the nearest of them
+    planned: Planned | None = None  # kept for the latest periods only
+
+    @property
+    def period(self) -> str:
+        return self.booking.period
+
+
+@dataclass(frozen=True)
+class Variant:
+    """A what-if: other tables or options, under the project's history and pins."""
+
+    tables: Tables
+    options: Options
+    planned: Planned | None = None
+
+
+@dataclass(frozen=True)
+class Project:
+    """The tables keep the closed periods' columns, but only bookings say what happened."""
+
+    tables: Tables = field(default_factory=Tables)
+    options: Options = field(default_factory=Options)
+    planned: Planned | None = None
+    closed: tuple[ClosedPeriod, ...] = ()
+    orders: Seen = field(default_factory=dict)  # firm orders, by period and product
+    pins: tuple[Lot, ...] = ()
+    forbidden: tuple[Slot, ...] = ()
+    draft: Actuals | None = None  # what had been entered for a period that was reopened
+    variants: Mapping[str, Variant] = field(default_factory=dict)
+    mappings: tuple[dict[str, Any], ...] = ()  # import mappings, as JSON objects
+    history: tuple[Observation, ...] = ()  # imported; closed periods add their own
+
+    @cached_property
+    def closed_periods(self) -> tuple[str, ...]:
+        return tuple(one.period for one in self.closed)
+
+    @property
+    def open_periods(self) -> tuple[str, ...]:
+        return self.tables.periods[self._skipped :]
+
+    @property
+    def current_period(self) -> str | None:
+        return next(iter(self.open_periods), None)
+
+    @property
+    def finished(self) -> bool:
+        """Every period is closed: nothing can be planned until more are added."""
+        return bool(self.closed) and not self.open_periods
+
+    @property
+    def cost_so_far(self) -> float:
+        return self.closed[-1].booking.cost_so_far if self.closed else 0.0
+
+    @cached_property
+    def _skipped(self) -> int:
+        closed = set(self.closed_periods)
+        return max(
+            (at + 1 for at, one in enumerate(self.tables.periods) if one in closed), default=0
+        )
+
+    @cached_property
+    def inputs(self) -> Inputs:
+        closed = set(self.closed_periods)
+        inputs = Inputs(
+            tables=self.tables,
+            skipped=self._skipped,
+            opening=self.closed[-1].booking.handed_on if self.closed else Opening(),
+            firm=self.orders.get(self.current_period or "", {}),
+            pins=self._with_closed_demand([lot for lot in self.pins if lot.period not in closed]),
+            forbidden=tuple(slot for slot in self.forbidden if slot.period not in closed),
+        )
+        # The plan's own inputs have their plant built already.
+        return self.planned.inputs if self.planned and self.planned.inputs == inputs else inputs
+
+    def _with_closed_demand(self, lots: list[Lot]) -> tuple[Lot, ...]:
+        read = {period for lot in lots for period in lot.coefficients}
+        whole_units = self.tables.setting(fields.WHOLE_UNITS) == "yes"
+        seen = {}
+        for booking in (one.booking for one in self.closed if one.period in read):
+            orders = self.orders.get(booking.period, {})
+            demand = np.array(list(map(orders.get, booking.entries, booking.column("demand"))))
+            demand = as_read(demand, booking.column("low"), booking.column("high"), whole_units)
+            seen[booking.period] = dict(zip(booking.entries, demand.tolist(), strict=True))
+        return fold(lots, seen)
+
+    def check(self) -> tuple[Plant | None, list[Problem]]:
+        """The open plant and all problems. It is None after an error, or when `finished`."""
+        plant, problems = self.inputs.checked
+        problems = [*problems, *self._history_problems()]
+        usable = not self.finished and all(problem.warning for problem in problems)
+        return (plant if usable else None), problems
+
+    def plant(self) -> Plant:
+        """The open periods, with opening stock, firm orders and pins."""
+        plant, problems = self.check()
+        if plant is None:
+            errors = [problem for problem in problems if not problem.warning]
+            raise InputError(errors or "Every period is closed. Add periods to Demand to go on.")
+        return plant
+
+    def _history_problems(self) -> Iterator[Problem]:
+        closed, demand = set(self.closed_periods), fields.DEMAND.name
+        passed = self.tables.periods[: self._skipped]
+        if skipped := [period for period in passed if period not in closed]:
+            yield Problem(
+                f"{skipped[0]} is not closed, but stands before {passed[-1]}, which is. Move or "
+                "delete it. If a label has come round again, add the year to it.",
+                demand,
+                demand,
+            )
+        column = fields.PRODUCTS.column(fields.INITIAL_STOCK)
+        first = self.closed[0].booking.entries if self.closed else {}
+        for index, row in filled_rows(self.tables, fields.PRODUCTS):
+            entry = first.get(str(row[0]))
+            if entry and (row[column] or 0.0) != entry.opening_stock:
+                message = (
+                    f"Initial stock is for {self.closed[0].period}, which is closed, so it is no "
+                    "longer read. Give a Closing stock when you close a period."
+                )
+                yield problem_at(fields.PRODUCTS, index, column, message, warning=True)
+
+    @property
+    def result(self) -> Result | None:
+        """The last plan, on the data that it was made for: see `stale`."""
+        return self.planned.result if self.planned else None
+
+    @cached_property
+    def stale(self) -> bool:
+        """There is a plan, but not for the data, pins and method as they are now."""
+        planned = self.planned
+        if planned is None:
+            return False
+        return (
+            planned.carried or self._asks_another_aim or not planned.inputs.plans_like(self.inputs)
+        )
+
+    @property
+    def _asks_another_aim(self) -> bool:
+        dlsp = self.tables.setting(fields.MODEL) == "DLSP"
+
+        def aim(options: Options) -> tuple[str, ...]:
+            method = options.method or ("static" if dlsp else "adaptive")
+            return (method, options.objective, options.rules) if method == "adaptive" else (method,)
+
+        return self.planned is not None and aim(self.planned.options) != aim(self.options)
+
+    def with_tables(self, tables: Tables) -> "Project":
+        return replace(self, tables=tables)
+
+    def with_options(self, options: Options) -> "Project":
+        return replace(self, options=options)
+
+    def with_orders(self, orders: Mapping[str, float]) -> "Project":
+        """Replaces the current period's firm orders. Planning then gives plain quantities."""
+        plant = self.plant()
+        if problems := list(quantity_problems(FIRM_ORDERS, orders, plant)):
+            raise InputError(problems)
+        firm = {product: float(quantity) for product, quantity in orders.items()}
+        every = {**self.orders, plant.periods[0]: firm}
+        return replace(self, orders={period: given for period, given in every.items() if given})
+
+    def pinning(self, lot: Lot) -> "Project":
+        """Every plan must hold this lot as it is."""
+        free = self.releasing(lot.slot)
+        return replace(free, pins=(*free.pins, lot))
+
+    def forbidding(self, slot: Slot) -> "Project":
+        free = self.releasing(slot)
+        return replace(free, forbidden=(*free.forbidden, slot))
+
+    def releasing(self, *slots: Slot) -> "Project":
+        pins = tuple(lot for lot in self.pins if lot.slot not in slots)
+        forbidden = tuple(slot for slot in self.forbidden if slot not in slots)
+        return replace(self, pins=pins, forbidden=forbidden)
+
+    def variant(self, name: str) -> "Project":
+        """The what-if as a project, to edit, plan or adopt. Until planned, its plan is stale."""
+        variant = self.variants[name]
+        planned = variant.planned or self.planned
+        return replace(self, tables=variant.tables, options=variant.options, planned=planned)
+
+    def with_variant(self, name: str, what_if: "Project") -> "Project":
+        """Keeps the tables, options and plan of `what_if` under a name."""
+        own = what_if.planned is not self.planned or not what_if.stale
+        variant = Variant(what_if.tables, what_if.options, what_if.planned if own else None)
+        return replace(self, variants={**self.variants, name: variant})
+
+    def without_variant(self, name: str) -> "Project":
+        return replace(self, variants={k: one for k, one in self.variants.items() if k != name})
+
+    @property
+    def baseline(self) -> Planned | None:
+        """The plan that the next one starts from. Corrected firm orders undo the first ones."""
+        planned = self.planned
+        if planned and planned.inputs.firm != self.inputs.firm:
+            return planned.before_orders or planned
+        return planned
+
+    def replanning(self) -> tuple[Plant, Standing | None]:
+        """The plant and the plan in force, as `replan` takes them."""
+        plant, baseline = self.plant(), self.baseline
+        previous = baseline.standing if baseline else None
+        if not (self.closed or self.inputs.firm):
+            # Nothing has gone to the shop floor yet, so nothing is frozen.
+            plant = replace(plant, frozen_periods=0)
+        if previous and baseline and self._asks_another_aim and not baseline.carried:
+            previous = replace(previous, guaranteed_cost=None)
+        return plant, previous
+
+    def solve(
+        self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
+    ) -> Result:
+        plant, previous = self.replanning()
+        return replan(plant, self.options, previous, stop=stop, on_progress=on_progress)
+
+    def accept(self, result: Result) -> "Project":
+        """Makes a result of this project's `solve` the plan in force."""
+        planned, old = Planned.of(result, self.inputs), self.planned
+        if old is not None:
+            planned = replace(planned, changes=changes(old.standing, Standing.of(result)))
+            if self.inputs.firm:
+                planned = replace(
+                    planned, before_orders=old.before_orders if old.inputs.firm else old
+                )
+        return replace(self, planned=planned)
+
+    def replanned(
+        self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
+    ) -> "Project":
+        """Plans the open periods. This blocks."""
+        return self.accept(self.solve(stop, on_progress))
