@@ -1,0 +1,183 @@
+"""Finds changes that would bring the guarantee back. Each is proven by a plan that holds."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from solver_core.domain.options import Options
+from solver_core.domain.plant import Floats, Plant, band
+from solver_core.domain.result import NoPlanError, Progress, Result
+from solver_core.domain.wording import METHOD_NAMES, Wording
+from solver_core.search.solve import solve
+
+quantity, percent = Wording().quantity, Wording().percent
+NAMES_LISTED = 4
+
+
+@dataclass(frozen=True)
+class Remedy:
+    kind: str  # "method", "overtime", "stock limit", "band", "frozen periods" or "pins"
+    text: str
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A changed problem. `wording` may look at the plan that proves it, to ask for no more."""
+
+    kind: str
+    plant: Plant
+    options: Options
+    wording: Callable[[Result], str]
+
+    @classmethod
+    def saying(cls, text: str, kind: str, plant: Plant, options: Options) -> "Trial":
+        return cls(kind, plant, options, lambda _: text)
+
+
+def remedies(
+    result: Result, seconds: float = 10.0, stop: Event | None = None, first: Sequence[Trial] = ()
+) -> tuple[Remedy, ...]:
+    """What would do on its own, of what could be proven in the time. `first` is tried first."""
+    plant, options = result.plant, result.options
+    if options.method == "forecast":
+        plant = plant.with_known_demand(plant.forecast)
+    prover = _Prover(time.monotonic() + seconds, stop or Event())
+    ladders = [[trial] for trial in first] + [
+        list(ladder)
+        for ladder in (
+            _other_method(plant, options),
+            _more_overtime(plant, options, result),
+            _wider_limits(plant, options, result),
+            _narrower_band(plant, options),
+        )
+    ]
+    ladders = [ladder for ladder in ladders if ladder]
+    found = (prover.mildest(ladder, len(ladders) - done) for done, ladder in enumerate(ladders))
+    return tuple(remedy for remedy in found if remedy)
+
+
+class _Prover:
+    def __init__(self, deadline: float, stop: Event) -> None:
+        self.deadline, self.stop = deadline, stop
+
+    def mildest(self, ladder: list[Trial], ladders_left: int) -> Remedy | None:
+        """Bisects trials that run from mild to strong, the strongest first, in its share of time."""
+        until = time.monotonic() + (self.deadline - time.monotonic()) / ladders_left
+        remedy, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
+        while index > failed:
+            solves_left = (proven - failed - 1).bit_length()
+            trial = ladder[index]
+            proof = self._prove(trial, (until - time.monotonic()) / min(solves_left, 2))
+            if proof is None:
+                failed = index
+            else:
+                remedy, proven = Remedy(trial.kind, trial.wording(proof)), index
+            index = (failed + proven) // 2
+        return remedy
+
+    def _prove(self, trial: Trial, seconds: float) -> Result | None:
+        if seconds < 0.01 or self.stop.is_set():
+            return None
+        done = Event()
+
+        def on_progress(_: Progress) -> None:
+            if self.stop.is_set():
+                done.set()
+
+        # Any plan that holds is proof, so the widest gap will do.
+        options = replace(trial.options, time_limit=seconds, gap=1.0, patience=0, rules="compact")
+        try:
+            proof = solve(trial.plant, options, stop=done, on_progress=on_progress)
+        except NoPlanError:
+            return None
+        return proof if proof.status != "best-effort" else None
+
+
+def _other_method(plant: Plant, options: Options) -> Iterator[Trial]:
+    if plant.model == "CLSP" and options.method == "static":
+        text = f"Plan with {METHOD_NAMES['adaptive']} (method adaptive): lots then follow demand."
+        yield Trial.saying(text, "method", plant, replace(options, method="adaptive"))
+
+
+def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
+    short = result.audit.below_min.max(axis=1)[plant.route_product]
+    if plant.model != "CLSP" or not short.any():
+        return
+    # Per machine, the hours in which it could make up every shortage by itself.
+    hours = np.zeros(len(plant.machines))
+    needed = (short > 0) * (np.maximum(short, plant.min_lot) / plant.rate + plant.setup_time)
+    np.add.at(hours, plant.route_machine, needed * (plant.route_shift == 1))
+    for extra in dict.fromkeys(_round_up(hours.max() / 2**step) for step in range(6, -2, -1)):
+        capacity = plant.capacity.copy()
+        capacity[hours > 0, 1] += extra
+
+        def wording(proof: Result, extra: float = extra) -> str:
+            over = proof.audit.highest_load[:, 1] > plant.capacity[:, 1] + 1e-6
+            if not over.any():
+                return "Search for longer: a plan with a guarantee exists as the data stands."
+            periods = [plant.periods[period] for period in np.flatnonzero(over.any(axis=0))]
+            when = f"in each period from {periods[0]} to {periods[-1]}"
+            when = f"in {_listed(periods)}" if len(periods) <= NAMES_LISTED else when
+            machines = [plant.machines[machine] for machine in np.flatnonzero(over.any(axis=1))]
+            amount = f"{quantity(extra)} more usable hour{'s' * (extra != 1)}"
+            return f"Allow {amount} of overtime on {_listed(machines)} {when}."
+
+        yield Trial("overtime", replace(plant, capacity=capacity), options, wording)
+
+
+def _wider_limits(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
+    audit = result.audit
+    breach = (audit.above_max + audit.below_min).max()
+    can_drop = (audit.below_min.any(axis=1, keepdims=True)) & (plant.min_stock > 0)
+    if not (np.isfinite(plant.max_stock).any() or can_drop.any()):
+        return
+    for extra in dict.fromkeys(_round_up(breach * 2**step) for step in range(-2, 5)):
+        least = np.where(can_drop, np.maximum(plant.min_stock - extra, 0.0), plant.min_stock)
+        wider = replace(plant, min_stock=least, max_stock=plant.max_stock + extra)
+        yield Trial("stock limit", wider, options, lambda proof: _limits_used(plant, proof))
+
+
+def _limits_used(plant: Plant, proof: Result) -> str:
+    highest, lowest = proof.audit.highest_stock.max(axis=1), proof.audit.lowest_stock.min(axis=1)
+
+    def limits(broken: np.ndarray, values: Floats) -> str:
+        named = (f"{plant.products[p]} to {quantity(values[p])}" for p in np.flatnonzero(broken))
+        return _listed(list(named))
+
+    raised = limits(highest > plant.max_stock.min(axis=1) + 1e-6, np.ceil(highest - 1e-6))
+    lowered = limits(lowest < plant.min_stock.max(axis=1) - 1e-6, np.floor(lowest + 1e-6))
+    steps = [f"raise the Max stock of {raised}"] * bool(raised)
+    steps += [f"lower the Min stock of {lowered}"] * bool(lowered)
+    text = ", and ".join(steps) or "search for longer: a plan with a guarantee exists"
+    return f"{text[0].upper()}{text[1:]}."
+
+
+def _narrower_band(plant: Plant, options: Options) -> Iterator[Trial]:
+    wide = plant.high > plant.low
+    if not wide.any():
+        return
+    if plant.uncertainty and np.isnan(plant.stated_low + plant.stated_high)[wide].all():
+        for points in range(int(np.ceil(plant.uncertainty * 100 - 1e-9)) - 1, -1, -1):
+            text = f"Narrow the band: set Uncertainty to ±{percent(points / 100)}."
+            yield Trial.saying(text, "band", plant.with_uncertainty(points / 100), options)
+        return
+    for tenths in range(9, -1, -1):
+        ends = (
+            plant.forecast + (end - plant.forecast) * tenths / 10 for end in (plant.low, plant.high)
+        )
+        low, high = band(plant.forecast, next(ends), next(ends), 0.0, plant.whole_units)
+        text = f"Narrow every band to {percent(tenths / 10)} of its width, around the forecast."
+        yield Trial.saying(text, "band", replace(plant, low=low, high=high), options)
+
+
+def _round_up(value: float) -> float:
+    """To two significant digits."""
+    unit = 10.0 ** (np.floor(np.log10(value)) - 1)
+    return float(np.ceil(value / unit - 1e-9) * unit)
+
+
+def _listed(names: Sequence[str]) -> str:
+    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)
