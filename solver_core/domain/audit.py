@@ -21,6 +21,7 @@ from solver_core.domain.rules import (
 )
 
 TOLERANCE = 1e-6
+MOST_PERIODS_TO_ENUMERATE = 12
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ def _worst_costs(
     """A stock's cost is convex, so it lies under its chord over the stock's range.
 
     With the chord in its place the cost is affine in demand. The two are the same unless the
-    range spans zero.
+    range spans zero; a short horizon with backlog is then enumerated instead.
     """
     plant = rules.plant
     at_lowest, at_highest = stock_cost(plant, lowest), stock_cost(plant, highest)
@@ -126,7 +127,28 @@ def _worst_costs(
     slope = total_by((rules.term_product, rules.term_period), made_up, carry.shape) - carry
     at_centre = centre.production_cost[0] + centre.setup_cost[0] + (at_lowest + at_highest) / 2
     worst: Floats = (at_centre + np.abs(slope) * half_width).sum(axis=1)
+    few = (half_width > 0).sum(axis=1) <= MOST_PERIODS_TO_ENUMERATE
+    for product in np.flatnonzero(few & (spans_zero & (plant.backlog_cost > 0)).any(axis=1)):
+        worst[product] = _worst_corner(rules, centre, half_width[product], product)
     return worst
+
+
+def _worst_corner(rules: Rules, centre: Outcome, half_width: Floats, product: int) -> float:
+    """A convex cost is highest at a corner of the band."""
+    plant, periods = rules.plant, len(half_width)
+    terms = rules.term_product == product
+    lots, read, value = rules.term_lot[terms], rules.term_period[terms], rules.term_value[terms]
+    made = total_by((read, rules.period[lots]), value, (periods, periods))
+    spent = total_by(
+        read, value * plant.unit_cost[rules.route[lots], rules.period[lots]], (periods,)
+    )
+    uncertain = np.flatnonzero(half_width)
+    signs = (np.arange(2 ** len(uncertain))[:, None] >> np.arange(len(uncertain)) & 1) * 2 - 1
+    moves = signs * half_width[uncertain]
+    stock = centre.stock[0, product] + moves @ np.cumsum(made - np.eye(periods), axis=1)[uncertain]
+    keeping = np.maximum(plant.holding_cost[product] * stock, -plant.backlog_cost[product] * stock)
+    making = (centre.production_cost[0, product] + centre.setup_cost[0, product]).sum()
+    return float(making + (keeping.sum(axis=1) + moves @ spent[uncertain]).max())
 
 
 def _lot_faults(rules: Rules, plan: Plan, smallest: Floats, largest: Floats) -> Iterator[str]:

@@ -59,6 +59,7 @@ class Result:
     first_plan_seconds: float
     stopped_by: str  # "finished", "time limit" or "stop"
     shortfalls: tuple[Shortfall, ...] = ()
+    impossible: bool = False  # it is proven that this method has no plan within the limits
     notes: tuple[str, ...] = ()  # sentences that must be shown with the plan
 
     @property

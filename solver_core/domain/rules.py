@@ -100,12 +100,15 @@ class Rules:
         shape = (*self.plant.low.shape, len(values))
         return total_by((self.product, self.period), values.T, shape).transpose(2, 0, 1)
 
+    def hours(self, quantity: Floats) -> Floats:
+        """Per lot, the capacity that it takes at this size."""
+        return quantity / self.plant.rate[self.route] + self.plant.setup_time[self.route]
+
     def load(self, quantity: Floats) -> Floats:
         """Machines × shifts × periods: the capacity that lots of these sizes take."""
         plant, route = self.plant, self.route
-        hours = quantity / plant.rate[route] + plant.setup_time[route]
         where = plant.route_machine[route], plant.route_shift[route], self.period
-        return total_by(where, hours, plant.capacity.shape)
+        return total_by(where, self.hours(quantity), plant.capacity.shape)
 
     def play(self, demand: Floats) -> Outcome:
         """Plays scenarios × products × periods of demand, inside the band or not."""

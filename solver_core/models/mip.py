@@ -1,0 +1,272 @@
+"""What all models share: a SCIP instance, its setup variables, and a solve that can be stopped."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model, quicksum
+
+from solver_core.domain.plan import Lot
+from solver_core.domain.plant import Flags, Floats, Ints, Plant
+from solver_core.models.goal import Goal, breach_weights
+from solver_core.models.room import Room
+from solver_core.models.timer import Timer
+
+Term = Any  # a number, a SCIP variable or a linear expression
+Reader = Callable[[Term], float]
+
+# Lot-sizing LPs are large for their few integers, so the costly generic plugins do not pay.
+SETTINGS: dict[str, Any] = {
+    "misc/catchctrlc": False,
+    "misc/usesymmetry": 0,
+    "presolving/maxrestarts": 0,
+    "propagating/probing/maxprerounds": 0,
+    "constraints/components/maxprerounds": 0,
+    "heuristics/mpec/freq": -1,
+    "heuristics/completesol/maxunknownrate": 1.0,
+}
+
+
+@dataclass(frozen=True)
+class Solution:
+    setups: Ints  # routes × periods
+    lots: tuple[Lot, ...]  # in a relaxed model, not a plan that can be made
+    value: float
+
+
+@dataclass(frozen=True)
+class Run:
+    best: Solution | None
+    bound: float  # inf if the model has no solution
+    finished: bool  # the gap was reached, or there is no solution
+
+
+class Mip:
+    """A model of `plant` within `room`. Use it in a `with` block, which frees SCIP's memory."""
+
+    def __init__(self, plant: Plant, goal: Goal, room: Room, timer: Timer) -> None:
+        self.plant, self.goal, self.room, self.timer = plant, goal, room, timer
+        self.scip = Model()
+        self.scip.hideOutput()
+        self.scip.setParams(SETTINGS)
+        self.setups: dict[tuple[int, int], Term] = {}
+        self.hours: dict[tuple[int, int, int], list[Term]] = {}
+        self.costs: list[Term] = []
+        self.unmet: list[Term] = []
+        self.breaches: list[Term] = []
+        self.contradicted = False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.scip.free()
+
+    def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
+        raise NotImplementedError
+
+    def within(self, room: Room) -> "Mip":
+        """The same kind of model in another room."""
+        return type(self)(self.plant, self.goal, room, self.timer)
+
+    def variable(self, lower: float = 0.0, upper: float = math.inf, whole: bool = False) -> Term:
+        if lower > upper:
+            self.contradicted |= lower > upper + 1e-9
+            upper = lower
+        kind = "C" if not whole else "B" if (lower, upper) == (0, 1) else "I"
+        return self.scip.addVar(
+            vtype=kind,
+            lb=None if lower == -math.inf else lower,
+            ub=None if upper == math.inf else upper,
+        )
+
+    def defined(self, value: Term, lower: float) -> Term:
+        variable = self.variable(lower)
+        self.scip.addCons(variable == value)
+        return variable
+
+    def at_most(self, left: Term, right: Term, cut: bool = False) -> None:
+        """A `cut` is implied by the other rules, and only tightens the LP."""
+        if isinstance(left, Expr) or isinstance(right, Expr):
+            self.scip.addCons(
+                left - right <= 0,
+                initial=not cut,
+                check=not cut,
+                enforce=not cut,
+                propagate=not cut,
+                removable=cut,
+            )
+        else:
+            self.contradicted |= left > right + 1e-7
+
+    def add_setup(self, route: int, period: int) -> Term:
+        least, most = int(self.room.least[route, period]), int(self.room.most[route, period])
+        setup = most if least == most else self.variable(least, most, whole=True)
+        self.setups[route, period] = setup
+        return setup
+
+    def use_capacity(self, route: int, period: int, lot: Term, setup: Term) -> None:
+        """A lot takes `quantity / rate + setup time` of its shift."""
+        plant = self.plant
+        shift = int(plant.route_machine[route]), int(plant.route_shift[route]), period
+        hours = lot * (1 / float(plant.rate[route])) + setup * float(plant.setup_time[route])
+        self.hours.setdefault(shift, []).append(hours)
+
+    def limit_capacity(self) -> None:
+        """Σ hours ≤ usable capacity, for each machine, shift and period."""
+        for shift, hours in self.hours.items():
+            self.at_most(quicksum(hours), float(self.room.capacity[shift]))
+
+    def limit_stock(self, product: int, period: int, lowest: Term, highest: Term) -> None:
+        """min ≤ lowest stock and highest stock ≤ max; an elastic goal counts the breaches."""
+        least = float(self.plant.min_stock[product, period])
+        most = float(self.plant.max_stock[product, period])
+        weight = float(breach_weights(period + 1)[-1])
+        if least > -math.inf:
+            below = self._slack(self.breaches, weight)
+            self.at_most(least, lowest + below)
+            if self.goal.elastic:
+                self.at_most(min(least, 0.0), lowest + self._slack(self.unmet, 1.0))
+        if most < math.inf:
+            self.at_most(highest - self._slack(self.breaches, weight), most)
+
+    def _slack(self, total: list[Term], weight: float) -> Term:
+        if not self.goal.elastic:
+            return 0.0
+        slack = self.variable()
+        total.append(weight * slack)
+        return slack
+
+    def stock_cost(self, product: int, period: int, stock: Term) -> Term:
+        """max(holding × stock, −backlog × stock), which is linear if stock cannot be negative."""
+        plant = self.plant
+        holding = float(plant.holding_cost[product, period]) * stock
+        if plant.min_stock[product, period] >= 0 and not self.goal.elastic:
+            return holding
+        cost = self.variable()
+        self.at_most(holding, cost)
+        self.at_most(-float(plant.backlog_cost[product, period]) * stock, cost)
+        return cost
+
+    def largest_of(self, terms: list[Term]) -> Term:
+        if len(terms) == 1:
+            return terms[0]
+        largest = self.variable(-math.inf)
+        for term in terms:
+            self.at_most(term, largest)
+        return largest
+
+    def minimise(self, terms: Iterable[Term]) -> None:
+        self.scip.setObjective(quicksum(terms))
+
+    def price_capacity(self, prices: Floats) -> None:
+        """Minimises the cost plus `prices[machine, shift, period]` per hour used."""
+        rent = [float(prices[at]) * quicksum(used) for at, used in self.hours.items() if prices[at]]
+        self.minimise([*self.costs, *rent])
+
+    def suggest(self, setups: Flags | Ints) -> None:
+        """Gives SCIP setups to complete into a first solution."""
+        start = self.scip.createPartialSol()
+        for slot, setup in self.setups.items():
+            if isinstance(setup, Expr):
+                self.scip.setSolVal(start, setup, float(setups[slot]))
+        self.scip.addSol(start)
+
+    def tighten(self) -> None:
+        self.scip.setParam("numerics/feastol", 1e-9)
+
+    def hurry(self) -> None:
+        """For the many small solves, where setting up costs more than searching."""
+        self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
+        self.scip.setHeuristics(SCIP_PARAMSETTING.FAST)
+        self.scip.setSeparating(SCIP_PARAMSETTING.FAST)
+        self.scip.setParams(SETTINGS)
+
+    def run(
+        self,
+        timer: Timer | None = None,
+        *,
+        gap: float = 0.0,
+        nodes: int = -1,
+        cutoff: float = math.inf,
+        on_solution: Callable[[Solution], object] | None = None,
+        on_bound: Callable[[float], object] | None = None,
+    ) -> Run:
+        """Searches for solutions below `cutoff`, to within the absolute `gap`."""
+        if self.contradicted:
+            return Run(None, math.inf, finished=True)
+        timer, scip = timer or self.timer, self.scip
+        if timer.expired():
+            return Run(None, -math.inf, finished=False)
+        scip.setParams({"limits/time": timer.left, "limits/absgap": gap, "limits/nodes": nodes})
+        if cutoff < math.inf:
+            scip.setObjlimit(cutoff)
+        if on_solution:
+            self._listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: on_solution(self._best()))
+        if on_bound:
+            self._listen(SCIP_EVENTTYPE.DUALBOUNDIMPROVED, lambda: on_bound(self._bound()))
+        self._optimise(timer)
+        status = scip.getStatus()
+        if status in ("infeasible", "inforunbd"):
+            return Run(None, cutoff, finished=True)
+        best = self._best() if scip.getNSols() else None
+        if best and best.value > cutoff:
+            best = None
+        return Run(best, min(self._bound(), cutoff), status in ("optimal", "gaplimit"))
+
+    def run_in_order(self, timer: Timer, nodes: int = -1) -> Iterator[Run]:
+        """Minimises unmet demand, then breaches, then cost, each held while the next is."""
+        for done, terms in enumerate((self.unmet, self.breaches, self.costs)):
+            self.minimise(terms)
+            run = self.run(timer.within(timer.left / (3 - done)), nodes=nodes)
+            yield run
+            if run.best is None or terms is self.costs:
+                return
+            self.scip.freeTransform()
+            self.at_most(quicksum(terms), run.best.value * (1 + 1e-9) + 1e-8)
+
+    def best_value(self, terms: Iterable[Term]) -> float:
+        return float(self.scip.getSolVal(self.scip.getBestSol(), quicksum(terms)))
+
+    def _optimise(self, timer: Timer) -> None:
+        done = threading.Event()
+
+        def watch() -> None:
+            # SCIP loses an interrupt that comes before the solve starts, so it is repeated.
+            while not done.wait(0.02):
+                if timer.expired():
+                    self.scip.interruptSolve()
+
+        watcher = threading.Thread(target=watch, daemon=True)
+        watcher.start()
+        try:
+            self.scip.optimizeNogil()
+        finally:
+            done.set()
+            watcher.join()
+
+    def _listen(self, event: int, callback: Callable[[], object]) -> None:
+        def handle(*_: object) -> None:
+            # While it frees its tree, SCIP announces the best solution's value as a bound.
+            if self.scip.getStage() == SCIP_STAGE.SOLVING:
+                callback()
+
+        self.scip.attachEventHandlerCallback(handle, [event], name=str(event))
+
+    def _bound(self) -> float:
+        bound = float(self.scip.getDualbound())
+        return math.copysign(math.inf, bound) if self.scip.isInfinity(abs(bound)) else bound
+
+    def _best(self) -> Solution:
+        best = self.scip.getBestSol()
+
+        def read(term: Term) -> float:
+            return float(self.scip.getSolVal(best, term) if isinstance(term, Expr) else term)
+
+        setups = np.zeros(self.room.most.shape, dtype=int)
+        for slot, setup in self.setups.items():
+            setups[slot] = round(read(setup))
+        return Solution(setups, self.lots(read, setups), float(self.scip.getSolObjVal(best)))

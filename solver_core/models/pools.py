@@ -1,0 +1,73 @@
+"""Identical machines, treated as one machine that can hold several setups."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from solver_core.domain.plant import Ints, Plant
+from solver_core.models.room import Room
+
+
+class Pools:
+    """Each pool's first machine stands for all of them.
+
+    In a DLSP this is exact. In a CLSP it is a relaxation, since a lot may straddle two machines.
+    """
+
+    def __init__(self, plant: Plant, room: Room) -> None:
+        self.plant, self.unpooled = plant, room
+        alike = defaultdict(list)
+        for machine in range(len(plant.machines)):
+            alike[self._signature(machine)].append(machine)
+        self.machines: list[list[int]] = list(alike.values())
+        # Per pool, machines × routes: alike machines list their routes in the same order.
+        self.routes: list[Ints] = [
+            np.array([np.flatnonzero(plant.route_machine == machine) for machine in pool])
+            for pool in self.machines
+        ]
+
+    @property
+    def any(self) -> bool:
+        return len(self.machines) < len(self.plant.machines)
+
+    def _signature(self, machine: int) -> tuple[bytes, ...]:
+        plant, room = self.plant, self.unpooled
+        routes = plant.route_machine == machine
+        data = [plant.route_product, plant.rate, plant.setup_time, plant.min_lot]
+        data += [plant.unit_cost, plant.setup_cost]
+        if plant.model == "DLSP":
+            # Frozen periods leave no choice, so machines may differ in them.
+            first = int((room.most > room.least).any(axis=0).argmax())
+            data += [room.least[:, first:], room.most[:, first:]]
+        return tuple(values[routes].tobytes() for values in data)
+
+    def gather(self, values: np.ndarray) -> np.ndarray:
+        """Sums an array over routes onto each pool's first machine."""
+        pooled = np.zeros(values.shape, dtype=np.result_type(values, int))
+        for routes in self.routes:
+            pooled[routes[0]] = values[routes].sum(axis=0)
+        return pooled
+
+    def room(self) -> Room:
+        room = self.unpooled
+        capacity, limit = np.zeros_like(room.capacity), np.zeros_like(room.limit)
+        for machines, routes in zip(self.machines, self.routes, strict=True):
+            capacity[machines[0]] = room.capacity[machines].sum(axis=0)
+            limit[routes[0]] = room.limit[routes].max(axis=0)
+        return Room(capacity, limit, *map(self.gather, (room.least, room.most, room.running)))
+
+    def assign(self, counts: Ints) -> Ints:
+        """Names the machines of a counted DLSP schedule. Each keeps its product while it can."""
+        room = self.unpooled
+        setups = room.least.copy()
+        for routes in self.routes:
+            before = room.running[routes] > 0
+            for period in range(counts.shape[1]):
+                now, allowed = room.least[routes, period] > 0, room.most[routes, period] > 0
+                for wanted in (before & allowed, allowed):
+                    for product in np.flatnonzero(counts[routes[0], period]):
+                        missing = counts[routes[0, product], period] - now[:, product].sum()
+                        free = np.flatnonzero(wanted[:, product] & ~now.any(axis=1))
+                        now[free[:missing], product] = True
+                setups[routes, period] = before = now
+        return setups
