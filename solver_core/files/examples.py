@@ -1,0 +1,36 @@
+"""The example plants that come with Lotwise."""
+
+from dataclasses import dataclass
+from importlib import resources
+
+from solver_core.domain.problems import InputError, did_you_mean
+from solver_core.domain.tables import Tables
+from solver_core.files.read import read_tables
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    description: str
+
+
+EXAMPLES = {
+    "factory-clsp": Example(
+        "Factory, by day", "10 products share 2 machines for 30 days. Demand is known to ±10%."
+    ),
+    "factory-dlsp": Example(
+        "Factory, by hour", "10 machines each run one of 10 products at a time, for 24 hours."
+    ),
+    "backlog": Example("Late delivery", "2 products that may be delivered late, at a price."),
+    "rolling": Example("Rolling horizon", "One product, planned 4 periods ahead at a time."),
+    "ben-tal": Example(
+        "Seasonal demand", "One product from 3 plants. Demand is known only after each period."
+    ),
+}
+
+
+def example_tables(name: str) -> Tables:
+    if name not in EXAMPLES:
+        message = f"There is no example '{name}'.{did_you_mean(name, EXAMPLES)} "
+        raise InputError(message + f"Use one of: {', '.join(EXAMPLES)}.")
+    return read_tables(str(resources.files("lotwise_resources") / "examples" / name)).tables

@@ -1,0 +1,98 @@
+"""Finds which page of a file holds which table, and reads it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from difflib import get_close_matches
+
+from solver_core.domain import fields
+from solver_core.domain.fields import Sheet
+from solver_core.domain.problems import Problem
+from solver_core.files import limits
+from solver_core.files.grid import Grid, Page, shown
+from solver_core.files.headings import EXACT, fold, is_total, sheet_vocabulary
+from solver_core.files.layout import HEADING_ROWS, Known, Layout, find_layout, key_fields
+from solver_core.files.long_list import pivoted
+from solver_core.files.table import Table, read_table
+
+_MOST_ROWS = {fields.PRODUCTS.name: limits.PRODUCTS, fields.MACHINES.name: limits.MACHINES}
+
+
+def choose_pages(
+    pages: Sequence[Page], sheets: Sequence[Sheet]
+) -> tuple[dict[str, Page], list[Problem]]:
+    """The page of each sheet. A visible page wins over a hidden one, then the closer name."""
+    vocabulary = sheet_vocabulary(sheets)
+    candidates: dict[str, list[tuple[tuple[bool, int, bool], Page]]] = defaultdict(list)
+    strangers = []
+    for page in pages:
+        # '1 Products' and 'Demand 2025' count, but for less.
+        found = vocabulary.find(page.name) or vocabulary.find(re.sub(r"\d+", " ", page.name))
+        if found is None:
+            strangers.append(page)
+        elif not page.hidden or fold(page.name) == fold(found[0]):
+            rank = (page.hidden, found[1], found[1] == EXACT and fold(page.name) != fold(found[0]))
+            candidates[found[0]].append((rank, page))
+    chosen, problems = {}, []
+    for name, ranked in candidates.items():
+        (best, page), *others = sorted(ranked, key=lambda pair: pair[0])
+        chosen[name] = page
+        for rank, other in others:
+            if rank == best:
+                message = f"This sheet and '{page.name}' could both be {name}. Rename one of them."
+                problems.append(Problem(message, other.name))
+            elif not other.hidden or fold(page.name) != fold(name):
+                message = f"The sheet is ignored: {name} is read from '{page.name}'."
+                problems.append(Problem(message, other.name, warning=True))
+    missing = {fold(sheet.name): sheet.name for sheet in sheets if sheet.name not in chosen}
+    for page in strangers:
+        for near in get_close_matches(fold(page.name), missing, n=1, cutoff=0.85):
+            message = f"The sheet is ignored. If it is meant as {missing[near]}, rename it."
+            problems.append(Problem(message, page.name, warning=True))
+    return chosen, problems
+
+
+def load_page(page: Page, sheet: Sheet, products: int) -> Grid:
+    """Looks at the top of the page first, so that one past the limits is refused at once."""
+    most = _MOST_ROWS.get(sheet.name, 0)
+    wanted = most + HEADING_ROWS if most else 20
+    grid = page.load(wanted)
+    if most or (sheet is fields.DEMAND and len(grid.rows) == wanted):
+        layout = find_layout(sheet, grid, {})
+        if layout and most:
+            names = len(names_in(layout, sheet.fields[0].label))
+            limits.check_limit(names, most, sheet.name.lower(), page.name)
+        elif layout and layout.sheet is sheet:
+            labels = sum(not is_total(raw) for raw in layout.headings.values()) - 1
+            # Across a transposed grid stand the products.
+            if labels > products + 10 or labels < products - 10:
+                limits.check_size(products, labels, page.name)
+    return grid if len(grid.rows) < wanted else page.load(None)
+
+
+def names_in(layout: Layout, label: str) -> set[str]:
+    """The names in a key column, from the rows that have all their keys."""
+    keys = [layout.columns[one.label][0] for one in key_fields(layout.sheet)]
+    column = layout.columns[label][0]
+    rows = layout.grid.below(layout.heading_row).values()
+    names = {shown(cells[column]) for cells in rows if all(key in cells for key in keys)}
+    return names if len(keys) > 1 else {name for name in names if not is_total(name)}
+
+
+def no_headings(sheet: Sheet, page: str) -> Problem:
+    labels = " and ".join(f"'{one.label}'" for one in key_fields(sheet))
+    labels += ", then the periods" if sheet.period_field else ""
+    message = f"No row has the headings of {sheet.name}. Add one with {labels}, "
+    return Problem(message + "or use the import assistant.", page)
+
+
+def read_as(sheet: Sheet, layout: Layout, known: Known) -> dict[str, Table]:
+    """The table, by sheet name. A long list of demand may hold the band's ends as well."""
+    table = read_table(layout, known)
+    if layout.sheet is sheet or sheet.period_field is None:
+        return {sheet.name: table}
+    tables = {sheet.name: pivoted(table, sheet, sheet.period_field.label)}
+    for end in (fields.DEMAND_LOW, fields.DEMAND_HIGH):
+        if sheet is fields.DEMAND and end.name in layout.columns:
+            tables[end.name] = pivoted(table, end, end.name)
+    return tables

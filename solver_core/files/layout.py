@@ -1,0 +1,195 @@
+"""Finds a table on a sheet: its heading row, and what each column holds."""
+
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from itertools import islice
+
+from solver_core.domain import fields
+from solver_core.domain.fields import Field, Sheet
+from solver_core.domain.problems import Problem
+from solver_core.files.grid import Cells, Grid, shown
+from solver_core.files.headings import field_vocabulary, fold
+
+HEADING_ROWS = 100  # how many filled rows may stand above the headings
+Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
+
+PERIOD = Field(
+    "Period", "The period's label or date.", "name", required=fields.BOTH,
+    synonyms=("date", "week", "month", "day", "bucket", "periods", "periode", "zeitraum", "datum",
+              "woche", "kw", "kalenderwoche", "monat", "tag"),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` is by field label. A name may be joined from several columns."""
+
+    sheet: Sheet
+    grid: Grid
+    heading_row: int
+    columns: dict[str, tuple[int, ...]]
+    problems: list[Problem] = field(default_factory=list)
+
+    @property
+    def headings(self) -> Cells:
+        return self.grid.rows.get(self.heading_row, {})
+
+    @property
+    def used(self) -> set[int]:
+        return {column for columns in self.columns.values() for column in columns}
+
+    def place(self, column: int) -> str:
+        return self.grid.place(self.heading_row, column)
+
+
+def key_fields(sheet: Sheet) -> list[Field]:
+    """The columns without which a table cannot be recognised."""
+    return [one for one in sheet.fields if one.required == fields.BOTH]
+
+
+def as_list(sheet: Sheet, *more: Field) -> Sheet:
+    """The long form of a table with periods: one row per value."""
+    assert sheet.period_field is not None
+    value = replace(sheet.period_field, required=())
+    if sheet in (fields.DEMAND_LOW, fields.DEMAND_HIGH):
+        value = replace(value, synonyms=(*value.synonyms, "demand", "quantity", "qty", "menge"))
+    value = replace(value, synonyms=(*value.synonyms, "value", "wert"))
+    return replace(sheet, fields=(*sheet.fields, PERIOD, value, *more), period_field=None)
+
+
+def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
+    """For a table with periods the layout's sheet is `as_list(sheet)` if it has that form."""
+    if sheet is fields.SETTINGS:
+        return _settings_layout(grid)
+    if sheet.period_field is None:
+        upright = by_headings(sheet, grid)
+        if upright and len(upright.columns) > len(key_fields(sheet)):
+            return upright
+        flipped = by_headings(sheet, grid.transposed())
+        wider = flipped and len(flipped.columns) > (len(upright.columns) if upright else 1)
+        return flipped if wider else upright
+    bands = (fields.DEMAND_LOW.period_field, fields.DEMAND_HIGH.period_field)
+    long_form = as_list(sheet, *(one for one in bands if one and sheet is fields.DEMAND))
+    listed = by_headings(long_form, grid)
+    if listed and sheet.period_field.label in listed.columns:
+        return listed
+    products = known.get(fields.PRODUCT.label, ())
+    upright = by_headings(sheet, grid)
+    if sheet.fields != (fields.PRODUCT,):
+        return upright or by_headings(sheet, grid.transposed())
+    if upright and _names_below(upright, products):
+        return upright
+    return _by_products(sheet, grid, products) or upright
+
+
+def _head(grid: Grid) -> Iterator[tuple[int, Cells]]:
+    return islice(grid.rows.items(), HEADING_ROWS)
+
+
+def by_headings(sheet: Sheet, grid: Grid) -> Layout | None:
+    """The row that names the most fields, the key fields among them."""
+    keys = {one.label for one in key_fields(sheet)}
+    best, best_score = None, (0, False)
+    for row, cells in _head(grid):
+        layout = layout_at(sheet, grid, row)
+        score = (len(layout.columns), len(cells) > 1)  # a lone 'Product' may be the title
+        # Headings merged over two rows repeat in the lower one, which has the periods.
+        repeated = best is not None and row == best.heading_row + 1 and _repeats(best, cells)
+        if keys <= set(layout.columns) and (
+            score > best_score or (repeated and score == best_score)
+        ):
+            best, best_score = layout, score
+    return best
+
+
+def _repeats(layout: Layout, cells: Cells) -> bool:
+    same = all(cells.get(column) is layout.headings[column] for column in layout.used)
+    return same and layout.sheet.period_field is not None and not layout.grid.plain_text
+
+
+def layout_at(sheet: Sheet, grid: Grid, row: int) -> Layout:
+    """The fields that this row's cells name. Of two for one field, the closer spelling wins."""
+    vocabulary = field_vocabulary(sheet.fields)
+    candidates: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    cells = grid.rows.get(row, {})
+    for column, raw in cells.items():
+        if found := vocabulary.find(raw):
+            candidates[found[0]].append((found[1], column))
+    layout = Layout(sheet, grid, row, {})
+    for label, ranked in candidates.items():
+        (rank, column), *others = sorted(ranked)
+        layout.columns[label] = (column,)
+        for other in (other for other_rank, other in others if other_rank == rank):
+            message = f"'{cells[other]}' and '{cells[column]}' at {layout.place(column)} both "
+            message += f"mean {label}. Rename or remove one of them."
+            layout.problems.append(Problem(message, layout.place(other)))
+    return layout
+
+
+def _names_below(layout: Layout, products: Collection[str]) -> bool:
+    (column,) = layout.columns[fields.PRODUCT.label]
+    rows = layout.grid.below(layout.heading_row).values()
+    return any(shown(cells.get(column)) in products for cells in rows)
+
+
+def _by_products(sheet: Sheet, grid: Grid, products: Collection[str]) -> Layout | None:
+    """A grid that is transposed, or whose corner does not say 'Product'."""
+    flipped = grid.transposed()
+    if corner := by_headings(replace(sheet, fields=(PERIOD,)), flipped):
+        layout = Layout(sheet, flipped, corner.heading_row, {"Product": corner.columns["Period"]})
+        if _names_below(layout, products):
+            return layout
+    found = []
+    for turned, lines in ((grid, flipped), (flipped, grid)):
+        for column, cells in _head(lines):
+            names = {row: shown(raw) for row, raw in cells.items() if shown(raw) in products}
+            # A row of quantities may hold a number that is also some product's code.
+            if 2 * len(set(names.values())) >= len(cells) - 3 and names:
+                first = min(names)
+                above = [
+                    row for row, line in turned.rows.items() if row < first and set(line) - {column}
+                ]
+                if above:
+                    layout = Layout(sheet, turned, above[-1], {"Product": (column,)})
+                    found.append((len(set(names.values())), layout))
+    found.sort(key=lambda pair: -pair[0])
+    if not found or (len(found) > 1 and found[0][0] == found[1][0]):
+        return None
+    layout = found[0][1]
+    # The row above the first known product may be a misspelt product and not the headings.
+    (column,) = layout.columns["Product"]
+    higher = layout.grid.rows.get(layout.heading_row - 1, {})
+    while column in layout.headings and len(higher) >= len(layout.headings) - 1 > 1:
+        layout = replace(layout, heading_row=layout.heading_row - 1)
+        higher = layout.grid.rows.get(layout.heading_row - 1, {})
+    return layout
+
+
+def _settings_layout(grid: Grid) -> Layout | None:
+    """Settings may also stand side by side, or have no headings."""
+    vocabulary = field_vocabulary(fields.SETTING_FIELDS)
+    for turned in (grid, grid.transposed()):
+        layout = by_headings(fields.SETTINGS, turned)
+        if layout and len(layout.columns) == 2:
+            return layout
+    options = []
+    for turned in (grid, grid.transposed()):
+        spots = [
+            (row, column)
+            for row, cells in _head(turned)
+            for column, raw in cells.items()
+            if vocabulary.find(raw)
+            and column + 1 in cells
+            and not vocabulary.find(cells[column + 1])
+        ]
+        for column, count in Counter(column for _, column in spots).most_common(1):
+            top = min(row for row, other in spots if other == column)
+            # A misspelt setting above the first known one must not pass for a title.
+            while {column, column + 1} <= set(turned.rows.get(top - 1, {})) and fold(
+                shown(turned.rows[top - 1][column + 1])
+            ) not in ("value", "wert"):
+                top -= 1
+            columns: dict[str, tuple[int, ...]] = {"Setting": (column,), "Value": (column + 1,)}
+            options.append((count, Layout(fields.SETTINGS, turned, top - 1, columns)))
+    return max(options, key=lambda option: option[0])[1] if options else None
