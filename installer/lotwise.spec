@@ -1,0 +1,36 @@
+# PyInstaller's recipe: one folder, with the command line and the window. Run installer/build.py.
+
+import sys
+from pathlib import Path
+
+from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, copy_metadata
+
+HERE = Path(SPECPATH)
+sys.path.insert(0, str(HERE))
+
+from notices import write_notices
+from trimming import UNUSED_MODULES, without_unused_qt
+
+analysis = Analysis(
+    [str(HERE / "launch.py")],
+    # PyInstaller has no hook for PySCIPOpt, and cannot see imports by name or from compiled code.
+    hiddenimports=["lotwise_resources", "pyscipopt.scip", "defusedxml.ElementTree"],
+    binaries=collect_dynamic_libs("pyscipopt"),
+    datas=collect_data_files("lotwise_resources") + copy_metadata("lotwise"),
+    excludes=UNUSED_MODULES,
+)
+binaries, datas = without_unused_qt(analysis.binaries, analysis.datas)
+modules = PYZ(analysis.pure)
+programs = [
+    EXE(
+        modules,
+        analysis.scripts,
+        name=name,
+        console=console,
+        exclude_binaries=True,
+        icon=str(HERE.parent / "resources" / "icon.ico") if sys.platform == "win32" else None,
+    )
+    for name, console in (("lotwise", True), ("lotwise-gui", False))
+]
+bundle = COLLECT(*programs, binaries, datas, name="lotwise", upx=False)
+write_notices(Path(bundle.name), analysis.pure, binaries)

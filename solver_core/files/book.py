@@ -1,0 +1,177 @@
+"""A workbook being written: formatted tables, in which text always stays text."""
+
+import io
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import xlsxwriter
+
+from solver_core.domain.problems import InputError
+from solver_core.files.atomic import write_file
+
+BLUE, GREY, AMBER = "#0B5C94", "#5F6B76", "#F5B335"
+FIRST_ROW = 4  # of data, from 0, under a title, a note, a gap and the header
+MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+WIDEST, PAGE_WIDTH = 70, 190  # in characters; a wider table is not squeezed onto one page
+
+# A style is one or more of these names, with spaces between.
+STYLES: dict[str, dict[str, Any]] = {
+    "text": {"num_format": "@", "align": "left"},
+    "words": {"text_wrap": True, "align": "left"},
+    "general": {"align": "right"},
+    "whole": {"num_format": "#,##0", "align": "right"},
+    "decimal": {"num_format": "#,##0.00", "align": "right"},
+    "percent": {"num_format": "0.0#%", "align": "right"},
+    "ruled": {"bottom": 1, "bottom_color": "#DDE2E7"},
+    "header": {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True},
+    "title": {"bold": True, "font_size": 15, "font_color": BLUE},
+    "note": {"font_color": GREY},
+    "bold": {"bold": True},
+    "left": {"align": "left"},
+    "quoted": {"quote_prefix": True},
+    "broken": {"font_color": "#9C2A00", "bg_color": "#FDE3D6"},
+    "entry": {"bg_color": "#FFF8DC", "locked": False, "border": 1, "border_color": "#DDE2E7"},
+}
+
+
+class Column(NamedTuple):
+    title: str
+    style: str = "text"
+    width: int = 0  # the least; a column grows to fit its cells
+
+
+class Formula(NamedTuple):
+    """Its value is stored too, for previews and Protected View, which do not calculate."""
+
+    text: str
+    value: float | str
+
+
+class Styled(NamedTuple):
+    """A cell that adds to its column's style."""
+
+    value: float | str | None
+    style: str
+
+
+Entry = float | str | Formula | Styled | None
+
+
+class _Exact(float):
+    """XlsxWriter keeps 16 digits, and some numbers need 17 to come back unchanged."""
+
+    def __format__(self, spec: str) -> str:
+        return float.__repr__(self).removesuffix(".0")
+
+
+class Book:
+    def __init__(self) -> None:
+        self._data = io.BytesIO()
+        self._workbook = xlsxwriter.Workbook(self._data, {"in_memory": True})
+        self._workbook.set_properties({"author": "Lotwise"})
+        self._formats: dict[str, Any] = {}
+
+    def save(self, path: str | Path) -> None:
+        self._workbook.close()
+        write_file(path, self._data.getvalue())
+
+    def format(self, style: str) -> Any:
+        if style not in self._formats:
+            properties = {"valign": "top"}
+            for name in style.split():
+                properties |= STYLES[name]
+            self._formats[style] = self._workbook.add_format(properties)
+        return self._formats[style]
+
+    def report(
+        self,
+        name: str,
+        note: str,
+        columns: Sequence[Column],
+        rows: Iterable[Sequence[Entry]],
+        frozen: int = 0,
+        filtered: bool = True,
+    ) -> Any:
+        """A sheet to read: a title, a note, and a table whose data starts at FIRST_ROW."""
+        sheet = self._workbook.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_row(0, 24)
+        sheet.write_string(0, 0, name, self.format("title"))
+        sheet.write_string(1, 0, note, self.format("note"))
+        last_row = self._table(sheet, FIRST_ROW, columns, rows, frozen, "ruled")
+        if filtered and last_row >= FIRST_ROW:
+            sheet.autofilter(FIRST_ROW - 1, 0, last_row, (frozen or len(columns)) - 1)
+        return sheet
+
+    def form(
+        self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Entry]], frozen: int
+    ) -> Any:
+        """A sheet to fill in: a bare table, whose empty rows have their columns' formats."""
+        sheet = self._workbook.add_worksheet(name)
+        sheet.set_tab_color(GREY)
+        sheet.hide_gridlines(0)
+        self._table(sheet, 1, columns, rows, frozen, "")
+        return sheet
+
+    def _table(
+        self,
+        sheet: Any,
+        first_row: int,
+        columns: Sequence[Column],
+        rows: Iterable[Sequence[Entry]],
+        frozen: int,
+        shared_style: str,
+    ) -> int:
+        widths = [max(column.width, _header_width(column.title)) for column in columns]
+        for index, column in enumerate(columns):
+            self._write(sheet, first_row - 1, index, column.title, f"{column.style} header")
+        styles = [f"{shared_style} {column.style}" for column in columns]
+        last_row = first_row - 1
+        for last_row, row in enumerate(rows, first_row):
+            if last_row >= MOST_ROWS or len(row) > MOST_COLUMNS:
+                raise InputError(f"{sheet.name} is too large for Excel. Export a smaller plant.")
+            for index, entry in enumerate(row):
+                width = self._write(sheet, last_row, index, entry, styles[index])
+                widths[index] = max(widths[index], width)
+        widths = [min(width, WIDEST) + 2 for width in widths]
+        for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
+            sheet.set_column(index, index, width, self.format(column.style))
+        sheet.freeze_panes(first_row, frozen)
+        _set_up_pages(sheet, first_row - 1, frozen, sum(widths))
+        return last_row
+
+    def _write(self, sheet: Any, row: int, column: int, entry: Entry, style: str) -> int:
+        """Returns about how many characters the cell shows."""
+        if isinstance(entry, Styled):
+            style, entry = f"{style} {entry.style}", entry.value
+        if isinstance(entry, Formula):
+            sheet.write_formula(row, column, entry.text, self.format(style), entry.value)
+            entry = entry.value
+        elif isinstance(entry, str):
+            # Without the prefix, Excel would read it as a formula once the cell is edited.
+            quoted = " quoted" if entry.startswith(("=", "+", "-", "@")) else ""
+            sheet.write_string(row, column, entry, self.format(style + quoted))
+        elif entry is not None and math.isfinite(entry):
+            sheet.write_number(row, column, _Exact(entry), self.format(style))
+        else:
+            sheet.write_blank(row, column, None, self.format(style))
+            return 0
+        return len(entry if isinstance(entry, str) else f"{entry:,.2f}")
+
+
+def _header_width(title: str) -> int:
+    """A long title wraps onto a second line. The margin leaves room for a filter button."""
+    longest_word = max(map(len, title.split()), default=0)
+    return 2 + (len(title) if len(title) <= 12 else max(longest_word, len(title) * 2 // 3))
+
+
+def _set_up_pages(sheet: Any, header_row: int, frozen: int, width: int) -> None:
+    sheet.set_landscape()
+    sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
+    sheet.set_footer("&L&F: &A&R&P / &N")
+    sheet.repeat_rows(header_row)
+    sheet.fit_to_pages(math.ceil(width / PAGE_WIDTH), 0)
+    if frozen:
+        sheet.repeat_columns(0, frozen - 1)
