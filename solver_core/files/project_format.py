@@ -60,7 +60,7 @@ OPTIONS = (
 )
 OPENING: Columns = {"stock": _QUANTITIES, "running": _RUNNING, "cost_so_far": number}
 PLANNED = (
-    {"periods": count, "notes": listed(text), "carried": flag}
+    {"periods": count, "notes": listed(text), "carried": flag, "impossible": flag}
     | _columns("status stopped_by", text)
     | _columns("objective seconds first_plan_seconds", number)
     | _columns("lower_bound guaranteed_cost", _MAYBE)

@@ -34,6 +34,7 @@ class Planned:
     stopped_by: str = "stop"
     shortfalls: tuple[Shortfall, ...] = ()
     notes: tuple[str, ...] = ()
+    impossible: bool = False
     changes: tuple[Change, ...] = ()  # against the plan that it replaced
     carried: bool = False  # the rest of an earlier plan, not yet replanned
     before_orders: "Planned | None" = None  # to go back to if the firm orders are corrected
@@ -54,6 +55,7 @@ class Planned:
             stopped_by=result.stopped_by,
             shortfalls=result.shortfalls,
             notes=result.notes,
+            impossible=result.impossible,
         )
 
     @property
@@ -76,7 +78,9 @@ class Planned:
         plant = self.plant
         proof = audit(plant, self.plan)
         claimed = self.guaranteed_cost is not None
-        broken = not proof.holds and (claimed or self.carried)
+        broken = not proof.holds and (
+            claimed or (self.carried and self.options.method != "forecast")
+        )
         return Result(
             status="best-effort" if broken else self.status,
             plan=self.plan,
@@ -94,6 +98,7 @@ class Planned:
             stopped_by=self.stopped_by,
             shortfalls=shortfalls(plant, self.plan, proof) if broken else self.shortfalls,
             notes=self.notes + proof.faults,
+            impossible=self.impossible,
         )
 
     def after(self, booking: Booking) -> "Planned | None":

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.domain import fields
+from solver_core.domain import edits, fields
 from solver_core.domain.checks import filled_rows, problem_at
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Slot
@@ -155,6 +155,14 @@ class Project:
                 demand,
                 demand,
             )
+        products = set(edits.names_in(self.tables, fields.PRODUCTS))
+        for product, stock in self.inputs.opening.stock.items():
+            if product not in products and abs(stock) > 1e-6:
+                message = (
+                    f"'{product}' closed {self.closed[-1].period} with a stock of {stock:g}, but "
+                    "is not in Products. If it has a new name, undo and type that over the old one."
+                )
+                yield Problem(message, fields.PRODUCTS.name, fields.PRODUCTS.name, warning=True)
         column = fields.PRODUCTS.column(fields.INITIAL_STOCK)
         first = self.closed[0].booking.entries if self.closed else {}
         for index, row in filled_rows(self.tables, fields.PRODUCTS):

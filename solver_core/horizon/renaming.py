@@ -1,7 +1,7 @@
 """Renames products, machines or periods everywhere in a project, its history included."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass, replace
 from typing import Any, Literal, TypeVar
 
 from solver_core.domain import edits, fields
@@ -58,11 +58,13 @@ class _Renamer:
 
     def record(self, record: Any) -> Any:
         """A named tuple or a dataclass, which may have a product, a machine and a period."""
-        old = getattr(record, self.kind, None)
+        old = getattr(record, self.kind, "")
         if old not in self.names:
             return record
-        change: Callable[..., Any] = type(record)._replace if isinstance(record, tuple) else replace
-        return change(record, **{self.kind: self.names[old]})
+        change = {self.kind: self.names[old]}
+        return (
+            replace(record, **change) if is_dataclass(type(record)) else record._replace(**change)
+        )
 
     def records(self, records: tuple[T, ...]) -> tuple[T, ...]:
         return tuple(map(self.record, records))

@@ -7,6 +7,7 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.listing import name_list
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant, band
 from solver_core.domain.result import NoPlanError, Progress, Result
@@ -64,7 +65,7 @@ class _Prover:
         self.deadline, self.stop = deadline, stop
 
     def mildest(self, ladder: list[Trial], ladders_left: int) -> Remedy | None:
-        """Bisects trials that run from mild to strong, the strongest first, in its share of time."""
+        """Bisects trials that run from mild to strong, in this ladder's share of the time."""
         until = time.monotonic() + (self.deadline - time.monotonic()) / ladders_left
         remedy, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
         while index > failed:
@@ -120,10 +121,10 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
                 return "Search for longer: a plan with a guarantee exists as the data stands."
             periods = [plant.periods[period] for period in np.flatnonzero(over.any(axis=0))]
             when = f"in each period from {periods[0]} to {periods[-1]}"
-            when = f"in {_listed(periods)}" if len(periods) <= NAMES_LISTED else when
+            when = f"in {name_list(periods)}" if len(periods) <= NAMES_LISTED else when
             machines = [plant.machines[machine] for machine in np.flatnonzero(over.any(axis=1))]
             amount = f"{quantity(extra)} more usable hour{'s' * (extra != 1)}"
-            return f"Allow {amount} of overtime on {_listed(machines)} {when}."
+            return f"Allow {amount} of overtime on {name_list(machines, None)} {when}."
 
         yield Trial("overtime", replace(plant, capacity=capacity), options, wording)
 
@@ -145,7 +146,7 @@ def _limits_used(plant: Plant, proof: Result) -> str:
 
     def limits(broken: np.ndarray, values: Floats) -> str:
         named = (f"{plant.products[p]} to {quantity(values[p])}" for p in np.flatnonzero(broken))
-        return _listed(list(named))
+        return name_list(list(named), None)
 
     raised = limits(highest > plant.max_stock.min(axis=1) + 1e-6, np.ceil(highest - 1e-6))
     lowered = limits(lowest < plant.min_stock.max(axis=1) - 1e-6, np.floor(lowest + 1e-6))
@@ -177,7 +178,3 @@ def _round_up(value: float) -> float:
     """To two significant digits."""
     unit = 10.0 ** (np.floor(np.log10(value)) - 1)
     return float(np.ceil(value / unit - 1e-9) * unit)
-
-
-def _listed(names: Sequence[str]) -> str:
-    return f"{', '.join(names[:-1])} and {names[-1]}" if len(names) > 1 else "".join(names)

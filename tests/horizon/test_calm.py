@@ -1,0 +1,137 @@
+"""Frozen periods, pins, and what changed."""
+
+from dataclasses import replace
+
+import pytest
+
+from solver_core.domain import edits, fields
+from solver_core.domain.plan import Lot, Slot
+from solver_core.domain.problems import InputError
+from solver_core.horizon.advice import find_remedies, price_pins
+from solver_core.horizon.changes import Change
+from tests.plants import make_tables
+from tests.projects import FAST, closed, lots_in, planned, shop_tables
+
+
+def steady(settings=None):
+    """One lot in each period, of 10."""
+    costs = {("A", "M"): {"Setup cost": 3}}
+    tables = make_tables({"A": [10] * 4}, {"A": {"Holding cost": 1}}, None, costs, settings)
+    return planned(tables)
+
+
+def slot(period):
+    return Slot("A", "M", "normal", period)
+
+
+def test_frozen_periods_keep_their_lots_through_a_shock():
+    before = steady({"Frozen periods": 2})
+    project = closed(before, {"A": 15})
+    assert lots_in(project, "T2", "T3") == lots_in(before, "T2", "T3")
+    assert lots_in(project, "T4")[slot("T4")].constant == pytest.approx(15)
+    assert project.result.status == "best-effort"
+    assert [(one.period, one.quantity) for one in project.result.shortfalls] == [
+        ("T2", pytest.approx(5)),
+        ("T3", pytest.approx(5)),
+    ]
+    assert "frozen up to T2" in project.result.shortfalls[0].reason
+    assert find_remedies(project)[0].kind == "frozen periods"
+
+
+def test_nothing_is_frozen_before_the_first_period_is_under_way():
+    project = steady({"Frozen periods": 2})
+    more = project.with_tables(edits.set_cells(project.tables, fields.DEMAND, {(0, 1): 30.0}))
+    assert more.replanned().result.guaranteed_cost is not None
+
+
+def test_frozen_lots_that_no_longer_fit_are_planned_afresh():
+    project = closed(steady({"Frozen periods": 2}), closing_stock={"A": 10})
+    breakdown = ("Capacity", None, "M", None, 0.0, None, None)
+    project = project.with_tables(project.tables.with_rows(fields.BY_PERIOD, [breakdown]))
+    project = project.replanned()
+    assert list(lots_in(project, "T2", "T3")) == [slot("T3")]
+    assert "M in T2 no longer fit" in project.result.notes[0]
+
+
+def test_the_planner_may_overrule_a_frozen_period():
+    project = closed(steady({"Frozen periods": 2}))
+    project = project.pinning(Lot(*slot("T2"), 20.0)).forbidding(slot("T3")).replanned()
+    assert list(lots_in(project, "T2", "T3").values()) == [Lot(*slot("T2"), 20.0)]
+
+
+def test_a_pin_is_kept_until_its_period_closes():
+    pin = Lot(*slot("T3"), 14.0)
+    project = steady().pinning(pin)
+    assert project.stale
+    project = closed(closed(project.replanned()))
+    assert lots_in(project, "T3") == {pin.slot: pin}
+    assert closed(project).inputs.pins == ()
+
+
+def test_a_pinned_rule_takes_in_closed_demand_as_the_plan_does():
+    pin = Lot(*slot("T3"), 1.0, {"T1": 0.5, "T2": 0.5})
+    project = steady({"Uncertainty": 0.2}).pinning(pin).replanned()
+    project = closed(project, {"A": 50}, next_demand={"A": 0})
+    assert lots_in(project, "T3")[pin.slot] == Lot(*pin.slot, 1 + 6 + 4)
+    assert lots_in(closed(project, {"A": 11}), "T3")[pin.slot] == Lot(*pin.slot, 11.0)
+
+
+def test_the_cost_of_a_choice_is_measured_against_the_free_plan():
+    project, cost = price_pins(steady().forbidding(slot("T2")))
+    assert not project.stale
+    assert (cost.at_forecast, cost.guaranteed) == pytest.approx((10 - 3, 10 - 3))
+
+
+def test_a_pin_that_cannot_be_made_is_refused_by_name():
+    with pytest.raises(InputError, match="M can exceed its normal capacity in T2"):
+        steady().pinning(Lot(*slot("T2"), 101.0)).replanned()
+
+
+def test_a_pin_without_a_place_is_a_warning():
+    project = steady().pinning(Lot(*slot("T4"), 5.0))
+    plant, (problem,) = project.with_tables(edits.delete_periods(project.tables, [3])).check()
+    assert plant.pinned == ()
+    assert problem.warning
+
+
+def test_a_forbidden_lot_is_named_as_the_cause_and_the_remedy():
+    project = steady().forbidding(slot("T1")).replanned()
+    assert "forbidden" in project.result.shortfalls[0].reason
+    assert "pins" in [remedy.kind for remedy in find_remedies(project)]
+
+
+def test_a_replan_lists_what_changed():
+    project = closed(steady(), closing_stock={"A": 14})
+    dropped, smaller = project.planned.changes
+    assert dropped == Change(*slot("T2"), pytest.approx(10), None)
+    assert (smaller.period, smaller.kind, smaller.after) == ("T3", "smaller", pytest.approx(6))
+    record = closed(project.replanned()).closed[1]
+    assert (record.setups_moved, record.lots_resized, record.changes[0]) == (1, 1, dropped)
+
+
+def test_a_period_as_forecast_moves_no_setup():
+    assert not any(one.moves_setup for one in closed(planned(shop_tables())).planned.changes)
+
+
+def test_another_method_does_not_inherit_the_old_rules():
+    project = closed(planned(shop_tables())).with_options(replace(FAST, method="static"))
+    assert project.stale
+    assert not any(lot.coefficients for lot in project.replanned().result.plan.lots)
+
+
+def test_a_longer_time_limit_does_not_make_a_plan_stale():
+    assert not steady().with_options(replace(FAST, time_limit=99, method="adaptive")).stale
+
+
+def test_a_variant_plans_other_tables_under_the_same_history():
+    project = closed(planned(shop_tables()))
+    wider = project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, 0.4))
+    project = project.with_variant("wide", wider)
+    assert project.variant("wide").stale
+    project = project.with_variant("wide", project.variant("wide").replanned())
+    what_if = project.variant("wide")
+    assert not (what_if.stale or project.stale)
+    assert what_if.result.cost_so_far == project.cost_so_far
+    assert what_if.result.guaranteed_cost > project.result.guaranteed_cost
+    assert closed(project).variant("wide").stale
+    assert not project.without_variant("wide").variants

@@ -1,0 +1,107 @@
+from dataclasses import replace
+from threading import Event
+
+import pytest
+
+from solver_core.domain.plan import Lot
+from solver_core.search.remedies import remedies
+from solver_core.search.solve import solve
+from tests.plants import make_plant
+from tests.projects import FAST
+
+STATIC = replace(FAST, method="static")
+
+
+def overloaded(**machine):
+    """M can make 2 × (10 − 1) = 18 in a period, and T2 needs 50 in all."""
+    return make_plant(
+        {"A": [10, 40, 0]},
+        machines={"M": {"Capacity": 10} | machine},
+        costs={("A", "M"): {"Rate": 2, "Setup time": 1}},
+    )
+
+
+def cramped(uncertainty=0.5, most=25, known="start"):
+    settings = {"Uncertainty": uncertainty, "Demand known": known}
+    return make_plant({"A": [20, 20]}, {"A": {"Max stock": most}}, settings=settings)
+
+
+def test_missing_capacity_is_given_in_hours():
+    result = solve(overloaded(), FAST)
+    (shortfall,) = result.shortfalls
+    assert (shortfall.product, shortfall.period, shortfall.limit) == ("A", "T2", "demand")
+    assert shortfall.quantity == pytest.approx(14)
+    assert shortfall.reason == "M has no room left up to T2: 7 hours are missing on M."
+    assert result.audit.safe_periods == 1
+
+
+def test_a_schedule_counts_whole_periods():
+    plant = make_plant({"A": [25]}, costs={("A", "M"): {"Rate": 10}}, settings={"Model": "DLSP"})
+    assert "2 periods' runs are missing on M" in solve(plant, FAST).shortfalls[0].reason
+
+
+@pytest.mark.parametrize(
+    ("plant", "options", "limit", "reason"),
+    [
+        (cramped(), STATIC, "max stock", "fixed lots the stock can vary by 40"),
+        (cramped(most=15, known="end"), FAST, "max stock", "only at the end and can vary by 20"),
+        (
+            make_plant({"A": [5]}, {"A": {"Initial stock": 30, "Max stock": 10}}),
+            FAST,
+            "max stock",
+            "opening stock of 30",
+        ),
+        (
+            make_plant({"A": [5]}, {"A": {"Max stock": 10}}, costs={("A", "M"): {"Min lot": 40}}),
+            FAST,
+            "max stock",
+            "Min lot is 40",
+        ),
+        (
+            make_plant({"A": [0, 150]}, {"A": {"Max stock": 10}}),
+            FAST,
+            "max stock",
+            "built ahead",
+        ),
+        (make_plant({"A": [9]}, costs={("A", "M"): {"Max lot": 4}}), FAST, "demand", "Max lot"),
+        (make_plant({"A": [90]}, {"A": {"Min stock": 20}}), FAST, "min stock", "10 hours"),
+        (
+            replace(make_plant({"A": [9]}), pinned=(Lot("A", "M", "normal", "T1", 4.0),)),
+            FAST,
+            "demand",
+            "pinned lot of A cannot grow",
+        ),
+    ],
+)
+def test_the_reason_names_the_cause(plant, options, limit, reason):
+    shortfall = solve(plant, options).shortfalls[0]
+    assert shortfall.limit == limit
+    assert reason in shortfall.reason
+
+
+def test_the_overtime_asked_for_is_enough_and_not_wasteful():
+    (remedy,) = remedies(solve(overloaded(), FAST))
+    hours = float(remedy.text.split()[1])
+    assert remedy.kind == "overtime"
+    assert 4.5 <= hours <= 9
+    assert solve(overloaded(**{"Overtime capacity": hours}), FAST).guaranteed_cost is not None
+
+
+def test_each_remedy_for_close_stock_limits_is_offered():
+    found = {remedy.kind: remedy.text for remedy in remedies(solve(cramped(), STATIC))}
+    assert set(found) == {"method", "stock limit", "band"}
+    assert found["band"] == "Narrow the band: set Uncertainty to ±31%."
+    assert solve(cramped(0.32), STATIC).guaranteed_cost is None
+    most = float(found["stock limit"].removeprefix("Raise the Max stock of A to ").rstrip("."))
+    assert solve(cramped(most=most), STATIC).guaranteed_cost is not None
+
+
+def test_a_band_stated_cell_by_cell_is_narrowed_in_proportion():
+    plant = make_plant({"A": [80]}, high={"A": [130]})
+    assert "Narrow every band to 40% of" in remedies(solve(plant, FAST))[-1].text
+
+
+def test_a_stopped_search_offers_nothing_unproven():
+    stop = Event()
+    stop.set()
+    assert remedies(solve(cramped(), STATIC), stop=stop) == ()
