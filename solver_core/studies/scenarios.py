@@ -1,0 +1,57 @@
+"""Demand scenarios: seeded ones, and checks on supplied ones."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.problems import InputError
+
+# A study keeps several arrays of this many numbers for each method.
+MOST_CELLS = 20_000_000
+
+
+def draw_scenarios(
+    plant: Plant, count: int = 20, seed: int = 0, stress: float = 1.0
+) -> dict[str, Floats]:
+    """All-low, forecast and all-high demand, then demand drawn uniformly from the band.
+
+    `stress` stretches the band about the forecast: 2 makes it twice as wide. More scenarios
+    with the same seed begin with the same ones.
+    """
+    most = max(3, min(100_000, MOST_CELLS // plant.forecast.size))
+    if not 1 <= count <= most:
+        raise InputError(f"Use 1 to {most} scenarios for a plant of this size, not {count}.")
+    if seed < 0:
+        raise InputError("The seed must be a whole number, 0 or more.")
+    if not (math.isfinite(stress) and 1 <= stress <= 100):
+        raise InputError("The stress must be from 1 (the band) to 100 times the band's width.")
+    low = np.maximum(plant.low - (stress - 1) * (plant.forecast - plant.low), 0.0)
+    high = plant.high + (stress - 1) * (plant.high - plant.forecast)
+    shares = np.random.default_rng(seed).random((max(count - 3, 0), *low.shape))
+    forecast = plant.forecast
+    if plant.whole_units:
+        low, high, forecast = np.floor(low.round(9)), np.ceil(high.round(9)), forecast.round()
+        drawn = np.floor(low + shares * (high - low + 1))
+    else:
+        drawn = low + shares * (high - low)
+    named = [("low", low), ("forecast", forecast), ("high", high)][:count]
+    return dict(named) | {f"random {index + 1}": one for index, one in enumerate(drawn)}
+
+
+def stack_scenarios(plant: Plant, scenarios: Mapping[str, Floats]) -> Floats:
+    """Scenarios × products × periods."""
+    if not scenarios:
+        raise InputError("There is no scenario. Give at least one.")
+    for name, demand in scenarios.items():
+        if np.shape(demand) != plant.forecast.shape:
+            products, periods = plant.forecast.shape
+            raise InputError(f"Scenario '{name}' needs {products} products × {periods} periods.")
+        if not (np.isfinite(demand) & (np.asarray(demand) >= 0)).all():
+            raise InputError(f"Every demand of scenario '{name}' must be a number, 0 or more.")
+    return np.array(list(scenarios.values()), dtype=float)
+
+
+def beyond_band(plant: Plant, demand: Floats) -> bool:
+    return bool(((demand < plant.low - 1e-9) | (demand > plant.high + 1e-9)).any())
