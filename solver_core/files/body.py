@@ -30,7 +30,11 @@ class Body:
         self._layout, self._known = layout, known
         self.problems: list[Problem] = []
         self._keys = {one.label: layout.columns[one.label][0] for one in key_fields(layout.sheet)}
-        spare = {c: raw for c, raw in sorted(layout.headings.items()) if c not in layout.used}
+        spare = {
+            c: raw
+            for c, raw in sorted(layout.headings.items())
+            if c not in layout.used | layout.skipped
+        }
         wide = layout.sheet.period_field is not None
         self._inside = layout.used | set(spare if wide else ())
         self.rows = self._own_rows()
@@ -129,7 +133,7 @@ class Body:
 
     def _value_columns(self, spare: Cells) -> dict[int, str]:
         """The headed columns, but for totals, remarks, and notes in the heading row."""
-        across = {}
+        across: dict[int, str] = {}
         for column, heading in spare.items():
             label, values = shown(heading), self._column(column)
             if isinstance(heading, Merged) or mentions_total(label):
@@ -150,7 +154,7 @@ class Body:
     def _drop_strangers(self) -> None:
         """Among months, 'Q1' is a subtotal if it adds up, and 'Price' is no period."""
         series = interpretations(list(self.across.values()))[0]
-        kinds = [period and (period.kind, family(period)) for period in series]
+        kinds = [(period.kind, family(period)) if period else None for period in series]
         usual, count = Counter(filter(None, kinds)).most_common(1)[0] if any(kinds) else (None, 0)
         if count < 2 or 2 * count <= len(kinds):
             return
@@ -213,7 +217,7 @@ class Body:
 
     def _check_unheaded(self) -> None:
         layout = self._layout
-        headed = set(layout.headings) | layout.used
+        headed = set(layout.headings) | layout.used | layout.skipped
         for column, row in sorted(dict(self._unheaded_numbers(headed)).items()):
             if column > max(headed) + 1 or self._sums(column, list(self.across)):
                 continue

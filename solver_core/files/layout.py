@@ -6,14 +6,17 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 
 from solver_core.domain import fields
+from solver_core.domain.edits import names_in
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import Problem
+from solver_core.domain.tables import Tables
 from solver_core.files.grid import Cells, Grid, shown
 from solver_core.files.headings import field_vocabulary, fold
 
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
 Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
 
+HOMES = {"Product": fields.PRODUCTS, "Machine": fields.MACHINES}  # where names are defined
 PERIOD = Field(
     "Period", "The period's label or date.", "name", required=fields.BOTH,
     synonyms=("date", "week", "month", "day", "bucket", "periods", "periode", "zeitraum", "datum",
@@ -30,6 +33,7 @@ class Layout:
     heading_row: int
     columns: dict[str, tuple[int, ...]]
     problems: list[Problem] = field(default_factory=list)
+    skipped: frozenset[int] = frozenset()  # columns that the planner has left out
 
     @property
     def headings(self) -> Cells:
@@ -46,6 +50,15 @@ class Layout:
 def key_fields(sheet: Sheet) -> list[Field]:
     """The columns without which a table cannot be recognised."""
     return [one for one in sheet.fields if one.required == fields.BOTH]
+
+
+def key_width(sheet: Sheet) -> int:
+    """How many leading cells tell one row from another."""
+    return len(sheet.fields) if sheet.period_field else 2 if sheet is fields.COSTS else 1
+
+
+def names_of(tables: Tables) -> dict[str, set[str]]:
+    return {label: set(names_in(tables, sheet)) for label, sheet in HOMES.items()}
 
 
 def as_list(sheet: Sheet, *more: Field) -> Sheet:

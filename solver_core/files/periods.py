@@ -38,7 +38,7 @@ _PARTS = {
     "q": r"q ?(?P<quarter>[1-4])",
     "_": r"[ ./,_-]*",
     "-": r"[ ./,_-]+",
-    "t": r"(?:[ t,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::00(?:\.0+)?)? ?(?P<half>[ap]m)?z?)?",
+    "t": r"(?:[ t,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?z?)?",
 }
 # Each shape is spelled in the letters of _PARTS, and belongs to one style or to all ("").
 _SHAPES = (
@@ -224,6 +224,16 @@ def match_periods(labels: Sequence[str], periods: Sequence[str]) -> list[str | N
 
 def find_period(text: str, periods: Sequence[str]) -> str | None:
     return match_periods([tidy(text)], periods)[0]
+
+
+def dated(labels: Sequence[str], day_first: bool) -> tuple[str, ...]:
+    """The labels, with those such as 03/04/2025 written as ISO dates."""
+    return tuple(
+        period.day.isoformat()
+        if period and "" not in _label_readings(label) and period.kind == "day" and period.year
+        else label
+        for label, period in zip(labels, interpretations(labels, day_first)[0], strict=True)
+    )
 
 
 def periods_stamp(periods: Sequence[str]) -> str:

@@ -13,11 +13,11 @@ from solver_core.domain.tables import Tables
 from solver_core.files import limits
 from solver_core.files.finding import choose_pages, load_page, names_in, no_headings, read_as
 from solver_core.files.grid import Page
-from solver_core.files.layout import Known, Layout, find_layout
+from solver_core.files.layout import HOMES, Known, Layout, find_layout
 from solver_core.files.sources import open_pages
 from solver_core.files.table import HEADING, Table
 
-_HOMES = {fields.PRODUCTS.name: "Product", fields.MACHINES.name: "Machine"}
+_HOMES = {sheet.name: label for label, sheet in HOMES.items()}
 _TIME_UNITS = {
     "seconds": r"s|secs?|seconds?|sek|sekunden?",
     "minutes": r"mins?|minutes?|minuten",
@@ -53,7 +53,9 @@ def read_tables(path: str | PathLike[str]) -> Imported:
     for name, table in found.items():
         if table.sheet.period_field and table is not demand:
             aligned = table.aligned(periods, fields.DEMAND.name)
-            found[name] = aligned if periods else replace(aligned, problems=table.problems)
+            found[name] = (
+                aligned if periods and table.rows else replace(aligned, problems=table.problems)
+            )
     tables = Tables(periods, {name: tuple(table.rows) for name, table in found.items()})
     check_tables_size(tables)
     plant, checked = check_tables(tables)

@@ -48,7 +48,7 @@ class Table:
         rows = [tuple(None if pick is None else row[pick] for pick in picks) for row in self.rows]
 
         def place(row: int, column: int) -> str:
-            return self.place(row, picks[column] or 0)
+            return "" if (pick := picks[column]) is None else self.place(row, pick)
 
         return replace(self, rows=rows, periods=tuple(periods), place=place)
 
@@ -172,7 +172,7 @@ class _Parser:
         names_field = self.sheet.fields[0].kind == "choice"
         for index, raws in enumerate(self.raws):
             first = (parse_cell(shown(raws[0]), self.sheet.fields[0]) if names_field else None,)
-            row = []
+            row: list[Cell] = []
             for column, raw in enumerate(raws):
                 if column <= self.width:
                     field = self._field(first, column)

@@ -45,13 +45,25 @@ def read_xml(archive: ZipFile, part: str) -> bytes:
     return data
 
 
+def read_relations(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and path of each part that this part links to, by id."""
+    folder, name = posixpath.split(part)
+    return {
+        link.attrib["Id"]: (
+            link.attrib["Type"].rpartition("/")[2],
+            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for link in fromstring(read_xml(archive, posixpath.join(folder, "_rels", f"{name}.rels")))
+    }
+
+
 class Workbook:
     def __init__(self, archive: ZipFile) -> None:
         self._archive = archive
-        package = dict(self._relations("").values())
+        package = dict(read_relations(archive, "").values())
         self._root = self._parse(package["officeDocument"])
         self._space = self._root.tag.removesuffix("workbook")
-        self._links = self._relations(package["officeDocument"])
+        self._links = read_relations(archive, package["officeDocument"])
         self._parts = package | dict(self._links.values())
         in_1904 = self._flag("workbookPr", "date1904")
         self._epoch = MAC_EPOCH if in_1904 else WINDOWS_EPOCH
@@ -73,17 +85,6 @@ class Workbook:
 
     def _flag(self, tag: str, attribute: str) -> bool:
         return any(one.get(attribute) in ("1", "true") for one in self._root.iterfind("{*}" + tag))
-
-    def _relations(self, part: str) -> dict[str, tuple[str, str]]:
-        """The kind and path of each part that this part links to, by id."""
-        folder, name = posixpath.split(part)
-        return {
-            link.attrib["Id"]: (
-                link.attrib["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
-            )
-            for link in self._parse(posixpath.join(folder, "_rels", f"{name}.rels"))
-        }
 
     @cached_property
     def _strings(self) -> list[str]:

@@ -1,0 +1,197 @@
+"""The tables that come on their own: actuals, demand scenarios, history, and revised data."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core.domain import fields
+from solver_core.domain.fields import BOTH, Field, Sheet
+from solver_core.domain.listing import name_list
+from solver_core.domain.plant import Floats
+from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.tables import Tables
+from solver_core.files.finding import choose_pages, no_headings, read_as
+from solver_core.files.grid import Page
+from solver_core.files.layout import PERIOD, Known, Layout, find_layout, key_width, names_of
+from solver_core.files.long_list import pivoted
+from solver_core.files.read import Imported, read_pages
+from solver_core.files.sources import Source, open_pages
+from solver_core.files.table import Table, read_table
+from solver_core.files.table_checks import checked, respelled, with_labels
+from solver_core.horizon import actuals
+
+_SOLD = ("actuals", "actual demand", "sales", "sold", "ist", "istbedarf", "absatz")
+# fmt: off
+_DEMAND = replace(
+    actuals.DEMAND, required=BOTH,
+    synonyms=("actual", *_SOLD, "orders", "quantity", "qty", "bedarf", "nachfrage", "menge"))
+_CLOSING_STOCK = replace(
+    actuals.CLOSING_STOCK, minimum=-fields.LARGEST_NUMBER,
+    synonyms=("stock", "inventory", "on hand", "ending stock", "closing inventory",
+              "ending inventory", "counted stock", "bestand", "endbestand", "lagerbestand"))
+_NEXT_DEMAND = replace(
+    actuals.NEXT_DEMAND,
+    synonyms=("firm orders", "next orders", "next period demand", "nächster bedarf"))
+ACTUALS = Sheet(
+    "Actuals", "", (fields.PRODUCT, _DEMAND, _CLOSING_STOCK, _NEXT_DEMAND),
+    synonyms=("actual", *_SOLD))
+
+_SCENARIO = Field("Scenario", "", "name", required=BOTH, synonyms=("case", "szenario", "fall"))
+SCENARIOS = Sheet(
+    "Scenarios", "", (_SCENARIO, fields.PRODUCT),
+    replace(_DEMAND, synonyms=("forecast", *_DEMAND.synonyms)),
+    synonyms=("scenario", "szenarien"))
+
+_FORECAST = Field("Forecast", "", synonyms=("plan", "planned", "prognose", "soll"))
+_ACTUAL = Field("Actual", "", synonyms=(*_SOLD, "demand", "bedarf"))
+HISTORY = Sheet("History", "", (fields.PRODUCT, PERIOD, _FORECAST, _ACTUAL), synonyms=("historie",))
+_PAST = tuple(
+    Sheet(one.label, "", (fields.PRODUCT,), one, synonyms=(*one.synonyms, f"{one.label}s"))
+    for one in (_FORECAST, _ACTUAL))
+# fmt: on
+
+
+@dataclass(frozen=True)
+class ActualsTable:
+    """Filled cells only, by product."""
+
+    demand: dict[str, float]
+    closing_stock: dict[str, float]
+    next_demand: dict[str, float]
+    warnings: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class ScenarioTable:
+    names: tuple[str, ...]
+    demand: Floats  # scenario, product, period
+    warnings: tuple[Problem, ...]
+
+
+@dataclass(frozen=True)
+class HistoryTable:
+    periods: tuple[str, ...]
+    forecast: Floats  # product, period; NaN where the file has no value
+    actual: Floats
+    warnings: tuple[Problem, ...]
+
+
+def read_actuals(source: Source, products: Sequence[str]) -> ActualsTable:
+    known = {fields.PRODUCT.label: set(products)}
+    table = checked(read_table(_only_layout(open_pages(source), ACTUALS, known), known), known, 1)
+    warnings = _warnings([table])
+    demand, closing_stock, next_demand = (
+        {str(row[0]): value for row in table.rows if isinstance(value := row[column], float)}
+        for column in (1, 2, 3)
+    )
+    return ActualsTable(demand, closing_stock, next_demand, warnings)
+
+
+def read_scenarios(
+    source: Source, products: Sequence[str], periods: Sequence[str]
+) -> ScenarioTable:
+    """Every scenario must give every product's demand in every period."""
+    known = {fields.PRODUCT.label: set(products)}
+    layout = _only_layout(open_pages(source), SCENARIOS, known)
+    table = read_as(SCENARIOS, layout, known)[SCENARIOS.name].aligned(periods, "the plan")
+    headed = [bool(table.period_place(index)) for index in range(len(periods))]
+    table = checked(table, known, 2)
+    problems = [problem for problem in table.problems if problem.place]
+    if absent := [period for period, found in zip(periods, headed, strict=True) if not found]:
+        problems.append(Problem(f"There is no demand for {name_list(absent)}. Add it.", table.name))
+    rows = {row[:2]: row[2:] for row in table.rows}
+    names = tuple(dict.fromkeys(str(row[0]) for row in table.rows if row[0]))
+    for name in names:
+        if absent := [product for product in products if (name, product) not in rows]:
+            message = f"Scenario '{name}' has no row for {name_list(absent)}. Add one for each."
+            problems.append(Problem(message, table.name))
+    warnings = _warnings([replace(table, problems=problems)])
+    demand = [[rows[name, product] for product in products] for name in names]
+    return ScenarioTable(names, np.array(demand, dtype=float), warnings)
+
+
+def read_history(source: Source, products: Sequence[str]) -> HistoryTable:
+    """A list of Product, Period, Forecast and Actual; or the sheets Forecast and Actual."""
+    known = {fields.PRODUCT.label: set(products)}
+    pages = open_pages(source)
+    chosen, _ = choose_pages(pages, _PAST)
+    if len(chosen) == len(_PAST):
+        layouts = [_only_layout([chosen[sheet.name]], sheet, known) for sheet in _PAST]
+        pair = [
+            read_as(sheet, one, known)[sheet.name]
+            for sheet, one in zip(_PAST, layouts, strict=True)
+        ]
+    else:
+        layout = _only_layout(pages, HISTORY, known)
+        if absent := [sheet.name for sheet in _PAST if sheet.name not in layout.columns]:
+            message = (
+                f"There is no column {name_list(absent)}. History needs both forecasts and actuals."
+            )
+            raise InputError([Problem(message, layout.grid.name)])
+        table = read_table(layout, known)
+        pair = [pivoted(table, sheet, sheet.name) for sheet in _PAST]
+    forecast = checked(pair[0].in_time_order(), known, 1)
+    actual = checked(pair[1].aligned(forecast.periods, forecast.name), known, 1)
+    warnings = _warnings([forecast, actual])
+
+    def array(table: Table) -> Floats:
+        rows, blank = {row[0]: row[1:] for row in table.rows}, (None,) * len(table.periods)
+        return np.array([rows.get(product, blank) for product in products], dtype=float)
+
+    return HistoryTable(forecast.periods, array(forecast), array(actual), warnings)
+
+
+def read_partial(source: Source, current: Tables) -> Imported:
+    """Whichever tables the file has, in the names and period labels of `current`.
+
+    A file in which no sheet has a table's name holds Demand.
+    """
+    pages, known = open_pages(source), names_of(current)
+    found, problems = read_pages(pages, known)
+    if not found and not problems:
+        found = read_as(fields.DEMAND, _only_layout(pages, fields.DEMAND, known), known)
+    given = names_of(Tables((), {name: tuple(table.rows) for name, table in found.items()}))
+    known = {label: {*known[label], *given[label]} for label in known}
+    horizon: list[str] = list(current.periods)
+    for sheet in fields.SHEETS:
+        if table := found.get(sheet.name):
+            if sheet.period_field:
+                table = respelled(table, horizon)
+                horizon = with_labels(horizon, table.periods)
+            found[sheet.name] = checked(table, known, key_width(sheet))
+            problems += found[sheet.name].problems
+    used = {period for table in found.values() for period in table.periods}
+    periods = tuple(period for period in horizon if period in used)
+    sheets = {
+        name: tuple((table.aligned(periods, "") if table.sheet.period_field else table).rows)
+        for name, table in found.items()
+    }
+    return Imported(Tables(periods, sheets), tuple(dict.fromkeys(problems)))
+
+
+def _only_layout(pages: Sequence[Page], sheet: Sheet, known: Known) -> Layout:
+    """The table on the page of its name, or else on the only visible page that has one."""
+    named = choose_pages(pages, [sheet])[0].get(sheet.name)
+    candidates = [named] if named else [page for page in pages if not page.hidden]
+    layouts = [one for page in candidates if (one := find_layout(sheet, page.load(None), known))]
+    if not layouts:
+        raise InputError([no_headings(sheet, candidates[0].name if candidates else "")])
+    if len(layouts) > 1:
+        names = name_list([f"'{layout.grid.name}'" for layout in layouts])
+        raise InputError(f"The sheets {names} could all be meant. Name the right one {sheet.name}.")
+    return layouts[0]
+
+
+def _warnings(tables: Iterable[Table]) -> tuple[Problem, ...]:
+    """Raises InputError if there is more than warnings."""
+    problems: list[Problem] = []
+    for table in tables:
+        problems += table.problems
+        if not table.rows:
+            problems.append(
+                Problem("The table has no rows. Add them under the headings.", table.name)
+            )
+    if not all(problem.warning for problem in problems):
+        raise InputError(dict.fromkeys(problems))
+    return tuple(dict.fromkeys(problems))
