@@ -69,6 +69,7 @@ BOOKING: Columns = {"period": text, "running": _RUNNING, "cost_so_far": number}
 CLOSED: Columns = {
     "guaranteed_cost": _MAYBE,
     "forecast_cost": number,
+    "planned_cost": number,
     "planned_until": text,
     "setups_moved": count,
     "lots_resized": count,

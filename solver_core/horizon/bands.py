@@ -5,8 +5,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from solver_core.domain import edits, fields
 from solver_core.domain.checks import filled_rows
+from solver_core.domain.plant import Floats
 from solver_core.domain.problems import InputError
 from solver_core.horizon.project import Observation, Project
 
@@ -37,6 +40,16 @@ def observations(project: Project) -> tuple[Observation, ...]:
         for product, entry in closed.booking.entries.items()
     )
     return _latest(project.history, booked)
+
+
+def observed(
+    products: Sequence[str], periods: Sequence[str], forecast: Floats, actual: Floats
+) -> list[Observation]:
+    """The products × periods cells that have both a forecast and an actual."""
+    return [
+        Observation(products[p], periods[t], float(forecast[p, t]), float(actual[p, t]))
+        for p, t in np.argwhere(np.isfinite(forecast + actual))
+    ]
 
 
 def with_history(project: Project, imported: Iterable[Observation]) -> Project:

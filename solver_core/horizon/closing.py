@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.domain.checks import cell_fault
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
-from solver_core.horizon.actuals import Actuals, actuals_problems
+from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
 from solver_core.horizon.booking import Booking, book, carry, planned_lots
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.planned import Planned
@@ -29,24 +30,26 @@ def plan_in_force(project: Project) -> Planned:
     return project.planned
 
 
-def close_period(project: Project, actuals: Actuals) -> Project:
-    """Books the current period without solving: the rest of the old plan stays in force.
-
-    Wrong actuals raise an `InputError` that names them all.
-    """
-    planned = plan_in_force(project)
-    plant = project.inputs.stated_plant
-    readable = {name: value for name, value in actuals.demand.items() if not isinstance(value, str)}
-    if problems := list(actuals_problems(actuals, plant, _planned_lots(planned, readable))):
+def booking_for(project: Project, actuals: Actuals) -> Booking:
+    """What closing would book. Wrong actuals raise an `InputError` that names them all."""
+    standing, plant = plan_in_force(project).standing, project.inputs.stated_plant
+    readable = {name: one for name, one in actuals.demand.items() if not cell_fault(DEMAND, one)}
+    if problems := list(actuals_problems(actuals, plant, planned_lots(standing, readable))):
         raise InputError(problems)
     demand = np.array([actuals.demand[product] for product in plant.products], dtype=float)
-    booking = book(plant, planned.standing, demand, actuals.made, actuals.closing_stock)
+    return book(plant, standing, demand, actuals.made, actuals.closing_stock)
+
+
+def close_period(project: Project, actuals: Actuals) -> Project:
+    """Books the current period without solving: the rest of the old plan stays in force."""
+    booking, planned = booking_for(project, actuals), plan_in_force(project)
     changed = _changed_since_last_close(project, planned)
     setups_moved = sum(change.moves_setup for change in changed)
     closed = ClosedPeriod(
         booking=booking,
         guaranteed_cost=planned.result.guaranteed_cost,
         forecast_cost=planned.result.forecast_cost,
+        planned_cost=float(planned.result.audit.scenarios.cost[1, :, 0].sum()),
         planned_until=planned.plant.periods[-1],
         setups_moved=setups_moved,
         lots_resized=len(changed) - setups_moved,
@@ -57,8 +60,9 @@ def close_period(project: Project, actuals: Actuals) -> Project:
     if len(past) > PLANS_KEPT:
         past[-PLANS_KEPT - 1] = replace(past[-PLANS_KEPT - 1], planned=None)
     orders = dict(project.orders)
-    if actuals.next_demand and len(plant.periods) > 1:
-        orders[plant.periods[1]] = {name: float(one) for name, one in actuals.next_demand.items()}
+    if actuals.next_demand and len(project.open_periods) > 1:
+        firm = {product: float(quantity) for product, quantity in actuals.next_demand.items()}
+        orders[project.open_periods[1]] = firm
     return replace(
         project,
         closed=tuple(past),
@@ -67,11 +71,6 @@ def close_period(project: Project, actuals: Actuals) -> Project:
         draft=None,
         variants=_without_plans(project.variants),
     )
-
-
-def _planned_lots(planned: Planned, demand: Mapping[str, float]) -> dict[Slot, float]:
-    finite = {name: value for name, value in demand.items() if value is not None and value >= 0}
-    return planned_lots(planned.standing, finite)
 
 
 def _changed_since_last_close(project: Project, planned: Planned) -> tuple[Change, ...]:

@@ -39,6 +39,7 @@ class ClosedPeriod:
     """A booking, and the plan that was in force during it."""
 
     booking: Booking
+    planned_cost: float  # of this period, at the forecast
     guaranteed_cost: float | None  # for the whole horizon, as is the next
     forecast_cost: float
     planned_until: str  # the last period that those two totals include

@@ -39,7 +39,6 @@ class _Causes:
         self.fixed = np.zeros(plant.max_lot.shape, dtype=bool)
         for lot in plant.pinned:
             self.fixed[plant.locate(lot.slot)] = True
-        self.adapts = np.isin(np.arange(len(plant.products)), self.rules.term_product)
 
     @cached_property
     def frozen(self) -> Flags:
@@ -62,7 +61,8 @@ class _Causes:
         new = ~self.rules.setups()
         units = (free - new * plant.setup_time[:, None]) * plant.rate[:, None]
         least = plant.rate if plant.model == "DLSP" else plant.min_lot
-        return np.where(units >= np.maximum(new * least[:, None], 1e-4) - 1e-9, units, 0.0)
+        useful = np.maximum(new * least[:, None], 1.0 if plant.whole_units else 1e-4)
+        return np.where(units >= useful - 1e-9, units, 0.0)
 
     @cached_property
     def blocked(self) -> dict[str, Floats]:
@@ -134,13 +134,11 @@ class _Causes:
             own = self.largest[routes, : period + 1].any()
             hours = np.ceil((needed + (0 if own else plant.setup_time[fastest])) * 100 - 1e-6) / 100
             missing = "1 hour is" if hours == 1 else f"{quantity(hours)} hours are"
-        full = f"{machines[0]} has"
-        if len(machines) > 1:
-            full = f"All {len(machines)} machines that make {plant.products[product]} have"
-        return (
-            f"{full} no room left up to {plant.periods[period]}: {missing} missing on "
-            f"{plant.machines[plant.route_machine[fastest]]}."
-        )
+        until = f"full up to {plant.periods[period]}: {missing} missing"
+        if len(machines) == 1:
+            return f"{machines[0]} is {until}."
+        best = plant.machines[plant.route_machine[fastest]]
+        return f"All {len(machines)} machines for {plant.products[product]} are {until} on {best}."
 
     def _too_narrow(self, product: int, period: int) -> str | None:
         plant, audit, cell = self.plant, self.audit, (product, period)
@@ -152,7 +150,7 @@ class _Causes:
         unseen = plant.lag * (plant.high[cell] - plant.low[cell])
         if unseen > allowed:
             return f"Demand is known only at the end and can vary by {quantity(unseen)}, {limits}."
-        if self.adapts[product]:
+        if len(self.rules.term_lot):
             return None
         return f"With fixed lots the stock can vary by {quantity(spread)} by then, {limits}."
 

@@ -7,8 +7,9 @@ import pytest
 from solver_core.domain import edits, fields
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.problems import InputError
-from solver_core.horizon.advice import find_remedies, price_pins
+from solver_core.horizon.advice import find_remedies
 from solver_core.horizon.changes import Change
+from solver_core.horizon.pins import price_choice, without_pins
 from tests.plants import make_tables
 from tests.projects import FAST, closed, lots_in, planned, shop_tables
 
@@ -77,7 +78,8 @@ def test_a_pinned_rule_takes_in_closed_demand_as_the_plan_does():
 
 
 def test_the_cost_of_a_choice_is_measured_against_the_free_plan():
-    project, cost = price_pins(steady().forbidding(slot("T2")))
+    chosen = steady().forbidding(slot("T2"))
+    project, cost = price_choice(chosen, without_pins(chosen))
     assert not project.stale
     assert (cost.at_forecast, cost.guaranteed) == pytest.approx((10 - 3, 10 - 3))
 

@@ -101,16 +101,18 @@ def test_the_project_and_the_simulation_take_the_same_steps():
         assert standing.plan == project.result.plan
 
 
-@pytest.mark.parametrize("uncertainty", [0.3, 0.5])
-def test_the_factory_schedule_runs_without_a_violation_where_nothing_is_guaranteed(uncertainty):
+@pytest.mark.parametrize(("uncertainty", "orders_known"), [(0.3, False), (0.5, True)])
+def test_the_factory_schedule_runs_without_a_violation(uncertainty, orders_known):
     tables = example_tables("factory-dlsp").with_setting(fields.UNCERTAINTY, uncertainty)
     project = Project(tables, Options(patience=0, gap=0.05))
     plant = project.plant()
     demand = np.random.default_rng(5).uniform(plant.low, plant.high)
-    project = project.replanned()
-    assert project.result.status == "best-effort"
-    assert project.result.audit.safe_periods > 0
+    # Every stock opens at its minimum, and high demand in the first hour needs eleven machines.
+    demand[:, 0] = plant.forecast[:, 0]
     for period in range(len(plant.periods)):
         actual = by_product(plant, demand, period)
-        project = close_period(project.with_orders(actual).replanned(), Actuals(actual))
+        if orders_known or period == 0:
+            project = project.with_orders(actual)
+        project = close_period(project.replanned(), Actuals(actual))
+    assert project.closed[0].guaranteed_cost is None
     assert not any(one.booking.column("breach").any() for one in project.closed)

@@ -31,13 +31,13 @@ def test_missing_capacity_is_given_in_hours():
     (shortfall,) = result.shortfalls
     assert (shortfall.product, shortfall.period, shortfall.limit) == ("A", "T2", "demand")
     assert shortfall.quantity == pytest.approx(14)
-    assert shortfall.reason == "M has no room left up to T2: 7 hours are missing on M."
+    assert shortfall.reason == "M is full up to T2: 7 hours are missing."
     assert result.audit.safe_periods == 1
 
 
 def test_a_schedule_counts_whole_periods():
     plant = make_plant({"A": [25]}, costs={("A", "M"): {"Rate": 10}}, settings={"Model": "DLSP"})
-    assert "2 periods' runs are missing on M" in solve(plant, FAST).shortfalls[0].reason
+    assert "2 periods' runs are missing" in solve(plant, FAST).shortfalls[0].reason
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,211 @@
+"""Asks what happened in the current period. It starts from what the plan expected."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
+
+from planner_gui import formats
+from planner_gui.dialogs.orders import ENTRY, DemandDialog, band_remark, leading_cells
+from planner_gui.tables.entry import Column, EntryTable
+from planner_gui.widgets import button, label
+from planner_gui.workspace import Workspace
+from solver_core.domain import fields
+from solver_core.domain.plan import Slot
+from solver_core.domain.problems import InputError
+from solver_core.files.side_tables import ActualsTable
+from solver_core.horizon import actuals
+from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.booking import Entry, planned_lots
+from solver_core.horizon.closing import booking_for, plan_in_force
+
+DEMAND, COUNT, NEXT, OPENING, MADE, REMARK = range(ENTRY, ENTRY + 6)
+PLANNED_LOT, MADE_LOT = 3, 4
+LOT_COLUMNS = (
+    Column("Product", is_text=True),
+    Column("Machine", is_text=True),
+    Column("Shift", is_text=True),
+    Column("Planned", tip="What the lot's rule gives for the demand on the first tab."),
+    Column("Really made", replace(actuals.MADE, blank="as planned")),
+    Column("", is_text=True),
+)
+STALE = "The data has changed since the plan was made. Its lots are booked as they were issued."
+
+
+class ClosePeriodDialog(DemandDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        project = workspace.document.project
+        period, *later = project.open_periods
+        words = (
+            f"Close {period}",
+            "Type, paste or import the actual demand. The other shaded cells are optional: a "
+            "counted stock, and the next period's firm orders.",
+            f"&Close {period} and replan" if later else f"&Close {period}",
+        )
+        next_demand = actuals.NEXT_DEMAND if later else None
+        columns = [
+            Column("Actual demand", replace(actuals.DEMAND, required=fields.BOTH)),
+            Column("Closing stock", replace(actuals.CLOSING_STOCK, minimum=-fields.LARGEST_NUMBER)),
+            Column(f"Orders for {later[0]}" if later else "", next_demand),
+            Column("Opening stock"),
+            Column("Made", tip="All of the product's lots. Correct them on the second tab."),
+        ]
+        super().__init__(workspace, words, columns)
+        self._standing = plan_in_force(project).standing
+        self._expected = self._expected_demand()
+        self._problems: list[str] = []
+        self.lots = EntryTable("Lots made", LOT_COLUMNS)
+        self.lots.paste_requested.connect(self.paste)
+        self.filter.textChanged.connect(self.lots.entries.set_filter)
+        self.tabs = QTabWidget()
+        self.tabs.addTab(self.table, "&Demand and stock")
+        self.tabs.addTab(self._lots_tab(), "&Lots made")
+        self.body.addWidget(self.tabs)
+        self._fill(project.draft or Actuals(self._expected))
+        self.table.setColumnHidden(NEXT, not later)
+        for table in (self.table, self.lots):
+            table.entries.edited.connect(self._review)
+        self._review()
+        self.table.setFocus()
+
+    def _expected_demand(self) -> dict[str, float]:
+        plant, firm = self.plant, self.project.inputs.firm
+        forecast = plant.forecast[:, 0].round(0 if plant.whole_units else 9).tolist()
+        return {
+            one: firm.get(one, usual) for one, usual in zip(plant.products, forecast, strict=True)
+        }
+
+    def _lots_tab(self) -> QWidget:
+        self.new_product, self.new_route = QComboBox(), QComboBox()
+        self.new_product.setAccessibleName("Product of the added lot")
+        self.new_route.setAccessibleName("Machine and shift of the added lot")
+        self.new_route.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.new_product.currentIndexChanged.connect(self._offer_routes)
+        self.new_product.addItems(self.plant.products)
+        row = QHBoxLayout()
+        row.addWidget(label("A lot that was not in the plan:"))
+        for widget in (self.new_product, self.new_route, button("&Add", self.add_lot)):
+            row.addWidget(widget)
+        row.addStretch()
+        tab = QWidget()
+        column = QVBoxLayout(tab)
+        column.setContentsMargins(0, 0, 0, 6)
+        column.addWidget(self.lots)
+        column.addLayout(row)
+        return tab
+
+    def _offer_routes(self, product: int) -> None:
+        self.new_route.clear()
+        for route in self.plant.routes_of(product):
+            _, machine, shift = self.plant.route_names[route]
+            self.new_route.addItem(f"{machine}, {shift} shift", route)
+
+    def add_lot(self) -> None:
+        if self.new_route.count():
+            names, rows = (
+                self.plant.route_names[self.new_route.currentData()],
+                self.lots.entries.rows,
+            )
+            known = [tuple(row[:3]) for row in rows]
+            self.filter.clear()
+            if names not in known:
+                self.lots.set_rows([*rows, [*names, None, None, ""]])
+            self.lots.show_cell([*known, names].index(names), MADE_LOT)
+
+    def _fill(self, given: Actuals) -> None:
+        plant = self.plant
+        self.table.set_rows(
+            [
+                [
+                    *leading_cells(plant, index),
+                    given.demand.get(product, self._expected[product]),
+                    given.closing_stock.get(product),
+                    given.next_demand.get(product),
+                    float(plant.initial_stock[index]),
+                    None,
+                    "",
+                ]
+                for index, product in enumerate(plant.products)
+            ]
+        )
+        self.table.entries.hints = {(row, NEXT): "not known" for row in range(len(plant.products))}
+        slots = dict.fromkeys([*planned_lots(self._standing, {}), *given.made])
+        self.lots.set_rows([[*slot[:3], None, given.made.get(slot), ""] for slot in slots])
+
+    def take(self, table: ActualsTable) -> None:
+        """A product that the table lacks is left blank, so that it is not booked at a guess."""
+        columns = {DEMAND: table.demand, COUNT: table.closing_stock, NEXT: table.next_demand}
+        self.table.entries.write(
+            {
+                (row, column): values.get(product)
+                for column, values in columns.items()
+                if values and column in self.table.entries.entry_columns
+                for row, product in enumerate(self.plant.products)
+            }
+        )
+
+    def paste(self) -> None:
+        self.paste_into(self.lots if self.tabs.currentIndex() else self.table)
+
+    def _slots(self) -> list[Slot]:
+        period = self.plant.periods[0]
+        return [
+            Slot(str(one[0]), str(one[1]), str(one[2]), period) for one in self.lots.entries.rows
+        ]
+
+    def actuals(self) -> Actuals:
+        lots = zip(self._slots(), self.lots.entries.rows, strict=True)
+        made = {slot: one for slot, row in lots if isinstance(one := row[MADE_LOT], float)}
+        numbers = self.table.entries.numbers
+        return Actuals(numbers(DEMAND), numbers(COUNT), numbers(NEXT), made)
+
+    def _review(self) -> None:
+        """Shows what would be booked, or why nothing can be."""
+        self._problems = self.faults(self.table) + self.faults(self.lots)
+        self.status.clear()
+        if not self._problems:
+            try:
+                self._preview(self.actuals())
+            except InputError as error:
+                self._problems = list(map(str, error.problems))
+        if self._problems:
+            self.tell(self._problems, "danger")
+        else:
+            self.tell([STALE] * self.project.stale, "warning")
+        self.table.entries.redraw()
+        self.lots.entries.redraw()
+
+    def _preview(self, given: Actuals) -> None:
+        planned, lots = planned_lots(self._standing, given.demand), self.lots.entries
+        for row, slot in enumerate(self._slots()):
+            lots.rows[row][PLANNED_LOT] = lots.hints[row, MADE_LOT] = planned.get(slot)
+        booking, model = booking_for(self.project, given), self.table.entries
+        for row, entry in enumerate(booking.entries.values()):
+            model.hints[row, COUNT] = entry.opening_stock + entry.made - entry.demand
+            remarks = band_remark(self.plant, row, entry.demand), _stock_remark(entry)
+            model.rows[row][MADE:] = entry.made, ". ".join(filter(None, remarks))
+        text = f"{booking.period} will be booked at {formats.money(booking.cost)}."
+        if untouched := sum(given.demand[name] == one for name, one in self._expected.items()):
+            products = formats.counted(len(self._expected), "product")
+            text += f" Demand is still as prefilled for {formats.number(untouched)} of {products}."
+        self.status.setText(text)
+
+    def accept(self) -> None:
+        for table in (self.table, self.lots):
+            table.cell_editor.finish()
+        if not (self._problems or self.working):
+            super().accept()
+            return
+        self.filter.clear()
+        self._review()
+        for index, table in reversed(list(enumerate((self.table, self.lots)))):
+            if table.entries.marks:
+                self.tabs.setCurrentIndex(index)
+                table.show_cell(*min(table.entries.marks))
+
+
+def _stock_remark(entry: Entry) -> str:
+    if entry.closing_stock < -1e-6:
+        return f"{formats.number(-entry.closing_stock)} still owed"
+    if entry.breach:
+        return "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
+    return ""

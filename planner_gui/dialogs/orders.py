@@ -1,0 +1,143 @@
+"""Asks for the current period's firm orders. The Close period dialog builds on the same grid."""
+
+from collections.abc import Sequence
+
+from PySide6.QtWidgets import QLineEdit
+
+from planner_gui import formats
+from planner_gui.dialogs.frame import FramedDialog
+from planner_gui.tables.entry import Column, EntryTable
+from planner_gui.workspace import Workspace
+from solver_core.domain import fields
+from solver_core.domain.plant import Plant
+from solver_core.domain.problems import InputError
+from solver_core.domain.tables import Cell
+from solver_core.files.cells import split_pasted
+from solver_core.files.side_tables import ActualsTable, read_actuals
+from solver_core.files.sources import Source
+from solver_core.horizon.actuals import FIRM_ORDERS
+
+LEADING = (
+    Column("Product", is_text=True),
+    Column("Forecast"),
+    Column("Band", tip="The demand that the plan is made for."),
+)
+ENTRY = len(LEADING)
+REMARK = Column("Remark", is_text=True)
+
+
+def leading_cells(plant: Plant, product: int) -> list[Cell]:
+    ends = dict.fromkeys(formats.number(end[product, 0]) for end in (plant.low, plant.high))
+    return [plant.products[product], float(plant.forecast[product, 0]), " to ".join(ends)]
+
+
+def band_remark(plant: Plant, product: int, demand: Cell) -> str:
+    if isinstance(demand, float) and demand > plant.high[product, 0] + 1e-9:
+        return "Above the band"
+    if isinstance(demand, float) and demand < plant.low[product, 0] - 1e-9:
+        return "Below the band"
+    return ""
+
+
+class DemandDialog(FramedDialog):
+    """A grid with a row for each product, filled by typing, pasting or from a file."""
+
+    def __init__(
+        self, workspace: Workspace, words: tuple[str, str, str], columns: Sequence[Column]
+    ) -> None:
+        super().__init__(workspace, *words)
+        self.plant = self.project.inputs.stated_plant
+        self.table = EntryTable("Demand", [*LEADING, *columns, REMARK])
+        self.table.entries.filter_columns = 1
+        self.table.paste_requested.connect(self.paste)
+        self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
+        self.filter.setMaximumWidth(260)
+        self.filter.textChanged.connect(self.table.entries.set_filter)
+        self.tools.addWidget(self.filter)
+        self.tools.addStretch()
+        self.add_tool("&Paste", self.paste)
+        self.add_tool("&Import…", lambda: self.choose_file("Import demand", self.load))
+
+    def take(self, table: ActualsTable) -> None:
+        """Puts a table that has been read into the grid."""
+        raise NotImplementedError
+
+    def load(self, source: Source) -> None:
+        products = self.plant.products
+
+        def loaded(table: ActualsTable) -> None:
+            self.take(table)
+            if table.warnings and not self.table.entries.marks:
+                self.tell(table.warnings, "warning")
+
+        self.in_background("Reading", lambda _: read_actuals(source, products), loaded)
+
+    def paste(self) -> None:
+        self.paste_into(self.table)
+
+    def paste_into(self, table: EntryTable) -> None:
+        pasted = self.clipboard()
+        block = split_pasted(pasted.text)
+        headings = {fields.PRODUCT.label.casefold(), *fields.PRODUCT.synonyms}
+        if (
+            table is self.table
+            and block
+            and headings & {one.strip().casefold() for one in block[0]}
+        ):
+            self.load(pasted)
+            return
+        try:
+            table.paste(block)
+        except InputError as error:
+            self.tell(error.problems, "danger")
+
+    def faults(self, table: EntryTable) -> list[str]:
+        model = table.entries
+        return [f"{model.rows[row][0]}: {fault}" for (row, _), fault in sorted(model.marks.items())]
+
+
+class OrdersDialog(DemandDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        period = workspace.document.project.current_period
+        words = (
+            f"Firm orders for {period}",
+            "Give a product's whole demand in this period, and its lots become plain quantities. "
+            "A product left blank keeps its band.",
+            "&Replan",
+        )
+        super().__init__(workspace, words, [Column("Firm orders", FIRM_ORDERS)])
+        self.resize(680, 560)
+        self.body.addWidget(self.table)
+        firm, plant = self.project.inputs.firm, self.plant
+        self.table.entries.hints = {(row, ENTRY): "not known" for row in range(len(plant.products))}
+        self.table.set_rows(
+            [
+                [*leading_cells(plant, at), firm.get(one), ""]
+                for at, one in enumerate(plant.products)
+            ]
+        )
+        self.table.entries.edited.connect(self._review)
+        self._review()
+        self.table.setFocus()
+
+    def orders(self) -> dict[str, float]:
+        return self.table.entries.numbers(ENTRY)
+
+    def take(self, table: ActualsTable) -> None:
+        cells = map(table.demand.get, self.plant.products)
+        self.table.entries.write({(row, ENTRY): cell for row, cell in enumerate(cells)})
+
+    def _review(self) -> None:
+        for product, row in enumerate(self.table.entries.rows):
+            row[-1] = band_remark(self.plant, product, row[ENTRY])
+        self.tell(self.faults(self.table), "danger")
+        products = formats.counted(len(self.plant.products), "product")
+        self.status.setText(f"Firm orders for {len(self.orders())} of {products}.")
+
+    def accept(self) -> None:
+        self.table.cell_editor.finish()
+        if marks := self.table.entries.marks:
+            self.filter.clear()
+            self.table.show_cell(*min(marks))
+        elif not self.working:
+            super().accept()

@@ -1,0 +1,156 @@
+"""Pins or forbids a lot, and says what the choice costs before it is kept."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QGridLayout,
+    QLayout,
+    QRadioButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner_gui.formats import wording
+from planner_gui.widgets import label
+from planner_gui.worker import Job
+from planner_gui.workspace import Workspace
+from solver_core.domain.plan import Lot, Slot
+from solver_core.horizon.pins import Price, price_choice
+from solver_core.horizon.project import Project
+
+TITLE = "Pin or forbid a lot"
+
+
+def edit_pin(workspace: Workspace, product: str, period: str) -> None:
+    plant, project = workspace.ready_plant(), workspace.document.project
+    if plant is None:
+        return
+    index = plant.product_index.get(product)
+    if index is None or period not in plant.period_index or not plant.routes_of(index):
+        workspace.refuse(TITLE, f"The data has no way to make {product} in {period}. Plan again.")
+        return
+    dialog = PinDialog(workspace.window, project, product, period)
+    if workspace.run_dialog(dialog):
+        try_choice(workspace, dialog.chosen())
+
+
+def try_choice(workspace: Workspace, chosen: Project) -> None:
+    """Plans with the choice, and asks whether it is worth its price."""
+    project = workspace.document.project
+
+    def work(job: Job) -> tuple[Project, Price]:
+        planned, price = price_choice(chosen, project, job.stop)
+        _ = planned.result  # worked out here, and not on the GUI thread
+        return planned, price
+
+    def offer(outcome: tuple[Project, Price]) -> None:
+        planned, price = outcome
+        if workspace.confirm("The price of this choice", price.sentence(wording), "Keep it"):
+            workspace.document.apply(TITLE, planned)
+
+    if (chosen.pins, chosen.forbidden) != (project.pins, project.forbidden):
+        workspace.runner.start("Planning with your choice", work, offer)
+
+
+class PinDialog(QDialog):
+    def __init__(self, parent: QWidget, project: Project, product: str, period: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(TITLE)
+        self._project, self._plant = project, project.inputs.stated_plant
+        plant, result = self._plant, project.result
+        self._routes = plant.routes_of(plant.product_index[product])
+        self._slots = [Slot(*plant.route_names[route], period) for route in self._routes]
+        self._planned = {
+            lot.slot: (lot, float(result.audit.scenarios.quantity[1, index]))
+            for index, lot in enumerate(result.plan.lots)
+            if lot.product == product and lot.period == period
+        } if result else {}  # fmt: skip
+        self._lot: Lot | None = None  # the planned one, on the chosen machine and shift
+        self.route = QComboBox()
+        self.route.setAccessibleName("Machine and shift")
+        for slot in self._slots:
+            planned = " (planned)" * (slot in self._planned)
+            self.route.addItem(f"{slot.machine}, {slot.shift} shift{planned}")
+        self.free = QRadioButton("&Leave it to the plan")
+        self.fixed = QRadioButton("Make &exactly")
+        self.rule = QRadioButton("Keep its &rule")
+        self.forbid = QRadioButton("&Forbid it on this machine and shift")
+        self.forbid_all = QRadioButton("Forbid it on every &machine")
+        self.quantity = QDoubleSpinBox(suffix=" units", decimals=0 if plant.whole_units else 2)
+        self.quantity.setAccessibleName("Quantity")
+        self.quantity.setEnabled(False)
+        self.fixed.toggled.connect(self.quantity.setEnabled)
+        self._rule_text = label(role="muted", wrap=True)
+        self._rule_text.setMinimumWidth(300)
+        self._lay_out(f"{product} in {period}")
+        taken = {*self._planned, *(lot.slot for lot in project.pins), *project.forbidden}
+        self.route.setCurrentIndex(
+            max(range(len(self._slots)), key=lambda at: self._slots[at] in taken)
+        )
+        self.route.currentIndexChanged.connect(self._show_route)
+        self._show_route()
+
+    def _lay_out(self, heading: str) -> None:
+        grid = QGridLayout()
+        for row, choice in enumerate(
+            (self.free, self.fixed, self.rule, self.forbid, self.forbid_all)
+        ):
+            grid.addWidget(choice, row, 0, 1, 1 if choice in (self.fixed, self.rule) else 2)
+        grid.addWidget(self.quantity, 1, 1)
+        grid.addWidget(self._rule_text, 2, 1)
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
+        self.go = buttons.addButton("&Show the price", QDialogButtonBox.ButtonRole.AcceptRole)
+        self.go.setProperty("primary", True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        column.setSpacing(10)
+        column.addWidget(label(heading, "title"))
+        column.addWidget(self.route)
+        column.addLayout(grid)
+        column.addWidget(
+            label("The rest is planned around it. You then see what that costs.", "muted")
+        )
+        column.addWidget(buttons)
+
+    @property
+    def _slot(self) -> Slot:
+        return self._slots[self.route.currentIndex()]
+
+    def _show_route(self) -> None:
+        plant, slot, project = self._plant, self._slot, self._project
+        route, period = plant.locate(slot)
+        pin = next((lot for lot in project.inputs.pins if lot.slot == slot), None)
+        self._lot, usual = self._planned.get(slot, (None, 0.0))
+        most = plant.lot_limit[route, period]
+        self.quantity.setRange(most if plant.model == "DLSP" else plant.min_lot[route], most)
+        self.quantity.setValue(pin.constant if pin and not pin.coefficients else usual)
+        self.fixed.setEnabled(bool(most))
+        self.fixed.setToolTip("" if most else "This shift has no capacity for a lot.")
+        has_rule = self._lot is not None and bool(self._lot.coefficients) and not project.stale
+        self.rule.setEnabled(has_rule)
+        self._rule_text.setText(wording.rule(self._lot, plant) if self._lot and has_rule else "")
+        if pin is not None:
+            (self.rule if pin.coefficients else self.fixed).setChecked(True)
+        elif set(self._slots) <= set(project.forbidden):
+            self.forbid_all.setChecked(True)
+        else:
+            (self.forbid if slot in project.forbidden else self.free).setChecked(True)
+
+    def chosen(self) -> Project:
+        project, slot = self._project, self._slot
+        if self.forbid_all.isChecked():
+            free = project.releasing(*self._slots)
+            return replace(free, forbidden=(*free.forbidden, *self._slots))
+        if set(self._slots) <= set(project.forbidden):
+            project = project.releasing(*self._slots)
+        if self.fixed.isChecked():
+            return project.pinning(Lot(*slot, self.quantity.value()))
+        if self.rule.isChecked():
+            return project.pinning(self._lot) if self._lot and self.rule.isEnabled() else project
+        return project.forbidding(slot) if self.forbid.isChecked() else project.releasing(slot)

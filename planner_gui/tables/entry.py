@@ -1,0 +1,224 @@
+"""A table of named rows, some of whose columns take numbers: typed, pasted or imported."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtCore import QLocale, Qt, Signal
+from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractItemView
+
+from planner_gui import formats, theme
+from planner_gui.tables import ordered
+from planner_gui.tables.cell_editor import CellEditor
+from planner_gui.tables.frozen import FrozenTable
+from planner_gui.tables.ordered import Index, OrderedModel
+from planner_gui.tables.sheet_model import MARK, cell_text, explain
+from planner_gui.widgets import tooltip
+from solver_core.domain.checks import cell_fault
+from solver_core.domain.fields import Field
+from solver_core.domain.listing import name_list
+from solver_core.domain.problems import InputError
+from solver_core.domain.tables import Cell
+from solver_core.files.cells import parse_cell, pasted_mark
+
+Place = tuple[int, int]
+NARROWEST_ENTRY = 110
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with a field takes entries. The others show what `format` makes of a number."""
+
+    header: str
+    field: Field | None = None
+    tip: str = ""
+    format: Callable[[float], str] = formats.number
+    is_text: bool = False
+
+
+class EntryModel(OrderedModel):
+    edited = Signal()
+
+    def __init__(self, columns: Sequence[Column]) -> None:
+        super().__init__()
+        self.columns, self.headers = columns, [column.header for column in columns]
+        self.rows: list[list[Cell]] = []
+        self.hints: dict[Place, Cell] = {}  # what a blank entry stands for
+        self.marks: dict[Place, str] = {}
+        self.entry_columns = [at for at, column in enumerate(columns) if column.field]
+        self._italic = QFont()
+        self._italic.setItalic(True)
+
+    def set_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
+        self.beginResetModel()
+        self.rows, self.marks = [list(row) for row in rows], {}
+        self.order = self.arranged()
+        self.endResetModel()
+        self._mark([(row, column) for row in range(len(rows)) for column in self.entry_columns])
+
+    def field(self, column: int) -> Field:
+        field = self.columns[column].field
+        assert field
+        return field
+
+    def write(self, cells: Mapping[Place, Cell]) -> None:
+        for (row, column), cell in cells.items():
+            self.rows[row][column] = cell
+        self._mark(list(cells))
+        self.edited.emit()
+        self.redraw()
+
+    def _mark(self, places: Sequence[Place]) -> None:
+        for row, column in places:
+            cell, field = self.rows[row][column], self.field(column)
+            self.marks.pop((row, column), None)
+            if fault := cell is not None and cell_fault(field, cell):
+                self.marks[row, column] = fault
+            elif cell is None and field.required:
+                self.marks[row, column] = f"{field.label} is missing. Give it, even if it is 0."
+
+    def redraw(self) -> None:
+        last = self.index(len(self.order) - 1, len(self.columns) - 1)
+        self.dataChanged.emit(self.index(0, 0), last)
+
+    def numbers(self, column: int) -> dict[str, float]:
+        """A column's numbers, by the name that starts each row."""
+        return {str(row[0]): one for row in self.rows if isinstance(one := row[column], float)}
+
+    def choices(self, row: int, column: int) -> list[str]:
+        return []
+
+    def copied(self, row: int, column: int) -> str:
+        cell, field = self.rows[self.order[row]][column], self.columns[column].field
+        return cell_text(cell, field) if field else self._text(cell, column)
+
+    def _text(self, cell: Cell, column: int) -> str:
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        return self.columns[column].format(cell)
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        return flags | Qt.ItemFlag.ItemIsEditable if index.column() in self.entry_columns else flags
+
+    def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
+        if value != self.copied(index.row(), index.column()):
+            cell = parse_cell(value, self.field(index.column()), QLocale().decimalPoint())
+            self.write({(self.order[index.row()], index.column()): cell})
+        return True
+
+    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
+        place = row, column = self.order[index.row()], index.column()
+        cell, field, colours = self.rows[row][column], self.columns[column].field, theme.colours()
+        if role == ordered.DISPLAY and cell is None:
+            return self._text(self.hints.get(place), column)
+        if role == ordered.DISPLAY:
+            return cell_text(cell, field, grouped=True) if field else self._text(cell, column)
+        if role == ordered.EDIT:
+            return self.copied(index.row(), column)
+        if role == ordered.ALIGNMENT:
+            return ordered.LEFT if self.columns[column].is_text else ordered.RIGHT
+        if role == ordered.BACKGROUND and field:
+            return QColor(colours.danger_soft if place in self.marks else colours.accent_soft)
+        if role in (ordered.FOREGROUND, ordered.FONT) and cell is None:
+            return self._italic if role == ordered.FONT else QColor(colours.muted)
+        if role == MARK and place in self.marks:
+            return QColor(colours.danger)
+        if role == ordered.TIP:
+            return tooltip(self.marks.get(place) or (cell if isinstance(cell, str) else ""))
+        return None
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.columns[section]
+        if role == ordered.ALIGNMENT:
+            return ordered.LEFT if column.is_text else ordered.RIGHT
+        if role == ordered.TIP:
+            return tooltip(column.tip or (explain(column.field) if column.field else ""))
+        return column.header if role == ordered.DISPLAY else None
+
+
+class EntryTable(FrozenTable):
+    paste_requested = Signal()
+
+    def __init__(self, name: str, columns: Sequence[Column]) -> None:
+        self.entries = EntryModel(columns)
+        super().__init__(self.entries, 1)
+        self.setAccessibleName(name)
+        self.verticalHeader().hide()
+        self.horizontalHeader().setStretchLastSection(True)
+        self.cell_editor = CellEditor(self.entries, self)
+        self.cell_editor.left_with.connect(self.keyPressEvent)
+        self.cell_editor.fill_requested.connect(self._fill)
+        self.setItemDelegate(self.cell_editor)
+        triggers = QAbstractItemView.EditTrigger
+        self.setEditTriggers(
+            triggers.DoubleClicked | triggers.EditKeyPressed | triggers.AnyKeyPressed
+        )
+
+    def set_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
+        self.entries.set_rows(rows)
+        self.fit_columns(80)
+        for column in self.entries.entry_columns:
+            self.setColumnWidth(column, max(self.columnWidth(column), NARROWEST_ENTRY))
+        self.go_to(0, self.entries.entry_columns[0])
+
+    def show_cell(self, row: int, column: int) -> None:
+        if row in self.entries.order:
+            self.go_to(self.entries.order.index(row), column)
+            self.setFocus()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        here, keys = self.currentIndex(), Qt.Key
+        if event.matches(QKeySequence.StandardKey.Paste):
+            self.paste_requested.emit()
+        elif event.key() in (keys.Key_Return, keys.Key_Enter):
+            # Enter moves down, as in a spreadsheet. It must never press the dialog's button.
+            self.go_to(min(here.row() + 1, self.entries.rowCount() - 1), here.column())
+        elif event.key() in (keys.Key_Delete, keys.Key_Backspace):
+            self._fill("")
+        else:
+            super().keyPressEvent(event)
+
+    def _fill(self, text: str) -> None:
+        model, (rows, columns) = self.entries, self.selected_block()
+        decimal = QLocale().decimalPoint()
+        model.write(
+            {
+                (model.order[row], column): parse_cell(text, model.field(column), decimal)
+                for row in rows
+                for column in set(columns).intersection(model.entry_columns)
+            }
+        )
+
+    def paste(self, block: Sequence[Sequence[str]]) -> None:
+        """By name if its rows start with names; else from the current cell. All of it or none."""
+        model, here = self.entries, self.currentIndex()
+        columns = [at for at in model.entry_columns if at >= here.column()]
+        names = [str(row[0]) for row in model.rows]
+        lines = [line for line in block if any(line)]
+        if any(len(line) > 1 and line[0].strip() in names for line in lines):
+            given = [line[0].strip() for line in lines]
+            if wrong := [one for one in given if names.count(one) != 1 or given.count(one) > 1]:
+                listed = name_list([f"'{name}'" for name in dict.fromkeys(wrong)])
+                raise InputError(f"Nothing was pasted. Unknown or repeated: {listed}.")
+            rows, block = list(map(names.index, given)), [line[1:] for line in lines]
+        else:
+            rows = model.order[max(here.row(), 0) :]
+        if len(block) > len(rows) or max(map(len, block), default=0) > len(columns):
+            raise InputError(
+                "Nothing was pasted: the copied cells do not fit from here. Start higher up or "
+                "further left, or copy them together with their names and headings."
+            )
+        decimal = pasted_mark([text for line in block for text in line], QLocale().decimalPoint())
+        model.write(
+            {
+                (row, column): parse_cell(text, model.field(column), decimal)
+                for row, line in zip(rows, block, strict=False)
+                for column, text in zip(columns, line, strict=False)
+            }
+        )

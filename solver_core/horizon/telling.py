@@ -1,0 +1,31 @@
+"""A closed period in the planner's words, the same in the window and the terminal."""
+
+from solver_core.domain.listing import name_list
+from solver_core.domain.wording import Wording
+from solver_core.horizon.booking import Booking
+
+
+def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
+    """What the period cost, then anything that did not go as the plan assumed."""
+    entries, money = booking.entries.items(), wording.money
+    sentences = [
+        f"Closed {booking.period} at a cost of {money(booking.cost)}; "
+        f"{money(booking.cost_so_far)} so far."
+    ]
+    groups = {
+        "Demand was outside the band for": [name for name, one in entries if not one.in_band],
+        "Demand is still owed for": [name for name, one in entries if one.closing_stock < -1e-6],
+        "Stock closed below its minimum for": [
+            name for name, one in entries if one.breach < 0 and one.closing_stock >= -1e-6
+        ],
+        "Stock closed above its maximum for": [name for name, one in entries if one.breach > 0],
+    }
+    return sentences + [f"{words} {name_list(names)}." for words, names in groups.items() if names]
+
+
+def changes_sentence(setups_moved: int, lots_resized: int) -> str:
+    if not (setups_moved or lots_resized):
+        return "No lot has changed since the last plan."
+    setups = f"{setups_moved or 'no'} setup{'s' * (setups_moved != 1)} added or dropped"
+    lots = f"{lots_resized or 'no'} lot{'s' * (lots_resized != 1)} resized"
+    return f"Since the last plan: {setups}, {lots}."
