@@ -1,12 +1,14 @@
 """The FILE argument: a workbook, a folder of CSV files or a project."""
 
 import argparse
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from solver_core.cli.streams import print_problems
 from solver_core.domain import fields
 from solver_core.domain.problems import InputError, Problem
+from solver_core.files.mapped_import import apply_saved
 from solver_core.files.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
@@ -25,31 +27,62 @@ def add_file_argument(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help=f"a workbook, a folder of CSV files named after the sheets, or a {SUFFIX} project",
     )
+    add_import_argument(parser)
+
+
+def add_import_argument(parser: "argparse._ActionsContainer") -> None:
+    parser.add_argument(
+        "--import",
+        dest="imports",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="SOURCE",
+        help="first read this file by the project's saved import; may be repeated",
+    )
 
 
 def is_project(path: Path) -> bool:
     return path.suffix.lower() == SUFFIX
 
 
-def open_file(path: Path) -> Opened:
-    """Raises only if the file cannot be read at all."""
+def open_file(path: Path, imports: Sequence[Path] = ()) -> Opened:
+    """Raises only if the file cannot be read at all, or an import has errors."""
     if is_project(path):
         project, stamp = load_project(path)
+        project = with_imports(project, imports)
         return Opened(project, tuple(project.check()[1]), stamp)
+    if imports:
+        raise InputError(
+            f"--import needs a {SUFFIX} project, and '{path}' is none. Set the import up once "
+            "with the window's import assistant, and save the project."
+        )
     imported = read_tables(path)
     return Opened(Project(imported.tables), tuple(imported.problems))
 
 
+def with_imports(project: Project, imports: Sequence[Path]) -> Project:
+    for path in imports:
+        imported = apply_saved(project.tables, project.mappings, path)
+        _raise_or_warn(imported.problems)
+        project = project.with_tables(imported.tables)
+    return project
+
+
 def load(args: argparse.Namespace) -> Project:
-    return usable(open_file(args.file), args)
+    return usable(open_file(args.file, vars(args).get("imports", ())), args)
 
 
 def usable(opened: Opened, args: argparse.Namespace) -> Project:
     """The project, with --uncertainty applied. Errors are raised, and warnings printed."""
-    if not all(problem.warning for problem in opened.problems):
-        raise InputError(opened.problems)
-    print_problems(opened.problems)
+    _raise_or_warn(opened.problems)
     project, uncertainty = opened.project, vars(args).get("uncertainty")
     if uncertainty is None:
         return project
     return project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, uncertainty))
+
+
+def _raise_or_warn(problems: Sequence[Problem]) -> None:
+    if not all(problem.warning for problem in problems):
+        raise InputError(problems)
+    print_problems(problems)

@@ -7,12 +7,12 @@ import traceback
 from collections.abc import Sequence
 from importlib import metadata
 
-from solver_core.cli import check, example, plan, streams
+from solver_core.cli import check, competitive, example, plan, replan, simulate, streams, sweep
 from solver_core.cli.command import BAD_INPUT, FAILED, NO_PLAN, Parser, Report, problem_data
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.result import NoPlanError
 
-COMMANDS = (check, plan, example)
+COMMANDS = (check, plan, replan, simulate, sweep, competitive, example)
 EXIT_CODES = (
     "Exit codes: 0 done; 2 bad input or usage; 3 no plan can give the guarantee; "
     "4 stopped before any plan was found; 1 any other failure."

@@ -8,7 +8,7 @@ from pathlib import Path
 from solver_core.cli.command import BAD_INPUT, Commands, Report, add_command, problem_data
 from solver_core.cli.loading import add_file_argument, is_project, open_file, usable
 from solver_core.cli.plan_report import plan_report, remedies_in_time
-from solver_core.cli.solving import add_solve_options, options_from, watching
+from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import check_writable
 from solver_core.files.export import check_workbook_name, export_plan
@@ -31,7 +31,7 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    opened = open_file(args.file)
+    opened = open_file(args.file, args.imports)
     project = usable(opened, args)
     project = project.with_options(options_from(args, project.options))
     _check_targets(args)
@@ -41,7 +41,8 @@ def run(args: argparse.Namespace) -> Report:
         report = plan_report(result, remedies_in_time(project, result, watch))
         if args.save:
             stamp = opened.stamp if _is_input(args, args.save) else None
-            report = _written(report, args.save, lambda path: save_project(path, project, stamp))
+            kept = project.with_options(lasting(project.options, opened.project.options))
+            report = _written(report, args.save, lambda path: save_project(path, kept, stamp))
         if args.output:
             watch.show("Writing the workbook")
             formulas = not args.no_formulas
@@ -66,7 +67,7 @@ def _check_targets(args: argparse.Namespace) -> None:
 
 
 def _is_input(args: argparse.Namespace, path: Path) -> bool:
-    return path.exists() and args.file.exists() and path.samefile(args.file)
+    return path.exists() and any(map(path.samefile, (args.file, *args.imports)))
 
 
 def _written(report: Report, path: Path, write: Callable[[Path], object]) -> Report:

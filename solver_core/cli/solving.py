@@ -62,6 +62,11 @@ def options_from(args: argparse.Namespace, base: Options) -> Options:
     return replace(base, **{name: value for name, value in given.items() if value is not None})
 
 
+def lasting(options: Options, usual: Options) -> Options:
+    """What a saved project keeps: the method, but one hurried run must not hurry later ones."""
+    return replace(options, time_limit=usual.time_limit, gap=usual.gap)
+
+
 class Watch:
     """One line of progress on a terminal, and the flag that Ctrl-C sets."""
 

@@ -1,4 +1,4 @@
-"""The field declarations in words, for the template's help, `lotwise check` and the docs."""
+"""The field declarations in words, for the template's help and the docs."""
 
 from solver_core.domain import fields
 from solver_core.domain.fields import Field, Sheet
@@ -9,6 +9,10 @@ def described_fields(sheet: Sheet) -> list[tuple[str, Field]]:
     listed = fields.SETTING_FIELDS if sheet is fields.SETTINGS else sheet.fields
     periods = [("each period", sheet.period_field)] if sheet.period_field else []
     return [(field.label, field) for field in listed] + periods
+
+
+def meaning(field: Field) -> str:
+    return field.help + (f" {field.models[0]} only." if len(field.models) == 1 else "")
 
 
 def blank_meaning(field: Field) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from solver_core.domain.listing import name_list
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result, Shortfall
@@ -53,7 +54,9 @@ class Wording:
     def quantity(self, value: float) -> str:
         """Up to two decimals, none of them a trailing zero. A small value keeps three digits."""
         size = abs(value)
-        most = 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2
+        return self._trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
+
+    def _trimmed(self, value: float, most: int) -> str:
         rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0
         decimals = next((n for n in range(most) if round(rounded, n) == rounded), most)
         return self.number(rounded, decimals)
@@ -76,10 +79,14 @@ class Wording:
 
     def _demand_terms(self, lot: Lot, plant: Plant) -> Iterator[tuple[bool, str]]:
         """Per share of demand: whether it adds to the lot, and its words."""
+        # A share has as many decimals as it takes to get the lot right to 0.01.
+        high = plant.high[plant.product_index[lot.product]]
+        read = sum(high[plant.period_index[label]] for label in lot.coefficients)
+        decimals = max(3, math.ceil(math.log10(1 + read)))
         periods_by_share: dict[tuple[bool, str], list[int]] = {}
         for period in sorted(plant.period_index[label] for label in lot.coefficients):
             if share := lot.coefficients[plant.periods[period]]:
-                key = share > 0, self.percent(abs(share))
+                key = share > 0, f"{self._trimmed(100 * abs(share), decimals)}%"
                 periods_by_share.setdefault(key, []).append(period)
         for (adds, percent), periods in periods_by_share.items():
             part = "" if percent == self.percent(1) else f"{percent} of "
@@ -182,4 +189,4 @@ def _period_list(periods: Sequence[int], labels: Sequence[str]) -> str:
     for _, pairs in itertools.groupby(enumerate(periods), lambda pair: pair[1] - pair[0]):
         run = [labels[period] for _, period in pairs]
         parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
-    return f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
+    return name_list(parts, most=None)

@@ -14,18 +14,19 @@ from solver_core.files.atomic import write_file
 BLUE, GREY, AMBER = "#0B5C94", "#5F6B76", "#F5B335"
 FIRST_ROW = 4  # of data, from 0, under a title, a note, a gap and the header
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
+LINE_HEIGHT = 15
 WIDEST, PAGE_WIDTH = 70, 190  # in characters; a wider table is not squeezed onto one page
 
 # A style is one or more of these names, with spaces between.
 STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@", "align": "left"},
-    "words": {"text_wrap": True, "align": "left"},
+    "words": {"text_wrap": True, "align": "left", "indent": 1},
     "general": {"align": "right"},
     "whole": {"num_format": "#,##0", "align": "right"},
     "decimal": {"num_format": "#,##0.00", "align": "right"},
     "percent": {"num_format": "0.0#%", "align": "right"},
     "ruled": {"bottom": 1, "bottom_color": "#DDE2E7"},
-    "header": {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True},
+    "header": {"bold": True, "font_color": "white", "bg_color": BLUE},
     "title": {"bold": True, "font_size": 15, "font_color": BLUE},
     "note": {"font_color": GREY},
     "bold": {"bold": True},
@@ -70,12 +71,14 @@ class Book:
     def __init__(self) -> None:
         self._data = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._data, {"in_memory": True})
-        self._workbook.set_properties({"author": "Lotwise"})
         self._formats: dict[str, Any] = {}
 
     def save(self, path: str | Path) -> None:
         self._workbook.close()
         write_file(path, self._data.getvalue())
+
+    def stamp(self, text: str) -> None:
+        self._workbook.set_properties({"author": "Lotwise", "keywords": text})
 
     def format(self, style: str) -> Any:
         if style not in self._formats:
@@ -98,6 +101,7 @@ class Book:
         sheet = self._workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_row(0, 24)
+        sheet.set_row(FIRST_ROW - 1, 32)  # the filter buttons sit under the titles
         sheet.write_string(0, 0, name, self.format("title"))
         sheet.write_string(1, 0, note, self.format("note"))
         last_row = self._table(sheet, FIRST_ROW, columns, rows, frozen, "ruled")
@@ -111,7 +115,6 @@ class Book:
         """A sheet to fill in: a bare table, whose empty rows have their columns' formats."""
         sheet = self._workbook.add_worksheet(name)
         sheet.set_tab_color(GREY)
-        sheet.hide_gridlines(0)
         self._table(sheet, 1, columns, rows, frozen, "")
         return sheet
 
@@ -124,7 +127,7 @@ class Book:
         frozen: int,
         shared_style: str,
     ) -> int:
-        widths = [max(column.width, _header_width(column.title)) for column in columns]
+        widths = [max(column.width, len(column.title) + 1) for column in columns]
         for index, column in enumerate(columns):
             self._write(sheet, first_row - 1, index, column.title, f"{column.style} header")
         styles = [f"{shared_style} {column.style}" for column in columns]
@@ -134,8 +137,11 @@ class Book:
                 raise InputError(f"{sheet.name} is too large for Excel. Export a smaller plant.")
             for index, entry in enumerate(row):
                 width = self._write(sheet, last_row, index, entry, styles[index])
-                widths[index] = max(widths[index], width)
-        widths = [min(width, WIDEST) + 2 for width in widths]
+                widths[index] = max(widths[index], min(width, WIDEST))
+                if width > WIDEST and columns[index].style == "words":
+                    # LibreOffice does not make room for wrapped text by itself.
+                    sheet.set_row(last_row, LINE_HEIGHT * math.ceil(1.05 * width / WIDEST))
+        widths = [width + 2 for width in widths]
         for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
             sheet.set_column(index, index, width, self.format(column.style))
         sheet.freeze_panes(first_row, frozen)
@@ -159,12 +165,6 @@ class Book:
             sheet.write_blank(row, column, None, self.format(style))
             return 0
         return len(entry if isinstance(entry, str) else f"{entry:,.2f}")
-
-
-def _header_width(title: str) -> int:
-    """A long title wraps onto a second line. The margin leaves room for a filter button."""
-    longest_word = max(map(len, title.split()), default=0)
-    return 2 + (len(title) if len(title) <= 12 else max(longest_word, len(title) * 2 // 3))
 
 
 def _set_up_pages(sheet: Any, header_row: int, frozen: int, width: int) -> None:

@@ -5,9 +5,10 @@ from typing import Any
 
 from solver_core.domain import fields
 from solver_core.domain.fields import Field, Sheet
-from solver_core.domain.reference import allowed_values, blank_meaning, described_fields
+from solver_core.domain.reference import allowed_values, blank_meaning, described_fields, meaning
 from solver_core.domain.tables import Row, Tables, field_at
 from solver_core.files.book import MOST_COLUMNS, MOST_ROWS, Book, Column, Entry, Styled
+from solver_core.files.periods import periods_stamp
 
 HOMES = {
     fields.PRODUCT.label: fields.PRODUCTS,
@@ -21,6 +22,7 @@ HELP_NOTE = (
 
 
 def write_input(book: Book, tables: Tables) -> None:
+    book.stamp(periods_stamp(tables.periods))
     for sheet in fields.SHEETS:
         columns = [_column(field) for field in sheet.fields]
         columns += [Column(label, "general") for label in tables.headers(sheet)[len(columns) :]]
@@ -46,8 +48,7 @@ def _help_rows() -> Iterator[list[Entry]]:
     for sheet in fields.SHEETS:
         yield [Styled(text, "bold") for text in (sheet.name, None, sheet.help, None, None)]
         for title, field in described_fields(sheet):
-            only = f" {field.models[0]} only." if len(field.models) == 1 else ""
-            yield [None, title, field.help + only, field.unit or None, blank_meaning(field)]
+            yield [None, title, meaning(field), field.unit or None, blank_meaning(field)]
 
 
 def _column(field: Field) -> Column:

@@ -53,7 +53,7 @@ def _write_live_lots(book: Book, plant: Plant, items: Sequence[WorkItem]) -> Non
         Column("Period"),
         *SLOT_COLUMNS,
         Column("Lot", f"{quantity_style(plant)} bold"),
-        Column("State", "note", len("Estimate")),
+        Column("State", "words", len("Estimate") + 1),
         Column("Rule", "words"),
     ]
     rows = (
