@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Flags, Floats, Plant
 
 
 @dataclass(frozen=True)
@@ -17,8 +17,9 @@ class Run:
     backlog_cost: float
     violations: int  # products and periods outside their stock limits
     shortage: float  # units of demand not met on time, where that is not allowed
-    stock: Floats = field(repr=False)  # products × periods, as is `made`
+    stock: Floats = field(repr=False)  # products × periods, as are the next two
     made: Floats = field(repr=False)
+    violated: Flags = field(repr=False)
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Summary:
 
     status: str  # "holds", "breaks limits" or "no plan"
     verdict: str  # the status in words, to be shown beside the costs
+    caveat: str  # why the method has no plan, or no guarantee; `verdict` ends with it
     guaranteed_cost: float | None  # over the band and the whole horizon
     mean_cost: float | None
     max_cost: float | None
@@ -78,7 +80,6 @@ def mean(values: list[float]) -> float | None:
 def summarise(
     method: str, scenarios: tuple[Scenario, ...], guaranteed_cost: float | None, caveat: str
 ) -> Summary:
-    """`caveat` says why the method has no plan, or no guarantee."""
     runs = [scenario.runs[method] for scenario in scenarios if method in scenario.runs]
     gaps = [gap for scenario in scenarios if (gap := scenario.gap(method)) is not None]
     costs = [run.cost for run in runs]
@@ -97,6 +98,7 @@ def summarise(
     return Summary(
         status=status,
         verdict=" ".join([*sentences, caveat]).strip(),
+        caveat=caveat,
         guaranteed_cost=guaranteed_cost,
         mean_cost=mean(costs),
         max_cost=max(costs, default=None),

@@ -123,5 +123,6 @@ def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
         shortage=float(np.minimum(outcome.shortage[0], demand).sum()),
         stock=outcome.stock[0],
         made=outcome.made[0],
+        violated=outcome.violated[0],
     )
     return Played(run, lots)

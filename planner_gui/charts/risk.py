@@ -1,0 +1,131 @@
+"""A simulation's charts. A method that fails is hatched or dashed, and named as failing."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from planner_gui import formats
+from planner_gui.charts.chart import Chart
+from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from solver_core.domain.plant import Floats
+from solver_core.domain.wording import METHOD_NAMES
+from solver_core.studies.outcomes import Scenario, Simulation
+
+METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE}
+BINS = 40
+
+
+class _Costs(NamedTuple):
+    name: str
+    colour: str
+    costs: Floats
+    fails: bool
+    guarantee: float | None
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} (fails)" if self.fails else self.name
+
+
+def _costs(simulation: Simulation) -> Iterator[_Costs]:
+    scenarios = simulation.scenarios
+    if best := [one.hindsight for one in scenarios if one.hindsight is not None]:
+        yield _Costs("Hindsight", GREY, np.array(best), False, None)
+    for method, summary in simulation.summary.items():
+        if costs := [one.runs[method].cost for one in scenarios if method in one.runs]:
+            look = METHOD_NAMES[method], METHOD_COLOURS[method]
+            yield _Costs(*look, np.array(costs), summary.status != "holds", summary.guaranteed_cost)
+
+
+def _mark_guarantees(chart: Chart, series: list[_Costs]) -> None:
+    for one in series:
+        if one.guarantee is not None:
+            chart.level(one.colour, f"Guarantee: {one.name}", x=one.guarantee)
+
+
+def draw_boxes(chart: Chart, simulation: Simulation) -> None:
+    series = list(_costs(simulation))[::-1]
+    spreads = [np.percentile(one.costs, [0, 25, 50, 75, 100]) for one in series]
+
+    def hover(_x: float, y: float) -> str:
+        if not 0 <= (row := round(y)) < len(series):
+            return ""
+        least, lower, median, upper, most = map(formats.money, spreads[row])
+        return (
+            f"{series[row].label}\nRange: {least} to {most}\nMiddle half: {lower} to {upper}\n"
+            f"Median: {median}\nGuarantee: {formats.money(series[row].guarantee)}"
+        )
+
+    labels = [one.label for one in series]
+    chart.begin("Cost: range, middle half and median", "Total cost", y_labels=labels, hover=hover)
+    for row, (one, spread) in enumerate(zip(series, spreads, strict=True)):
+        least, lower, median, upper, most = spread
+        chart.segments([least, upper], row, [lower, most], row, one.colour)
+        chart.segments([least, most], row - 0.12, [least, most], row + 0.12, one.colour)
+        chart.boxes(lower, upper, row - 0.25, row + 0.25, one.colour, hatched=one.fails)
+        chart.segments(median, row - 0.25, median, row + 0.25, INK, width=1)
+    guarantees = np.array([one.guarantee for one in series], dtype=float)
+    chart.points(guarantees, np.arange(len(series)), INK, "Guaranteed cost", symbol="d", size=12)
+
+
+def draw_histogram(chart: Chart, simulation: Simulation) -> None:
+    series = list(_costs(simulation))
+    edges = np.histogram_bin_edges([cost for one in series for cost in one.costs], BINS)
+    counts = [np.histogram(one.costs, edges)[0] for one in series]
+
+    def hover(x: float, _y: float) -> str:
+        if not 0 <= (at := int(np.searchsorted(edges, x)) - 1) < BINS:
+            return ""
+        lines = (f"{one.label}: {count[at]}" for one, count in zip(series, counts, strict=True))
+        return "\n".join([" to ".join(map(formats.money, edges[at : at + 2])), *lines])
+
+    chart.begin("How often each cost occurs", "Total cost", "Scenarios", hover=hover)
+    for one, count in zip(series, counts, strict=True):
+        corners = edges[:-1], edges[1:], 0, np.where(count > 0, count, np.nan)
+        chart.boxes(*corners, one.colour, one.label, opacity=0.6, hatched=one.fails)
+    _mark_guarantees(chart, series)
+
+
+def draw_cumulative(chart: Chart, simulation: Simulation) -> None:
+    series = list(_costs(simulation))
+    chart.begin("Scenarios that cost no more", "Total cost", "Share of scenarios", y_percent=True)
+    for one in series:
+        costs, shares = np.sort(one.costs), np.linspace(0, 1, len(one.costs) + 1)
+        steps = np.append(costs[0], costs)
+        chart.line(steps, shares, one.colour, one.label, steps=True, dashed=one.fails)
+    _mark_guarantees(chart, series)
+
+
+def draw_shortages(chart: Chart, simulation: Simulation) -> None:
+    chart.begin("Shortage beside cost, per scenario", "Total cost", "Demand not met (units)")
+    for method in simulation.methods:
+        runs = [one.runs[method] for one in simulation.scenarios if method in one.runs]
+        for broken, symbol, suffix in ((False, "o", ""), (True, "x", ", limit broken")):
+            points = [(run.cost, run.shortage) for run in runs if bool(run.violations) == broken]
+            if points:
+                costs, shortages = np.array(points).T
+                name = METHOD_NAMES[method] + suffix
+                chart.points(costs, shortages, METHOD_COLOURS[method], name, symbol=symbol)
+    chart.include(y=0)
+    chart.include(y=1)
+
+
+def draw_trajectories(
+    chart: Chart, simulation: Simulation, scenario: Scenario, product: int, chosen: str
+) -> None:
+    """Every method's stock of one product; the chosen one's stands out."""
+    plant = simulation.plant
+    title = f"Stock of {plant.products[product]} in scenario {scenario.name}"
+    chart.begin(title, "End of period", "Stock (units)", x_labels=plant.periods)
+    x = np.arange(len(plant.periods))
+    chart.bars(x, scenario.demand[product], GREY, "Demand", width=0.5, opacity=0.35)
+    for name, limit, colour in (("Min", plant.min_stock, RED), ("Max", plant.max_stock, PURPLE)):
+        chart.line(x, limit[product], colour, f"{name} stock", dashed=True, steps=True)
+    for method, run in scenario.runs.items():
+        look = METHOD_COLOURS[method], METHOD_NAMES[method]
+        chart.line(x, run.stock[product], *look, width=3 if method == chosen else 1.2)
+    if shown := scenario.runs.get(chosen):
+        broken = np.where(shown.violated[product], shown.stock[product], np.nan)
+        chart.points(x, broken, RED, "Limit broken", symbol="x", size=11)
+    chart.include(y=0)
