@@ -4,24 +4,26 @@ import math
 
 from PySide6.QtCore import QLocale
 
+from solver_core.domain.wording import Wording
+
 MISSING = "–"
+wording = Wording(lambda value, decimals: QLocale().toString(float(value), "f", decimals))
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
-    """With thousands grouped, and by default as many of two decimals as are needed."""
+    """With thousands grouped, and by default only as many decimals as are worth reading."""
     if value is None or math.isnan(value):
         return MISSING
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     if decimals is None:
-        decimals = len(f"{value:.2f}".rstrip("0").partition(".")[2])
+        return wording.quantity(value)
     # Adding 0.0 turns a rounded −0.0 into 0.0.
-    return QLocale().toString(round(float(value), decimals) + 0.0, "f", decimals)
+    return wording.number(round(float(value), decimals) + 0.0, decimals)
 
 
 def money(value: float | None) -> str:
-    """Cents show only where they are more than noise."""
-    return number(value, 0 if value is None or abs(value) >= 1000 or value % 1 == 0 else 2)
+    return wording.money(value) if value is not None and math.isfinite(value) else number(value)
 
 
 def percent(value: float | None, decimals: int | None = 1) -> str:

@@ -2,9 +2,11 @@
 
 from dataclasses import asdict, dataclass
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QApplication
+
+from planner_gui import folders
 
 CHOICES = ("system", "light", "dark")
 
@@ -51,15 +53,16 @@ DARK = Colours(
 
 _STYLE_SHEET = """
 QToolTip {{ color: {text}; background: {surface}; border: 1px solid {border}; padding: 4px; }}
-QMenuBar, QStatusBar, QToolBar {{ background: {surface}; border: none; }}
-QToolBar {{ border-bottom: 1px solid {border}; padding: 6px 10px; spacing: 8px; }}
-QStatusBar {{ border-top: 1px solid {border}; color: {muted}; }}
+QMenuBar {{ background: {surface}; border-bottom: 1px solid {border}; }}
+QStatusBar {{ background: {surface}; border-top: 1px solid {border}; color: {muted}; }}
 QStatusBar::item {{ border: none; }}
 QSplitter::handle {{ background: transparent; }}
 
 QLabel[role="title"] {{ font-size: {title}pt; font-weight: 600; }}
 QLabel[role="heading"] {{ font-size: {heading}pt; font-weight: 600; }}
 QLabel[role="figure"] {{ font-size: {figure}pt; font-weight: 600; }}
+QLabel[role="lead"] {{ font-size: {heading}pt; }}
+QLabel[role="link"] {{ color: {accent}; font-weight: 600; }}
 QLabel[role="muted"] {{ color: {muted}; }}
 
 QPushButton {{ background: {surface}; border: 1px solid {border}; border-radius: 5px;
@@ -69,6 +72,7 @@ QPushButton:focus, QPushButton:pressed {{ border: 2px solid {accent}; padding: 4
 QPushButton[primary="true"] {{ background: {accent}; border-color: {accent}; color: {on_accent};
     font-weight: 600; }}
 QPushButton[primary="true"]:focus, QPushButton[primary="true"]:hover {{ border-color: {text}; }}
+QPushButton#choice:!focus {{ border-color: transparent; }}
 QPushButton:disabled {{ background: {window}; border-color: {grid}; color: {faint}; }}
 QLineEdit {{ background: {surface}; border: 1px solid {border}; border-radius: 4px; padding: 4px; }}
 QLineEdit:focus {{ border-color: {accent}; }}
@@ -90,10 +94,10 @@ QListWidget#navigation::item {{ padding: 8px; margin: 1px 0; border-radius: 6px;
 QListWidget#navigation::item:hover {{ background: {window}; }}
 QListWidget#navigation::item:selected {{ background: {accent_soft}; color: {text}; }}
 QListWidget#navigation::item:focus {{ border-color: {accent}; }}
-QListWidget#choices {{ background: transparent; border: none; }}
-QListWidget#choices::item {{ padding: 6px; border-radius: 6px; }}
-QListWidget#choices::item:hover, QListWidget#choices::item:focus {{ background: {accent_soft};
-    color: {text}; }}
+QListWidget#problems {{ border: none; background: transparent; outline: none; }}
+QListWidget#problems::item {{ padding: 2px; }}
+QListWidget#problems::item:hover, QListWidget#problems::item:selected {{ color: {text};
+    background: {accent_soft}; }}
 
 QTabWidget::pane {{ border: none; }}
 QTabBar {{ qproperty-drawBase: 0; }}
@@ -130,13 +134,13 @@ def colours() -> Colours:
 
 
 def choice() -> str:
-    stored = QSettings().value("theme")
+    stored = folders.settings().value("theme")
     return str(stored) if stored in CHOICES else "system"
 
 
 def choose(name: str) -> None:
     """Remembers one of `CHOICES`, and applies it."""
-    QSettings().setValue("theme", name)
+    folders.settings().setValue("theme", name)
     apply()
 
 

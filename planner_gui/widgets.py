@@ -3,9 +3,20 @@
 import html
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QAction, QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QSizePolicy,
+    QSplitter,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner_gui import folders
 
 
 def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
@@ -16,6 +27,37 @@ def label(text: str = "", role: str = "", wrap: bool = False) -> QLabel:
     made.setProperty("role", role)
     made.setWordWrap(wrap)
     return made
+
+
+class ElidedLabel(QLabel):
+    """One muted line that gives way to its neighbours. Its tooltip has the whole text."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", "muted")
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def setText(self, text: str) -> None:
+        super().setText(" ".join(text.split()))
+        self.setToolTip(tooltip(text))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        shown = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideRight, self.width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter, shown)
+
+
+def remember_sizes(splitter: QSplitter, key: str, sizes: list[int]) -> None:
+    """Gives a splitter these sizes, or the ones to which the user last dragged it."""
+    stored = folders.settings().value(f"splitters/{key}")
+    if not (isinstance(stored, QByteArray) and splitter.restoreState(stored)):
+        splitter.setSizes(sizes)
+    splitter.splitterMoved.connect(
+        lambda: folders.settings().setValue(f"splitters/{key}", splitter.saveState())
+    )
 
 
 def tooltip(text: str) -> str:

@@ -28,7 +28,7 @@ class FrozenTable(QTableView):
             _set_up(view, model)
             view.horizontalHeader().sectionResized.connect(self._resize_both)
         self.overlay.setSelectionModel(self.selectionModel())
-        self.overlay.setFocusProxy(self)
+        self.overlay.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.overlay.setAutoScroll(False)
         self.overlay.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.overlay.verticalHeader().hide()

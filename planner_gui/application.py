@@ -1,0 +1,60 @@
+"""Starts Qt and the window."""
+
+import gc
+import locale
+import os
+import signal
+import sys
+from importlib import resources
+from pathlib import Path
+
+from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QApplication
+
+from planner_gui import errors, folders, platform_check, theme
+from planner_gui.window import MainWindow
+
+# Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
+SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
+
+
+def create_application(*qt_arguments: str) -> QApplication:
+    # Qt aborts the process when it cannot reach a display; this says why first.
+    qInstallMessageHandler(_explain_fatal_start)
+    application = QApplication(["lotwise-gui", *qt_arguments])
+    qInstallMessageHandler(None)
+    configure(application)
+    return application
+
+
+def configure(application: QApplication) -> None:
+    # Qt has just set the process's locale, under which SCIP would write decimal commas.
+    locale.setlocale(locale.LC_NUMERIC, "C")
+    sys.setswitchinterval(SECONDS_BETWEEN_THREAD_SWITCHES)
+    application.setOrganizationName("Lotwise")
+    application.setApplicationName("Lotwise")
+    application.setDesktopFileName("lotwise")
+    application.setWindowIcon(QIcon(str(resources.files("lotwise_resources") / "icon.png")))
+    theme.apply()
+    application.styleHints().colorSchemeChanged.connect(lambda _: theme.apply())
+
+
+def run(file: Path | None, example: str | None) -> int:
+    application = create_application()
+    errors.log_to(folders.log_file())
+    window = MainWindow()
+    errors.catch_unexpected(window.error_reporter)
+    window.show()
+    # What is alive now stays alive, and later collections are short without it.
+    gc.freeze()
+    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    QTimer.singleShot(0, lambda: window.begin(file, example))
+    return application.exec()
+
+
+def _explain_fatal_start(kind: QtMsgType, _context: QMessageLogContext, text: str) -> None:
+    if kind == QtMsgType.QtFatalMsg:
+        message, code = platform_check.explain_failure(text.partition(". ")[0])
+        print(message, file=sys.stderr, flush=True)
+        os._exit(code)

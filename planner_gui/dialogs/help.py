@@ -1,0 +1,63 @@
+"""The words that Lotwise uses, and every keyboard shortcut."""
+
+from PySide6.QtGui import QKeySequence
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QFormLayout,
+    QTabWidget,
+    QVBoxLayout,
+)
+
+from planner_gui.tables.report import ReportTable
+from planner_gui.widgets import Card, label
+from planner_gui.workspace import Workspace
+
+WORDS = {
+    "Period": "One step of the plan: a day, a week or a month, as you choose.",
+    "Band": "The range in which a product's demand may lie in a period.",
+    "Lot": "What one machine makes of one product in one period and shift.",
+    "Setup": "Getting a machine ready for a product. It may cost money and time.",
+    "Rule": "How a lot follows demand, such as 'Make 180, plus the demand of T4 and T5'.",
+    "Guaranteed cost": "No demand inside the band makes the plan cost more, or breaks a limit.",
+    "Cost at forecast": "What the plan costs if demand is exactly the forecast.",
+    "Closing a period": "Booking what was really sold and made, and planning the rest from there.",
+    "Hindsight": "The cost of the best plan had demand been known: a yardstick, not a plan.",
+    "CLSP": "The model for machines that make several products in one period.",
+    "DLSP": "The model for machines that make one product for a whole period, or idle.",
+}
+TABLE_KEYS = (
+    ("Edit the cell", "F2"),
+    ("Choose from the cell's list", "Alt+Down"),
+    ("Put what you typed into every selected cell", "Ctrl+Enter"),
+    ("Leave the table", "Esc"),
+)
+
+
+class HelpDialog(QDialog):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace.window)
+        self.setWindowTitle("Words and keys")
+        self.resize(760, 480)
+        words, form = Card(), QFormLayout()
+        form.setSpacing(12)
+        for word, meaning in WORDS.items():
+            form.addRow(label(word), label(meaning, "muted", wrap=True))
+        words.body.addLayout(form)
+        native = QKeySequence.SequenceFormat.NativeText
+        shortcuts = [
+            (action.iconText(), action.shortcut().toString(native))
+            for action in workspace.actions.values()
+            if not action.shortcut().isEmpty()
+        ]
+        self.keys = ReportTable(frozen=0)
+        self.keys.set_rows(("To do this", "Press"), [*shortcuts, *TABLE_KEYS])
+        self.keys.horizontalHeader().setStretchLastSection(True)
+        tabs = QTabWidget()
+        tabs.addTab(words, "&Words")
+        tabs.addTab(self.keys, "&Keys")
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.addWidget(tabs)
+        column.addWidget(buttons)

@@ -1,0 +1,120 @@
+"""How to plan: the method and objective in the planner's words, and the search's limits."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDialogButtonBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLayout,
+    QRadioButton,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner_gui.widgets import Card, label
+from solver_core.domain.options import Options
+from solver_core.domain.wording import METHOD_HELP, METHOD_NAMES, OBJECTIVE_NAMES
+
+OBJECTIVE_HELP = {
+    "scenarios": "The cheapest on average over low, forecast and high demand. Still guaranteed.",
+    "worst-case": "The lowest ceiling on cost, even if a usual period then costs a little more.",
+}
+DLSP_ADAPTIVE_HELP = "Plans this period only, without a guarantee. Replan in every period."
+RULES = {"compact": "Compact (fast)", "full": "Full affine rules, AARC (small plants only)"}
+
+
+def usual_method(model: object) -> str:
+    return "static" if model == "DLSP" else "adaptive"
+
+
+def summary(options: Options, model: object) -> str:
+    method = options.method or usual_method(model)
+    objective = f", {OBJECTIVE_NAMES[options.objective].lower()}" if method == "adaptive" else ""
+    return METHOD_NAMES[method] + objective
+
+
+class OptionsDialog(QDialog):
+    def __init__(self, parent: QWidget, options: Options, model: object) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("How to plan")
+        self._given, self._usual = options, usual_method(model)
+        names = {**METHOD_NAMES, self._usual: f"{METHOD_NAMES[self._usual]} (recommended)"}
+        helps = METHOD_HELP | ({"adaptive": DLSP_ADAPTIVE_HELP} if model == "DLSP" else {})
+        method_card, objective_card = Card("Method"), Card("What adaptive lots aim for")
+        self.methods = _choices(method_card, names, helps)
+        self.objectives = _choices(objective_card, OBJECTIVE_NAMES, OBJECTIVE_HELP)
+        advanced = self._advanced(options)
+        self.show_advanced = QCheckBox("Show &advanced settings")
+        self.show_advanced.toggled.connect(advanced.setVisible)
+        for part in (objective_card, self.rules):
+            part.setEnabled(False)
+            self.methods["adaptive"].toggled.connect(part.setEnabled)
+        self.methods[options.method or self._usual].setChecked(True)
+        self.objectives[options.objective].setChecked(True)
+
+        standard = QDialogButtonBox.StandardButton
+        buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        buttons.button(standard.Ok).setProperty("primary", True)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        column = QVBoxLayout(self)
+        column.setSizeConstraint(QLayout.SizeConstraint.SetFixedSize)
+        for widget in (method_card, objective_card, self.show_advanced, advanced, buttons):
+            column.addWidget(widget)
+        advanced.hide()
+
+    def options(self) -> Options:
+        method = _chosen(self.methods)
+        # The usual method stays unnamed, so that it follows a change of model.
+        unnamed = method == self._usual and self._given.method != method
+        return replace(
+            self._given,
+            method=None if unnamed else method,
+            objective=_chosen(self.objectives),
+            rules=self.rules.currentData(),
+            time_limit=self.time_limit.value(),
+            gap=round(self.gap.value() / 100, 9),
+            threads=self.threads.value(),
+        )
+
+    def _advanced(self, options: Options) -> Card:
+        self.time_limit = QDoubleSpinBox(suffix=" s", decimals=1, minimum=0.1, maximum=86_400)
+        self.time_limit.setValue(options.time_limit)
+        self.gap = QDoubleSpinBox(suffix=" %", decimals=3, singleStep=0.1, maximum=100)
+        self.gap.setValue(options.gap * 100)
+        self.threads = QSpinBox(minimum=1, maximum=64)
+        self.threads.setValue(options.threads)
+        self.rules = QComboBox()
+        for key, name in RULES.items():
+            self.rules.addItem(name, key)
+        self.rules.setCurrentIndex(self.rules.findData(options.rules))
+        form = QFormLayout()
+        form.addRow("&Search for at most", self.time_limit)
+        form.addRow("Stop at a proven &gap to the cheapest plan of", self.gap)
+        form.addRow("&Processor cores to use", self.threads)
+        form.addRow("Decision &rules", self.rules)
+        card = Card()
+        card.body.addLayout(form)
+        return card
+
+
+def _choices(card: Card, names: dict[str, str], helps: dict[str, str]) -> dict[str, QRadioButton]:
+    buttons = {key: QRadioButton(name) for key, name in names.items()}
+    card.body.setSpacing(2)
+    for key, choice in buttons.items():
+        explanation = label(helps[key], "muted")
+        explanation.setIndent(22)
+        choice.setAccessibleDescription(helps[key])
+        card.body.addSpacing(4)
+        card.body.addWidget(choice)
+        card.body.addWidget(explanation)
+    return buttons
+
+
+def _chosen(buttons: dict[str, QRadioButton]) -> str:
+    return next(key for key, choice in buttons.items() if choice.isChecked())

@@ -1,0 +1,228 @@
+"""New, open, import and save. Files are read and written off the GUI thread."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from planner_gui import folders, formats
+from planner_gui.worker import Job
+from planner_gui.workspace import Workspace
+from solver_core.domain.problems import Problem
+from solver_core.files.examples import EXAMPLES, example_tables
+from solver_core.files.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
+from solver_core.files.read import read_tables
+from solver_core.files.sources import SUFFIXES
+from solver_core.horizon.project import Project
+
+MOST_RECENT_FILES = 10
+PROJECTS = f"Lotwise projects (*{SUFFIX})"
+_TABLE_PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
+TABLES = f"Workbooks and CSV files ({_TABLE_PATTERNS});;All files (*)"
+ANYTHING = f"Projects and workbooks (*{SUFFIX} {_TABLE_PATTERNS});;{PROJECTS};;{TABLES}"
+
+
+@dataclass(frozen=True)
+class _Opened:
+    project: Project
+    stamp: str | None = None  # project files only
+    remarks: tuple[Problem, ...] = ()
+
+
+class ProjectFiles(QObject):
+    recent_changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document = workspace, workspace.document
+        self._saving = False
+
+    def may_discard(self) -> bool:
+        """Whether the project may be closed, after asking about unsaved work."""
+        self._wait_for_save()
+        if not self._document.modified:
+            return True
+        question = f"Do you want to save the changes to '{self._document.title}'?"
+        answer = self._workspace.ask("Unsaved work", question, "Save", "Don't save", "Cancel")
+        if answer == "Save":
+            self.save()
+            self._wait_for_save()
+            return not self._document.modified
+        return answer == "Don't save"
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.load(Project())
+            self._workspace.show_page("Data")
+
+    def choose_file(self) -> None:
+        if path := self._workspace.ask_open_path("Open", ANYTHING):
+            self.open(path)
+
+    def choose_folder(self) -> None:
+        if path := self._workspace.ask_open_folder("Open a folder of CSV files"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        if self.may_discard():
+            path = path.absolute()
+
+            def work(job: Job) -> _Opened | None:
+                opened = _read(path)
+                return None if job.stop.is_set() else opened
+
+            title = f"Opening {path.name}"
+            self._workspace.runner.start(title, work, lambda opened: self._take(opened, path))
+
+    def open_example(self, name: str) -> None:
+        def show(project: Project) -> None:
+            self._document.load(project, title=EXAMPLES[name].title)
+            self._workspace.show_page("Data")
+
+        if self.may_discard():
+            self._workspace.runner.start(
+                "Opening the example", lambda _: Project(example_tables(name)), show
+            )
+
+    def import_file(self, repeat: bool = False) -> None:
+        if path := self._workspace.ask_open_path("Import", TABLES):
+            self._assist(path, self._document.project, repeat)
+
+    def write_template(self) -> None:
+        from solver_core.files.export import export_template
+
+        name, kind = "Lotwise template.xlsx", "Excel workbooks (*.xlsx)"
+        if path := self._workspace.ask_save_path("Save an Excel template", name, kind):
+            self._workspace.runner.start(
+                "Writing the template",
+                lambda _: export_template(path),
+                lambda _: self._workspace.notify(f"Fill in {path} in Excel, then open it here."),
+                tied=False,
+            )
+
+    def save(self) -> None:
+        self._wait_for_save()
+        if self._document.path is None:
+            self.save_as()
+        else:
+            self._write(self._document.path, self._document.stamp)
+
+    def save_as(self) -> None:
+        self._wait_for_save()
+        name = "".join(" " if letter in '\\/:*?"<>|' else letter for letter in self._document.title)
+        if path := self._workspace.ask_save_path("Save the project", name + SUFFIX, PROJECTS):
+            self._write(path, self._document.stamp if path == self._document.path else None)
+
+    def recent(self) -> list[Path]:
+        stored = folders.settings().value("recent", [], list)
+        return [Path(name) for name in stored] if isinstance(stored, list) else []
+
+    def forget_recent(self) -> None:
+        folders.settings().remove("recent")
+        self.recent_changed.emit()
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent()]))[:MOST_RECENT_FILES]
+        folders.settings().setValue("recent", list(map(str, paths)))
+        self.recent_changed.emit()
+
+    def _take(self, opened: _Opened | None, path: Path) -> None:
+        if opened is None:
+            self._workspace.notify(f"{path.name} was not opened.")
+            return
+        project, stamp = opened.project, opened.stamp
+        if stamp is None and not any(project.tables.sheets.values()):
+            self._offer_assistant(path, opened)
+            return
+        self._document.load(project, path if stamp else None, path.stem, stamp, opened.remarks)
+        self._remember(path)
+        self._workspace.show_page("Plan" if project.planned else "Data")
+        self._workspace.notify(f"Opened {path}")
+        if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
+            heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
+            self._workspace.refuse("Not everything could be read", "\n".join([heading, *unread]))
+
+    def _offer_assistant(self, path: Path, opened: _Opened) -> None:
+        question = (
+            f"{path.name} has no filled table in the Lotwise layout. The import assistant lets "
+            "you say which sheet and column holds what."
+        )
+        text = "\n".join([question, *map(str, opened.remarks)])
+        if self._workspace.confirm("Another layout", text, "Open the assistant"):
+            self._assist(path, None, repeat=False)
+
+    def _assist(self, path: Path, into: Project | None, repeat: bool) -> None:
+        """Imports as one undo step; into a new project if none is given."""
+        from planner_gui.dialogs.import_assistant import ImportAssistant
+
+        base = into or Project()
+        dialog = ImportAssistant(self._workspace, base.tables, base.mappings, path, repeat=repeat)
+        if self._workspace.run_dialog(dialog):
+            if into is None:
+                self._document.load(base, title=path.stem)
+            imported = replace(
+                self._document.project, tables=dialog.tables, mappings=dialog.mappings
+            )
+            self._document.apply(f"Import {path.name}", imported)
+            self._workspace.show_page("Data")
+
+    def _write(self, path: Path, stamp: str | None) -> None:
+        project = self._document.project
+
+        def saved(new_stamp: str) -> None:
+            self._saving = False
+            self._document.mark_saved(project, path, new_stamp)
+            self._remember(path)
+            self._workspace.notify(f"Saved {path}")
+
+        self._saving = True
+        self._workspace.runner.start(
+            f"Saving {path.name}",
+            lambda _: save_project(path, project, stamp),
+            saved,
+            on_failed=lambda error: self._not_saved(path, error),
+            tied=False,
+        )
+
+    def _not_saved(self, path: Path, error: Exception) -> None:
+        self._saving = False
+        if not isinstance(error, ChangedOnDisk):
+            self._workspace.report_failure("The project was not saved", error)
+            return
+        question = (
+            f"{path.name} was changed by someone else since you opened it. If you overwrite it, "
+            "their changes are lost."
+        )
+        elsewhere = "Save under another name…"
+        answer = self._workspace.ask(
+            "The file has changed", question, elsewhere, "Overwrite", "Cancel"
+        )
+        if answer == elsewhere:
+            self.save_as()
+        elif answer == "Overwrite":
+            self._write(path, None)
+
+    def _wait_for_save(self) -> None:
+        """The window keeps painting meanwhile, but takes no input."""
+        flags = QEventLoop.ProcessEventsFlag
+        while self._saving:
+            QApplication.processEvents(flags.ExcludeUserInputEvents | flags.WaitForMoreEvents)
+
+
+def _read(path: Path) -> _Opened:
+    if path.suffix.lower() == SUFFIX:
+        project, stamp = load_project(path)
+        _ = project.result, project.stale, project.check()  # kept, and slow on the GUI thread
+        return _Opened(project, stamp)
+    imported = read_tables(path)
+    project = Project(imported.tables)
+    found = {(one.sheet, one.row, one.column) for one in project.check()[1] if not one.warning}
+    said = {one.message for one in project.check()[1]}
+    remarks = [
+        one
+        for one in imported.problems
+        if one.message not in said
+        and (one.row is None or (one.sheet, one.row, one.column) not in found)
+    ]
+    return _Opened(project, remarks=tuple(remarks))

@@ -1,0 +1,263 @@
+"""One sheet of the document, as an editable table with a spare row at its end."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QColor, QFont
+
+from planner_gui import formats, theme
+from planner_gui.tables import ordered
+from planner_gui.tables.ordered import ROOT, Index, OrderedModel
+from planner_gui.widgets import tooltip
+from planner_gui.workspace import Workspace
+from solver_core.domain import edits, fields
+from solver_core.domain.fields import Field, Sheet
+from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
+from solver_core.files.cells import parse_cell
+from solver_core.horizon.renaming import renamed
+
+MARK = Qt.ItemDataRole.UserRole  # the colour of a wrong cell's corner
+Cells = Mapping[tuple[int, int], Cell]
+_READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+_EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_RATE_UNITS = {"CLSP": "units per hour", "DLSP": "units per period"}
+
+
+def explain(field: Field) -> str:
+    """A field's help, and what leaving it blank means."""
+    blank = field.blank or cell_text(field.default, field)
+    return field.help + (f" Blank means {blank}." if blank and not field.required else "")
+
+
+def cell_text(cell: Cell, field: Field, grouped: bool = False) -> str:
+    """Every digit shows: a rounded figure would hide what the plan is made from."""
+    if cell is None or isinstance(cell, str):
+        return cell or ""
+    value, sign = (cell * 100, "%") if field.kind == "fraction" else (cell, "")
+    if grouped and 1e-4 <= abs(value) < 1e15:
+        decimals = len(f"{value:.6f}".rstrip("0").partition(".")[2])
+        return formats.number(value, decimals) + sign
+    return formats.exact(value) + sign
+
+
+class SheetModel(OrderedModel):
+    """Rows and columns are the sheet's own, except in Qt's indexes, which follow `order`."""
+
+    spare_rows = 1
+
+    def __init__(self, workspace: Workspace, sheet: Sheet) -> None:
+        super().__init__()
+        self.workspace, self.document, self.sheet = workspace, workspace.document, sheet
+        self.rows: tuple[Row, ...] = ()
+        self.filter_columns = len(sheet.fields)
+        self.marks: dict[tuple[int, int], Problem] = {}
+        self.closed: set[int] = set()
+        self.model_name = "CLSP"
+        self._italic = QFont()
+        self._italic.setItalic(True)
+        self.sync()
+
+    @property
+    def tables(self) -> Tables:
+        return self.document.project.tables
+
+    def sync(self) -> None:
+        """Catches up with the document. While a sheet keeps its rows, they keep their places."""
+        rows, headers = self._read()
+        closed = set(self.document.project.closed_periods)
+        first = len(self.sheet.fields)
+        self.closed = {at for at in range(first, len(headers)) if headers[at] in closed}
+        self.model_name = "DLSP" if self.tables.setting(fields.MODEL) == "DLSP" else "CLSP"
+        self.marks = {
+            (problem.row, problem.column): problem
+            for problem in reversed(self.document.problems)
+            if problem.sheet == self.sheet.name
+            and problem.row is not None
+            and problem.column is not None
+        }
+        count = len(self.rows)
+        if len(headers) != len(self.headers) or (rows[:count] != self.rows and len(rows) != count):
+            self.beginResetModel()
+            if len(headers) != len(self.headers):
+                self.sort_column = -1
+            self.rows, self.headers = rows, headers
+            self.order = self.arranged()
+            self.endResetModel()
+            return
+        if len(rows) > count:
+            self.beginInsertRows(ROOT, len(self.order), len(self.order) + len(rows) - count - 1)
+            self.rows = rows
+            self.order += range(count + self.spare_rows, len(rows) + self.spare_rows)
+            self.endInsertRows()
+        self.rows, self.headers = rows, headers
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headers) - 1)
+        self.dataChanged.emit(self.index(0, 0), self.index(len(self.order) - 1, len(headers) - 1))
+
+    def _read(self) -> tuple[tuple[Row, ...], tuple[str, ...]]:
+        return self.tables.rows(self.sheet), self.tables.headers(self.sheet)
+
+    def arranged(self) -> list[int]:
+        return [*super().arranged(), *range(len(self.rows), len(self.rows) + self.spare_rows)]
+
+    def source_row(self, shown: int) -> int:
+        """Rows below the last one on show are new ones."""
+        return (
+            self.order[shown]
+            if shown < len(self.order)
+            else self.order[-1] + shown + 1 - len(self.order)
+        )
+
+    def row(self, row: int) -> Row:
+        return self.rows[row] if row < len(self.rows) else (None,) * len(self.headers)
+
+    def field(self, row: int, column: int) -> Field:
+        return field_at(self.sheet, self.row(row), column)
+
+    def is_used(self, column: int) -> bool:
+        """Whether the chosen model reads this column."""
+        named = self.sheet.fields
+        return column >= len(named) or self.model_name in named[column].models
+
+    def is_locked(self, row: int, column: int) -> bool:
+        return column in self.closed
+
+    def choices(self, row: int, column: int) -> list[str]:
+        field = self.field(row, column)
+        if field.kind == "name":
+            home = fields.MACHINES if field.label == fields.MACHINE.label else fields.PRODUCTS
+            return [] if home is self.sheet else edits.names_in(self.tables, home)
+        return list(field.choices)
+
+    def advice(self, row: int, column: int) -> str:
+        if problem := self.marks.get((row, column)):
+            return problem.message
+        if column in self.closed:
+            return f"{self.headers[column]} is closed. Reopen it from the Plan menu to change it."
+        return explain(self.field(row, column))
+
+    def copied(self, row: int, column: int) -> str:
+        source = self.order[row]
+        return cell_text(self.row(source)[column], self.field(source, column))
+
+    def write(self, text: str, cells: Cells, tables: Tables | None = None) -> None:
+        """Sets cells, of `tables` if given, as one undo step. References follow a renamed name."""
+        before = tables or self.tables
+        open_cells = {place: cell for place, cell in cells.items() if not self.is_locked(*place)}
+        if len(open_cells) < len(cells):
+            self.workspace.notify(
+                "Read-only cells, such as closed periods, were left as they were."
+            )
+        project = self.document.project.with_tables(before)
+        after = edits.set_cells(before, self.sheet, open_cells)
+        # A block that brings its own figures replaces rows; only names alone rename them.
+        only_names = all(column == 0 for _, column in cells)
+        if names := only_names and edits.renames_between(before, after, self.sheet):
+            kind = "product" if self.sheet is fields.PRODUCTS else "machine"
+            try:
+                project = renamed(project, kind, names)
+            except InputError as error:
+                self.workspace.refuse(f"Rename {kind}", error)
+                return
+            after, text = edits.set_cells(project.tables, self.sheet, open_cells), f"Rename {kind}"
+        if self.sheet is fields.PRODUCTS:
+            known = set(edits.names_in(before, self.sheet))
+            added = [name for name in edits.names_in(after, self.sheet) if name not in known]
+            after = edits.with_product_rows(after, fields.DEMAND, added)
+        if after != self.tables:
+            self.document.apply(text, project.with_tables(after))
+            self.sync()
+
+    def parse(self, text: str, row: int, column: int) -> Cell:
+        return parse_cell(text, self.field(row, column), QLocale().decimalPoint())
+
+    def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
+        row, column = self.order[index.row()], index.column()
+        if value != self.copied(index.row(), column):
+            self.write(f"Edit {self.sheet.name}", {(row, column): self.parse(value, row, column)})
+        return True
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        locked = not index.isValid() or self.is_locked(self.order[index.row()], index.column())
+        return _READ_ONLY if locked else _EDITABLE
+
+    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
+        if role not in _ROLES:
+            return None
+        row, column = self.order[index.row()], index.column()
+        if role == ordered.DISPLAY:
+            return self._shown(row, column)
+        if role == ordered.ALIGNMENT:
+            return _alignment(self.field(row, column))
+        if role == ordered.EDIT:
+            return self.copied(index.row(), column)
+        colours, problem = theme.colours(), self.marks.get((row, column))
+        if role == ordered.FOREGROUND:
+            faded = self.row(row)[column] is None or column in self.closed
+            return QColor(colours.muted) if faded else None
+        if role == ordered.FONT:
+            return self._italic if self.row(row)[column] is None else None
+        if problem is None:
+            return (
+                QColor(colours.window)
+                if role == ordered.BACKGROUND and column in self.closed
+                else None
+            )
+        if role == ordered.BACKGROUND:
+            return QColor(colours.warning_soft if problem.warning else colours.danger_soft)
+        if role == MARK:
+            return QColor(colours.warning if problem.warning else colours.danger)
+        return tooltip(problem.message)
+
+    def _shown(self, row: int, column: int) -> str:
+        """A blank shows what it means."""
+        cells, field = self.row(row), self.field(row, column)
+        if cells[column] is not None:
+            return cell_text(cells[column], field, grouped=True)
+        if row == len(self.rows):
+            return "Type to add…" if column == 0 else ""
+        in_period = column >= len(self.sheet.fields)
+        if is_blank(cells) or self.model_name in field.required:
+            return ""
+        if in_period:
+            return "0" if self.sheet is fields.DEMAND else ""
+        return field.blank or cell_text(field.default, field)
+
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
+    ) -> Any:
+        if orientation == Qt.Orientation.Vertical:
+            if role != ordered.DISPLAY or section >= len(self.order):
+                return None
+            return str(self.order[section] + 1) if self.order[section] < len(self.rows) else "+"
+        if section >= len(self.headers):
+            return None
+        if role not in (ordered.DISPLAY, ordered.TIP, ordered.ALIGNMENT):
+            return None
+        field = self.field(len(self.rows), section)
+        if role == ordered.ALIGNMENT:
+            horizontal = _alignment(field) & Qt.AlignmentFlag.AlignHorizontal_Mask
+            return horizontal | Qt.AlignmentFlag.AlignTop
+        if role == ordered.TIP:
+            return tooltip(explain(field))
+        unit = _RATE_UNITS[self.model_name] if field is fields.RATE else field.unit
+        unit = "closed" if section in self.closed else unit
+        arrow = (" ▾" if self.descending else " ▴") if section == self.sort_column else ""
+        return self.headers[section] + arrow + (f"\n{unit}" if unit else "")
+
+
+def _alignment(field: Field) -> Qt.AlignmentFlag:
+    return ordered.LEFT if field.kind in ("name", "choice") else ordered.RIGHT
+
+
+_ROLES = {
+    ordered.DISPLAY,
+    ordered.EDIT,
+    ordered.TIP,
+    ordered.FONT,
+    ordered.ALIGNMENT,
+    ordered.BACKGROUND,
+    ordered.FOREGROUND,
+    MARK,
+}
