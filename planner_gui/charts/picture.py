@@ -2,6 +2,7 @@
 
 import re
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QPainter
@@ -11,8 +12,11 @@ from PySide6.QtWidgets import QLabel, QMenu, QToolButton, QWidget
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
 
+if TYPE_CHECKING:
+    from planner_gui.window import MainWindow
+
 SHARPNESS = 2  # image pixels to a screen pixel, so that a pasted chart prints well
-FILTERS = {"PNG image (*.png)": ".png", "SVG drawing (*.svg)": ".svg"}
+FILTERS = "Picture (*.png *.svg)"
 
 
 class PictureButton(QToolButton):
@@ -73,9 +77,9 @@ class PictureButton(QToolButton):
         QGuiApplication.clipboard().setImage(self.image())
 
     def _ask_and_save(self) -> None:
-        workspace = self.window().workspace
+        workspace = cast("MainWindow", self.window()).workspace
         name = re.sub(r"[^\w -]+", " ", self._title.text()).strip()
-        path = workspace.ask_save_path("Save chart", f"{name}.png", ";;".join(FILTERS))
+        path = workspace.ask_save_path("Save chart", f"{name}.png", FILTERS)
         try:
             if path:
                 self.save(path)

@@ -1,0 +1,37 @@
+"""The plan report's charts, as images in black on white whatever the theme."""
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QColor, QImage, QPalette
+from PySide6.QtWidgets import QWidget
+
+from planner_gui.charts.chart import Chart
+from planner_gui.charts.costs import draw_costs
+from planner_gui.charts.schedule import draw_schedule
+from solver_core.domain.overview import LotGrid
+from solver_core.domain.result import Result
+
+WIDTH, TALLEST = 860, 1000
+
+
+def report_charts(result: Result) -> list[QImage]:
+    chart = Chart()
+    chart.setAttribute(Qt.WidgetAttribute.WA_DontShowOnScreen)
+    paper = QPalette(QColor("white"))
+    for part in (chart, *chart.findChildren(QWidget)):
+        part.ensurePolished()
+        part.setPalette(paper)
+    draw_costs(chart, result)
+    images = [_image(chart, 250)]
+    if result.plant.model == "DLSP":
+        draw_schedule(chart, result, LotGrid(result))
+        images.append(_image(chart, min(TALLEST, 130 + 24 * len(result.plant.machines))))
+    chart.deleteLater()
+    return images
+
+
+def _image(chart: Chart, height: int) -> QImage:
+    chart.setFixedSize(QSize(WIDTH, height))
+    chart.show()
+    image = chart.image()
+    chart.hide()
+    return image

@@ -1,0 +1,61 @@
+"""One product's stock: what it was, what it can become, and the limits that it must keep."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from planner_gui.charts.chart import Chart
+from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
+from solver_core.domain.plant import Floats
+from solver_core.domain.result import Result
+
+PATH_COLOURS = (ORANGE, GREEN, YELLOW, SKY)
+
+
+class Actual(NamedTuple):
+    """A closed period of one product."""
+
+    period: str
+    stock: float
+    made: float
+
+
+def draw_stock(
+    chart: Chart,
+    result: Result,
+    product: int,
+    actuals: Sequence[Actual] = (),
+    paths: Mapping[str, Floats] | None = None,
+) -> None:
+    """`paths` holds the stock over the plan's periods under named demand scenarios."""
+    plant, audit = result.plant, result.audit
+    past = [actual.period for actual in actuals] or ["Start"]
+    title = f"Stock of {plant.products[product]}"
+    chart.begin(title, "End of period", "Stock (units)", x_labels=[*past, *plant.periods])
+    # The plan's lines set out from the opening stock, one step before its first period.
+    x = np.arange(len(past) - 1, len(past) + len(plant.periods))
+
+    def from_opening(stock: Floats) -> Floats:
+        return np.append(plant.initial_stock[product], stock)
+
+    made = [actual.made for actual in actuals]
+    chart.bars(np.arange(len(made)), made, GREY, "Made", width=0.5, opacity=0.7)
+    lots = audit.scenarios.made[1, product]
+    chart.bars(x[1:], np.where(lots > 0, lots, np.nan), GREY, "Lots", width=0.5, opacity=0.35)
+    lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
+    chart.band(x, from_opening(lowest), from_opening(highest), BLUE, "Range over the band")
+    for name, limit, colour in (("Min", plant.min_stock, RED), ("Max", plant.max_stock, PURPLE)):
+        chart.line(x[1:], limit[product], colour, f"{name} stock", dashed=True, steps=True)
+    for index, (name, stock) in enumerate((paths or {}).items()):
+        colour = PATH_COLOURS[index % len(PATH_COLOURS)]
+        dashed = index // len(PATH_COLOURS) % 2 == 1
+        chart.line(x, from_opening(stock), colour, name, width=1.5, dashed=dashed)
+    chart.line(x, from_opening(audit.scenarios.stock[1, product]), BLUE, "At forecast", width=2.5)
+    if actuals:
+        counted = [actual.stock for actual in actuals]
+        chart.line(np.arange(len(actuals)), counted, INK, "Actual", dots=True)
+    broken = np.where(audit.above_max[product] > 0, highest, np.nan)
+    broken = np.where(audit.below_min[product] > 0, lowest, broken)
+    chart.points(x[1:], broken, RED, "Limit can break", symbol="x", size=11)
+    chart.include(y=0)

@@ -1,0 +1,103 @@
+"""The File menu's ways out: Excel workbooks and PDF pages. All are written on a worker thread."""
+
+import re
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from planner_gui.formats import wording
+from planner_gui.headline import STALE
+from planner_gui.workspace import Workspace
+from solver_core.domain.result import Result
+
+EXCEL, PDF = "Excel workbook (*.xlsx)", "PDF document (*.pdf)"
+
+
+def install(workspace: Workspace) -> None:
+    document = workspace.document
+
+    def add(key: str, text: str, slot: Callable[[Workspace], None], shortcut: str = "") -> None:
+        def enabled() -> object:
+            return not document.blank if slot is export_data else document.project.planned
+
+        workspace.add_action(key, "File", text, lambda: slot(workspace), shortcut, enabled)
+
+    add("export", "&Export the plan to Excel…", export_plan, "Ctrl+E")
+    add("export_data", "Export the &data to Excel…", export_data)
+    add("print_work_list", "Print the &work list to PDF…", print_work_list, "Ctrl+P")
+    add("print_report", "Print a &plan report to PDF…", print_report, "Ctrl+Shift+P")
+
+
+def export_plan(workspace: Workspace) -> None:
+    project = workspace.document.project
+    if not (result := _plan_to_write(workspace)) or not project.planned:
+        return
+    tables, simulation = project.planned.inputs.tables, workspace.simulation
+    if project.stale:
+        result, simulation = replace(result, notes=(STALE, *result.notes)), None
+
+    def write(path: Path) -> None:
+        from solver_core.files import export  # slow to load
+
+        export.export_plan(path, result, tables, simulation=simulation, wording=wording)
+
+    if path := _ask_path(workspace, "Export the plan", "plan.xlsx", EXCEL):
+        _write(workspace, path, write)
+
+
+def export_data(workspace: Workspace) -> None:
+    tables = workspace.document.project.tables
+
+    def write(path: Path) -> None:
+        from solver_core.files import export
+
+        export.export_tables(path, tables)
+
+    if path := _ask_path(workspace, "Export the data", "data.xlsx", EXCEL):
+        _write(workspace, path, write)
+
+
+def print_work_list(workspace: Workspace, period: int = 0) -> None:
+    from planner_gui import printing
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    name = f"work list {result.plant.periods[period]}.pdf"
+    if path := _ask_path(workspace, "Print the work list", name, PDF):
+        sheet = printing.Printout(title, result, stale)
+        _write(workspace, path, lambda path: sheet.write_work_list(path, period))
+
+
+def print_report(workspace: Workspace) -> None:
+    from planner_gui import printing
+    from planner_gui.charts.printed import report_charts
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    if path := _ask_path(workspace, "Print a plan report", "report.pdf", PDF):
+        sheet, charts = printing.Printout(title, result, stale), report_charts(result)
+        _write(workspace, path, lambda path: sheet.write_report(path, charts))
+
+
+def _plan_to_write(workspace: Workspace) -> Result | None:
+    project = workspace.document.project
+    question = f"{STALE}\n\nThe file will say that the plan is out of date."
+    if project.stale and not workspace.confirm("Out-of-date plan", question, "Write it anyway"):
+        return None
+    return project.result
+
+
+def _ask_path(workspace: Workspace, title: str, ending: str, name_filter: str) -> Path | None:
+    name = re.sub(r'[\\/:*?"<>|\s]+', " ", f"{workspace.document.title} {ending}")
+    return workspace.ask_save_path(title, name, name_filter)
+
+
+def _write(workspace: Workspace, path: Path, write: Callable[[Path], None]) -> None:
+    workspace.runner.start(
+        f"Writing {path.name}",
+        lambda _: write(path),
+        lambda _: workspace.notify(f"{path.name} is written."),
+        tied=False,
+    )

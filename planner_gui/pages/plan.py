@@ -1,0 +1,71 @@
+"""The Plan page: what do we make, and what can it cost?"""
+
+from PySide6.QtWidgets import QHBoxLayout, QTabWidget
+
+from planner_gui.headline import figures
+from planner_gui.pages.plan_changes import ChangesTab
+from planner_gui.pages.plan_costs import CostsTab
+from planner_gui.pages.plan_grid import GridTab
+from planner_gui.pages.plan_machines import LoadTab, ScheduleTab
+from planner_gui.pages.plan_shortfalls import ShortfallsTab
+from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_work_list import WorkListTab
+from planner_gui.pages.result_page import ResultPage
+from planner_gui.widgets import FigureCard
+from planner_gui.workspace import Workspace
+from solver_core.domain.result import Result
+
+
+class PlanPage(ResultPage):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "You get what to make and when, and the most it can cost.")
+        self.guaranteed, self.forecast, self.status = (FigureCard("") for _ in range(3))
+        self.cards = self.guaranteed, self.forecast, self.status
+        row = QHBoxLayout()
+        for card in self.cards:
+            row.addWidget(card, 1)
+        self.shortfalls = ShortfallsTab(workspace)
+        self.work_list = WorkListTab(workspace)
+        self.grid = GridTab(workspace)
+        self.load = LoadTab(workspace)
+        self.schedule = ScheduleTab(workspace)
+        self.costs = CostsTab(workspace)
+        self.changes = ChangesTab(workspace)
+        self._tabs: dict[PlanTab, str] = {
+            self.shortfalls: "Shortfalls and remedies",
+            self.grid: "All periods",
+            self.work_list: "Work list",
+            self.load: "Machine load",
+            self.schedule: "Schedule",
+            self.costs: "Cost breakdown",
+            self.changes: "Changes",
+        }
+        self.tabs = QTabWidget()
+        for tab, title in self._tabs.items():
+            self.tabs.addTab(tab, title)
+        self.tabs.setCurrentWidget(self.grid)
+        self.body.addLayout(row)
+        self.body.addWidget(self.tabs, 1)
+        self._shown: ShownPlan | None = None
+
+    def show_result(self, result: Result) -> None:
+        project = self.document.project
+        for card, figure in zip(self.cards, figures(result, project.stale), strict=True):
+            card.title.setText(figure.title)
+            card.set(figure.value, figure.sentence)
+        if self._shown is None or self._shown.result is not result:
+            self._shown = ShownPlan(result)
+            self._choose_tabs(result)
+        for tab in self._tabs:
+            tab.offer(self._shown)
+
+    def _choose_tabs(self, result: Result) -> None:
+        for tab in self._tabs:
+            tab.offer(None)
+        current = self.tabs.currentWidget()
+        wanted = [tab for tab in self._tabs if tab.suits(result)]
+        for index, tab in enumerate(self._tabs):
+            self.tabs.setTabVisible(index, tab in wanted)
+        if current not in wanted or self.shortfalls in wanted:
+            current = wanted[0]
+        self.tabs.setCurrentWidget(current)

@@ -1,0 +1,31 @@
+"""What changed since the last plan."""
+
+from PySide6.QtWidgets import QVBoxLayout
+
+from planner_gui.formats import counted
+from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.tables.changes import ChangesTable
+from planner_gui.widgets import label
+from planner_gui.workspace import Workspace
+
+
+class ChangesTab(PlanTab):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.summary, self.table = label(role="muted"), ChangesTable()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 4, 0, 0)
+        layout.addWidget(self.summary)
+        layout.addWidget(self.table)
+
+    def draw(self, plan: ShownPlan) -> None:
+        planned = self.workspace.document.project.planned
+        changes = planned.changes if planned else ()
+        setups = sum(change.moves_setup for change in changes)
+        self.summary.setText(
+            f"Since the last plan: {counted(setups, 'lot')} added or dropped, and "
+            f"{counted(len(changes) - setups, 'lot')} resized. Units are at the forecast."
+            if changes
+            else "No lot differs from an earlier plan. After a replan, what moved is listed here."
+        )
+        self.table.show_changes(changes)

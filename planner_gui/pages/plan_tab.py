@@ -1,0 +1,48 @@
+"""A tab of the Plan page. Only the one in sight is drawn, which keeps a large plan quick."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from planner_gui.workspace import Workspace
+from solver_core.domain.overview import LotGrid
+from solver_core.domain.result import Result
+
+
+@dataclass(frozen=True, eq=False)
+class ShownPlan:
+    result: Result
+
+    @cached_property
+    def grid(self) -> LotGrid:
+        return LotGrid(self.result)
+
+
+class PlanTab(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.shown: ShownPlan | None = None
+        self._offered: ShownPlan | None = None
+
+    def suits(self, result: Result) -> bool:
+        """Whether the tab has anything to say about this plan."""
+        return True
+
+    def draw(self, plan: ShownPlan) -> None:
+        raise NotImplementedError
+
+    def offer(self, plan: ShownPlan | None) -> None:
+        self._offered = plan
+        self._catch_up()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    def _catch_up(self) -> None:
+        if self._offered and self.isVisible():
+            self.shown, self._offered = self._offered, None
+            self.draw(self.shown)

@@ -1,0 +1,83 @@
+"""The work list: one period's lots, machine by machine."""
+
+from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout
+
+from planner_gui.formats import counted, wording
+from planner_gui.outputs import print_work_list
+from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.tables.report import CellStyle, ReportTable
+from planner_gui.theme import colours
+from planner_gui.widgets import action_button, button, label
+from planner_gui.workspace import Workspace
+from solver_core.domain.wording import WorkItem
+
+COLUMNS = {
+    "Machine": "",
+    "Shift": "",
+    "Product": "",
+    "Units": "The lot, if demand is exactly the forecast.",
+    "At least": "The smallest that the lot can be, for any demand in the band.",
+    "At most": "The largest that the lot can be, for any demand in the band.",
+    "Rule": "How to size the lot once the demand is known.",
+}
+
+
+class WorkListTab(PlanTab):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.period = QComboBox()
+        self.period.setAccessibleName("Period")
+        self.period.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
+        self.period.activated.connect(self._list_lots)
+        self.summary = label(role="muted", wrap=True)
+        self.orders = action_button(workspace.actions["firm_orders"])
+        self.print = button(
+            "Print to PDF…", lambda: print_work_list(workspace, self.period.currentIndex())
+        )
+        self.table = ReportTable(frozen=0)
+        self.table.setAccessibleName("Work list")
+        self.table.horizontalHeader().setStretchLastSection(True)
+        row = QHBoxLayout()
+        row.addWidget(label("Period"))
+        row.addWidget(self.period)
+        row.addWidget(self.summary, 1)
+        row.addWidget(self.orders)
+        row.addWidget(self.print)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addLayout(row)
+        layout.addWidget(self.table)
+        self._listed: ShownPlan | None = None
+
+    def draw(self, plan: ShownPlan) -> None:
+        if plan is not self._listed:
+            self._listed = plan
+            self.period.clear()
+            self.period.addItems(plan.result.plant.periods)
+        self._list_lots()
+
+    def _list_lots(self) -> None:
+        assert self.shown
+        result, period = self.shown.result, self.period.currentIndex()
+        items = wording.work_list(result, period)
+        overtime = CellStyle(background=colours().warning_soft)
+
+        def style(row: int, column: int) -> CellStyle | None:
+            if column == 1 and items[row].lot.shift == "overtime":
+                return overtime
+            return CellStyle(bold=True) if column == 3 else None
+
+        formats = dict.fromkeys((3, 4, 5), wording.quantity)
+        rows = list(map(_row, items))
+        self.table.set_rows(list(COLUMNS), rows, formats, style, list(COLUMNS.values()))
+        ruled = sum(item.smallest < item.largest for item in items)
+        summary = f"{counted(len(items), 'lot')}." if items else "Nothing is made in this period."
+        if ruled:
+            summary += f" Demand decides the size of {ruled}: the units shown are at the forecast."
+        self.summary.setText(summary)
+        self.orders.setVisible(period == 0 and result.plant.demand_known == "start")
+
+
+def _row(item: WorkItem) -> tuple[str | float, ...]:
+    names = item.lot.machine, item.lot.shift.capitalize(), item.lot.product
+    return *names, item.quantity, item.smallest, item.largest, item.rule

@@ -1,0 +1,27 @@
+"""The lots in which two plans differ."""
+
+from collections.abc import Sequence
+
+from planner_gui.formats import wording
+from planner_gui.tables.report import CellStyle, ReportTable
+from solver_core.horizon.changes import Change
+
+
+class ChangesTable(ReportTable):
+    def __init__(self) -> None:
+        super().__init__(frozen=0)
+        self.setAccessibleName("Changed lots")
+
+    def show_changes(
+        self, changes: Sequence[Change], before: str = "Before", after: str = "Now"
+    ) -> None:
+        rows = [
+            (one.period, one.product, one.machine, one.shift, one.kind, one.before, one.after)
+            for one in changes
+        ]
+        self.set_rows(
+            ["Period", "Product", "Machine", "Shift", "Change", before, after],
+            rows,
+            dict.fromkeys((5, 6), wording.quantity),
+            lambda row, column: CellStyle(bold=column == 4 and changes[row].moves_setup),
+        )

@@ -1,0 +1,132 @@
+import re
+import shutil
+import subprocess
+
+import openpyxl
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
+
+from solver_core.files.read import read_tables
+from tests.gui.results import HOSTILE, click_tab, line, overloaded, shop
+from tests.plants import make_tables
+
+
+@pytest.fixture
+def target(monkeypatch, tmp_path):
+    """Answers the next file dialog."""
+
+    def choose(name):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
+        return tmp_path / name
+
+    return choose
+
+
+@pytest.fixture
+def write(workspace, target, settle):
+    def trigger(action, name):
+        path = target(name)
+        workspace.actions[action].trigger()
+        settle()
+        return path
+
+    return trigger
+
+
+def pages_of(path):
+    assert path.read_bytes().startswith(b"%PDF")
+    if not shutil.which("pdftotext"):
+        pytest.skip("reading a PDF's text needs pdftotext")
+    text = subprocess.check_output(["pdftotext", "-layout", path, "-"], encoding="utf-8")
+    return [re.sub(r"\s+", " ", page) for page in text.split("\f")[:-1]]
+
+
+def test_outputs_wait_for_data_and_a_plan(workspace, load, plan):
+    def enabled():
+        keys = ("export_data", "export", "print_work_list", "print_report")
+        return [workspace.actions[key].isEnabled() for key in keys]
+
+    assert enabled() == [False] * 4
+    load(shop())
+    assert enabled() == [True, False, False, False]
+    plan()
+    assert enabled() == [True] * 4
+
+
+def test_the_exported_plan_and_data_can_be_opened_again(workspace, load, plan, write):
+    load(shop(HOSTILE))
+    plan()
+    exported = write("export", "plan.xlsx")
+    assert "Work list" in openpyxl.load_workbook(exported).sheetnames
+    for path in (exported, write("export_data", "data.xlsx")):
+        assert read_tables(path).plant.products == (HOSTILE, "B")
+
+
+def test_a_stale_plan_is_written_only_on_request_and_says_so(workspace, load, plan, write, answers):
+    load(shop())
+    plan()
+    workspace.document.edit_tables("Edit", shop(uncertainty=0.25))
+    answers.append("Cancel")
+    assert not write("export", "plan.xlsx").exists()
+    exported = write("export", "plan.xlsx")
+    assert "out of date" in str(list(openpyxl.load_workbook(exported)["Summary"].values))
+    assert read_tables(exported).plant.uncertainty == 0.2
+    (page,) = pages_of(write("print_work_list", "work.pdf"))
+    assert "This plan is out of date" in page
+
+
+def test_the_work_list_prints_the_chosen_period_with_names_as_text(
+    workspace, load, plan, target, qtbot, settle
+):
+    load(shop(HOSTILE), gap=0)
+    plan()
+    tab = click_tab(qtbot, workspace.show_page("Plan").tabs, "Work list")
+    qtbot.keyClick(tab.period, Qt.Key.Key_End)
+    path = target("work.pdf")
+    qtbot.mouseClick(tab.print, Qt.MouseButton.LeftButton)
+    settle()
+    (page,) = pages_of(path)
+    assert "Work list for T3" in page
+    assert f"{HOSTILE} normal 40 (32 to 48) Make the demand of T3." in page
+
+
+def test_a_long_work_list_loses_no_lot_and_repeats_its_header(load, plan, write):
+    names = [f"Item{number:03}" for number in range(70)]
+    load(make_tables({name: [1] for name in names}))
+    plan()
+    pages = pages_of(write("print_work_list", "work.pdf"))
+    assert len(pages) > 1
+    assert all("Product Shift Units Rule" in page for page in pages)
+    assert re.findall(r"Item\d+", " ".join(pages)) == names
+
+
+@pytest.mark.parametrize(
+    ("tables", "expected"),
+    [
+        (shop(uncertainty=0), ["Guaranteed cost 465.00", "Setups 45.00", "M 63.3% 100.0% 10"]),
+        (line(), ["Guaranteed cost 57.00"]),
+        (
+            overloaded(),
+            ["Best-effort plan", "A in T2: up to 13 units", "No guarantee · Production"],
+        ),
+    ],
+)
+def test_the_report_gives_the_costs_and_the_warnings(load, plan, write, tables, expected):
+    load(tables, gap=0)
+    plan()
+    text = " ".join(pages_of(write("print_report", "report.pdf")))
+    assert [words for words in expected if words not in text] == []
+
+
+def test_a_file_that_cannot_be_written_is_named_and_left_alone(
+    load, plan, write, tmp_path, messages
+):
+    load(shop())
+    plan()
+    kept = tmp_path / "report.pdf"
+    kept.write_text("earlier")
+    kept.chmod(0o444)
+    write("print_report", "report.pdf")
+    assert "read-only" in messages[-1]
+    assert kept.read_text() == "earlier"

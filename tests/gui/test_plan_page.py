@@ -1,0 +1,207 @@
+import pytest
+from PySide6.QtCore import QLocale, Qt
+from PySide6.QtWidgets import QDialog
+
+from solver_core.domain import fields
+from solver_core.domain.plan import Lot, Slot
+from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, overloaded, shop
+from tests.plants import make_tables
+
+
+@pytest.fixture
+def page(workspace):
+    return workspace.show_page("Plan")
+
+
+def tab_titles(page):
+    return [page.tabs.tabText(at) for at in range(page.tabs.count()) if page.tabs.isTabVisible(at)]
+
+
+def test_the_empty_page_says_what_is_missing(page, load, settle, qtbot):
+    assert page.empty.title.text() == "No data yet"
+    load(shop().with_setting(fields.UNCERTAINTY, "much"))
+    assert page.empty.title.text() == "The data is not ready"
+    load(shop())
+    assert page.empty.title.text() == "No plan yet"
+    qtbot.mouseClick(page.plan_button, Qt.MouseButton.LeftButton)
+    settle()
+    assert not page.empty.isVisible()
+    assert page.guaranteed.isVisible()
+
+
+def test_both_costs_are_shown_and_explained(page, load, plan):
+    load(shop(uncertainty=0), gap=0)
+    plan()
+    # A: 190 × 2 + 10 × 3 + 4 setups of 10. B: 10 × 1 + 5.
+    assert page.forecast.value.text() == page.guaranteed.value.text() == "465.00"
+    assert "No demand inside the band costs more" in page.guaranteed.explanation.text()
+    assert "exactly the forecast" in page.forecast.explanation.text()
+    assert not page.banner.isVisible()
+    assert tab_titles(page) == [
+        "All periods",
+        "Work list",
+        "Machine load",
+        "Cost breakdown",
+        "Changes",
+    ]
+
+
+def test_the_grid_marks_setups_and_overtime_and_gives_each_rule(page, load, plan, qtbot):
+    load(shop(HOSTILE), gap=0)
+    plan()
+    assert cells(page.grid.table) == [[HOSTILE, "• 50", "▲• 110", "• 40"], ["B", "", "", "• 10"]]
+    click_cell(qtbot, page.grid.table, 0, 3)
+    assert page.grid.heading.text() == f"{HOSTILE} in T3"
+    assert page.grid.heading.textFormat() == Qt.TextFormat.PlainText
+    assert (
+        "Make the demand of T3.\nAt the forecast: 40 (32 to 48)." in page.grid.rules.toPlainText()
+    )
+    qtbot.keyClick(page.grid.table, Qt.Key.Key_Down)
+    qtbot.keyClick(page.grid.table, Qt.Key.Key_Left)
+    assert page.grid.heading.text() == "B in T2"
+    assert "Nothing is made." in page.grid.rules.toPlainText()
+
+
+def test_a_filtered_grid_still_describes_the_right_product(page, load, plan, qtbot):
+    load(shop())
+    plan()
+    qtbot.keyClicks(page.grid.filter, "b")
+    click_cell(qtbot, page.grid.table, 0, 3)
+    assert page.grid.heading.text() == "B in T3"
+    qtbot.mouseClick(page.grid.stock, Qt.MouseButton.LeftButton)
+    assert page.workspace.window.pages["Stock"].chart.title.text() == "Stock of B"
+
+
+def test_the_work_list_follows_the_chosen_period(page, load, plan, qtbot):
+    load(shop(), gap=0)
+    plan()
+    tab = click_tab(qtbot, page.tabs, "Work list")
+    assert cells(tab.table) == [["M", "Normal", "A", "50", "40", "60", "Make the demand of T1."]]
+    assert tab.orders.isVisible()
+    qtbot.keyClick(tab.period, Qt.Key.Key_Down)
+    assert [row[1] for row in cells(tab.table)] == ["Normal", "Overtime"]
+    assert not tab.orders.isVisible()
+
+
+def test_the_breakdown_adds_up_in_the_users_locale(page, load, plan, qtbot):
+    QLocale.setDefault(QLocale("de_DE"))
+    load(shop(uncertainty=0), gap=0)
+    plan()
+    tab = click_tab(qtbot, page.tabs, "Cost breakdown")
+    by_kind = {row[0]: row[2] for row in cells(tab.kinds)}
+    assert by_kind == {
+        "Production": "420,00",
+        "Setups": "45,00",
+        "Holding": "0,00",
+        "Total": "465,00",
+    }
+    assert [row[-1] for row in cells(tab.products)] == ["450,00", "15,00"]
+    assert tab.chart.hover_text(1, 0) == "T2\nProduction: 230\nSetups: 20\nHolding: 0"
+
+
+def test_machine_load_stands_against_capacity(page, load, plan, qtbot):
+    load(shop(uncertainty=0), gap=0)
+    plan()
+    tab = click_tab(qtbot, page.tabs, "Machine load")
+    assert cells(tab.table) == [["M", "63.3%", "100.0%", "10"], ["N", "16.7%", "50.0%", "0"]]
+    assert "Overtime: 10 of 40 hours" in tab.chart.hover_text(1, 0)
+    click_cell(qtbot, tab.table, 1, 0)
+    assert tab.chart.title.text() == "Load of N"
+    assert tab.chart.legend.names == ["Normal at forecast", "Usable capacity"]
+
+
+def test_a_dlsp_gets_a_gantt_chart_with_setups_only_at_changeovers(page, load, plan, qtbot):
+    load(line())
+    plan()
+    assert cells(page.grid.table) == [["A", "10", "10", "", ""], ["B", "", "", "• 30", ""]]
+    assert "Machine load" not in tab_titles(page)
+    chart = click_tab(qtbot, page.tabs, "Schedule").chart
+    assert chart.hover_text(1, 0) == "M in T2: A\n20 units in 2 periods from T1, with no setup"
+    assert chart.hover_text(2, 0).endswith("after a setup")
+    assert chart.hover_text(3, 0) == "M in T4: stopped"
+    assert chart.legend.names == ["Setup", "Machine stopped"]
+
+
+def test_a_plan_with_no_lots_is_shown_on_every_tab(page, load, plan, qtbot):
+    load(make_tables({"A": [0]}))
+    plan()
+    for title in tab_titles(page):
+        click_tab(qtbot, page.tabs, title).grab()
+    assert page.work_list.summary.text() == "Nothing is made in this period."
+    assert cells(page.grid.table) == [["A", ""]]
+
+
+def test_an_edit_withdraws_the_guarantee_until_it_is_undone(page, load, plan, settle):
+    load(shop())
+    plan()
+    guarantee = page.guaranteed.value.text()
+    page.document.edit_tables("Edit", shop(uncertainty=0.25))
+    settle()
+    assert "out of date" in page.banner.message.text()
+    assert page.guaranteed.value.text() == page.status.value.text() == "Out of date"
+    page.document.undo_stack.undo()
+    settle()
+    assert not page.banner.isVisible()
+    assert page.guaranteed.value.text() == guarantee
+
+
+def test_a_best_effort_plan_says_how_long_it_is_safe_why_and_what_would_do(page, load, plan):
+    load(overloaded())
+    plan()
+    assert page.banner.property("kind") == "danger"
+    assert "up to and including T1" in page.banner.message.text()
+    assert page.guaranteed.value.text() == "None"
+    assert page.tabs.currentWidget() is page.shortfalls
+    assert cells(page.shortfalls.table)[0][:4] == ["T2", "A", "Demand not met", "13"]
+    assert "13 hours are missing on M" in page.shortfalls.reason.text()
+    assert "overtime" in page.shortfalls.remedies.toPlainText()
+    load(shop())
+    plan()
+    assert page.tabs.currentWidget() is page.grid
+    assert "Shortfalls and remedies" not in tab_titles(page)
+
+
+def test_remedies_for_earlier_data_are_withdrawn(page, load, plan, settle):
+    load(overloaded())
+    plan()
+    page.document.edit_tables("Edit", overloaded().with_setting(fields.UNCERTAINTY, 0.2))
+    settle()
+    assert "overtime" not in page.shortfalls.remedies.toPlainText()
+    page.document.undo_stack.undo()
+    settle()
+    assert "overtime" in page.shortfalls.remedies.toPlainText()
+
+
+@pytest.mark.parametrize(("tables", "method"), [(shop(), "forecast"), (line(), "adaptive")])
+def test_a_method_without_a_guarantee_says_so_with_its_notes(page, load, plan, tables, method):
+    load(tables, method=method)
+    plan()
+    assert "guarantees nothing" in page.banner.message.text()
+    assert page.guaranteed.value.text() == "None"
+    assert all(note in page.banner.message.text() for note in page.document.project.result.notes)
+
+
+def test_pins_and_forbidden_lots_are_marked_and_their_effect_is_listed(page, load, plan, qtbot):
+    load(shop(uncertainty=0), gap=0)
+    plan()
+    project = page.document.project.pinning(Lot("A", "M", "normal", "T3", 45.0))
+    page.document.apply("Pin", project.forbidding(Slot("B", "N", "normal", "T3")))
+    plan()
+    assert [row[2:] for row in cells(page.grid.table)] == [["▲• 110", "◆• 45"], ["• 10", "×"]]
+    changes = cells(click_tab(qtbot, page.tabs, "Changes").table)
+    assert [(row[0], row[1], row[4]) for row in changes] == [
+        ("T2", "B", "added"),
+        ("T3", "B", "dropped"),
+        ("T3", "A", "larger"),
+    ]
+
+
+def test_enter_on_a_cell_opens_the_pin_dialog_for_it(page, load, plan, qtbot, monkeypatch):
+    titles = []
+    monkeypatch.setattr(QDialog, "exec", lambda dialog: titles.append(dialog.windowTitle()))
+    load(shop())
+    plan()
+    click_cell(qtbot, page.grid.table, 1, 3)
+    qtbot.keyClick(page.grid.table, Qt.Key.Key_Return)
+    assert len(titles) == 1
+    assert "B in T3" in titles[0]

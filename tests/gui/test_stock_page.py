@@ -1,0 +1,88 @@
+import pytest
+
+from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.closing import close_period
+from solver_core.studies.simulate import simulate
+from tests.gui.results import cells, click_cell, overloaded, shop
+from tests.plants import make_tables
+
+
+@pytest.fixture
+def page(workspace):
+    return workspace.show_page("Stock")
+
+
+def choose_path(page, name):
+    next(action for action in page.paths.choices.actions() if action.data() == name).trigger()
+
+
+def test_the_chart_has_the_range_the_forecast_the_limits_and_the_lots(page, load, plan, qtbot):
+    load(shop(**{"Min stock": 5, "Max stock": 200}), method="static", gap=0)
+    plan()
+    click_cell(qtbot, page.table, 0, 0)
+    assert page.chart.title.text() == "Stock of A"
+    assert page.chart.hover_text(1, 0).splitlines() == [
+        "T1",
+        "Lots: 65",
+        "Range over the band: 5 to 25",
+        "Min stock: 5",
+        "Max stock: 200",
+        "At forecast: 15",
+    ]
+    assert "stays within its limits" in page.verdict.text()
+
+
+def test_a_product_that_can_run_out_comes_first_and_is_marked(page, load, plan, qtbot):
+    load(overloaded())
+    plan()
+    assert cells(page.table) == [["A", "-13", "Min", "T2", "1"], ["B", "6.8", "Min", "T2", "0"]]
+    assert page.verdict.text() == "A can fall below its Min stock, by as much as 13 units in T2."
+    assert "Limit can break" in page.chart.legend.names
+    assert "no guarantee" in page.banner.message.text()
+    click_cell(qtbot, page.table, 1, 0)
+    assert "Limit can break" not in page.chart.legend.names
+    plan()
+    assert page.chart.title.text() == "Stock of B"
+
+
+def test_late_delivery_is_named_where_it_is_allowed(page, load, plan):
+    load(make_tables({"A": [130]}, products={"A": {"Backlog cost": 1}}))
+    plan()
+    assert "Up to 30 units can be late" in page.verdict.text()
+
+
+def test_chosen_scenarios_are_drawn_until_unchosen(page, load, plan):
+    load(shop(), method="static", gap=0)
+    plan()
+    choose_path(page, "Low demand")
+    choose_path(page, "High demand")
+    assert "Low demand: 20\nHigh demand: 0" in page.chart.hover_text(1, 0)
+    choose_path(page, "Low demand")
+    assert "Low demand" not in page.chart.legend.names
+
+
+def test_the_risk_pages_scenarios_can_be_drawn(page, load, plan, workspace):
+    load(shop(), method="static", gap=0)
+    plan()
+    project = page.document.project
+    workspace.show_page("Plan")
+    rush = {"R&D rush": 2 * project.plant().forecast}
+    workspace.simulation = simulate(
+        project.plant(), rush, methods=["static"], options=project.options
+    )
+    workspace.show_page("Stock")
+    choose_path(page, "Risk page: R&D rush")
+    assert "Risk page: R&D rush: -40" in page.chart.hover_text(1, 0)
+
+
+def test_closed_periods_show_what_was_counted(page, load, plan, settle):
+    load(shop(), method="static", gap=0)
+    plan()
+    actuals = Actuals({"A": 52.0, "B": 0.0}, closing_stock={"A": 7.0})
+    page.document.apply("Close", close_period(page.document.project, actuals).replanned())
+    settle()
+    page.show_product("A")
+    first, second = (page.chart.hover_text(position, 0).splitlines() for position in (0, 1))
+    assert (first[0], second[0]) == ("T1", "T2")
+    assert {"Made: 60", "Actual: 7"} <= set(first)
+    assert not any(line.startswith("Actual") for line in second)
