@@ -173,9 +173,9 @@ def test_a_saved_import_is_applied(lotwise):
     save_project("plant.lotwise", Project(TABLES, mappings=(mapping.to_json(),)))
     Path("count2.csv").write_text("Counted,Code\n9,A\n")
     assert lotwise("plan plant.lotwise --import count2.csv --json")["opening_stock"] == {"A": 9}
-    Path("count3.csv").write_text("Counted,Code\n9,Z\n")
+    Path("count3.csv").write_text("Counted,Code\nmany,A\n")
     (problem,) = lotwise("check plant.lotwise --import count3.csv --json", 2)["problems"]
-    assert problem["place"].endswith("B2")
+    assert problem["place"].endswith("A2")
 
 
 def test_example_lists_writes_and_does_not_overwrite(lotwise):

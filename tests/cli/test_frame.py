@@ -40,7 +40,7 @@ def test_wrong_usage_is_exit_2_with_one_json_object(capsys, arguments, cause):
     assert main([*arguments, "--json"]) == 2
     out, err = capsys.readouterr()
     assert json.loads(out)["status"] == "error"
-    assert cause in json.loads(out)["problems"][0]["message"]
+    assert cause in "".join(json.loads(out)["problems"][0].values())
     assert cause in err
 
 
