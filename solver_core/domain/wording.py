@@ -141,7 +141,7 @@ class Wording:
         if result.guaranteed_cost is not None:
             sentence = "No demand inside the band costs more than this, or breaks a limit."
             value = self.money(result.guaranteed_cost)
-            return Statement("Guaranteed cost", value, sentence + self._so_far(result))
+            return Statement("Guaranteed cost", value, sentence + self._scope(result))
         if result.status == "best-effort":
             sentence = "Some demand inside the band breaks a stock limit, so nothing is guaranteed."
         elif result.options.method == "forecast":
@@ -151,12 +151,14 @@ class Wording:
         return Statement("Guaranteed cost", "None", sentence)
 
     def forecast_cost(self, result: Result) -> Statement:
-        sentence = "What the plan costs if demand is exactly the forecast." + self._so_far(result)
+        sentence = "What the plan costs if demand is exactly the forecast." + self._scope(result)
         return Statement("Cost at forecast", self.money(result.forecast_cost), sentence)
 
-    def _so_far(self, result: Result) -> str:
-        spent = result.cost_so_far
-        return f" It includes {self.money(spent)} from closed periods." if spent else ""
+    def _scope(self, result: Result) -> str:
+        """What a total covers, if that is not simply the whole horizon."""
+        plant, spent = result.plant, result.cost_so_far
+        ahead = f" It looks no further than {plant.periods[-1]}." if plant.lookahead else ""
+        return ahead + (f" It includes {self.money(spent)} from closed periods." if spent else "")
 
     def safe_periods(self, result: Result) -> str:
         periods, safe = result.plant.periods, result.audit.safe_periods

@@ -83,3 +83,10 @@ def test_a_stopped_search_says_how_good_its_plan_is():
     stopped = replace(result, status="feasible", stopped_by="stop", objective=103, lower_bound=100)
     assert "within 3% of the cheapest" in WORDING.status(stopped).sentence
     assert "was stopped" in WORDING.status(stopped).sentence
+
+
+def test_a_cost_says_which_periods_it_covers():
+    result = solve(replace(PLANT, lookahead=3, cost_so_far=50), Options(patience=0))
+    assert WORDING.guaranteed_cost(result).sentence.endswith(
+        "It looks no further than T3. It includes 50.00 from closed periods."
+    )
