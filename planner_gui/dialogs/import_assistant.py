@@ -58,13 +58,16 @@ class ImportAssistant(QDialog):
         self.source, self.outcome = ReportTable(), ReportTable()
         self.outcome_title = label("Result", "heading")
         self.notice, self.banner = Banner(), Banner()
-        self.problems = QListWidget(wordWrap=True)
+        self.problems = QListWidget()
+        self.problems.setWordWrap(True)
         self.problems.setFixedHeight(92)
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.problems.hide()
         self.progress = label(role="muted", wrap=True)
         self.another = button("Keep, and map &another sheet", self._keep_and_continue)
         self.confirm = button("&Import", self._finish, primary=True)
+        self.only_kept = button("Import only what is &kept", self._accept_kept)
+        self.only_kept.hide()
         self._arrange()
 
         self.form.sheet_chosen.connect(self._show_sheet)
@@ -82,7 +85,7 @@ class ImportAssistant(QDialog):
         questions.setWidget(self.form)
         questions.setFrameShape(QFrame.Shape.NoFrame)
         questions.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        questions.setFixedWidth(self.fontMetrics().averageCharWidth() * 66)
+        questions.setFixedWidth(self.fontMetrics().averageCharWidth() * 78)
         views = QVBoxLayout()
         views.addWidget(label("The sheet", "heading"))
         views.addWidget(self.source, 1)
@@ -95,7 +98,7 @@ class ImportAssistant(QDialog):
         middle.addLayout(views, 1)
         buttons = QHBoxLayout()
         buttons.addWidget(self.progress, 1)
-        for one in (self.another, self.confirm, button("Cancel", self.reject)):
+        for one in (self.only_kept, self.another, self.confirm, button("Cancel", self.reject)):
             one.setAutoDefault(False)
             buttons.addWidget(one)
         outer = QVBoxLayout(self)
@@ -103,7 +106,7 @@ class ImportAssistant(QDialog):
         outer.addWidget(self.notice)
         outer.addLayout(middle, 1)
         outer.addLayout(buttons)
-        self.resize(1180, 660)
+        self.resize(1240, 660)
 
     def done(self, code: int) -> None:
         if self._job:
@@ -201,12 +204,12 @@ class ImportAssistant(QDialog):
         self.source.set_rows(["", *headers], rows, style=style)
 
     def _show_outcome(self, preview: Preview) -> None:
-        sheet, soft = preview.mapping.target, theme.colours().good_soft
+        sheet, colours = preview.mapping.target, theme.colours()
         self.outcome_title.setText(f"{sheet.name} after the import")
         if preview.tables is None:
             self.outcome.set_rows([], [])
             return
-        headers = preview.tables.headers(sheet)
+        headers, rows = preview.tables.headers(sheet), preview.tables.rows(sheet)
 
         def style(row: int, column: int) -> CellStyle | None:
             return (
@@ -214,7 +217,7 @@ class ImportAssistant(QDialog):
             )
 
         exact = dict.fromkeys(range(len(headers)), formats.exact)
-        self.outcome.set_rows(headers, preview.tables.rows(sheet), exact, style)
+        self.outcome.set_rows(headers, rows, exact, style)
 
     def _show_problems(self, preview: Preview) -> None:
         errors = [problem for problem in preview.problems if not problem.warning]
@@ -244,6 +247,7 @@ class ImportAssistant(QDialog):
 
     def _keep_and_continue(self) -> None:
         self._keep()
+        self.only_kept.show()
         sheets = self.form.sheet
         sheets.setCurrentIndex(min(sheets.currentIndex() + 1, sheets.count() - 1))
         self._next()
@@ -253,5 +257,8 @@ class ImportAssistant(QDialog):
         if self._waiting:
             self._next()
         else:
-            self._workspace.notify("Imported. " + " ".join(self._done))
-            self.accept()
+            self._accept_kept()
+
+    def _accept_kept(self) -> None:
+        self._workspace.notify("Imported. " + " ".join(self._done))
+        self.accept()

@@ -16,7 +16,7 @@ from solver_core.files.headings import (
     mentions_total,
 )
 from solver_core.files.layout import Known, Layout, key_fields
-from solver_core.files.numerals import readings
+from solver_core.files.numerals import is_dash, readings
 from solver_core.files.period_order import family
 from solver_core.files.periods import interpretations, periods_stamp
 
@@ -29,7 +29,8 @@ class Body:
     def __init__(self, layout: Layout, known: Known, periods_across: bool = True) -> None:
         self._layout, self._known = layout, known
         self.problems: list[Problem] = []
-        self._keys = {one.label: layout.columns[one.label][0] for one in key_fields(layout.sheet)}
+        names = (one.label for one in key_fields(layout.sheet) if one.kind != "number")
+        self._keys = {label: layout.columns[label][0] for label in names}
         spare = {
             c: raw
             for c, raw in sorted(layout.headings.items())
@@ -63,6 +64,8 @@ class Body:
             inside = self._inside.intersection(cells)
             if not inside or all(cells[column] == layout.headings.get(column) for column in inside):
                 continue  # beside the table, or the headings again on a new page
+            if not rows and self._is_units(cells, inside):
+                continue
             if not self._is_known(cells):
                 if self._is_total(cells, rows.values(), since_total):
                     since_total = []
@@ -73,22 +76,34 @@ class Body:
             since_total.append(cells)
         return rows
 
+    def _is_units(self, cells: Cells, inside: set[int]) -> bool:
+        """A row of units under the headings has a dash, or nothing, under the names."""
+        filled = {column for column in inside if not is_dash(shown(cells[column]))}
+        nameless = filled.isdisjoint(self._keys.values()) and filled != inside
+        return nameless and all(_is_words(cells[column]) for column in filled)
+
     def _is_known(self, cells: Cells) -> bool:
         """A product called 'Total' is one if other tables use it as such."""
         names = {label: shown(cells.get(column)) for label, column in self._keys.items()}
         if not all(names.values()):
             return False
-        return (len(names) > 1 and not any(map(mentions_total, names.values()))) or (
-            all(name in self._known[label] for label, name in names.items() if label in self._known)
-            and any(label in self._known for label in names)
-            and not is_total(names.get("Period"))
+        if len(names) == 1:
+            return any(name in self._known.get(label, ()) for label, name in names.items())
+        return all(
+            name in self._known.get(label, ()) or not mentions_total(name)
+            for label, name in names.items()
         )
 
     def _is_total(self, cells: Cells, above: Iterable[Cells], section: list[Cells]) -> bool:
         names = [cells.get(column) for column in self._keys.values()]
         if any(map(is_total, names)):
             return True
-        if None in names and any(map(mentions_total, names if any(names) else cells.values())):
+        if not any(names) and (
+            mentions_total(cells[min(cells)]) or any(map(is_total, cells.values()))
+        ):
+            return True
+        unknown = [name for name in names if not any(name in own for own in self._known.values())]
+        if None in names and any(map(mentions_total, unknown)):
             return True
         if any(names) and not any(map(mentions_total, names)):
             return False
@@ -138,6 +153,9 @@ class Body:
             label, values = shown(heading), self._column(column)
             if isinstance(heading, Merged) or mentions_total(label):
                 continue
+            above = self._layout.grid.flipped and column < min(self._layout.used)
+            if above and all(map(_is_words, values)):
+                continue  # a title over a transposed table
             if isinstance(heading, Unreadable):
                 self.problems.append(Problem(heading.reason, self._layout.place(column)))
             dated = interpretations([label])[0][0] is not None
@@ -170,11 +188,14 @@ class Body:
                 del self.across[column]
             elif self._sums(column, run) or self._sums(column, periods):
                 del self.across[column]
-            elif not (kind and usual and kind[1] == usual[1]):
+            elif not (kind and usual and kind[1] == usual[1]) and not self._reported(column):
                 message = f"'{self.across[column]}' does not look like the other periods, such as "
                 message += f"'{self.across[periods[0]]}'. Label it like them, or remove the column."
                 self.problems.append(Problem(message, self._layout.place(column)))
             run = []
+
+    def _reported(self, column: int) -> bool:
+        return any(problem.place == self._layout.place(column) for problem in self.problems)
 
     def _sums(self, column: int, parts: list[int]) -> bool:
         rows = [cells for cells in self.rows.values() if column in cells]

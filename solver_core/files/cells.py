@@ -94,7 +94,5 @@ def _number(text: str, field: Field, decimal: str | None) -> tuple[Cell, str]:
     if decimal in found:
         return found[decimal], ""
     small, large = sorted(found.values(), key=abs)
-    return text, (
-        f"'{text}' could be {small:.15g} or {large:.15g}, and its column does not settle it. "
-        "Store it as a number, or write it with no thousands separator or a fourth decimal."
-    )
+    doubt = f"'{text}' could be {small:.15g} or {large:.15g}, and its column does not settle it. "
+    return text, doubt + f"Type {small:.4f} or {large:.15g}."

@@ -21,50 +21,67 @@ _MARKED = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CODE_PAGES = ("cp1252", "cp1250", "cp1255", "cp1251", "cp1253", "cp932", "gbk")
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
 
 
-def decode(data: bytes, name: str) -> tuple[str, str | None]:
-    """The text, and the code page if one had to be assumed."""
+def decode(data: bytes, name: str) -> tuple[str, tuple[Problem, ...]]:
+    """The text, and a warning if another code page would fit it as well."""
     encoding = next((encoding for mark, encoding in _MARKED if data.startswith(mark)), None)
     head = data[:2000]
-    if encoding is None and head.count(0) > len(head) // 4:
+    if encoding is None and head.count(0) > len(head) // 8:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
-    assumed = None
+    remarks: tuple[Problem, ...] = ()
     try:
         text = data.decode(encoding or "utf-8")
-    except UnicodeDecodeError:
-        assumed = _code_page(data)
-        text = "\0" if encoding else data.decode(assumed, errors="replace")
+    except UnicodeDecodeError as error:
+        if not encoding and 0 not in head:
+            _check_not_mixed(data, f"{name}, row {data.count(10, 0, error.start) + 1}")
+        text, remarks = ("\0", ()) if encoding else _in_code_page(data, name)
     text = text.rstrip("\x1a")
     if "\0" in text or re.search("[\x01-\x08\x0e-\x1a]", text[:10_000]):
         message = "This is not a text file, or it is damaged. Save it again as CSV UTF-8."
         raise InputError([Problem(message, name)])
-    return text, assumed
+    return text, remarks
 
 
-def _code_page(data: bytes) -> str:
-    """The Windows code page in which the words that are not ASCII look most like words."""
-    sample = set(re.findall(rb"[A-Za-z\x80-\xff]+", data[:200_000]))
-    foreign = [word for word in sample if not word.isascii()]
+def _check_not_mixed(data: bytes, place: str) -> None:
+    text = data[:1_000_000].decode(errors="replace")
+    broken = text.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", text)) - broken > 2 * broken:
+        message = "The file is UTF-8, but a letter here is not. Type it again, and save as UTF-8."
+        raise InputError([Problem(message, place)])
 
-    def oddness(code_page: str) -> int:
-        return sum(_oddness(word.decode(code_page, errors="replace")) for word in foreign)
 
-    return min(("cp1252", "cp1250", "cp1255", "cp1251", "cp1253", "cp932"), key=oddness)
+def _in_code_page(data: bytes, name: str) -> tuple[str, tuple[Problem, ...]]:
+    """Takes the code page in which the words that are not ASCII look most like words."""
+    words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000]))
+    foreign = [word for word in words if not word.isascii()][:500]
+    read = {page: [word.decode(page, errors="replace") for word in foreign] for page in _CODE_PAGES}
+    oddness = {page: sum(map(_oddness, texts)) for page, texts in read.items()}
+    best = min(oddness, key=oddness.__getitem__)
+    rivals = [texts for page, texts in read.items() if oddness[page] == oddness[best]]
+    doubtful = next((same[0] for same in zip(*rivals, strict=True) if len(set(same)) > 1), None)
+    message = f"The file does not state its encoding, and is read as {best}. "
+    message += f"If '{doubtful}' is misspelt, save it as CSV UTF-8."
+    remarks = (Problem(message, name, warning=True),) if doubtful else ()
+    return data.decode(best, errors="replace"), remarks
 
 
 def _oddness(word: str) -> int:
-    word = word.strip("€£±°–—’“”„®™\xa0")
-    letters = [char for char in word if char.isalpha()]
-    scripts = {unicodedata.name(char, "?").split()[0] for char in letters}
-    if scripts <= {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}:
-        scripts = set()
+    word = word.strip("€±°–—’“”„®™\xa0")
+    if word in ("£", "¥", "₪"):
+        return 0
+    scripts = {unicodedata.name(char, "?").split()[0] for char in word if char.isalpha()}
+    far_east = {"CJK", "HIRAGANA", "KATAKANA", "KATAKANA-HIRAGANA"}
+    scripts = {"CJK" if script in far_east else script for script in scripts}
     signs = sum(not char.isalpha() and char not in "\xa0–’×²°" for char in word)
     only_accents = scripts == {"LATIN"} and len(word) > 2 and not re.search("[A-Za-z]", word)
     odd_case = not (word.isupper() or word[1:] == word[1:].lower())
-    return 2 * signs + 2 * (len(scripts) > 1) + 2 * only_accents + odd_case
+    # Hebrew has five letters that stand only at the end of a word.
+    misplaced = re.search("[ךםןףץ].", word) is not None or "HALFWIDTH" in scripts
+    return 2 * (signs + (len(scripts) > 1) + only_accents + misplaced) + odd_case
 
 
 def text_grid(

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time
 
-from solver_core.domain.problems import cell_name
+from solver_core.domain.problems import Problem, cell_name
 from solver_core.files import limits
 
 
@@ -64,6 +64,7 @@ class Grid:
     usual_decimal: str | None = None  # the decimal mark to expect if no cell shows it
     stamp: str = ""  # see periods.periods_stamp
     flipped: bool = False
+    remarks: tuple[Problem, ...] = ()  # warnings about the file as a whole
 
     def place(self, row: int, column: int) -> str:
         return f"{self.name}!{cell_name(column, row) if self.flipped else cell_name(row, column)}"

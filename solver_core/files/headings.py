@@ -18,7 +18,7 @@ _TOTAL_ALONE = re.compile(_TOTAL)
 _TOTAL_OF = re.compile(rf"(?:{_TOTAL}) .+|.+ (?:{_TOTAL})")
 _NOTE = re.compile(
     r"[*#†]|//|(?:notes?|source|hinweis|quelle|stand|generated|exported|printed|page|seite)\b"
-    r"|.*: |(?:\S+ ){4}",
+    r"|\W+$|.*: |(?:\S+ ){4}",
     re.IGNORECASE,
 )
 _REMARKS = re.compile(
@@ -40,7 +40,7 @@ def fold(text: str) -> str:
 def unit_of(heading: str) -> str:
     """What a heading says in brackets or after its name: '%' for 'Uncertainty in %'."""
     text = heading.casefold()
-    return " ".join(_BRACKETS.findall(text) + _TRAILING_UNIT.findall(text))
+    return " ".join(_BRACKETS.findall(text) + _TRAILING_UNIT.findall(_BRACKETS.sub("", text)))
 
 
 @lru_cache(maxsize=4096)

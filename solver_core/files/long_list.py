@@ -28,7 +28,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             continue
         period = position[spellings[str(row[width])]]
         heading_lines.setdefault(period, line)
-        if (twin := lines[row[:width]].setdefault(period, line)) != line:
+        if (twin := lines[row[:width]].setdefault(period, line)) != line and row[0] is not None:
             names = " ".join(f"'{name}'" for name in row[:width] if name)
             message = f"{names} in '{row[width]}' is a duplicate of {table.place(twin, 0)}. "
             message += "Keep one row, or add up order lines with the import assistant."

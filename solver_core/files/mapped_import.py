@@ -106,8 +106,7 @@ def apply_mapping(tables: Tables, mapping: ImportMapping, grid: Grid) -> Importe
         for position, label in enumerate(with_labels(tables.periods, table.periods)):
             if label not in tables.periods:
                 tables = edits.insert_periods(tables, position, [label])
-        others = [period for period in tables.periods if period not in table.periods]
-        if mapping.replaces and others and tables.rows(sheet):
+        if mapping.replaces and (others := _emptied(tables, table)):
             notes.append(
                 f"The file has nothing for {name_list(others)}, so {sheet.name} is blank there."
             )
@@ -118,6 +117,17 @@ def apply_mapping(tables: Tables, mapping: ImportMapping, grid: Grid) -> Importe
     check_tables_size(tables)
     warnings = (Problem(note, grid.name, warning=True) for note in notes)
     return Imported(tables, (*dict.fromkeys(table.problems), *warnings))
+
+
+def _emptied(tables: Tables, table: Table) -> list[str]:
+    """The periods that lose their values. That a file starts after the past is no surprise."""
+    first = min(map(tables.periods.index, table.periods), default=0)
+    width, rows = len(table.sheet.fields), tables.rows(table.sheet)
+    return [
+        period
+        for index, period in enumerate(tables.periods[first:], first)
+        if period not in table.periods and any(row[width + index] for row in rows)
+    ]
 
 
 def _read(tables: Tables, mapping: ImportMapping, layout: Layout) -> Table:

@@ -9,7 +9,7 @@ from solver_core.files.grid import Grid, shown
 from solver_core.files.headings import sheet_vocabulary
 from solver_core.files.layout import HEADING_ROWS, Known, layout_at, names_of
 from solver_core.files.mapping import ImportMapping, column_names
-from solver_core.files.periods import interpretations
+from solver_core.files.periods import grain, interpretations
 
 # What a sheet can hold, in the planner's words, as a table and a form.
 CONTENTS = {
@@ -46,7 +46,7 @@ def guess_mapping(grid: Grid, tables: Tables) -> ImportMapping:
             score += sum(one is not None for one in interpretations(others)[0]) - 0.1
         if mapping.form == "matrix":
             score += (
-                sum(2 * (name in known["Machine"]) or _is_machine(name) for name in others) - 0.2
+                sum(3 * (name in known["Machine"]) or _is_machine(name) for name in others) - 0.2
             )
         return score - 100 * sum(one.label not in mapping.columns for one in mapping.needed)
 
@@ -84,6 +84,7 @@ def propose(
         heading_row=heading_row,
         columns={label: (names[column],) for label, column in found.items()},
         skipped=tuple(skipped),
+        bucket=grain(tables.periods) or mapping.bucket,
         replaces=mapping.form == "orders",
         adds_names=not (known["Product"] and known["Machine"]),
     )

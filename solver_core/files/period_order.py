@@ -125,7 +125,7 @@ def _order_numbers(numbers: list[float], rising: list[int]) -> list[int] | None:
     steps = [after - before for before, after in pairwise(ordered)]
     may_wrap = ordered[0] <= 1 and ordered[-1] in _LAST_OF_A_CYCLE
     if rising == written:
-        return written
+        return None if may_wrap and ordered[-1] >= 52 and max(steps) > 26 else written
     if max(steps) == min(steps):
         # 7 … 12, 1 … 6 is a financial year, or a table whose columns were moved.
         return None if may_wrap and steps[0] == 1 and _is_rotation(numbers) else rising

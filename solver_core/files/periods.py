@@ -1,13 +1,12 @@
 """Understands period labels, and finds the same period under another spelling."""
 
-import calendar
 import hashlib
 import json
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from functools import lru_cache
 
 from solver_core.files.headings import fold
@@ -56,6 +55,7 @@ _PATTERNS = [
 ]
 _LEADING_WEEKDAY = re.compile(rf"(?:{_NAMES['weekday']})\b[., ]+(?=\S)")
 _LEAP_YEAR = 2000
+_SERIALS = range(40_179, 54_789)  # Excel's numbers for the days of 2010 to 2049
 _PLAIN_PREFIXES = ("", "t", "p", "period", "periode")
 
 
@@ -88,9 +88,13 @@ def _label_readings(label: str) -> dict[str, Period]:
         return {"": Period("weekday", _WEEKDAY[text.rstrip(".")])}
     if clock := re.fullmatch(r"([01]?\d|2[0-3]):([0-5]\d)(?::00)?", text):
         return {"": Period("time", int(clock[1]) + int(clock[2]) / 60)}
+    if past := re.fullmatch(r"t ?- ?(\d{1,9})", text):
+        return {"": Period("number", -int(past[1]), prefix="t")}
     dated = text[weekday.end() :] if (weekday := _LEADING_WEEKDAY.match(text)) else text
     if compact := re.fullmatch(r"(20\d\d)(0[1-9]|1[0-2])([0-3]\d)", dated):
         dated = "-".join(compact.groups())
+    elif dated.isascii() and dated.isdigit() and int(dated) in _SERIALS:
+        dated = date.fromordinal(date(1899, 12, 30).toordinal() + int(dated)).isoformat()
     found = {}
     for style, pattern in _PATTERNS:
         if (match := pattern.fullmatch(dated)) and (period := _calendar_period(match.groupdict())):
@@ -151,7 +155,7 @@ def _style_after_month_name(found: list[dict[str, Period]]) -> str:
 def _aliases(series: Series) -> list[set[Period]]:
     """Each period, and what else it can be called: the first of each month stands for the month."""
     days = [one.day for one in series if one and one.kind == "day" and one.year]
-    monthly = all(day.day in (1, calendar.monthrange(day.year, day.month)[1]) for day in days)
+    monthly = any(all((day + timedelta(shift)).day == 1 for day in days) for shift in (0, 1))
     weekly = len({day.weekday() for day in days}) == 1
     aliases = []
     for period in series:
@@ -192,8 +196,9 @@ def _match(ours: Series, theirs: Series) -> list[int | None]:
     for period, names in zip(ours, _aliases(ours), strict=True):
         # One side may leave out the year or the word; two that differ in it are not the same.
         found = exact[period] or alias[period].union(*(exact[name] for name in names))
-        if not found and period and period.kind == "number":
-            found = set().union(*(alias[name] for name in names))
+        # T5 is Period 5, and in two runs of months 31 January is 1 January.
+        kinds = ("number", "month") if min(len(ours), len(theirs)) > 1 else ("number",)
+        found = found or set().union(*(alias[name] for name in names if name.kind in kinds))
         found = found or vague[period].union(*(exact[name] for name in _vaguer(names)))
         matches.append(next(iter(found)) if len(found) == 1 else None)
     return matches
@@ -224,6 +229,13 @@ def match_periods(labels: Sequence[str], periods: Sequence[str]) -> list[str | N
 
 def find_period(text: str, periods: Sequence[str]) -> str | None:
     return match_periods([tidy(text)], periods)[0]
+
+
+def grain(periods: Sequence[str]) -> str | None:
+    """'day', 'week' or 'month', if the labels say how long the periods are."""
+    kinds = [{name.kind for name in names} for names in _aliases(interpretations(periods)[0])]
+    shared = set.intersection(*kinds) if kinds else set()
+    return next((kind for kind in ("month", "week", "day") if kind in shared), None)
 
 
 def dated(labels: Sequence[str], day_first: bool) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from solver_core.domain.tables import Tables
 from solver_core.files import limits
 from solver_core.files.finding import choose_pages, load_page, names_in, no_headings, read_as
 from solver_core.files.grid import Page
+from solver_core.files.headings import fold
 from solver_core.files.layout import HOMES, Known, Layout, find_layout
 from solver_core.files.sources import open_pages
 from solver_core.files.table import HEADING, Table
@@ -94,8 +95,11 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
                 layouts[sheet.name] = layout
                 if label := _HOMES.get(sheet.name):
                     known.setdefault(label, set()).update(names_in(layout, label))
-            elif sheet.required or any(len(cells) > 1 for cells in grid.rows.values()):
-                problems.append(replace(no_headings(sheet, page.name), sheet=sheet.name))
+            elif sheet.required or sum(map(len, grid.rows.values())) > 1:
+                # A sheet called 'Options' need not be ours.
+                foreign = not sheet.required and fold(page.name) != fold(sheet.name)
+                problem = no_headings(sheet, page.name)
+                problems.append(replace(problem, sheet=sheet.name, warning=foreign))
 
     # A row of Products is no note or total if Costs uses its name; then Products decides.
     known = {label: set(own) for label, own in names.items()}

@@ -69,8 +69,10 @@ def _refusing(path: Path) -> Iterator[None]:
     except PermissionError:
         message = "The file may not be read. Close it in other programs, or check its permissions."
         raise _refusal(path, message) from None
-    # Each format's parser has its own ways to fail on a damaged file.
-    except Exception as error:
+    except (KeyboardInterrupt, SystemExit):
+        raise
+    # Each format's parser fails in its own ways, and a panic in calamine is no Exception.
+    except BaseException as error:
         message = f"The file is damaged ({str(error)[:80] or type(error).__name__}). "
         raise _refusal(path, message + "Open it in Excel and save it again.") from error
 
@@ -116,8 +118,12 @@ def _file_pages(path: Path) -> list[Page]:
     if path.suffix.lower() in WORKBOOK_SUFFIXES:
         message = "This is not a workbook, despite its name. If it is text, rename it to .csv."
         raise _refusal(path, message)
-    text, _ = decode(data, path.name)
-    return [Page(path.stem, partial(text_grid, path.stem, text))]
+    text, remarks = decode(data, path.name)
+
+    def load(most_rows: int | None) -> Grid:
+        return replace(text_grid(path.stem, text, most_rows), remarks=remarks)
+
+    return [Page(path.stem, load)]
 
 
 def _zipped_pages(path: Path, data: bytes) -> list[Page]:

@@ -113,17 +113,16 @@ def read_table(
         label: unit_of(shown(layout.headings.get(columns[0])))
         for label, columns in layout.columns.items()
     }
-    problems = [*layout.problems, *body.problems]
+    problems = [*grid.remarks, *layout.problems, *body.problems]
     table = Table(
         sheet, grid.name, [], tuple(body.across.values()), place, problems, units, body.verbatim
     )
     _Parser(table, layout, known, raws, decimal).fill()
-    for column, one in enumerate(sheet.fields):
-        if one.kind == "number" and _SCALED.search(units.get(one.label, "")):
-            message = (
-                f"The unit {units[one.label]} is not converted: {one.label} is read as it stands."
-            )
-            problems.append(Problem(message, place(HEADING, column), warning=True))
+    scales = {place(HEADING, at): units.get(one.label, "") for at, one in enumerate(sheet.fields)}
+    for where, unit in (scales | {grid.name: unit_of(grid.name)}).items():
+        if _SCALED.search(unit):
+            message = f"The unit {unit} is not converted: the numbers are read as they stand."
+            problems.append(Problem(message, where, warning=True))
     return table
 
 

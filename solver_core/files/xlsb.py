@@ -21,7 +21,7 @@ from solver_core.files.xlsx import read_relations
 
 # Record types of [MS-XLSB].
 _ROW, _BLANK, _TEXT, _DIMENSION, _SHEET, _MERGE = 0, 1, 6, 148, 156, 176
-_VALUES, _ERRORS = range(2, 12), (3, 11)
+_VALUES, _ERRORS, _SHORT, _END_OF_CELLS = range(2, 12), (3, 11), range(12, 19), 146
 _ERROR_TEXTS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _WORKBOOK = "xl/workbook.bin"
 
@@ -85,7 +85,7 @@ def _raw(value: Raw | int | timedelta) -> Raw:
 def _compacted(name: str, data: bytes, most_rows: int | None) -> _Compacted:
     sheet = _Compacted()
     row_header = b""
-    for kind, body in _records(data):
+    for kind, body in _long_records(data):
         if kind == _ROW:
             row_header = body
         elif kind in _VALUES:
@@ -114,6 +114,19 @@ def _compacted(name: str, data: bytes, most_rows: int | None) -> _Compacted:
         elif kind != _BLANK:
             sheet.data += _record(kind, bytes(16) if kind == _DIMENSION else body)
     return sheet
+
+
+def _long_records(data: bytes) -> Iterator[tuple[int, bytes]]:
+    """A short cell record leaves out its column, the next one. Calamine would skip it."""
+    column, in_cells = -1, True
+    for kind, body in _records(data):
+        in_cells = in_cells and kind != _END_OF_CELLS
+        if kind in _SHORT:
+            kind, body = kind - _SHORT[0] + _BLANK, struct.pack("<I", column + 1) + body
+        if kind < _SHORT[0]:
+            column = -1 if kind == _ROW else int.from_bytes(body[:4], "little")
+        if in_cells or kind in (_END_OF_CELLS, _MERGE):
+            yield kind, body
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
