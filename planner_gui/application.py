@@ -1,6 +1,7 @@
 """Starts Qt and the window."""
 
 import gc
+import importlib
 import locale
 import os
 import signal
@@ -13,10 +14,12 @@ from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
 from planner_gui import errors, folders, platform_check, theme
+from planner_gui.navigation import TITLES
 from planner_gui.window import MainWindow
 
 # Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
 SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
+WARM_UP_DELAY_MILLISECONDS = 100
 
 
 def create_application(*qt_arguments: str) -> QApplication:
@@ -46,11 +49,20 @@ def run(file: Path | None, example: str | None) -> int:
     window = MainWindow()
     errors.catch_unexpected(window.error_reporter)
     window.show()
-    # What is alive now stays alive, and later collections are short without it.
-    gc.freeze()
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     QTimer.singleShot(0, lambda: window.begin(file, example))
+    QTimer.singleShot(WARM_UP_DELAY_MILLISECONDS, lambda: warm_up(window))
     return application.exec()
+
+
+def warm_up(window: MainWindow) -> None:
+    """Loads the charts and the solver while the user is still reading the first page."""
+    for module in ("solver_core.search.solve", "planner_gui.pages.data_band"):
+        importlib.import_module(module)
+    for title in TITLES:
+        window.page(title)
+    # What is alive now stays alive, and later collections are short without it.
+    gc.freeze()
 
 
 def _explain_fatal_start(kind: QtMsgType, _context: QMessageLogContext, text: str) -> None:

@@ -54,7 +54,7 @@ class ProjectFiles(QObject):
     def new(self) -> None:
         if self.may_discard():
             self._document.load(Project())
-            self._workspace.show_page("Data")
+            self._workspace.show_page("Data").setFocus()
 
     def choose_file(self) -> None:
         if path := self._workspace.ask_open_path("Open", ANYTHING):
@@ -78,7 +78,7 @@ class ProjectFiles(QObject):
     def open_example(self, name: str) -> None:
         def show(project: Project) -> None:
             self._document.load(project, title=EXAMPLES[name].title)
-            self._workspace.show_page("Data")
+            self._workspace.show_page("Data").setFocus()
 
         if self.may_discard():
             self._workspace.runner.start(
@@ -137,7 +137,7 @@ class ProjectFiles(QObject):
             return
         self._document.load(project, path if stamp else None, path.stem, stamp, opened.remarks)
         self._remember(path)
-        self._workspace.show_page("Plan" if project.planned else "Data")
+        self._workspace.show_page("Plan" if project.planned else "Data").setFocus()
         self._workspace.notify(f"Opened {path}")
         if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
             heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
@@ -165,7 +165,7 @@ class ProjectFiles(QObject):
                 self._document.project, tables=dialog.tables, mappings=dialog.mappings
             )
             self._document.apply(f"Import {path.name}", imported)
-            self._workspace.show_page("Data")
+            self._workspace.show_page("Data").setFocus()
 
     def _write(self, path: Path, stamp: str | None) -> None:
         project = self._document.project

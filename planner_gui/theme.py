@@ -115,6 +115,7 @@ QHeaderView::section, QTableCornerButton::section {{ background: {window}; color
     border-bottom: 1px solid {border}; }}
 QHeaderView::section:checked {{ color: {accent}; }}
 
+QAbstractScrollArea::corner {{ background: transparent; }}
 QScrollBar {{ background: transparent; }}
 QScrollBar:vertical {{ width: 12px; }}
 QScrollBar:horizontal {{ height: 12px; }}

@@ -65,6 +65,13 @@ class MainWindow(QMainWindow):
     def page_title(self) -> str:
         return TITLES[self.navigation.currentRow()]
 
+    def page(self, title: str) -> Page:
+        """Builds the page if this is its first use."""
+        if title not in self.pages:
+            self.pages[title] = PAGES[TITLES.index(title)].build(self.workspace)
+            self.stack.addWidget(self.pages[title])
+        return self.pages[title]
+
     def show_page(self, title: str) -> Page:
         self.navigation.setCurrentRow(TITLES.index(title))
         return self.pages[title]
@@ -146,12 +153,9 @@ class MainWindow(QMainWindow):
 
     def _turn_to(self, row: int) -> None:
         entry = PAGES[row]
-        if entry.title not in self.pages:
-            self.pages[entry.title] = entry.build(self.workspace)
-            self.stack.addWidget(self.pages[entry.title])
         self.heading.setText(entry.title)
         self.question.setText(entry.question)
-        self.stack.setCurrentWidget(self.pages[entry.title])
+        self.stack.setCurrentWidget(self.page(entry.title))
         self.workspace.update_actions()
 
     def _describe_project(self) -> None:

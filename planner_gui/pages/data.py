@@ -180,7 +180,6 @@ class DataPage(Page):
         self.purpose.setText(sheet.help)
         self.add_periods.setVisible(sheet.period_field is not None)
         self.add_row.setVisible(sheet is not fields.SETTINGS)
-        self.chart_card.setVisible(sheet in DEMAND_SHEETS)
         self._follow_cell()
 
     def _make_view(self, sheet: fields.Sheet) -> SheetView:
@@ -226,12 +225,15 @@ class DataPage(Page):
         self.advice.setText(text)
         products = len(model.tables.rows(fields.PRODUCTS))
         self.list_products.setVisible(model.sheet in DEMAND_SHEETS and len(model.rows) < products)
+        # The chart needs sound data, and otherwise leaves its room to the problems.
+        if model.sheet not in DEMAND_SHEETS or not self.document.checking:
+            self.chart_card.setVisible(model.sheet in DEMAND_SHEETS and bool(self.document.plant))
         self.workspace.update_actions()
         self.chart_timer.start()
 
     def _draw_band(self) -> None:
         model, here = self.view.sheet_model, self.view.currentIndex()
-        if model.sheet not in DEMAND_SHEETS or not self.isVisible():
+        if not self.chart_card.isVisible():
             return
         if self.chart is None:
             from planner_gui.pages.data_band import BandChart

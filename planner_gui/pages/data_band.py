@@ -9,7 +9,7 @@ from planner_gui.document import Document
 
 class BandChart(Chart):
     def __init__(self) -> None:
-        super().__init__(empty="The band is drawn for the selected product once the data is ready.")
+        super().__init__(empty="Select a product's row to see its band.")
         self._drawn: object = None
 
     def show_product(self, document: Document, product: object) -> None:

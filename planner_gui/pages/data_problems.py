@@ -29,7 +29,9 @@ class ProblemList(Card):
         super().__init__()
         self.listed: list[Problem] = []
         self.heading = label(role="link")
-        self.list = QListWidget(uniformItemSizes=True, iconSize=QSize(16, 16))
+        self.list = QListWidget()
+        self.list.setUniformItemSizes(True)
+        self.list.setIconSize(QSize(16, 16))
         self.list.setObjectName("problems")
         self.list.setAccessibleName("Problems in the data")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)

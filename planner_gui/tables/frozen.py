@@ -75,7 +75,7 @@ class FrozenTable(QTableView):
         for column in range(model.columnCount()):
             header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts = [model.data(model.index(row, column)) or "" for row in sample]
-            if column < self.frozen and count:
+            if column < self.frozen and len(model.rows):
                 texts.append(max((str(row[column] or "") for row in model.rows), key=len))
             widest = max(map(metrics.horizontalAdvance, {*header, *texts}))
             self.setColumnWidth(column, min(max(widest + 26, least), WIDEST_COLUMN))

@@ -16,7 +16,7 @@ from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
 from solver_core.files.cells import parse_cell
-from solver_core.horizon.renaming import renamed
+from solver_core.horizon.renaming import Kind, renamed
 
 MARK = Qt.ItemDataRole.UserRole  # the colour of a wrong cell's corner
 Cells = Mapping[tuple[int, int], Cell]
@@ -154,7 +154,7 @@ class SheetModel(OrderedModel):
         # A block that brings its own figures replaces rows; only names alone rename them.
         only_names = all(column == 0 for _, column in cells)
         if names := only_names and edits.renames_between(before, after, self.sheet):
-            kind = "product" if self.sheet is fields.PRODUCTS else "machine"
+            kind: Kind = "product" if self.sheet is fields.PRODUCTS else "machine"
             try:
                 project = renamed(project, kind, names)
             except InputError as error:
@@ -222,6 +222,8 @@ class SheetModel(OrderedModel):
             return ""
         if in_period:
             return "0" if self.sheet is fields.DEMAND else ""
+        if field is fields.PRODUCT_UNCERTAINTY:
+            return cell_text(self.tables.setting(fields.UNCERTAINTY), field)
         return field.blank or cell_text(field.default, field)
 
     def headerData(

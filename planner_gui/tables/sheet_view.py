@@ -16,7 +16,7 @@ from solver_core.domain.problems import InputError
 
 _TRIGGERS = QAbstractItemView.EditTrigger
 _KEYS = Qt.Key
-_STEPS = {
+_STEPS: dict[int, tuple[int, int]] = {
     _KEYS.Key_Up: (-1, 0),
     _KEYS.Key_Down: (1, 0),
     _KEYS.Key_Left: (0, -1),

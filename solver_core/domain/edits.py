@@ -1,6 +1,6 @@
 """Edits of the tables that keep their shape and their references whole."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -71,14 +71,15 @@ def renames_between(before: Tables, after: Tables, home: Sheet) -> dict[str, str
     """Names that gave way to a new one in their own row. Names that only moved are not renamed."""
     if home.name not in _REFERENCES:
         return {}
-    old_names, new_names = set(names_in(before, home)), set(names_in(after, home))
+    old_names: set[Cell] = set(names_in(before, home))
+    new_names: Counter[Cell] = Counter(names_in(after, home))
     pairs = zip(before.rows(home), after.rows(home), strict=False)
     return {
         str(old[0]): str(new[0])
         for old, new in pairs
         if old[0] in old_names
         and old[0] not in new_names
-        and new[0] in new_names
+        and new_names[new[0]] == 1
         and new[0] not in old_names
     }
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 _DAY_FORMATS = ("%Y-%m-%d", "%d.%m.%Y")
@@ -34,17 +35,24 @@ def _next_number(label: str) -> str:
 
 def _next_day(labels: Sequence[str]) -> str | None:
     for pattern in _DAY_FORMATS:
-        try:
-            days = [datetime.strptime(label, pattern) for label in labels[-2:]]
+        days = [day for label in labels[-2:] if (day := _day(label, pattern))]
+        if not _day(labels[-1], pattern):
+            continue
+        with suppress(ValueError, OverflowError):
             step = max(days[-1] - days[0], timedelta(1))
             following = days[-1] + step
             if 28 <= step.days <= 31 and days[0].day == days[-1].day:
                 year, month = divmod(days[-1].year * 12 + days[-1].month, 12)
                 following = days[-1].replace(year=year, month=month + 1)
-        except (ValueError, OverflowError):
-            continue
-        return following.strftime(pattern)
+            return following.strftime(pattern)
     return None
+
+
+def _day(label: str, pattern: str) -> datetime | None:
+    try:
+        return datetime.strptime(label, pattern)
+    except ValueError:
+        return None
 
 
 def _next_in_year(labels: Sequence[str]) -> str | None:

@@ -1,0 +1,146 @@
+"""Times the window: python -m benchmarks.window [LARGE_PLANT]
+
+Uses the display if there is one, and draws off screen otherwise. Exits 1 if a target is missed.
+"""
+
+import argparse
+import itertools
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
+
+from planner_gui import folders, platform_check
+from planner_gui.application import create_application, warm_up
+from planner_gui.navigation import TITLES
+from planner_gui.window import MainWindow
+
+START_TARGET, STALL_TARGET, ANSWER_TARGET = 2.0, 0.1, 0.2
+# Runs the real command, and ends it as soon as the window takes events.
+FIRST_PAINT = """
+import os
+from planner_gui import main, window
+
+def leave(self, *_):
+    self.repaint()
+    os._exit(0)
+
+window.MainWindow.begin = leave
+main.main([])
+"""
+
+
+def start_up():
+    began = time.perf_counter()
+    subprocess.run([sys.executable, "-c", FIRST_PAINT], check=True, timeout=60)
+    return time.perf_counter() - began
+
+
+def longest_stall(window, act):
+    """The longest gap between ticks of a 5 ms timer, from `act` until its work is drawn."""
+    ticks, loop, timer = [time.perf_counter()], QEventLoop(), QTimer(interval=5)
+    quiet = []
+
+    def tick():
+        ticks.append(time.perf_counter())
+        quiet.append(window.workspace.runner.idle)
+        if len(quiet) > 20 and all(quiet[-20:]):
+            loop.quit()
+
+    timer.timeout.connect(tick)
+    timer.start()
+    act()
+    loop.exec()
+    return max(later - earlier for earlier, later in itertools.pairwise(ticks))
+
+
+def stall_while_planning(window, seconds):
+    """The Plan page is on show, so drawing the result counts too."""
+    workspace, project = window.workspace, window.workspace.document.project
+    options = replace(project.options, time_limit=seconds)
+    longest_stall(window, lambda: workspace.document.apply("Limit", project.with_options(options)))
+    longest_stall(window, lambda: workspace.show_page("Plan"))
+    return longest_stall(window, workspace.actions["plan"].trigger)
+
+
+def answers(window):
+    workspace = window.workspace
+    for title in TITLES:
+        yield f"switch to {title}", longest_stall(window, lambda t=title: workspace.show_page(t))
+    for sheet in ("Costs", "Demand"):
+        show = longest_stall(window, lambda name=sheet: workspace.show_cell(name, 0, 2))
+        yield f"show {sheet}", show
+        view = window.shown_sheet()
+
+        def press(key, view=view):
+            return longest_stall(window, lambda: QTest.keyClick(view, key))
+
+        yield f"scroll {sheet}", max(press(Qt.Key.Key_PageDown) for _ in range(5))
+        bar = view.horizontalScrollBar()
+        yield f"scroll {sheet} sideways", longest_stall(window, lambda b=bar: b.setValue(400))
+        yield (
+            f"edit {sheet}",
+            max(longest_stall(window, lambda v=view: type_in(v)) for _ in range(3)),
+        )
+    yield "undo", longest_stall(window, workspace.actions["undo"].trigger)
+    yield "autosave", longest_stall(window, window.autosave.write)
+    for title in TITLES:
+        stall = longest_stall(window, lambda t=title: workspace.show_page(t))
+        yield f"switch to {title} after an edit", stall
+
+
+def type_in(view):
+    QTest.keyClick(view, Qt.Key.Key_7)
+    QTest.keyClick(view.cell_editor.editor, Qt.Key.Key_Return)
+
+
+def measurements(large_plant, seconds):
+    yield "window up (median of 5)", statistics.median(start_up() for _ in range(5)), START_TARGET
+    create_application()
+    window = MainWindow()
+    window.resize(1366, 768)
+    window.show()
+    QApplication.processEvents()
+    warm_up(window)
+    for example in ("factory-clsp", "factory-dlsp"):
+        window.workspace.document.undo_stack.setClean()
+        longest_stall(window, lambda name=example: window.files.open_example(name))
+        yield f"stall planning {example}", stall_while_planning(window, seconds), STALL_TARGET
+    if large_plant:
+        name = large_plant.stem
+        window.workspace.document.undo_stack.setClean()
+        opening = longest_stall(window, lambda: window.files.open(large_plant))
+        yield f"{name}: stall opening", opening, ANSWER_TARGET
+        yield f"{name}: stall planning", stall_while_planning(window, seconds), STALL_TARGET
+        for what, stall in answers(window):
+            yield f"{name}: {what}", stall, ANSWER_TARGET
+    window.shut_down()
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("large_plant", nargs="?", type=Path, help="a workbook of 1,000 products")
+    parser.add_argument("--time-limit", type=float, default=30, help="seconds for each plan")
+    args = parser.parse_args()
+    if not platform_check.has_display():
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    missed = False
+    with tempfile.TemporaryDirectory() as home:
+        os.environ[folders.HOME_VARIABLE] = home
+        for what, seconds, target in measurements(args.large_plant, args.time_limit):
+            missed |= seconds > target
+            verdict = "MISSED" if seconds > target else "met"
+            print(f"{what:48}{seconds * 1000:7.0f} ms   target {target * 1000:.0f}: {verdict}")
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
