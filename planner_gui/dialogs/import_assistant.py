@@ -20,8 +20,10 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.widgets import Banner, button, label
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
+from solver_core.domain.checks import cell_fault
+from solver_core.domain.fields import VALUE
 from solver_core.domain.problems import InputError, cell_name
-from solver_core.domain.tables import Tables
+from solver_core.domain.tables import Tables, field_at
 from solver_core.files.import_preview import ImportSession, Preview
 from solver_core.files.mapping import ImportMapping, with_mapping
 
@@ -212,9 +214,11 @@ class ImportAssistant(QDialog):
         headers, rows = preview.tables.headers(sheet), preview.tables.rows(sheet)
 
         def style(row: int, column: int) -> CellStyle | None:
-            return (
-                CellStyle(background=soft) if column in preview.changes.cells.get(row, ()) else None
-            )
+            if column not in preview.changes.cells.get(row, ()):
+                return None
+            cell, field = rows[row][column], field_at(sheet, rows[row], column)
+            wrong = cell is not None and field is not VALUE and cell_fault(field, cell)
+            return CellStyle(background=colours.danger_soft if wrong else colours.good_soft)
 
         exact = dict.fromkeys(range(len(headers)), formats.exact)
         self.outcome.set_rows(headers, rows, exact, style)

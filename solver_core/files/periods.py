@@ -249,7 +249,7 @@ def dated(labels: Sequence[str], day_first: bool) -> tuple[str, ...]:
 
 
 def periods_stamp(periods: Sequence[str]) -> str:
-    """An export stores this as its document identifier.
+    """An export stores this in its document keywords.
 
     While the headings still match it they are the periods, whatever they say and in that order.
     """

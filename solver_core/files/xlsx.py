@@ -132,9 +132,7 @@ class Workbook:
         rows = dict(sorted(rows.items()))
         self._unmask_zeros(rows, formulas)
         spread_merged(name, rows, merged)
-        return Grid(
-            name, rows, stamp=self._optional("core-properties").findtext("{*}identifier", "")
-        )
+        return Grid(name, rows, stamp=self._optional("core-properties").findtext("{*}keywords", ""))
 
     def _cells(self, element: Element, row: int, formulas: dict[tuple[int, int], str]) -> Cells:
         cells: Cells = {}
