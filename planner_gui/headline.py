@@ -1,9 +1,12 @@
 """What must be said beside a plan wherever it is shown, on screen or on paper."""
 
-from planner_gui.formats import wording
+from planner_gui.formats import counted, wording
+from solver_core.domain.overview import LotGrid
+from solver_core.domain.plan import Slot
 from solver_core.domain.result import Result
 from solver_core.domain.wording import METHOD_NAMES, Statement
 
+MOST_NOTES = 6  # a plan from an altered file can have one for every lot
 STALE = (
     "This plan is out of date: the data, the pins or the method have changed since it was made. "
     "Plan again before you use it."
@@ -13,15 +16,21 @@ STALE = (
 def figures(result: Result, stale: bool) -> list[Statement]:
     """The guaranteed cost, the cost at forecast and the status."""
     guaranteed, status = wording.guaranteed_cost(result), wording.status(result)
-    method = METHOD_NAMES[result.options.method_for(result.plant)]
+    plant, method = result.plant, result.options.method_for(result.plant)
     if stale and result.guaranteed_cost is not None:
         sentence = f"It was {guaranteed.value}. Plan again for a guarantee on today's data."
         guaranteed = guaranteed._replace(value="Out of date", sentence=sentence)
     forecast = wording.forecast_cost(result)
+    if result.audit.scenarios.shortage[1].any():
+        unpriced = "The plan leaves demand unmet even at the forecast, and no price is put on that."
+        forecast = forecast._replace(sentence=unpriced)
     if stale:
         forecast = forecast._replace(sentence="What the plan cost with the earlier data.")
         status = status._replace(value="Out of date", sentence="It was made for earlier data.")
-    return [guaranteed, forecast, status._replace(title=f"{status.title} · {method}")]
+    costs = [guaranteed, forecast]
+    if plant.lookahead or (plant.model, method) == ("DLSP", "adaptive"):
+        costs = [cost._replace(title=f"{cost.title} up to {plant.periods[-1]}") for cost in costs]
+    return [*costs, status._replace(title=f"{status.title} · {METHOD_NAMES[method]}")]
 
 
 def caution(result: Result, stale: bool) -> tuple[str, str]:
@@ -35,4 +44,16 @@ def caution(result: Result, stale: bool) -> tuple[str, str]:
         sentences.append("This method guarantees nothing.")
         if not result.audit.holds:
             sentences.append(wording.safe_periods(result))
-    return " ".join([*sentences, *result.notes]), kind
+    sentences += result.notes[:MOST_NOTES]
+    if rest := result.notes[MOST_NOTES:]:
+        sentences.append(f"The export to Excel has {counted(len(rest), 'more note')}.")
+    return " ".join(sentences), kind
+
+
+def lot_kinds(result: Result, grid: LotGrid, period: int) -> tuple[str, dict[Slot, str]]:
+    """A work list's column: each lot's shift, or for a DLSP whether the machine changes over."""
+    lots = {index: result.plan.lots[index] for index in grid.lots_in(period)}
+    if result.plant.model == "CLSP":
+        return "Shift", {lot.slot: lot.shift.capitalize() for lot in lots.values()}
+    words = {True: "Set up", False: "Runs on"}
+    return "Setup", {lot.slot: words[bool(grid.sets_up[index])] for index, lot in lots.items()}

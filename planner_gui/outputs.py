@@ -9,6 +9,7 @@ from planner_gui.formats import wording
 from planner_gui.headline import STALE
 from planner_gui.workspace import Workspace
 from solver_core.domain.result import Result
+from solver_core.files.atomic import write_file
 
 EXCEL, PDF = "Excel workbook (*.xlsx)", "PDF document (*.pdf)"
 
@@ -66,7 +67,7 @@ def print_work_list(workspace: Workspace, period: int = 0) -> None:
     name = f"work list {result.plant.periods[period]}.pdf"
     if path := _ask_path(workspace, "Print the work list", name, PDF):
         sheet = printing.Printout(title, result, stale)
-        _write(workspace, path, lambda path: sheet.write_work_list(path, period))
+        _write(workspace, path, lambda path: write_file(path, sheet.work_list(period)))
 
 
 def print_report(workspace: Workspace) -> None:
@@ -78,7 +79,7 @@ def print_report(workspace: Workspace) -> None:
         return
     if path := _ask_path(workspace, "Print a plan report", "report.pdf", PDF):
         sheet, charts = printing.Printout(title, result, stale), report_charts(result)
-        _write(workspace, path, lambda path: sheet.write_report(path, charts))
+        _write(workspace, path, lambda path: write_file(path, sheet.report(charts)))
 
 
 def _plan_to_write(workspace: Workspace) -> Result | None:

@@ -69,7 +69,7 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
     def _number_step(self, low: float, high: float, size: float) -> float:
         """The finest of 1, 2 and 5 times a power of ten whose labels have room."""
         metrics = QFontMetrics(self.font())
-        room = 2 * metrics.height()
+        room = max(2 * metrics.height(), size / 9)
         if self.orientation == "bottom":
             ends = self.tickStrings([low, high], 1, (high - low) / 20)
             room = max(map(metrics.horizontalAdvance, ends)) + 28

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QImage, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 
 # isort: split
 import pyqtgraph as pg
@@ -31,7 +31,7 @@ class _Series:
     ends: tuple[Floats, ...]  # one value at each x, or the two ends of a range
 
 
-class Chart(QWidget):
+class Chart(QFrame):
     """Call `begin`, then add marks. A mark with a name is in the legend and shows on hover."""
 
     def __init__(self, empty: str = "") -> None:
@@ -57,8 +57,7 @@ class Chart(QWidget):
         layout.addWidget(self.plot, 1)
         layout.addWidget(self._empty, 1)
         layout.addWidget(self.legend)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setAutoFillBackground(True)
+        self.setObjectName("card")
         self.clear()
 
     def clear(self) -> None:

@@ -12,12 +12,12 @@ YELLOW = "#c9bb1f"
 GREY = "#8b9199"
 INK = "ink"  # the palette's text colour
 
-_SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
+SERIES = (BLUE, ORANGE, GREEN, PURPLE, SKY, RED, YELLOW, GREY)
 
 
 def series(index: int) -> str:
     """The colour of the index-th of several like things."""
-    return _SERIES[index % len(_SERIES)]
+    return SERIES[index % len(SERIES)]
 
 
 def resolve(colour: str, palette: QPalette, opacity: float = 1.0) -> QColor:

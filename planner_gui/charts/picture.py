@@ -25,8 +25,9 @@ class PictureButton(QToolButton):
     def __init__(self, chart: QWidget, title: QLabel) -> None:
         super().__init__(chart)
         self._title = title
-        self.setText("Copy or save")
+        self.setText("Copy or save ▾")
         self.setAutoRaise(True)
+        self.setStyleSheet("QToolButton::menu-indicator { image: none; }")
         self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         menu = QMenu(self)
         self.copy_action = menu.addAction("Copy chart", self._copy)

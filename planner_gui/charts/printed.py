@@ -32,6 +32,8 @@ def report_charts(result: Result) -> list[QImage]:
 def _image(chart: Chart, height: int) -> QImage:
     chart.setFixedSize(QSize(WIDTH, height))
     chart.show()
+    chart.grab()  # an axis learns how wide its labels are by drawing them
+    chart.plot.area.layout.activate()
     image = chart.image()
     chart.hide()
     return image

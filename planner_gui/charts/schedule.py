@@ -4,18 +4,19 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QPainter, QPalette
+from PySide6.QtGui import QPainter, QPalette, QTransform
 
 # isort: split
 import pyqtgraph as pg
 
 from planner_gui.charts.chart import Chart
-from planner_gui.charts.colours import GREY, INK, series
+from planner_gui.charts.colours import GREY, INK, SERIES, series
 from planner_gui.formats import counted, number
 from solver_core.domain.overview import LotGrid, Run
 from solver_core.domain.result import Result
 
 HALF_BAR = 0.4
+SHADES = (0.55, 0.25)  # once the hues run out, they come again paler
 
 
 def draw_schedule(chart: Chart, result: Result, grid: LotGrid) -> None:
@@ -39,14 +40,15 @@ def draw_schedule(chart: Chart, result: Result, grid: LotGrid) -> None:
     labels: dict[str, Any] = {"x_labels": plant.periods, "y_labels": plant.machines[::-1]}
     chart.begin("Schedule", "Period", "Machine", hover=describe, **labels)
     bars = [_bar(run, top) for run in runs]
-    for colour in dict.fromkeys(series(run.product) for run in runs):
-        own = [bar for bar, run in zip(bars, runs, strict=True) if series(run.product) == colour]
+    looks = [(series(run.product), SHADES[run.product // len(SERIES) % 2]) for run in runs]
+    for look in dict.fromkeys(looks):
+        own = [bar for bar, its in zip(bars, looks, strict=True) if its == look]
         left, low, right, high = np.array([bar.getCoords() for bar in own]).T
-        chart.boxes(left, right, low, high, colour, opacity=0.5)
+        chart.boxes(left, right, low, high, look[0], opacity=look[1])
     starts = [bar.getCoords() for bar, run in zip(bars, runs, strict=True) if run.sets_up]
     if starts:
         left, low, _, high = np.array(starts).T
-        chart.segments(left, low, left, high, INK, "Setup", width=3)
+        chart.segments(left, low, left, high, INK, "Setup at the start of a run", width=3)
     machine, period = np.nonzero(plant.capacity[:, 0] == 0)
     if len(machine):
         sides = period - 0.5, period + 0.5, top - machine - HALF_BAR, top - machine + HALF_BAR
@@ -75,7 +77,7 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
 
     def paint(self, painter: QPainter, *_: object) -> None:
         to_pixels, metrics = painter.worldTransform(), painter.fontMetrics()
-        painter.setWorldTransform(type(to_pixels)())
+        painter.setWorldTransform(QTransform())
         painter.setPen(self._colour)
         for bar, name in self._names:
             place = to_pixels.mapRect(bar)

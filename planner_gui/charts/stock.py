@@ -7,10 +7,13 @@ import numpy as np
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
+from planner_gui.charts.legend import Style
+from planner_gui.formats import number
 from solver_core.domain.plant import Floats
 from solver_core.domain.result import Result
 
 PATH_COLOURS = (ORANGE, GREEN, YELLOW, SKY)
+FAR = 2.5  # a Max stock this many times above all else would flatten the chart
 
 
 class Actual(NamedTuple):
@@ -45,8 +48,14 @@ def draw_stock(
     chart.bars(x[1:], np.where(lots > 0, lots, np.nan), GREY, "Lots", width=0.5, opacity=0.35)
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
     chart.band(x, from_opening(lowest), from_opening(highest), BLUE, "Range over the band")
-    for name, limit, colour in (("Min", plant.min_stock, RED), ("Max", plant.max_stock, PURPLE)):
-        chart.line(x[1:], limit[product], colour, f"{name} stock", dashed=True, steps=True)
+    chart.line(x[1:], plant.min_stock[product], RED, "Min stock", dashed=True, steps=True)
+    ceiling = plant.max_stock[product]
+    drawn = np.concatenate([from_opening(highest), lots, made, *(paths or {}).values()])
+    if ceiling.min() <= FAR * drawn.max() or drawn.max() <= 0:
+        chart.line(x[1:], ceiling, PURPLE, "Max stock", dashed=True, steps=True)
+    elif np.isfinite(ceiling.min()):
+        name = f"Max stock {number(ceiling.min())}, far above"
+        chart.legend.add(name, Style(PURPLE, 2, dashed=True))
     for index, (name, stock) in enumerate((paths or {}).items()):
         colour = PATH_COLOURS[index % len(PATH_COLOURS)]
         dashed = index // len(PATH_COLOURS) % 2 == 1

@@ -28,12 +28,11 @@ class CostsTab(PlanTab):
         self.kinds.horizontalHeader().setSectionsClickable(False)
         tables = QVBoxLayout()
         for table in (self.kinds, self.products):
-            table.horizontalHeader().setStretchLastSection(True)
             tables.addWidget(table)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(tables, 9)
-        layout.addWidget(self.chart, 11)
+        layout.addLayout(tables, 2)
+        layout.addWidget(self.chart, 3)
 
     def draw(self, plan: ShownPlan) -> None:
         result, money = plan.result, dict.fromkeys(range(1, 6), wording.money)
@@ -49,5 +48,5 @@ class CostsTab(PlanTab):
         columns = [costs.tolist() for costs in parts.values()]
         totals = result.audit.scenarios.cost[1].sum(axis=1).tolist()
         by_product = list(zip(result.plant.products, *columns, totals, strict=True))
-        self.products.set_rows(["Product", *parts, "At forecast"], by_product, money)
+        self.products.set_rows(["At forecast", *parts, "Total"], by_product, money)
         draw_costs(self.chart, result)

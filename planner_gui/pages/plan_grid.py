@@ -1,5 +1,7 @@
 """The products × periods grid, and beside it the rules of the chosen cell's lots."""
 
+from functools import cache
+
 import numpy as np
 from PySide6.QtWidgets import (
     QFrame,
@@ -20,6 +22,7 @@ from planner_gui.theme import colours
 from planner_gui.widgets import Card, button, label
 from planner_gui.workspace import Workspace
 from solver_core.domain.plan import Slot
+from solver_core.domain.wording import WorkItem
 
 SETUP, OVERTIME, PINNED, FORBIDDEN, BREAKS = "•", "▲", "◆", "×", "!"
 KEY = {
@@ -93,7 +96,7 @@ class GridTab(PlanTab):
             bar: bar.value()
             for bar in (self.table.horizontalScrollBar(), self.table.verticalScrollBar())
         }
-        self.table.set_rows(["Product", *plant.periods], rows, style=self._style)
+        self.table.set_rows(["Product", *plant.periods], rows, style=cache(self._style))
         self._even_out_columns(plan)
         self._show_key(plan)
         product, period = self._chosen
@@ -143,12 +146,13 @@ class GridTab(PlanTab):
         self._chosen = plant.products[row], plant.periods[period]
         choices = self._choices.get(self._chosen, [])
         paragraphs = []
-        items = {item.lot.slot: item for item in wording.work_list(result, period)}
-        for index in grid.lots_at(row, period):
-            item = items[result.plan.lots[index].slot]
-            facts = [item.lot.machine]
+        for index in grid.lots_in(period, row):
+            lot, audit = result.plan.lots[index], result.audit
+            sizes = grid.quantity[index], audit.smallest_lot[index], audit.largest_lot[index]
+            item = WorkItem(lot, *sizes, wording.rule(lot, plant))
+            facts = [lot.machine]
             if plant.model == "CLSP":
-                facts.append(f"{item.lot.shift} shift")
+                facts.append(f"{lot.shift} shift")
             facts.append("with a setup" if grid.sets_up[index] else "runs on without a setup")
             lines = [", ".join(facts), item.rule]
             if item.smallest < item.largest:

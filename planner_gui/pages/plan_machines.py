@@ -27,13 +27,12 @@ class LoadTab(PlanTab):
         self.table, self.chart = ReportTable(), Chart()
         self.table.setAccessibleName("Machines")
         self.table.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
-        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.cell_chosen.connect(self._draw_machine)
         self._machine = 0
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.table, 3)
-        layout.addWidget(self.chart, 7)
+        layout.addWidget(self.table, 1)
+        layout.addWidget(self.chart, 3)
 
     def suits(self, result: Result) -> bool:
         return result.plant.model == "CLSP"

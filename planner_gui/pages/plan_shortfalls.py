@@ -71,7 +71,7 @@ class ShortfallsTab(PlanTab):
 
     def _look_for_remedies(self, longer: bool = False) -> None:
         project = self.workspace.document.project
-        seconds = project.options.time_limit * (4 if longer else 1 / 3)
+        seconds = max(10.0, project.options.time_limit / 3) * (6 if longer else 1)
         self._advised = project.result
         self.remedies.setPlainText("Trying remedies…")
         self.search.hide()

@@ -3,23 +3,21 @@
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout
 
 from planner_gui.formats import counted, wording
+from planner_gui.headline import lot_kinds
 from planner_gui.outputs import print_work_list
 from planner_gui.pages.plan_tab import PlanTab, ShownPlan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import action_button, button, label
 from planner_gui.workspace import Workspace
-from solver_core.domain.wording import WorkItem
 
-COLUMNS = {
-    "Machine": "",
-    "Shift": "",
-    "Product": "",
-    "Units": "The lot, if demand is exactly the forecast.",
-    "At least": "The smallest that the lot can be, for any demand in the band.",
-    "At most": "The largest that the lot can be, for any demand in the band.",
-    "Rule": "How to size the lot once the demand is known.",
-}
+TIPS = [
+    *("",) * 3,
+    "The lot, if demand is exactly the forecast.",
+    "The smallest that the lot can be, for any demand in the band.",
+    "The largest that the lot can be, for any demand in the band.",
+    "How to size the lot once the demand is known.",
+]
 
 
 class WorkListTab(PlanTab):
@@ -36,7 +34,6 @@ class WorkListTab(PlanTab):
         )
         self.table = ReportTable(frozen=0)
         self.table.setAccessibleName("Work list")
-        self.table.horizontalHeader().setStretchLastSection(True)
         row = QHBoxLayout()
         row.addWidget(label("Period"))
         row.addWidget(self.period)
@@ -60,6 +57,21 @@ class WorkListTab(PlanTab):
         assert self.shown
         result, period = self.shown.result, self.period.currentIndex()
         items = wording.work_list(result, period)
+        kind, kinds = lot_kinds(result, self.shown.grid, period)
+        headers = ["Machine", kind, "Product", "Units", "At least", "At most", "Rule"]
+        rows = [
+            (
+                one.lot.machine,
+                kinds[one.lot.slot],
+                one.lot.product,
+                one.quantity,
+                one.smallest,
+                one.largest,
+                one.rule,
+            )
+            for one in items
+        ]
+        has_rules = any(item.lot.coefficients for item in items)
         overtime = CellStyle(background=colours().warning_soft)
 
         def style(row: int, column: int) -> CellStyle | None:
@@ -68,16 +80,11 @@ class WorkListTab(PlanTab):
             return CellStyle(bold=True) if column == 3 else None
 
         formats = dict.fromkeys((3, 4, 5), wording.quantity)
-        rows = list(map(_row, items))
-        self.table.set_rows(list(COLUMNS), rows, formats, style, list(COLUMNS.values()))
+        self.table.horizontalHeader().setStretchLastSection(has_rules)
+        self.table.set_rows(headers if has_rules else headers[:4], rows, formats, style, TIPS)
         ruled = sum(item.smallest < item.largest for item in items)
         summary = f"{counted(len(items), 'lot')}." if items else "Nothing is made in this period."
         if ruled:
             summary += f" Demand decides the size of {ruled}: the units shown are at the forecast."
         self.summary.setText(summary)
         self.orders.setVisible(period == 0 and result.plant.demand_known == "start")
-
-
-def _row(item: WorkItem) -> tuple[str | float, ...]:
-    names = item.lot.machine, item.lot.shift.capitalize(), item.lot.product
-    return *names, item.quantity, item.smallest, item.largest, item.rule

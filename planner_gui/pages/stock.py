@@ -13,7 +13,7 @@ from planner_gui.pages.result_page import ResultPage
 from planner_gui.pages.stock_paths import PathChooser
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
-from planner_gui.widgets import label
+from planner_gui.widgets import label, remember_sizes
 from planner_gui.workspace import Workspace
 from solver_core.domain.overview import Margin, stock_margins
 from solver_core.domain.result import Result
@@ -24,7 +24,7 @@ COLUMNS = {
     "Below 0, the limit can break.",
     "Limit": "The limit that the stock comes nearest to.",
     "First in": "The first period in which it comes so near.",
-    "Tight": "In how many periods the stock can reach a limit.",
+    "Periods there": "In how many periods the stock can reach a limit.",
 }
 MOST_ACTUALS = 52  # a project can roll on for years
 LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
@@ -36,7 +36,6 @@ class StockPage(ResultPage):
         self.table = ReportTable()
         self.table.setAccessibleName("Products, nearest to a limit first")
         self.table.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
-        self.table.horizontalHeader().setStretchLastSection(True)
         self.table.ordered.filter_columns = 1
         self.table.cell_chosen.connect(self._choose)
         self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
@@ -62,7 +61,7 @@ class StockPage(ResultPage):
         for side, layout in ((overview, left), (detail, right)):
             layout.setContentsMargins(0, 0, 0, 0)
             splitter.addWidget(side)
-        splitter.setSizes([3400, 6600])
+        remember_sizes(splitter, "stock", [3200, 6800])
         self.body.addWidget(splitter, 1)
 
     def show_product(self, product: str) -> None:

@@ -18,7 +18,7 @@ from planner_gui.pages.what_if_columns import STATUS, Column, compare
 from planner_gui.tables.changes import ChangesTable
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
-from planner_gui.widgets import Banner, EmptyState, button, label
+from planner_gui.widgets import Banner, EmptyState, button, label, remember_sizes
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain import fields
@@ -95,7 +95,7 @@ class WhatIfPage(Page):
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         splitter.addWidget(self.table)
         splitter.addWidget(side)
-        splitter.setSizes([5900, 4100])
+        remember_sizes(splitter, "what-if", [5900, 4100])
         return splitter
 
     def refresh(self) -> None:

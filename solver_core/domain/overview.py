@@ -6,7 +6,7 @@ import numpy as np
 
 from solver_core.domain.plant import Floats
 from solver_core.domain.result import Result
-from solver_core.domain.rules import Rules, stock_tolerance, total_by
+from solver_core.domain.rules import stock_tolerance, total_by
 
 COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
 
@@ -48,37 +48,41 @@ class LotGrid:
     """A plan's lots, summed to products × periods, at the forecast."""
 
     def __init__(self, result: Result) -> None:
-        plant, audit = result.plant, result.audit
-        self.rules = rules = Rules(plant, result.plan)
-        self.machine = plant.route_machine[rules.route]  # per lot, as are the next three
-        self.in_overtime = plant.route_shift[rules.route] == 1
-        self.quantity: Floats = audit.scenarios.quantity[1]
-        self.sets_up = np.ones(len(rules.route), dtype=bool)
+        plant, lots = result.plant, result.plan.lots
+        # `Rules` has these too, but reads every coefficient, which is too slow for a click.
+        routes, periods = plant.route_index, plant.period_index
+        route = np.array([routes[lot.product, lot.machine, lot.shift] for lot in lots], dtype=int)
+        self.period = np.array([periods[lot.period] for lot in lots], dtype=int)
+        self.product, self.machine = plant.route_product[route], plant.route_machine[route]
+        self.quantity: Floats = result.audit.scenarios.quantity[1]
+        self.sets_up = np.ones(len(lots), dtype=bool)
         if plant.model == "DLSP":
-            before = np.column_stack([plant.running, rules.setups()])
-            self.sets_up = ~before[rules.route, rules.period]
+            running = total_by((route, self.period), np.ones(len(lots)), plant.max_lot.shape)
+            self.sets_up = np.column_stack([plant.running, running])[route, self.period] == 0
 
         def by_cell(values: np.ndarray) -> Floats:
-            return total_by((rules.product, rules.period), values, plant.forecast.shape)
+            return total_by((self.product, self.period), 1.0 * values, plant.forecast.shape)
 
         self.made = by_cell(self.quantity)
-        self.lots = by_cell(np.ones(len(rules.route)))
+        self.lots = by_cell(np.ones(len(lots)))
         self.setups = by_cell(self.sets_up)
-        self.overtime_lots = by_cell(self.in_overtime)
+        self.overtime_lots = by_cell(plant.route_shift[route])
 
-    def lots_at(self, product: int, period: int) -> list[int]:
+    def lots_in(self, period: int, product: int | None = None) -> list[int]:
         """Indices into the plan's lots."""
-        here = (self.rules.product == product) & (self.rules.period == period)
+        here = self.period == period
+        if product is not None:
+            here &= self.product == product
         return [int(index) for index in np.flatnonzero(here)]
 
     def runs(self) -> list[Run]:
         runs: list[Run] = []
-        for lot in np.lexsort((self.rules.period, self.machine)):
-            period, quantity = int(self.rules.period[lot]), float(self.quantity[lot])
+        for lot in np.lexsort((self.period, self.machine)):
+            period, quantity = int(self.period[lot]), float(self.quantity[lot])
             if period > 0 and not self.sets_up[lot]:
                 runs[-1] = runs[-1]._replace(last=period, quantity=runs[-1].quantity + quantity)
             else:
-                names = int(self.machine[lot]), int(self.rules.product[lot])
+                names = int(self.machine[lot]), int(self.product[lot])
                 runs.append(Run(*names, period, period, quantity, bool(self.sets_up[lot])))
         return runs
 

@@ -45,7 +45,7 @@ def test_the_grid_sums_both_shifts():
     assert grid.made.tolist() == [[20, 0]]
     assert grid.setups.tolist() == [[2, 0]]
     assert grid.overtime_lots.tolist() == [[1, 0]]
-    assert (grid.lots_at(0, 0), grid.lots_at(0, 1)) == ([0, 1], [])
+    assert (grid.lots_in(0, product=0), grid.lots_in(1)) == ([0, 1], [])
 
 
 def test_machine_use_is_a_share_of_the_normal_shift():

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+import unicodedata
 
 import openpyxl
 import pytest
@@ -39,7 +40,8 @@ def pages_of(path):
     if not shutil.which("pdftotext"):
         pytest.skip("reading a PDF's text needs pdftotext")
     text = subprocess.check_output(["pdftotext", "-layout", path, "-"], encoding="utf-8")
-    return [re.sub(r"\s+", " ", page) for page in text.split("\f")[:-1]]
+    pages = unicodedata.normalize("NFKC", text).split("\f")[:-1]  # undoes ligatures
+    return [re.sub(r"\s+", " ", page) for page in pages]
 
 
 def test_outputs_wait_for_data_and_a_plan(workspace, load, plan):
@@ -88,17 +90,21 @@ def test_the_work_list_prints_the_chosen_period_with_names_as_text(
     settle()
     (page,) = pages_of(path)
     assert "Work list for T3" in page
-    assert f"{HOSTILE} normal 40 (32 to 48) Make the demand of T3." in page
+    assert f"{HOSTILE} Normal 40 (32 to 48) Make the demand of T3." in page
 
 
-def test_a_long_work_list_loses_no_lot_and_repeats_its_header(load, plan, write):
-    names = [f"Item{number:03}" for number in range(70)]
+def test_a_long_work_list_neither_loses_nor_splits_a_lot(load, plan, write):
+    names = [f"Item{number:03} with a name that wraps end{number:03}" for number in range(40)]
     load(make_tables({name: [1] for name in names}))
     plan()
     pages = pages_of(write("print_work_list", "work.pdf"))
     assert len(pages) > 1
     assert all("Product Shift Units Rule" in page for page in pages)
-    assert re.findall(r"Item\d+", " ".join(pages)) == names
+    begun, ended = (
+        [re.findall(rf"{word}(\d+)", page) for page in pages] for word in ("Item", "end")
+    )
+    assert begun == ended
+    assert [int(number) for page in begun for number in page] == list(range(40))
 
 
 @pytest.mark.parametrize(

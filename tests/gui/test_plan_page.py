@@ -46,6 +46,13 @@ def test_both_costs_are_shown_and_explained(page, load, plan):
     ]
 
 
+def test_a_lookahead_limits_the_guarantee_to_the_periods_in_sight(page, load, plan):
+    load(shop().with_setting(fields.LOOKAHEAD, 2.0))
+    plan()
+    assert page.guaranteed.title.text() == "Guaranteed cost up to T2"
+    assert page.grid.table.model().headers == ["Product", "T1", "T2"]
+
+
 def test_the_grid_marks_setups_and_overtime_and_gives_each_rule(page, load, plan, qtbot):
     load(shop(HOSTILE), gap=0)
     plan()
@@ -115,11 +122,13 @@ def test_a_dlsp_gets_a_gantt_chart_with_setups_only_at_changeovers(page, load, p
     plan()
     assert cells(page.grid.table) == [["A", "10", "10", "", ""], ["B", "", "", "• 30", ""]]
     assert "Machine load" not in tab_titles(page)
+    work = click_tab(qtbot, page.tabs, "Work list")
+    assert cells(work.table) == [["M", "Runs on", "A", "10"]]
     chart = click_tab(qtbot, page.tabs, "Schedule").chart
     assert chart.hover_text(1, 0) == "M in T2: A\n20 units in 2 periods from T1, with no setup"
     assert chart.hover_text(2, 0).endswith("after a setup")
     assert chart.hover_text(3, 0) == "M in T4: stopped"
-    assert chart.legend.names == ["Setup", "Machine stopped"]
+    assert chart.legend.names == ["Setup at the start of a run", "Machine stopped"]
 
 
 def test_a_plan_with_no_lots_is_shown_on_every_tab(page, load, plan, qtbot):
@@ -151,9 +160,10 @@ def test_a_best_effort_plan_says_how_long_it_is_safe_why_and_what_would_do(page,
     assert page.banner.property("kind") == "danger"
     assert "up to and including T1" in page.banner.message.text()
     assert page.guaranteed.value.text() == "None"
+    assert "leaves demand unmet" in page.forecast.explanation.text()
     assert page.tabs.currentWidget() is page.shortfalls
     assert cells(page.shortfalls.table)[0][:4] == ["T2", "A", "Demand not met", "13"]
-    assert "13 hours are missing on M" in page.shortfalls.reason.text()
+    assert "13 hours are missing" in page.shortfalls.reason.text()
     assert "overtime" in page.shortfalls.remedies.toPlainText()
     load(shop())
     plan()
@@ -196,12 +206,18 @@ def test_pins_and_forbidden_lots_are_marked_and_their_effect_is_listed(page, loa
     ]
 
 
-def test_enter_on_a_cell_opens_the_pin_dialog_for_it(page, load, plan, qtbot, monkeypatch):
-    titles = []
-    monkeypatch.setattr(QDialog, "exec", lambda dialog: titles.append(dialog.windowTitle()))
+def test_enter_on_a_cell_leads_to_forbidding_its_lot(page, load, plan, qtbot, monkeypatch, settle):
+    def forbid(dialog):
+        dialog.forbid.click()
+        dialog.go.click()
+        return dialog.result()
+
+    monkeypatch.setattr(QDialog, "exec", forbid)
     load(shop())
     plan()
     click_cell(qtbot, page.grid.table, 1, 3)
     qtbot.keyClick(page.grid.table, Qt.Key.Key_Return)
-    assert len(titles) == 1
-    assert "B in T3" in titles[0]
+    settle()
+    assert page.document.project.forbidden == (Slot("B", "N", "normal", "T3"),)
+    assert cells(page.grid.table)[1][3] == "×"
+    assert "× Forbidden on N, normal shift." in page.grid.rules.toPlainText()

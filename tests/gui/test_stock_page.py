@@ -32,6 +32,15 @@ def test_the_chart_has_the_range_the_forecast_the_limits_and_the_lots(page, load
     assert "stays within its limits" in page.verdict.text()
 
 
+def test_a_far_limit_is_named_and_does_not_flatten_the_chart(page, load, plan):
+    load(shop(**{"Max stock": 9000}))
+    plan()
+    page.show_product("A")
+    assert "Max stock 9,000, far above" in page.chart.legend.names
+    page.chart.grab()
+    assert page.chart.plot.area.viewRange()[1][1] < 200
+
+
 def test_a_product_that_can_run_out_comes_first_and_is_marked(page, load, plan, qtbot):
     load(overloaded())
     plan()
