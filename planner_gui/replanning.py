@@ -14,7 +14,7 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.closing import close_period, plan_in_force, reopen_period
 from solver_core.horizon.project import Project
-from solver_core.horizon.telling import booking_sentences
+from solver_core.horizon.telling import booking_sentences, promise_sentence
 
 SHORTCUTS = {"close_period": "F6", "firm_orders": "F7"}
 TIPS = {
@@ -95,6 +95,8 @@ def enter_orders(workspace: Workspace) -> None:
 def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: str) -> None:
     """What was entered goes into the document first, so that a failed solve cannot lose it."""
     document = workspace.document
+    before = None if document.project.stale else document.project.result
+    promised = before.guaranteed_cost if before else None
     document.apply(step, project)
     if project.finished:
         workspace.notify(f"{told} That was the last period.")
@@ -111,7 +113,8 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         # One click is one step to undo.
         document.undo_stack.undo()
         document.apply(f"{step} and replan", planned)
-        workspace.notify(f"{told} {wording.status(planned.result).value}.")
+        moved = promise_sentence(promised, planned.result.guaranteed_cost, wording)
+        workspace.notify(f"{told} {moved or wording.status(planned.result).value + '.'}")
         if workspace.window.page_title in ("Start", "Data") or planned.result.shortfalls:
             workspace.show_page("Plan")
 

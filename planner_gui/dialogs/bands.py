@@ -70,6 +70,7 @@ class BandsDialog(FramedDialog):
         self.add_tool("&Import history…", lambda: self.choose_file("Import history", self.load))
         self.table = EntryTable("Suggested bands", COLUMNS)
         self.table.entries.edited.connect(self._count)
+        self.table.paste_requested.connect(lambda: self.paste_cells(self.table))
         self.body.addWidget(self.table)
         self._suggest()
 
@@ -93,7 +94,7 @@ class BandsDialog(FramedDialog):
             [
                 (
                     *(one.product, one.periods, one.bias, one.current, one.held),
-                    *(one.suggested, one.would_hold, None if one.too_short else one.suggested),
+                    *(one.suggested, one.would_hold, one.suggested if one.trusted else None),
                     " ".join(one.warnings),
                 )
                 for one in advice

@@ -55,6 +55,7 @@ class ClosePeriodDialog(DemandDialog):
         self._problems: list[str] = []
         self.lots = EntryTable("Lots made", LOT_COLUMNS)
         self.lots.paste_requested.connect(self.paste)
+        self.lots.entries.edited.connect(self.note_edit)
         self.filter.textChanged.connect(self.lots.entries.set_filter)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.table, "&Demand and stock")
@@ -144,7 +145,10 @@ class ClosePeriodDialog(DemandDialog):
         )
 
     def paste(self) -> None:
-        self.paste_into(self.lots if self.tabs.currentIndex() else self.table)
+        if self.tabs.currentIndex():
+            self.paste_cells(self.lots)
+        else:
+            super().paste()
 
     def _slots(self) -> list[Slot]:
         period = self.plant.periods[0]

@@ -7,10 +7,12 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout
 
+from planner_gui.tables.entry import EntryTable
 from planner_gui.widgets import Banner, button, label, tooltip
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
+from solver_core.files.cells import split_pasted
 from solver_core.files.sources import SUFFIXES, Pasted, Source
 
 Value = TypeVar("Value")
@@ -62,6 +64,12 @@ class FramedDialog(QDialog):
 
     def clipboard(self) -> Pasted:
         return Pasted(QApplication.clipboard().text(), QLocale().decimalPoint())
+
+    def paste_cells(self, table: EntryTable) -> None:
+        try:
+            table.paste(split_pasted(self.clipboard().text))
+        except InputError as error:
+            self.tell(error.problems, "danger")
 
     def choose_file(self, title: str, load: Callable[[Source], object]) -> None:
         if path := self.workspace.ask_open_path(title, TABLE_FILES):

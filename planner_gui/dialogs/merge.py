@@ -1,5 +1,7 @@
 """Shows what a workbook or pasted cells would change, before they are merged in."""
 
+from PySide6.QtGui import QKeySequence, QShortcut
+
 from planner_gui import formats
 from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.tables.report import ReportTable
@@ -26,6 +28,7 @@ class MergeDialog(FramedDialog):
         self.add_tool("Choose a &file…", lambda: self.choose_file("Merge from", self.load))
         self.add_tool("&Paste", lambda: self.load(self.clipboard()))
         self.tools.addStretch()
+        QShortcut(QKeySequence.StandardKey.Paste, self, lambda: self.load(self.clipboard()))
         self.table = ReportTable(frozen=0)
         self.table.setAccessibleName("Cells that the merge sets")
         self.body.addWidget(self.table)

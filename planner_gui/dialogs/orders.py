@@ -10,7 +10,6 @@ from planner_gui.tables.entry import Column, EntryTable
 from planner_gui.workspace import Workspace
 from solver_core.domain import fields
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError
 from solver_core.domain.tables import Cell
 from solver_core.files.cells import split_pasted
 from solver_core.files.side_tables import ActualsTable, read_actuals
@@ -50,6 +49,8 @@ class DemandDialog(FramedDialog):
         self.table = EntryTable("Demand", [*LEADING, *columns, REMARK])
         self.table.entries.filter_columns = 1
         self.table.paste_requested.connect(self.paste)
+        self.table.entries.edited.connect(self.note_edit)
+        self._edited = False
         self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
         self.filter.setMaximumWidth(260)
         self.filter.textChanged.connect(self.table.entries.set_filter)
@@ -73,23 +74,25 @@ class DemandDialog(FramedDialog):
         self.in_background("Reading", lambda _: read_actuals(source, products), loaded)
 
     def paste(self) -> None:
-        self.paste_into(self.table)
-
-    def paste_into(self, table: EntryTable) -> None:
-        pasted = self.clipboard()
-        block = split_pasted(pasted.text)
+        """Cells that come with their headings are read like a file."""
+        first = next(iter(split_pasted(self.clipboard().text)), [])
         headings = {fields.PRODUCT.label.casefold(), *fields.PRODUCT.synonyms}
+        if headings.intersection(cell.strip().casefold() for cell in first):
+            self.load(self.clipboard())
+        else:
+            self.paste_cells(self.table)
+
+    def note_edit(self) -> None:
+        self._edited = True
+
+    def reject(self) -> None:
+        question = "Discard what you have entered?"
+        choices = "Discard", "Go on entering"
         if (
-            table is self.table
-            and block
-            and headings & {one.strip().casefold() for one in block[0]}
+            not self._edited
+            or self.workspace.ask(self.windowTitle(), question, *choices) == "Discard"
         ):
-            self.load(pasted)
-            return
-        try:
-            table.paste(block)
-        except InputError as error:
-            self.tell(error.problems, "danger")
+            super().reject()
 
     def faults(self, table: EntryTable) -> list[str]:
         model = table.entries

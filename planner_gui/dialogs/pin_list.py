@@ -53,4 +53,6 @@ class PinListDialog(FramedDialog):
         )
 
     def _show_price(self, outcome: tuple[Project, Price]) -> None:
-        self.tell([f"Against a plan without any of them: {outcome[1].sentence(wording)}"], "info")
+        self.tell(
+            ["Their price, against a plan without them:", outcome[1].sentence(wording)], "info"
+        )

@@ -118,9 +118,9 @@ class PeriodDetail(QTabWidget):
         }
         x, entries = range(len(past)), past.values()
         self.chart.begin(f"Demand of {name}", "Period", "Units", x_labels=list(past))
-        self.chart.band(
-            x, [one.low for one in entries], [one.high for one in entries], BLUE, "Band"
-        )
+        low, high = [one.low for one in entries], [one.high for one in entries]
+        widths = [upper - lower for lower, upper in zip(low, high, strict=True)]
+        self.chart.bars(x, widths, BLUE, "Band width", base=low, width=1, opacity=0.25)
         self.chart.line(
             x, [one.forecast for one in entries], BLUE, "Forecast", dashed=True, steps=True
         )

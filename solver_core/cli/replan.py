@@ -7,9 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from solver_core.cli.command import Commands, Report, add_command, text_table
-from solver_core.cli.loading import Opened, is_project, open_file, usable
+from solver_core.cli.loading import (
+    Opened,
+    add_import_argument,
+    is_project,
+    open_file,
+    usable,
+    with_imports,
+)
 from solver_core.cli.plan_report import MOST_ROWS, WORDING, plan_report, remedies_in_time
-from solver_core.cli.solving import add_solve_options, options_from, watching
+from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.atomic import check_writable
@@ -22,7 +29,7 @@ from solver_core.horizon.changes import Change
 from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.horizon.merging import merge_tables
 from solver_core.horizon.project import Project
-from solver_core.horizon.telling import booking_sentences, changes_sentence
+from solver_core.horizon.telling import booking_sentences, changes_sentence, promise_sentence
 
 
 def register(commands: Commands) -> None:
@@ -39,6 +46,7 @@ def register(commands: Commands) -> None:
     steps.add_argument(
         "--merge", type=Path, metavar="FILE", help="merge in new periods and revised forecasts"
     )
+    add_import_argument(steps)
     steps.add_argument(
         "--orders",
         type=Path,
@@ -73,6 +81,9 @@ def run(args: argparse.Namespace) -> Report:
         "closed": booking and _booking_data(booking),
         "changes": [change._asdict() for change in changes],
     }
+    if booking and project.result:
+        promised = project.closed[-1].guaranteed_cost
+        told.append(promise_sentence(promised, project.result.guaranteed_cost, WORDING))
     sections = [*told, _changes(changes) if project.planned else "", report.text]
     text = "\n\n".join([*filter(None, sections), f"Saved {args.file}."])
     return replace(report, data=report.data | data, text=text)
@@ -84,12 +95,13 @@ def _check_arguments(args: argparse.Namespace) -> None:
             f"'{args.file}' is not a project. Make one first: "
             f"lotwise plan FILE --save PROJECT{SUFFIX}"
         )
-    if not (args.actuals or args.merge or args.orders or args.reopen):
+    if not (args.actuals or args.merge or args.imports or args.orders or args.reopen):
         raise InputError("Give the period's actual demand with --actuals TABLE. See --help.")
     if args.output:
         check_workbook_name(args.output)
         check_writable(args.output)
-        given = (path.resolve() for path in (args.actuals, args.merge, args.orders) if path)
+        inputs = (args.actuals, args.merge, args.orders, *args.imports)
+        given = (path.resolve() for path in inputs if path)
         if args.output.resolve() in given:
             raise InputError(f"'{args.output}' is an input, and would be lost. Use another name.")
 
@@ -124,6 +136,7 @@ def _take_steps(
         print_problems([*incoming.problems, *(Problem(note, warning=True) for note in merge.notes)])
         project = merge.project
         told.append(f"Merged {args.merge}. {merge.summary}")
+    project = with_imports(project, args.imports)
     if args.orders:
         table = read_actuals(args.orders, project.plant().products)
         print_problems(table.warnings)
@@ -144,21 +157,19 @@ def _plan(project: Project, args: argparse.Namespace) -> tuple[Project, Report]:
         report = plan_report(result, remedies_in_time(project, result, watch))
     if args.output:
         export_plan(args.output, result, project.tables)
-    # The method stays with the plan, but one hurried run must not hurry all later ones.
-    kept = replace(project.options, time_limit=usual.time_limit, gap=usual.gap)
-    return project.with_options(kept), report
+    return project.with_options(lasting(project.options, usual)), report
 
 
 def _finished(project: Project, seconds: float) -> Report:
     """With nothing left to plan, every total is the booked one."""
-    total = project.cost_so_far
+    total, last = project.cost_so_far, project.closed[-1].planned
     totals = ("objective", "lower_bound", "guaranteed_cost", "forecast_cost", "cost_so_far")
     data = {
         "status": "optimal",
         **dict.fromkeys(totals, total),
         "gap": 0.0,
         "seconds": seconds,
-        "method": project.options.method_for(project.inputs.stated_plant),
+        "method": last.options.method if last else project.options.method,
         "stopped_by": "finished",
         "safe_periods": 0,
         "opening_stock": dict(project.inputs.opening.stock),

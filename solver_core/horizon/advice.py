@@ -21,10 +21,10 @@ def find_remedies(
     thawed, held = project.plant().visible(), _as_held(project)
     if held.pinned != thawed.pinned or (held.max_lot != thawed.max_lot).any():
         text = "Let this replan change the frozen periods: set Frozen periods to 0."
-        trials.append(Trial.saying(text, "frozen periods", thawed, options))
+        trials.append(Trial(text, "frozen periods", thawed, options))
     if project.inputs.pins or project.inputs.forbidden:
         free = _as_held(without_pins(project))
-        trials.append(Trial.saying("Remove the pinned and forbidden lots.", "pins", free, options))
+        trials.append(Trial("Remove the pinned and forbidden lots.", "pins", free, options))
     held = held.window(0, len(result.plant.periods))
     return remedies(replace(result, plant=held), seconds, stop, trials)
 

@@ -31,6 +31,11 @@ class BandAdvice:
     too_short: bool = True
     warnings: tuple[str, ...] = ()
 
+    @property
+    def trusted(self) -> bool:
+        """A band of no width mostly comes from closing periods at the prefilled forecast."""
+        return not self.too_short and bool(self.suggested)
+
 
 def observations(project: Project) -> tuple[Observation, ...]:
     """Imported history, and the closed periods, which win where both have a period."""
@@ -126,6 +131,8 @@ def _advise(
     warnings = []
     if too_short:
         warnings.append(f"Too short: this coverage needs {periods_needed(coverage)} periods.")
+    if not suggested:
+        warnings.append("Demand was exactly the forecast. Were the actuals entered?")
     if needed > 1 + 1e-9:
         warnings.append("Even ±100% is too narrow: fill in Demand high for this product.")
 

@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.domain import fields
+from solver_core.domain import edits, fields
 from solver_core.domain.audit import audit
 from solver_core.domain.build import check_tables
+from solver_core.domain.checks import problem_at
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem
@@ -31,7 +32,9 @@ class Inputs:
     @cached_property
     def open_tables(self) -> Tables:
         """The tables without the closed periods' columns."""
-        return without_leading_periods(self.tables, self.skipped)
+        if not self.skipped:
+            return self.tables
+        return edits.delete_periods(self.tables, range(self.skipped))
 
     def plans_like(self, other: "Inputs") -> bool:
         """Whether both give the same plant. The closed periods' columns do not count."""
@@ -41,15 +44,17 @@ class Inputs:
 
     @cached_property
     def _stated(self) -> tuple[Plant | None, list[Problem]]:
-        # Blanking the closed columns keeps each problem's cell where the user sees it.
-        plant, problems = check_tables(_with_blank_periods(self.tables, self.skipped))
-        return plant and self.opening.applied_to(plant.window(self.skipped, None)), problems
+        if self.skipped and not self.open_tables.periods:
+            return None, []
+        plant, problems = check_tables(self.open_tables)
+        problems = [_in_place(problem, self.skipped) for problem in problems]
+        return plant and self.opening.applied_to(plant), problems
 
     @cached_property
     def checked(self) -> tuple[Plant | None, list[Problem]]:
         """The open plant, unless a problem is more than a warning; and all problems."""
         plant, problems = self._stated
-        if plant is None or not plant.periods:
+        if plant is None:
             return plant, problems
         lost = [lot for lot in self.pins if not fits(lot, plant)]
         problems = [*problems, *_lost_pins(lost)]
@@ -63,16 +68,18 @@ class Inputs:
     @property
     def stated_plant(self) -> Plant:
         """The open plant without firm orders or pins."""
-        return _required(*self._stated)
+        return required(*self._stated)
 
     @property
     def plant(self) -> Plant:
-        return _required(*self.checked)
+        return required(*self.checked)
 
 
-def _required(plant: Plant | None, problems: list[Problem]) -> Plant:
+def required(plant: Plant | None, problems: list[Problem]) -> Plant:
+    """The plant of a check, or its errors."""
     if plant is None:
-        raise InputError(problem for problem in problems if not problem.warning)
+        errors = [problem for problem in problems if not problem.warning]
+        raise InputError(errors or "Every period is closed. Add periods to Demand to go on.")
     return plant
 
 
@@ -100,18 +107,10 @@ def _with_orders(plant: Plant, orders: Mapping[str, float]) -> Plant:
     )
 
 
-def without_leading_periods(tables: Tables, count: int) -> Tables:
-    return replace(_with_leading_cells(tables, count, ()), periods=tables.periods[count:])
-
-
-def _with_blank_periods(tables: Tables, count: int) -> Tables:
-    return _with_leading_cells(tables, count, (None,) * count)
-
-
-def _with_leading_cells(tables: Tables, count: int, cells: tuple[None, ...]) -> Tables:
-    for sheet in fields.SHEETS:
-        if sheet.period_field and count:
-            first = len(sheet.fields)
-            rows = (row[:first] + cells + row[first + count :] for row in tables.rows(sheet))
-            tables = tables.with_rows(sheet, rows)
-    return tables
+def _in_place(problem: Problem, skipped: int) -> Problem:
+    """A problem in the open tables, at its cell in the whole ones."""
+    sheet = fields.SHEET_BY_NAME.get(problem.sheet or "")
+    if not sheet or problem.row is None or (problem.column or 0) < len(sheet.fields):
+        return problem
+    column = (problem.column or 0) + skipped
+    return problem_at(sheet, problem.row, column, problem.message, problem.warning)

@@ -19,7 +19,7 @@ from solver_core.domain.tables import Tables
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
 from solver_core.horizon.booking import Booking, Opening
 from solver_core.horizon.changes import Change, changes
-from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.inputs import Inputs, required
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
 from solver_core.horizon.standing import Seen, Standing, as_read, fold
@@ -135,16 +135,12 @@ class Project:
         """The open plant and all problems. It is None after an error, or when `finished`."""
         plant, problems = self.inputs.checked
         problems = [*problems, *self._history_problems()]
-        usable = not self.finished and all(problem.warning for problem in problems)
+        usable = all(problem.warning for problem in problems)
         return (plant if usable else None), problems
 
     def plant(self) -> Plant:
         """The open periods, with opening stock, firm orders and pins."""
-        plant, problems = self.check()
-        if plant is None:
-            errors = [problem for problem in problems if not problem.warning]
-            raise InputError(errors or "Every period is closed. Add periods to Demand to go on.")
-        return plant
+        return required(*self.check())
 
     def _history_problems(self) -> Iterator[Problem]:
         closed, demand = set(self.closed_periods), fields.DEMAND.name
@@ -256,10 +252,12 @@ class Project:
         """The plant and the plan in force, as `replan` takes them."""
         plant, baseline = self.plant(), self.baseline
         previous = baseline.standing if baseline else None
-        if not (self.closed or self.inputs.firm):
-            # Nothing has gone to the shop floor yet, so nothing is frozen.
+        # Until a period is under way, nothing has gone to the shop floor or been promised.
+        under_way = bool(self.closed or self.inputs.firm)
+        if not under_way:
             plant = replace(plant, frozen_periods=0)
-        if previous and baseline and self._asks_another_aim and not baseline.carried:
+        new_aim = self._asks_another_aim and not (baseline and baseline.carried)
+        if previous and (new_aim or not under_way):
             previous = replace(previous, guaranteed_cost=None)
         return plant, previous
 

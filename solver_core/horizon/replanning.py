@@ -38,6 +38,8 @@ def replan(
     result = solve(
         plant, options, start=start, guarantee_cap=cap, stop=stop, on_progress=on_progress
     )
+    if (seen := plant.visible().periods) != plant.periods:
+        notes += (f"The Lookahead ends with {seen[-1]}: later periods are not planned or costed.",)
     lots = fold_first(result.plan.lots, plant, _firm(plant))
     return replace(result, plan=Plan(lots), notes=result.notes + notes)
 

@@ -23,6 +23,16 @@ def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
     return sentences + [f"{words} {name_list(names)}." for words, names in groups.items() if names]
 
 
+def promise_sentence(before: float | None, after: float | None, wording: Wording) -> str:
+    """How the guaranteed total moved; nothing if there is none to compare."""
+    if before is None or after is None:
+        return ""
+    if abs(after - before) < 0.005:
+        return "The guaranteed total is unchanged."
+    verb = "rose" if after > before else "fell"
+    return f"The guaranteed total {verb} from {wording.money(before)} to {wording.money(after)}."
+
+
 def changes_sentence(setups_moved: int, lots_resized: int) -> str:
     if not (setups_moved or lots_resized):
         return "No lot has changed since the last plan."

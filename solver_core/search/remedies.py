@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from threading import Event
 
 import numpy as np
@@ -10,9 +11,9 @@ import numpy as np
 from solver_core.domain.listing import name_list
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant, band
-from solver_core.domain.result import NoPlanError, Progress, Result
+from solver_core.domain.result import NoPlanError, Result
 from solver_core.domain.wording import METHOD_NAMES, Wording
-from solver_core.search.solve import solve
+from solver_core.search.solve import can_guarantee, solve
 
 quantity, percent = Wording().quantity, Wording().percent
 NAMES_LISTED = 4
@@ -26,16 +27,12 @@ class Remedy:
 
 @dataclass(frozen=True)
 class Trial:
-    """A changed problem. `wording` may look at the plan that proves it, to ask for no more."""
+    """A changed problem. Its text may be made from a plan that holds, to ask for no more."""
 
+    text: str | Callable[[Result], str]
     kind: str
     plant: Plant
     options: Options
-    wording: Callable[[Result], str]
-
-    @classmethod
-    def saying(cls, text: str, kind: str, plant: Plant, options: Options) -> "Trial":
-        return cls(kind, plant, options, lambda _: text)
 
 
 def remedies(
@@ -45,62 +42,52 @@ def remedies(
     plant, options = result.plant, result.options
     if options.method == "forecast":
         plant = plant.with_known_demand(plant.forecast)
-    prover = _Prover(time.monotonic() + seconds, stop or Event())
-    ladders = [[trial] for trial in first] + [
-        list(ladder)
-        for ladder in (
-            _other_method(plant, options),
-            _more_overtime(plant, options, result),
-            _wider_limits(plant, options, result),
-            _narrower_band(plant, options),
-        )
-    ]
-    ladders = [ladder for ladder in ladders if ladder]
-    found = (prover.mildest(ladder, len(ladders) - done) for done, ladder in enumerate(ladders))
-    return tuple(remedy for remedy in found if remedy)
+    usual = (
+        _other_method(plant, options),
+        _more_overtime(plant, options, result),
+        _wider_limits(plant, options, result),
+        _narrower_band(plant, options),
+    )
+    ladders = [[trial] for trial in first] + list(filter(None, map(list, usual)))
+    deadline, found = time.monotonic() + seconds, []
+    for done, ladder in enumerate(ladders):
+        share = (deadline - time.monotonic()) / (len(ladders) - done)
+        found.append(_mildest(ladder, time.monotonic() + share, stop or Event()))
+    return tuple(filter(None, found))
 
 
-class _Prover:
-    def __init__(self, deadline: float, stop: Event) -> None:
-        self.deadline, self.stop = deadline, stop
+def _mildest(ladder: Sequence[Trial], deadline: float, stop: Event) -> Remedy | None:
+    """Bisects trials that run from mild to strong. The strongest goes first."""
+    remedy, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
+    while index > failed and not stop.is_set() and time.monotonic() < deadline - 0.01:
+        trial = ladder[index]
+        if text := _proven(trial, deadline - time.monotonic(), stop):
+            remedy, proven = Remedy(trial.kind, text), index
+        else:
+            failed = index
+        index = (failed + proven) // 2
+    return remedy
 
-    def mildest(self, ladder: list[Trial], ladders_left: int) -> Remedy | None:
-        """Bisects trials that run from mild to strong, in this ladder's share of the time."""
-        until = time.monotonic() + (self.deadline - time.monotonic()) / ladders_left
-        remedy, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
-        while index > failed:
-            solves_left = (proven - failed - 1).bit_length()
-            trial = ladder[index]
-            proof = self._prove(trial, (until - time.monotonic()) / min(solves_left, 2))
-            if proof is None:
-                failed = index
-            else:
-                remedy, proven = Remedy(trial.kind, trial.wording(proof)), index
-            index = (failed + proven) // 2
-        return remedy
 
-    def _prove(self, trial: Trial, seconds: float) -> Result | None:
-        if seconds < 0.01 or self.stop.is_set():
-            return None
-        done = Event()
-
-        def on_progress(_: Progress) -> None:
-            if self.stop.is_set():
-                done.set()
-
-        # Any plan that holds is proof, so the widest gap will do.
-        options = replace(trial.options, time_limit=seconds, gap=1.0, patience=0, rules="compact")
-        try:
-            proof = solve(trial.plant, options, stop=done, on_progress=on_progress)
-        except NoPlanError:
-            return None
-        return proof if proof.status != "best-effort" else None
+def _proven(trial: Trial, seconds: float, stop: Event) -> str | None:
+    """The trial's text, if it has a plan that holds."""
+    # Any such plan is proof, so the widest gap will do.
+    options = replace(trial.options, time_limit=seconds / 2, gap=1.0, patience=0, rules="compact")
+    if not can_guarantee(trial.plant, options, stop):
+        return None
+    if isinstance(trial.text, str):
+        return trial.text
+    try:
+        proof = solve(trial.plant, options, stop=stop)
+    except NoPlanError:
+        return None
+    return None if proof.status == "best-effort" else trial.text(proof)
 
 
 def _other_method(plant: Plant, options: Options) -> Iterator[Trial]:
     if plant.model == "CLSP" and options.method == "static":
         text = f"Plan with {METHOD_NAMES['adaptive']} (method adaptive): lots then follow demand."
-        yield Trial.saying(text, "method", plant, replace(options, method="adaptive"))
+        yield Trial(text, "method", plant, replace(options, method="adaptive"))
 
 
 def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
@@ -126,7 +113,7 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
             amount = f"{quantity(extra)} more usable hour{'s' * (extra != 1)}"
             return f"Allow {amount} of overtime on {name_list(machines, None)} {when}."
 
-        yield Trial("overtime", replace(plant, capacity=capacity), options, wording)
+        yield Trial(wording, "overtime", replace(plant, capacity=capacity), options)
 
 
 def _wider_limits(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
@@ -138,7 +125,7 @@ def _wider_limits(plant: Plant, options: Options, result: Result) -> Iterator[Tr
     for extra in dict.fromkeys(_round_up(breach * 2**step) for step in range(-2, 5)):
         least = np.where(can_drop, np.maximum(plant.min_stock - extra, 0.0), plant.min_stock)
         wider = replace(plant, min_stock=least, max_stock=plant.max_stock + extra)
-        yield Trial("stock limit", wider, options, lambda proof: _limits_used(plant, proof))
+        yield Trial(partial(_limits_used, plant), "stock limit", wider, options)
 
 
 def _limits_used(plant: Plant, proof: Result) -> str:
@@ -163,7 +150,7 @@ def _narrower_band(plant: Plant, options: Options) -> Iterator[Trial]:
     if plant.uncertainty and np.isnan(plant.stated_low + plant.stated_high)[wide].all():
         for points in range(int(np.ceil(plant.uncertainty * 100 - 1e-9)) - 1, -1, -1):
             text = f"Narrow the band: set Uncertainty to ±{percent(points / 100)}."
-            yield Trial.saying(text, "band", plant.with_uncertainty(points / 100), options)
+            yield Trial(text, "band", plant.with_uncertainty(points / 100), options)
         return
     for tenths in range(9, -1, -1):
         ends = (
@@ -171,7 +158,7 @@ def _narrower_band(plant: Plant, options: Options) -> Iterator[Trial]:
         )
         low, high = band(plant.forecast, next(ends), next(ends), 0.0, plant.whole_units)
         text = f"Narrow every band to {percent(tenths / 10)} of its width, around the forecast."
-        yield Trial.saying(text, "band", replace(plant, low=low, high=high), options)
+        yield Trial(text, "band", replace(plant, low=low, high=high), options)
 
 
 def _round_up(value: float) -> float:

@@ -1,6 +1,7 @@
 """Says where a plan can break a stock limit, and why, in the planner's terms. It never solves."""
 
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -35,6 +36,9 @@ class _Causes:
 
     def __init__(self, plant: Plant, plan: Plan, audit: Audit) -> None:
         self.plant, self.audit, self.rules = plant, audit, Rules(plant, plan)
+        ends = np.searchsorted(plant.route_product, np.arange(len(plant.products) + 1)).tolist()
+        self.routes = [slice(*pair) for pair in pairwise(ends)]
+        self.headroom = (plant.max_stock - audit.highest_stock).min(axis=1)
         self.tolerance = stock_tolerance(plant)[:, 0]
         self.fixed = np.zeros(plant.max_lot.shape, dtype=bool)
         for lot in plant.pinned:
@@ -87,7 +91,7 @@ class _Causes:
     def of_shortage(self, product: int, period: int) -> str:
         plant = self.plant
         name, label = plant.products[product], plant.periods[period]
-        if not plant.routes_of(product):
+        if not plant.rate[self.routes[product]].size:
             return f"No machine can make {name}."
         if reason := self._too_narrow(product, period):
             return reason
@@ -114,18 +118,17 @@ class _Causes:
         """A machine has room, so something else speaks against making more."""
         plant = self.plant
         step = plant.rate if plant.model == "DLSP" else plant.min_lot
-        least = max(step[plant.routes_of(product)].min(), float(plant.whole_units))
-        headroom = (plant.max_stock[product] - self.audit.highest_stock[product]).min()
-        if headroom <= least + self.tolerance[product]:
+        least = max(step[self.routes[product]].min(), float(plant.whole_units))
+        if self.headroom[product] <= least + self.tolerance[product]:
             most = quantity(plant.max_stock[product, period])
             return f"Making more in time could take the stock above its Max stock of {most}."
-        return "A machine still has room, but the search ended before it found a plan that uses it."
+        return "A machine has room that this plan does not use. Plan again, with more time."
 
     def _capacity_missing(self, product: int, period: int) -> str:
         plant = self.plant
-        routes = plant.routes_of(product)
-        fastest = routes[int(plant.rate[routes].argmax())]
-        machines = list(dict.fromkeys(plant.machines[m] for m in plant.route_machine[routes]))
+        routes = self.routes[product]
+        fastest = routes.start + int(plant.rate[routes].argmax())
+        machines = set(plant.route_machine[routes].tolist())
         needed = self.audit.below_min[product, period] / plant.rate[fastest]
         if plant.model == "DLSP":
             runs = int(np.ceil(needed - 1e-9))
@@ -135,9 +138,9 @@ class _Causes:
             hours = np.ceil((needed + (0 if own else plant.setup_time[fastest])) * 100 - 1e-6) / 100
             missing = "1 hour is" if hours == 1 else f"{quantity(hours)} hours are"
         until = f"full up to {plant.periods[period]}: {missing} missing"
-        if len(machines) == 1:
-            return f"{machines[0]} is {until}."
         best = plant.machines[plant.route_machine[fastest]]
+        if len(machines) == 1:
+            return f"{best} is {until}."
         return f"All {len(machines)} machines for {plant.products[product]} are {until} on {best}."
 
     def _too_narrow(self, product: int, period: int) -> str | None:
@@ -162,7 +165,7 @@ class _Causes:
             return f"The opening stock of {opening} is too high, even if nothing is made."
         if reason := self._too_narrow(product, period):
             return reason
-        routes = plant.routes_of(product)
+        routes = self.routes[product]
         if (held := self.fixed[routes, : period + 1].any(axis=0)).any():
             if (held & self.frozen[: period + 1]).any():
                 return f"{self._frozen_until(period)}, so its lots cannot shrink."

@@ -34,6 +34,11 @@ def test_a_short_history_is_flagged():
     assert "needs 19 periods" in advice.warnings[0]
 
 
+def test_forecasts_that_never_miss_are_not_trusted():
+    advice = suggest_bands(with_past([100] * 20), 0.8)[0]
+    assert (advice.suggested, advice.too_short, advice.trusted) == (0, False, False)
+
+
 def test_sales_without_a_forecast_fit_no_percentage():
     advice = suggest_bands(with_past([5] * 10 + [0] * 3, forecast=0.0), 0.8)[0]
     assert (advice.periods, advice.suggested, advice.would_hold, advice.bias) == (10, 1, 0, None)

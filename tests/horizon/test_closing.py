@@ -239,6 +239,7 @@ def test_a_finished_project_says_how_to_go_on():
 def test_a_lookahead_brings_in_one_period_at_a_time():
     project = closed(one_product({"Lookahead": 1}))
     assert project.result.plant.periods == ("T2",)
+    assert "Lookahead ends with T2" in project.result.notes[0]
     assert project.closed[0].planned_until == "T1"
     assert project.result.guaranteed_cost == pytest.approx(27 + 55)
 
