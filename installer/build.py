@@ -17,7 +17,7 @@ VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 WHEEL = DIST / f"lotwise-{VERSION}-py3-none-any.whl"
 ARCHIVE = DIST / f"lotwise-{VERSION}-{sys.platform}-{platform.machine()}.tar.gz"
 SETUP = DIST / f"lotwise-{VERSION}-setup.exe"
-TOOLS = ("build", "pyinstaller>=6.10", "licensedcode-data")
+TOOLS = ("build>=1.4", "pyinstaller>=6.10", "licensedcode-data")
 
 
 def must(*command, **options):
@@ -29,7 +29,7 @@ def build_bundle():
     """From the wheel, in an environment of its own, so that nothing else is swept in."""
     environment = WORK / "venv"
     python = install(environment, *TOOLS)
-    must(python, "-m", "build", "--outdir", DIST, ROOT, cwd=WORK)
+    must(python, "-m", "build", "--quiet", "--outdir", DIST, ROOT, cwd=WORK)
     install(environment, WHEEL)
     install(environment, "--force-reinstall", "--no-deps", WHEEL)  # the version may be the same
     folders = ("--distpath", DIST, "--workpath", WORK / "pyinstaller")

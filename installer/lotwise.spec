@@ -3,7 +3,12 @@
 import sys
 from pathlib import Path
 
-from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, copy_metadata
+from PyInstaller.utils.hooks import (
+    collect_data_files,
+    collect_dynamic_libs,
+    collect_submodules,
+    copy_metadata,
+)
 
 HERE = Path(SPECPATH)
 sys.path.insert(0, str(HERE))
@@ -14,7 +19,11 @@ from trimming import UNUSED_MODULES, without_unused_qt
 analysis = Analysis(
     [str(HERE / "launch.py")],
     # PyInstaller has no hook for PySCIPOpt, and cannot see imports by name or from compiled code.
-    hiddenimports=["lotwise_resources", "pyscipopt.scip", "defusedxml.ElementTree"],
+    hiddenimports=[
+        *collect_submodules("solver_core"),
+        *collect_submodules("planner_gui"),
+        *("lotwise_resources", "pyscipopt.scip", "defusedxml.ElementTree"),
+    ],
     binaries=collect_dynamic_libs("pyscipopt"),
     datas=collect_data_files("lotwise_resources") + copy_metadata("lotwise"),
     excludes=UNUSED_MODULES,

@@ -1,6 +1,7 @@
 """Installs what build.py made as a user would, outside the checkout, and uses it."""
 
 import argparse
+import contextlib
 import json
 import os
 import shutil
@@ -8,12 +9,14 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
-from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
 from start import EXAMPLE, ROOT, install, program
 
-NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph")
+from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
+
+NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "calamine", "xlrd")
 UNUSED_QT = ("Network", "Qml", "Quick", "Sql", "Pdf", "Designer", "VirtualKeyboard")
 ASSOCIATION = r"HKCU\Software\Classes\.lotwise"
 
@@ -26,7 +29,7 @@ def expect(condition, claim):
 
 def output_of(*command, **options):
     done = subprocess.run(command, capture_output=True, errors="replace", timeout=600, **options)
-    if done.returncode:
+    if done.returncode or "Traceback" in done.stderr:
         sys.exit(f"{command} exited with {done.returncode}:\n{done.stdout}{done.stderr}")
     return done.stdout
 
@@ -48,10 +51,32 @@ def use(lotwise, window, folder):
     expect(plan["guaranteed_cost"] and plan["lots"], f"a plan for {plan['guaranteed_cost']}")
     checks = {call(lotwise, "check", name) for name in ("größe 1.xlsx", *files[1::2])}
     expect(len(checks) == 1, "the export and the project read back as the example")
-    study = ("--methods", "adaptive,static", "--scenarios", "6", "--time-limit", "5")
-    scenarios = json.loads(call(lotwise, "simulate", "plan.lotwise", *study, "--json"))["scenarios"]
-    played = [one for one in scenarios if one["hindsight"] and len(one["methods"]) == 2]
-    expect(len(played) == 6, "a simulation, in child processes")
+    call(lotwise, "example", "rolling")
+    study = (lotwise, "simulate", "rolling.xlsx", "--replan", "--scenarios", "12", "--json")
+    children = set()
+    with ThreadPoolExecutor() as background:
+        running = background.submit(call, *study)
+        while not wait([running], timeout=0.1).done:
+            children |= solving_children(folder)
+    scenarios = json.loads(running.result())["scenarios"]
+    expect(sum(bool(one["methods"]) for one in scenarios) == 12, "a simulation")
+    # Threads take over if the children fail, so the result alone would not show it.
+    if sys.platform == "linux" and len(os.sched_getaffinity(0)) > 1:
+        expect(len(children) > 1, f"{len(children)} child processes loaded SCIP")
+
+
+def solving_children(folder):
+    """On Linux: the spawned workers that run in `folder` and have got as far as the solver."""
+    found = set()
+    for process in Path("/proc").glob("[0-9]*"):
+        with contextlib.suppress(OSError):
+            if (
+                (process / "cwd").readlink() == folder
+                and b"--multiprocessing-fork" in (process / "cmdline").read_bytes()
+                and b"libscip-" in (process / "maps").read_bytes()
+            ):
+                found.add(process.name)
+    return found
 
 
 def check_contents(app):
