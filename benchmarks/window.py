@@ -109,7 +109,7 @@ def measurements(large_plant, seconds):
     window.resize(1366, 768)
     window.show()
     QApplication.processEvents()
-    warm_up(window)
+    list(warm_up(window))
     for example in ("factory-clsp", "factory-dlsp"):
         window.workspace.document.undo_stack.setClean()
         longest_stall(window, lambda name=example: window.files.open_example(name))

@@ -6,6 +6,7 @@ import locale
 import os
 import signal
 import sys
+from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from planner_gui.window import MainWindow
 
 # Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
 SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
-WARM_UP_DELAY_MILLISECONDS = 100
+WARM_UP_PAUSE_MILLISECONDS = 100
 
 
 def create_application(*qt_arguments: str) -> QApplication:
@@ -51,18 +52,23 @@ def run(file: Path | None, example: str | None) -> int:
     window.show()
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     QTimer.singleShot(0, lambda: window.begin(file, example))
-    QTimer.singleShot(WARM_UP_DELAY_MILLISECONDS, lambda: warm_up(window))
+    QTimer.singleShot(WARM_UP_PAUSE_MILLISECONDS, lambda: _when_idle(window, warm_up(window)))
     return application.exec()
 
 
-def warm_up(window: MainWindow) -> None:
-    """Loads the charts and the solver while the user is still reading the first page."""
-    for module in ("solver_core.search.solve", "planner_gui.pages.data_band"):
-        importlib.import_module(module)
-    for title in TITLES:
-        window.page(title)
+def warm_up(window: MainWindow) -> Iterator[object]:
+    """Loads the charts, the solver and the pages, so that their first use is quick."""
+    for module in ("pyqtgraph", "solver_core.search.solve"):
+        yield importlib.import_module(module)
     # What is alive now stays alive, and later collections are short without it.
     gc.freeze()
+    yield from map(window.page, TITLES)
+    gc.freeze()
+
+
+def _when_idle(window: MainWindow, steps: Iterator[object]) -> None:
+    if next(steps, None) is not None:
+        QTimer.singleShot(WARM_UP_PAUSE_MILLISECONDS, window, lambda: _when_idle(window, steps))
 
 
 def _explain_fatal_start(kind: QtMsgType, _context: QMessageLogContext, text: str) -> None:

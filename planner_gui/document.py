@@ -15,6 +15,7 @@ from solver_core.domain.tables import Tables
 from solver_core.horizon.project import Project
 
 UNDO_STEPS = 200
+SECONDS_LEFT_TO_PAINTING = 0.1  # the edit is drawn first: both need the GIL
 # Up to here a check takes a few milliseconds, and pages need not show that it is under way.
 MOST_CELLS_CHECKED_AT_ONCE = 5000
 
@@ -116,9 +117,14 @@ class Document(QObject):
             except Exception as error:
                 self._fail_check(project, error)
             return
+
+        def work(job: Job) -> tuple[Plant | None, list[Problem]]:
+            job.stop.wait(SECONDS_LEFT_TO_PAINTING)
+            return _check(project)
+
         self._check = self._runner.start(
             "",
-            lambda _: _check(project),
+            work,
             lambda outcome: self._take_check(project, outcome),
             on_failed=lambda error: self._fail_check(project, error),
             tied=False,

@@ -26,7 +26,6 @@ from planner_gui.tables.sheet_model import SheetModel
 from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets import (
     Banner,
-    Card,
     ElidedLabel,
     action_button,
     button,
@@ -60,8 +59,11 @@ class DataPage(Page):
         self.tabs = QTabBar(expanding=False)
         for sheet in fields.SHEETS:
             self.tabs.setTabToolTip(self.tabs.addTab(sheet.name), tooltip(sheet.help))
-        self.stack, self.problems, self.chart_card = QStackedWidget(), ProblemList(), Card()
-        self.chart_card.body.setContentsMargins(2, 2, 2, 2)
+        self.stack, self.problems, self.chart_holder = (
+            QStackedWidget(),
+            ProblemList(),
+            QStackedWidget(),
+        )
         self.advice = ElidedLabel()
         self._lay_out()
         self.problems.chosen.connect(lambda problem: self._show_problem(problem, focus=False))
@@ -137,7 +139,7 @@ class DataPage(Page):
         rows.addWidget(self.stack, 1)
         rows.addWidget(self.advice)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for part in (sheet, self.chart_card, self.problems):
+        for part in (sheet, self.chart_holder, self.problems):
             self.splitter.addWidget(part)
         self.splitter.setStretchFactor(0, 1)
         remember_sizes(self.splitter, "data", [340, 210, 120])
@@ -159,12 +161,13 @@ class DataPage(Page):
         self.list_products = button("List every product", self._list_products)
         self.add_periods = action_button(shared["add_periods"])
         self.add_row = action_button(shared["add_row"])
+        self.delete_rows = action_button(shared["delete_rows"])
         tools = QHBoxLayout()
         tools.addWidget(self.purpose, 1)
         tools.addWidget(self.list_products)
         tools.addWidget(self.add_periods)
         tools.addWidget(self.add_row)
-        tools.addWidget(action_button(shared["delete_rows"]))
+        tools.addWidget(self.delete_rows)
         tools.addWidget(self.filter)
         return tools
 
@@ -224,22 +227,23 @@ class DataPage(Page):
         text = model.advice(model.order[here.row()], here.column()) if here.isValid() else ""
         self.advice.setText(text)
         products = len(model.tables.rows(fields.PRODUCTS))
+        self.delete_rows.setVisible(model.sheet is not fields.SETTINGS or bool(model.marks))
         self.list_products.setVisible(model.sheet in DEMAND_SHEETS and len(model.rows) < products)
         # The chart needs sound data, and otherwise leaves its room to the problems.
         if model.sheet not in DEMAND_SHEETS or not self.document.checking:
-            self.chart_card.setVisible(model.sheet in DEMAND_SHEETS and bool(self.document.plant))
+            self.chart_holder.setVisible(model.sheet in DEMAND_SHEETS and bool(self.document.plant))
         self.workspace.update_actions()
         self.chart_timer.start()
 
     def _draw_band(self) -> None:
         model, here = self.view.sheet_model, self.view.currentIndex()
-        if not self.chart_card.isVisible():
+        if not self.chart_holder.isVisible():
             return
         if self.chart is None:
             from planner_gui.pages.data_band import BandChart
 
             self.chart = BandChart()
-            self.chart_card.body.addWidget(self.chart)
+            self.chart_holder.addWidget(self.chart)
         product = model.row(model.order[here.row()])[0] if here.isValid() else None
         self.chart.show_product(self.document, product)
 

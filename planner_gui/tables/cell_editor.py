@@ -1,26 +1,22 @@
-"""Draws a sheet's cells, and edits them with a spreadsheet's keys."""
+"""Edits a cell with a spreadsheet's keys."""
 
-from collections.abc import Sized
-from typing import Any, Protocol, cast
+from typing import cast
 
-from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, QPoint, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QPainter, QPen
+from PySide6.QtCore import QAbstractItemModel, QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QCompleter,
     QLineEdit,
-    QStyle,
     QStyledItemDelegate,
     QStyleOptionViewItem,
     QWidget,
 )
 
-from planner_gui import theme
 from planner_gui.tables import ordered
-from planner_gui.tables.ordered import Index
-from planner_gui.tables.sheet_model import MARK
+from planner_gui.tables.cell_painter import CellPainter
+from planner_gui.tables.ordered import Index, OrderedModel
 
-CORNER = 8
 _KEYS = Qt.Key
 _ALWAYS_LEAVE = (
     _KEYS.Key_Return,
@@ -33,30 +29,16 @@ _ALWAYS_LEAVE = (
 _LEAVE_IF_TYPED_OVER = (_KEYS.Key_Left, _KEYS.Key_Right)
 
 
-class Editable(Protocol):
-    """What the editor needs of a table model."""
-
-    order: list[int]
-
-    @property
-    def marks(self) -> Sized: ...
-
-    def choices(self, row: int, column: int) -> list[str]: ...
-
-    def data(self, index: Index, role: int) -> Any: ...
-
-
 def typed_text(editor: QWidget) -> str:
     return editor.currentText() if isinstance(editor, QComboBox) else cast(QLineEdit, editor).text()
 
 
-class CellEditor(QStyledItemDelegate):
+class CellEditor(CellPainter):
     left_with = Signal(object)  # the key that ended an edit, for the table to move by
     fill_requested = Signal(str)
 
-    def __init__(self, model: Editable, parent: QObject) -> None:
-        super().__init__(parent)
-        self._model = model
+    def __init__(self, model: OrderedModel, parent: QObject) -> None:
+        super().__init__(model, parent)
         self.editor: QWidget | None = None
         self.typed_over = False  # as in Excel, the arrow keys then move on, and not the cursor
 
@@ -68,27 +50,6 @@ class CellEditor(QStyledItemDelegate):
     def _close(self) -> None:
         if editor := self.editor:
             self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
-        current = option.state & QStyle.StateFlag.State_HasFocus
-        if current:
-            option.state &= ~QStyle.StateFlag.State_HasFocus
-        super().paint(painter, option, index)
-        # A shape as well as a colour, and one that a selection does not hide.
-        colour = self._model.marks and self._model.data(index, MARK)
-        if colour or current:
-            painter.save()
-            if current:
-                painter.setPen(QPen(QColor(theme.colours().accent), 2))
-                painter.drawRect(option.rect.adjusted(1, 1, -1, -1))
-            if colour:
-                corner = option.rect.topLeft()
-                painter.setPen(colour)
-                painter.setBrush(colour)
-                painter.drawPolygon(
-                    [corner, corner + QPoint(CORNER, 0), corner + QPoint(0, CORNER)]
-                )
-            painter.restore()
 
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if choices := self._model.choices(self._model.order[index.row()], index.column()):

@@ -2,15 +2,35 @@
 
 import csv
 import io
+from functools import reduce
 
-from PySide6.QtCore import QItemSelectionModel, Qt
+from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
 
-MEASURED_ROWS = 12
+MEASURED_CELLS = 300
 WIDEST_COLUMN = 420
+
+
+class _Header(QHeaderView):
+    def __init__(self, orientation: Qt.Orientation, model: OrderedModel) -> None:
+        super().__init__(orientation)
+        self._model = model
+        self.setSectionsClickable(True)
+
+    def sizeHint(self) -> QSize:
+        """From a few telling sections. Qt would ask the model about two hundred."""
+        if self.orientation() == Qt.Orientation.Vertical:
+            return QSize(
+                self.fontMetrics().horizontalAdvance(f"{len(self._model.rows):02}") + 18, 0
+            )
+        lines = [header.count("\n") for header in self._model.headers]
+        telling = {1, 3, lines.index(max(lines)) if lines else 0}
+        sections = (at for at in telling if at < self.count())
+        return reduce(QSize.expandedTo, map(self.sectionSizeFromContents, sections), QSize(0, 0))
 
 
 class FrozenTable(QTableView):
@@ -62,19 +82,20 @@ class FrozenTable(QTableView):
 
     def go_to(self, row: int, column: int) -> None:
         index = self.ordered.index(row, column)
-        self.selectionModel().setCurrentIndex(
-            index, QItemSelectionModel.SelectionFlag.ClearAndSelect
-        )
+        how = QItemSelectionModel.SelectionFlag.ClearAndSelect
+        if self.selectionBehavior() == QAbstractItemView.SelectionBehavior.SelectRows:
+            how |= QItemSelectionModel.SelectionFlag.Rows
+        self.selectionModel().setCurrentIndex(index, how)
         self.scrollTo(index)
 
     def fit_columns(self, least: int = 56) -> None:
         """Measures a spread of rows: Qt's own fitting is too slow for hundreds of columns."""
         model, metrics = self.ordered, self.fontMetrics()
-        count = len(model.order)
-        sample = range(0, count, max(1, count // MEASURED_ROWS))
+        measured_rows = max(4, MEASURED_CELLS // max(1, len(model.headers)))
+        sample = model.order[:: max(1, len(model.order) // measured_rows)]
         for column in range(model.columnCount()):
             header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
-            texts = [model.data(model.index(row, column)) or "" for row in sample]
+            texts = [model.look(row, column).text for row in sample]
             if column < self.frozen and len(model.rows):
                 texts.append(max((str(row[column] or "") for row in model.rows), key=len))
             widest = max(map(metrics.horizontalAdvance, {*header, *texts}))
@@ -137,12 +158,12 @@ class FrozenTable(QTableView):
 
 
 def _set_up(view: QTableView, model: OrderedModel) -> None:
+    view.setHorizontalHeader(_Header(Qt.Orientation.Horizontal, model))
+    view.setVerticalHeader(_Header(Qt.Orientation.Vertical, model))
     view.setModel(model)
+    view.setItemDelegate(CellPainter(model, view))
     view.setWordWrap(False)
     view.setHorizontalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
     view.setVerticalScrollMode(QAbstractItemView.ScrollMode.ScrollPerPixel)
     view.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
     view.verticalHeader().setDefaultSectionSize(view.fontMetrics().height() + 11)
-    for header in (view.horizontalHeader(), view.verticalHeader()):
-        # Highlighting asks, cell by cell, whether a whole column is selected.
-        header.setHighlightSections(False)

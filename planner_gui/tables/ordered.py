@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from planner_gui.widgets import tooltip
 from solver_core.domain.tables import Cell
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()
-# Looked up once: `data` runs thousands of times for one repaint.
 DISPLAY = Qt.ItemDataRole.DisplayRole
 EDIT = Qt.ItemDataRole.EditRole
 TIP = Qt.ItemDataRole.ToolTipRole
@@ -19,6 +20,19 @@ BACKGROUND = Qt.ItemDataRole.BackgroundRole
 FOREGROUND = Qt.ItemDataRole.ForegroundRole
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+
+
+class Look(NamedTuple):
+    """How a cell is drawn."""
+
+    text: str
+    right: bool = True
+    background: str | None = None
+    foreground: str | None = None
+    bold: bool = False
+    hint: bool = False  # the text is what a blank stands for
+    mark: str | None = None  # the colour of a wrong cell's corner
+    tip: str = ""
 
 
 class OrderedModel(QAbstractTableModel):
@@ -46,6 +60,30 @@ class OrderedModel(QAbstractTableModel):
     def copied(self, row: int, column: int) -> str:
         """A cell's text for the clipboard."""
         raise NotImplementedError
+
+    def choices(self, row: int, column: int) -> list[str]:
+        """What an editor offers for a cell."""
+        return []
+
+    def look(self, row: int, column: int) -> Look:
+        """`row` is a position in `rows`."""
+        index = self.index(self.order.index(row), column)
+        back, mark = self.data(index, BACKGROUND), self.data(index, Qt.ItemDataRole.UserRole)
+        return Look(
+            self.data(index),
+            self.data(index, ALIGNMENT) == RIGHT,
+            back and back.name(),
+            hint=bool(self.data(index, FONT)),
+            mark=mark and mark.name(),
+        )
+
+    def data(self, index: Index, role: int = DISPLAY) -> Any:
+        if role == EDIT:
+            return self.copied(index.row(), index.column())
+        if role not in (DISPLAY, TIP):
+            return None
+        look = self.look(self.order[index.row()], index.column())
+        return look.text if role == DISPLAY else tooltip(look.tip)
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
         self.sort_column, self.descending = column, order == Qt.SortOrder.DescendingOrder

@@ -5,17 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QFont, QKeyEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtWidgets import QMenu
 
 from planner_gui import formats as locale_formats
 from planner_gui.tables import ordered
 from planner_gui.tables.frozen import FrozenTable
-from planner_gui.tables.ordered import Index, OrderedModel
+from planner_gui.tables.ordered import Look, OrderedModel
 from planner_gui.widgets import tooltip
 from solver_core.domain.tables import Cell
-
-LONGEST_TEXT_WITHOUT_TIP = 30
 
 
 @dataclass(frozen=True)
@@ -38,8 +36,6 @@ class _ReportModel(OrderedModel):
         self.formats: Formats = {}
         self.styler: Styler | None = None
         self.header_tips: Sequence[str] = ()
-        self._bold = QFont()
-        self._bold.setBold(True)
 
     def copied(self, row: int, column: int) -> str:
         cell = self.rows[self.order[row]][column]
@@ -48,22 +44,11 @@ class _ReportModel(OrderedModel):
         shown = self._text(cell, column)
         return shown if shown.endswith("%") else locale_formats.exact(round(cell, 9))
 
-    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
-        row, column = self.order[index.row()], index.column()
-        if role == ordered.ALIGNMENT:
-            return ordered.LEFT if isinstance(self.rows[row][column], str) else ordered.RIGHT
-        if role not in _STYLED_ROLES:
-            return None
-        style = (self.styler and self.styler(row, column)) or _PLAIN
-        if role == ordered.FONT:
-            return self._bold if style.bold else None
-        if role in (ordered.BACKGROUND, ordered.FOREGROUND):
-            colour = style.background if role == ordered.BACKGROUND else style.foreground
-            return QColor(colour) if colour else None
-        text = self._text(self.rows[row][column], column) if style.text is None else style.text
-        if role == ordered.DISPLAY:
-            return text
-        return tooltip(style.tip or (text if len(text) > LONGEST_TEXT_WITHOUT_TIP else ""))
+    def look(self, row: int, column: int) -> Look:
+        cell, style = self.rows[row][column], (self.styler and self.styler(row, column)) or _PLAIN
+        text = self._text(cell, column) if style.text is None else style.text
+        right = not isinstance(cell, str)
+        return Look(text, right, style.background, style.foreground, style.bold, tip=style.tip)
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
@@ -84,9 +69,6 @@ class _ReportModel(OrderedModel):
         if cell is None or isinstance(cell, str):
             return cell or ""
         return self.formats.get(column, locale_formats.number)(cell)
-
-
-_STYLED_ROLES = {ordered.DISPLAY, ordered.TIP, ordered.FONT, ordered.BACKGROUND, ordered.FOREGROUND}
 
 
 class ReportTable(FrozenTable):

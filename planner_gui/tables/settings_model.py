@@ -1,5 +1,6 @@
 """The Settings sheet."""
 
+from planner_gui.tables.ordered import Look
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain import fields
 from solver_core.domain.fields import Field
@@ -36,6 +37,13 @@ class SettingsModel(SheetModel):
 
     def advice(self, row: int, column: int) -> str:
         return super().advice(row, column if (row, column) in self.marks else 1)
+
+    def look(self, row: int, column: int) -> Look:
+        look = super().look(row, column)
+        if column != 1:
+            return look
+        arrow = " ▾" if self.field(row, column).choices else ""
+        return look._replace(text=look.text + arrow, right=True)
 
     def is_locked(self, row: int, column: int) -> bool:
         return row >= len(self.rows) or (column != 1 and (row, column) not in self.marks)

@@ -4,11 +4,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtGui import QColor, QFont
 
 from planner_gui import formats, theme
 from planner_gui.tables import ordered
-from planner_gui.tables.ordered import ROOT, Index, OrderedModel
+from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
 from planner_gui.widgets import tooltip
 from planner_gui.workspace import Workspace
 from solver_core.domain import edits, fields
@@ -22,6 +21,10 @@ MARK = Qt.ItemDataRole.UserRole  # the colour of a wrong cell's corner
 Cells = Mapping[tuple[int, int], Cell]
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable
+_HEADER_ALIGNMENT = {
+    False: Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop,
+    True: Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop,
+}
 _RATE_UNITS = {"CLSP": "units per hour", "DLSP": "units per period"}
 
 
@@ -55,8 +58,6 @@ class SheetModel(OrderedModel):
         self.marks: dict[tuple[int, int], Problem] = {}
         self.closed: set[int] = set()
         self.model_name = "CLSP"
-        self._italic = QFont()
-        self._italic.setItalic(True)
         self.sync()
 
     @property
@@ -66,6 +67,7 @@ class SheetModel(OrderedModel):
     def sync(self) -> None:
         """Catches up with the document. While a sheet keeps its rows, they keep their places."""
         rows, headers = self._read()
+        drawn = (self.rows, self.headers, self.closed, self.model_name, self.marks)
         closed = set(self.document.project.closed_periods)
         first = len(self.sheet.fields)
         self.closed = {at for at in range(first, len(headers)) if headers[at] in closed}
@@ -77,6 +79,8 @@ class SheetModel(OrderedModel):
             and problem.row is not None
             and problem.column is not None
         }
+        if drawn == (rows, headers, self.closed, self.model_name, self.marks):
+            return
         count = len(self.rows)
         if len(headers) != len(self.headers) or (rows[:count] != self.rows and len(rows) != count):
             self.beginResetModel()
@@ -182,33 +186,24 @@ class SheetModel(OrderedModel):
         locked = not index.isValid() or self.is_locked(self.order[index.row()], index.column())
         return _READ_ONLY if locked else _EDITABLE
 
-    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
-        if role not in _ROLES:
-            return None
-        row, column = self.order[index.row()], index.column()
-        if role == ordered.DISPLAY:
-            return self._shown(row, column)
-        if role == ordered.ALIGNMENT:
-            return _alignment(self.field(row, column))
-        if role == ordered.EDIT:
-            return self.copied(index.row(), column)
+    def look(self, row: int, column: int) -> Look:
         colours, problem = theme.colours(), self.marks.get((row, column))
-        if role == ordered.FOREGROUND:
-            faded = self.row(row)[column] is None or column in self.closed
-            return QColor(colours.muted) if faded else None
-        if role == ordered.FONT:
-            return self._italic if self.row(row)[column] is None else None
-        if problem is None:
-            return (
-                QColor(colours.window)
-                if role == ordered.BACKGROUND and column in self.closed
-                else None
+        look = Look(
+            self._shown(row, column),
+            _is_number(self.field(row, column)),
+            hint=self.row(row)[column] is None,
+        )
+        if problem and problem.warning:
+            return look._replace(
+                background=colours.warning_soft, mark=colours.warning, tip=problem.message
             )
-        if role == ordered.BACKGROUND:
-            return QColor(colours.warning_soft if problem.warning else colours.danger_soft)
-        if role == MARK:
-            return QColor(colours.warning if problem.warning else colours.danger)
-        return tooltip(problem.message)
+        if problem:
+            return look._replace(
+                background=colours.danger_soft, mark=colours.danger, tip=problem.message
+            )
+        if column in self.closed:
+            return look._replace(background=colours.window, foreground=colours.muted)
+        return look
 
     def _shown(self, row: int, column: int) -> str:
         """A blank shows what it means."""
@@ -239,8 +234,7 @@ class SheetModel(OrderedModel):
             return None
         field = self.field(len(self.rows), section)
         if role == ordered.ALIGNMENT:
-            horizontal = _alignment(field) & Qt.AlignmentFlag.AlignHorizontal_Mask
-            return horizontal | Qt.AlignmentFlag.AlignTop
+            return _HEADER_ALIGNMENT[_is_number(field)]
         if role == ordered.TIP:
             return tooltip(explain(field))
         unit = _RATE_UNITS[self.model_name] if field is fields.RATE else field.unit
@@ -249,17 +243,5 @@ class SheetModel(OrderedModel):
         return self.headers[section] + arrow + (f"\n{unit}" if unit else "")
 
 
-def _alignment(field: Field) -> Qt.AlignmentFlag:
-    return ordered.LEFT if field.kind in ("name", "choice") else ordered.RIGHT
-
-
-_ROLES = {
-    ordered.DISPLAY,
-    ordered.EDIT,
-    ordered.TIP,
-    ordered.FONT,
-    ordered.ALIGNMENT,
-    ordered.BACKGROUND,
-    ordered.FOREGROUND,
-    MARK,
-}
+def _is_number(field: Field) -> bool:
+    return field.kind not in ("name", "choice")

@@ -34,14 +34,12 @@ class SheetView(FrozenTable):
         self.setAccessibleName(model.sheet.name)
         self.cell_editor = CellEditor(model, self)
         self.setItemDelegate(self.cell_editor)
-        self.overlay.setItemDelegate(CellEditor(model, self))
         self.cell_editor.left_with.connect(self.keyPressEvent)
         self.cell_editor.fill_requested.connect(self.fill_with)
         self.setEditTriggers(
             _TRIGGERS.DoubleClicked | _TRIGGERS.EditKeyPressed | _TRIGGERS.AnyKeyPressed
         )
         self.overlay.doubleClicked.connect(self._edit_frozen)
-        self.verticalHeader().setMinimumWidth(32)
         self._row_start: int | None = None  # the column at which a run of Tabs began
         self._place = (0, 0)
         self._fitted: object = None

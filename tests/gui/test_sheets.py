@@ -6,7 +6,6 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu
 
 from planner_gui.dialogs.periods import PeriodsDialog
-from planner_gui.tables.sheet_model import MARK
 from solver_core.domain import fields
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
@@ -73,7 +72,7 @@ def test_a_wrong_cell_is_kept_marked_and_listed_and_the_list_leads_to_it(at, row
     view = at("Demand", 1, 2)
     type_text("lots\n3\n")
     assert (rows()[1][2], rows()[2][2]) == ("lots", 3)
-    assert view.model().index(1, 2).data(MARK) is not None
+    assert view.model().look(1, 2).mark and not view.model().look(2, 2).mark
     at("Machines")
     listed = window.data_page().problems.list
     assert listed.item(0).text().startswith("Demand, row 2 (P2), T2:")
