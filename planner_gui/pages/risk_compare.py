@@ -30,6 +30,8 @@ class _SimulationTab(StudyTab[Simulation]):
         self.replan = QCheckBox("Replan each period")
         self.relaxed = QCheckBox(f"Also {METHOD_NAMES['adaptive']}")
         self.replan.toggled.connect(self.refresh)
+
+    def build(self) -> None:
         self.view = SimulationView()
         self.body.addWidget(self.view)
 

@@ -50,7 +50,7 @@ NUMBERS = {
     "overtime_capacity": "Overtime capacity",
     "unit_cost": "Unit cost",
     "even_cost": "In even periods",
-    "overtime_cost": "Overtime unit cost",
+    "overtime_cost": "Overtime cost",
     "setup_cost": "Setup cost",
     "holding_cost": "Holding cost",
     "backlog_cost": "Shortage cost",
@@ -58,6 +58,8 @@ NUMBERS = {
 
 
 class CompetitiveTab(StudyTab[Analysis]):
+    needs_data = False
+
     def __init__(self, workspace: Workspace) -> None:
         promise = (
             "For one product, the competitive analysis looks for the demand that costs a "
@@ -81,13 +83,14 @@ class CompetitiveTab(StudyTab[Analysis]):
         self.product.currentIndexChanged.connect(self._show_rows)
         self._offer_example()
 
+    def build(self) -> None:
         self.curve, self.demand = Chart(), Chart("Choose a claim to see its demand.")
         self.checks = report_table("The thesis's claims, checked")
         self.checks.cell_chosen.connect(self._choose)
         self.details = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.details.setMaximumHeight(6 * self.fontMetrics().lineSpacing())
         self.details.setAccessibleName("Reasons and assumptions")
-        self.body.addWidget(side_by_side(self.curve, self.demand), 1)
+        self.body.addWidget(side_by_side(self.curve, self.demand, "competitive"), 1)
         self.body.addWidget(self.checks)
         self.body.addWidget(self.details)
 
@@ -96,7 +99,7 @@ class CompetitiveTab(StudyTab[Analysis]):
         self.lookahead.setSpecialValueText("Automatic")
         self.lookahead.setToolTip("Automatic: the Lookahead setting, or a third of the periods.")
         self.lot = QDoubleSpinBox(minimum=-1, maximum=1e9, value=-1, decimals=0)
-        self.lot.setSpecialValueText("Half the capacity")
+        self.lot.setSpecialValueText("Half capacity")
         self.pattern = QLineEdit(placeholderText="Optional")
         self.pattern.setToolTip(tooltip("A demand for each period: paste a row, or use spaces."))
         self.any_total = QCheckBox("Any total demand")
@@ -114,7 +117,8 @@ class CompetitiveTab(StudyTab[Analysis]):
         self._card = card = Card()
         card.body.addLayout(self._form)
         card.body.addStretch()
-        card.setMaximumWidth(42 * self.fontMetrics().averageCharWidth())
+        for field in (self.lookahead, self.lot, self.pattern, *self.numbers.values()):
+            field.setFixedWidth(self.fontMetrics().horizontalAdvance("0" * 16))
         self.main.insertWidget(0, card)
 
     def _example(self) -> dict[str, Any]:
@@ -195,7 +199,9 @@ class CompetitiveTab(StudyTab[Analysis]):
 
     def message(self, study: Analysis) -> tuple[str, str]:
         unmet = sum(not one.met for one in study.assumptions)
-        sentences = [f"{study.title}."]
+        failed = sum(check.verdict == "fails" for check in study.checks)
+        tried = formats.counted(len(study.checks), "claim")
+        sentences = [f"{study.title}. Of {tried} checked, enumeration refutes {failed}."]
         if isinstance(study, LookaheadAnalysis):
             sentences = [lookahead_sentence(study, formats.wording)]
             if study.given:

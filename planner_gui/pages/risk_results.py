@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabWidget, QVB
 from planner_gui.charts import risk
 from planner_gui.charts.chart import Chart
 from planner_gui.pages.risk_tab import fill, fit_height, report_table
-from planner_gui.widgets import label
+from planner_gui.widgets import label, remember_sizes
 from solver_core.studies.outcomes import Simulation
 from solver_core.studies.tables import scenario_table, summary_table
 
@@ -17,11 +17,11 @@ VIEWS = {
 }
 
 
-def side_by_side(left: QWidget, right: QWidget, share: float = 0.5) -> QSplitter:
+def side_by_side(left: QWidget, right: QWidget, key: str, share: int = 50) -> QSplitter:
     splitter = QSplitter(childrenCollapsible=False, handleWidth=8)
     splitter.addWidget(left)
     splitter.addWidget(right)
-    splitter.setSizes([round(10_000 * share), round(10_000 * (1 - share))])
+    remember_sizes(splitter, f"risk-{key}", [100 * share, 100 * (100 - share)])
     return splitter
 
 
@@ -52,8 +52,9 @@ class SimulationView(QWidget):
         for part in (self._caption, self.view, self.product):
             row.addWidget(part)
         self.tabs = QTabWidget()
-        self.tabs.addTab(side_by_side(self.boxes, self.distribution), "Costs")
-        self.tabs.addTab(side_by_side(self.scenarios, self.stock, 0.55), "Scenario by scenario")
+        self.tabs.addTab(side_by_side(self.boxes, self.distribution, "costs"), "Costs")
+        one_by_one = side_by_side(self.scenarios, self.stock, "scenarios", 58)
+        self.tabs.addTab(one_by_one, "Scenario by scenario")
         self.tabs.setCornerWidget(corner)
         self.tabs.currentChanged.connect(self._show_choice)
         self._show_choice(0)

@@ -39,9 +39,11 @@ class SweepTab(StudyTab["Sweep"]):
         self.add_control("Steps", self.levels, "How many bands to plan for, evenly spaced.")
         self.add_control("Scenarios", self.count, "Played in each band, against hindsight.")
         self.add_control("", self.replan, REPLANNING_TIP)
+
+    def build(self) -> None:
         self.guarantees, self.prices = Chart(), Chart()
         self.table = report_table("Costs by uncertainty and method", frozen=2)
-        self.body.addWidget(side_by_side(self.guarantees, self.prices), 1)
+        self.body.addWidget(side_by_side(self.guarantees, self.prices, "sweep"), 1)
         self.body.addWidget(self.table)
 
     def start(self) -> None:

@@ -32,7 +32,9 @@ HEADER_TIPS = {
 
 
 class StudyTab(QWidget, Generic[Study]):
-    """Add controls with `add_control`, and the result's widgets to `body`."""
+    """Add controls with `add_control`. The result's widgets are built with the first result."""
+
+    needs_data = True
 
     def __init__(self, workspace: Workspace, action: str, title: str, promise: str) -> None:
         super().__init__()
@@ -64,6 +66,10 @@ class StudyTab(QWidget, Generic[Study]):
         self.document.loaded.connect(self._forget)
 
     def start(self) -> None:
+        raise NotImplementedError
+
+    def build(self) -> None:
+        """Adds the result's widgets to `body`. Charts are too slow to make ahead of need."""
         raise NotImplementedError
 
     def draw(self, study: Study) -> None:
@@ -98,6 +104,8 @@ class StudyTab(QWidget, Generic[Study]):
                 self.workspace.notify(f"{title} was stopped before it had a result.")
                 return
             self.study, self._source = study, source
+            if not self.body.count():
+                self.build()
             self.draw(study)
 
         self._job = self.workspace.runner.start(title, work, accept, on_finished=self.refresh)
@@ -111,7 +119,7 @@ class StudyTab(QWidget, Generic[Study]):
             self.banner.hide()
             if self._job in runner.shown:
                 self.empty.set("Working…", "Stop ends the study early and keeps what is finished.")
-            elif self.document.blank:
+            elif self.needs_data and self.document.blank:
                 self.empty.set(self._title, f"{self._promise} Open or enter your data first.")
             else:
                 self.empty.set(self._title, f"{self._promise} Press {self.run.text()}.")
@@ -157,6 +165,10 @@ def fill(view: ReportTable, table: Table, tips: Sequence[str] = ()) -> None:
     formats = {index: column_format(header, wording) for index, header in enumerate(headers)}
     plain = (header.removeprefix("Mean ").removeprefix("Most ").capitalize() for header in headers)
     view.set_rows(headers, rows, formats, style, [HEADER_TIPS.get(one, "") for one in plain])
+    # The table measures only a sample of its rows, which may miss every failure.
+    widest = max((str(row[result]) for row in rows), key=len, default="")
+    needed = view.fontMetrics().horizontalAdvance(f"{widest}MM")
+    view.setColumnWidth(result, max(view.columnWidth(result), needed))
 
 
 def fit_height(view: ReportTable, rows: int) -> None:

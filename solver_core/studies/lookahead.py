@@ -86,10 +86,11 @@ def analyse_lookahead(
         if watch.stop.is_set():
             break
     own = points[0]
+    assumptions += _assumptions(alone, sum(own.theorem.demand))
     return LookaheadAnalysis(
         title="A rolling horizon against hindsight",
-        assumptions=(*assumptions, *_assumptions(alone, sum(own.theorem.demand))),
-        checks=(_check(own),),
+        assumptions=tuple(assumptions),
+        checks=(_check(own, all(one.met for one in assumptions)),),
         periods=plant.periods,
         lookahead=lookahead,
         theorem=own.theorem,
@@ -115,7 +116,7 @@ def _play(line: Line, demand: Floats, lookahead: int) -> Pattern:
     return Pattern(tuple(demand.tolist()), online.item(), hindsight.item(), ratio.item())
 
 
-def _check(point: LookaheadPoint) -> Check:
+def _check(point: LookaheadPoint, assumed: bool) -> Check:
     claim = "Theorem 6.1: its pattern is the worst"
     theorem, worst = point.theorem.ratio, point.worst.ratio
     if math.isnan(theorem):
@@ -126,6 +127,8 @@ def _check(point: LookaheadPoint) -> Check:
         outcome, why = "fails", "On the pattern found the planner runs short; hindsight does not."
     else:
         outcome, why = "fails", "A worse pattern was found. The true worst may be worse still."
+    if not assumed:
+        why += " The theorem's assumptions are not all met here."
     return Check(claim, theorem, worst, outcome, why, point.worst.demand)
 
 
@@ -137,7 +140,7 @@ def _assumptions(plant: Plant, total: float) -> Iterator[Assumption]:
     )
     premium = overtime_cost.min(initial=math.inf) - normal_cost.max(initial=0.0)
     steady = (plant.unit_cost, plant.holding_cost, limit)
-    beyond = "The ratios are exact, but the theorem does not speak of this plant."
+    beyond = "The ratios are still exact."
     yield Assumption("Setups cost nothing.", not plant.setup_cost.any(), "They are left out.")
     yield Assumption(
         "Late delivery is not allowed.",

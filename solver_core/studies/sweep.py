@@ -12,7 +12,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.domain.wording import METHOD_NAMES
-from solver_core.search.solve import solve
+from solver_core.search.solve import can_guarantee, solve
 from solver_core.studies.outcomes import Scenario, Simulation, Summary, mean
 from solver_core.studies.runner import OnProgress, StudyProgress, Watch
 from solver_core.studies.scenarios import draw_scenarios
@@ -172,8 +172,8 @@ def _plan(plant: Plant, options: Options, stop: Event) -> tuple[str, Result | No
 
 
 def _limit(plant: Plant, options: Options, known: dict[float, str], stop: Event) -> Limit:
-    """Bisects: a plan for a band also holds for every narrower one. Any plan will do."""
-    options = replace(options, objective="scenarios", gap=1e6, patience=0)
+    """Bisects: a plan for a band also holds for every narrower one."""
+    statuses = {True: "guaranteed", False: "impossible", None: "not found"}
     while not stop.is_set():
         covered = max((one for one in known if known[one] == "guaranteed"), default=-1.0)
         failed = min((one for one in known if one > covered), default=math.inf)
@@ -182,7 +182,7 @@ def _limit(plant: Plant, options: Options, known: dict[float, str], stop: Event)
         if not between:
             break
         level = between[-1 if failed == math.inf else len(between) // 2]
-        known[level], _ = _plan(plant.with_uncertainty(level), options, stop)
+        known[level] = statuses[can_guarantee(plant.with_uncertainty(level), options, stop)]
     return Limit(
         max((level for level in known if known[level] == "guaranteed"), default=None),
         min((level for level in known if known[level] == "impossible"), default=None),

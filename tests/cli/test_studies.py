@@ -1,0 +1,90 @@
+"""`simulate`, `sweep` and `competitive`."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from solver_core.cli.main import main
+from solver_core.files.export import export_tables
+from tests.plants import make_tables
+
+
+@pytest.fixture
+def lotwise(tmp_path, monkeypatch, capsys):
+    """Runs a command beside plant.xlsx, and gives its JSON or all that it printed."""
+    monkeypatch.chdir(tmp_path)
+    product, costs = {"A": {"Holding cost": 1, "Max stock": 50}}, {("A", "M"): {"Unit cost": 2}}
+    tables = make_tables({"A": [50] * 3}, product, costs=costs, settings={"Uncertainty": 0.1})
+    export_tables("plant.xlsx", tables)
+
+    def run(line, exit_code=0):
+        assert main(line.split()) == exit_code
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if "--json" in line else printed.out + printed.err
+
+    return run
+
+
+def test_simulate_gives_costs_gaps_and_violations(lotwise):
+    data = lotwise("simulate plant.xlsx --scenarios 3 --json")
+    low, _, high = data["scenarios"]
+    assert (low["name"], low["hindsight"]) == ("low", pytest.approx(270))
+    assert low["hindsight_bound"] == pytest.approx(270)
+    assert low["methods"]["static"]["stock"] == {"A": pytest.approx([10, 20, 30])}
+    assert high["methods"]["forecast"]["violations"] == 3
+    assert data["summary"]["static"]["max_gap"] == pytest.approx(390 / 270 - 1)
+    assert data["summary"]["adaptive"]["mean_cost"] == pytest.approx(300)
+    assert data["summary"]["forecast"]["status"] == "breaks limits"
+
+
+def test_simulate_plays_a_demand_table_and_a_stress_test(lotwise):
+    Path("demand.csv").write_text("Scenario,Product,T1,T2,T3\nboom,A,50,70,50\n")
+    line = "simulate plant.xlsx --methods adaptive --demand demand.csv"
+    text = lotwise(line)
+    assert "boom" in text and "Breaks limits" in text and "outside the band" in text
+    assert lotwise(f"{line} --replan --json")["summary"]["adaptive"]["violations"] == 0
+    stressed = lotwise("simulate plant.xlsx --methods static --scenarios 1 --stress 3 --json")
+    assert stressed["scenarios"][0]["demand"] == {"A": pytest.approx([35] * 3)}
+
+
+def test_sweep_finds_where_a_method_ends(lotwise):
+    line = "sweep plant.xlsx --levels 10%,0.3 --methods static --scenarios 1"
+    data = lotwise(f"{line} --json")
+    assert [point["status"] for point in data["points"]] == ["guaranteed", "impossible"]
+    assert data["limits"] == {"static": {"covered": 0.165, "impossible": 0.17}}
+    assert "can cover ±16.5%" in lotwise(line)
+
+
+def test_competitive_from_numbers_and_from_a_file(lotwise):
+    (rolling,) = lotwise("competitive --pattern 8x0,7x600,8x1200,600 --json")["analyses"]
+    assert rolling["given"]["ratio"] == pytest.approx(1.0606, abs=5e-5)
+    assert "NOT MET" in lotwise("competitive plant.xlsx --lookahead 1")
+    assert len(lotwise("competitive --study durable --periods 4 --json")["analyses"]) == 2
+    assert "Theorem 6.2" in lotwise("competitive --study perishable --unit-cost 3,4 --lot 10")
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("simulate plant.xlsx --methods best", "Unknown method 'best'"),
+        ("simulate plant.xlsx --methods ,", "at least one method"),
+        ("simulate plant.xlsx --scenarios 0", "Use 1 to"),
+        ("simulate plant.xlsx --seed -1", "seed"),
+        ("simulate plant.xlsx --stress nan", "stress"),
+        ("simulate plant.xlsx --demand absent.csv", "absent.csv"),
+        ("simulate plant.xlsx --demand absent.csv --scenarios 4", "Leave out"),
+        ("sweep plant.xlsx --levels 5,10", "'5' is not 0 to 1"),
+        ("competitive --pattern 1,two", "'two' is not a number"),
+        ("competitive --periods 5 --pattern 1,2", "one for each of 5"),
+        ("competitive --capacity 0 --overtime-capacity 0", "capacity"),
+        ("competitive --lookahead 0", "lookahead"),
+        ("competitive --lot 5", "--study perishable or durable"),
+        ("competitive --study durable --lot 500", "from 0 to the capacity"),
+        ("competitive plant.xlsx --capacity 5", "Leave out --capacity"),
+        ("competitive plant.xlsx --product B", "not in Products"),
+        ("competitive plant.xlsx --study durable", "no Backlog cost"),
+    ],
+)
+def test_bad_input_is_explained(lotwise, line, words):
+    assert words in lotwise(line, 2)
