@@ -5,15 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
 from planner_gui import formats, theme
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable
-from planner_gui.tables.ordered import Index, OrderedModel
-from planner_gui.tables.sheet_model import MARK, cell_text, explain
+from planner_gui.tables.ordered import Index, Look, OrderedModel
+from planner_gui.tables.sheet_model import cell_text, explain
 from planner_gui.widgets import tooltip
 from solver_core.domain.checks import cell_fault
 from solver_core.domain.fields import Field
@@ -47,8 +47,6 @@ class EntryModel(OrderedModel):
         self.hints: dict[Place, Cell] = {}  # what a blank entry stands for
         self.marks: dict[Place, str] = {}
         self.entry_columns = [at for at, column in enumerate(columns) if column.field]
-        self._italic = QFont()
-        self._italic.setItalic(True)
 
     def set_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
         self.beginResetModel()
@@ -86,9 +84,6 @@ class EntryModel(OrderedModel):
         """A column's numbers, by the name that starts each row."""
         return {str(row[0]): one for row in self.rows if isinstance(one := row[column], float)}
 
-    def choices(self, row: int, column: int) -> list[str]:
-        return []
-
     def copied(self, row: int, column: int) -> str:
         cell, field = self.rows[self.order[row]][column], self.columns[column].field
         return cell_text(cell, field) if field else self._text(cell, column)
@@ -108,26 +103,19 @@ class EntryModel(OrderedModel):
             self.write({(self.order[index.row()], index.column()): cell})
         return True
 
-    def data(self, index: Index, role: int = ordered.DISPLAY) -> Any:
-        place = row, column = self.order[index.row()], index.column()
+    def look(self, row: int, column: int) -> Look:
         cell, field, colours = self.rows[row][column], self.columns[column].field, theme.colours()
-        if role == ordered.DISPLAY and cell is None:
-            return self._text(self.hints.get(place), column)
-        if role == ordered.DISPLAY:
-            return cell_text(cell, field, grouped=True) if field else self._text(cell, column)
-        if role == ordered.EDIT:
-            return self.copied(index.row(), column)
-        if role == ordered.ALIGNMENT:
-            return ordered.LEFT if self.columns[column].is_text else ordered.RIGHT
-        if role == ordered.BACKGROUND and field:
-            return QColor(colours.danger_soft if place in self.marks else colours.accent_soft)
-        if role in (ordered.FOREGROUND, ordered.FONT) and cell is None:
-            return self._italic if role == ordered.FONT else QColor(colours.muted)
-        if role == MARK and place in self.marks:
-            return QColor(colours.danger)
-        if role == ordered.TIP:
-            return tooltip(self.marks.get(place) or (cell if isinstance(cell, str) else ""))
-        return None
+        right = not self.columns[column].is_text
+        if field is None:
+            return Look(self._text(cell, column), right)
+        fault, hint = self.marks.get((row, column), ""), self.hints.get((row, column))
+        return Look(
+            self._text(hint, column) if cell is None else cell_text(cell, field, grouped=True),
+            background=colours.danger_soft if fault else colours.accent_soft,
+            hint=cell is None,
+            mark=colours.danger if fault else None,
+            tip=fault,
+        )
 
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
