@@ -4,6 +4,7 @@ import io
 import math
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from threading import Event
 from typing import Any, NamedTuple
 
 import xlsxwriter
@@ -68,14 +69,21 @@ class _Exact(float):
 
 
 class Book:
-    def __init__(self) -> None:
+    """Once `stop` is set, no more rows are written and nothing is saved."""
+
+    def __init__(self, stop: Event | None = None) -> None:
+        self._stop = stop or Event()
         self._data = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._data, {"in_memory": True})
         self._formats: dict[str, Any] = {}
 
-    def save(self, path: str | Path) -> None:
-        self._workbook.close()
+    def save(self, path: str | Path) -> bool:
+        if not self._stop.is_set():
+            self._workbook.close()
+        if self._stop.is_set():
+            return False
         write_file(path, self._data.getvalue())
+        return True
 
     def stamp(self, text: str) -> None:
         self._workbook.set_properties({"author": "Lotwise", "keywords": text})
@@ -133,6 +141,8 @@ class Book:
         styles = [f"{shared_style} {column.style}" for column in columns]
         last_row = first_row - 1
         for last_row, row in enumerate(rows, first_row):
+            if self._stop.is_set():
+                break
             if last_row >= MOST_ROWS or len(row) > MOST_COLUMNS:
                 raise InputError(f"{sheet.name} is too large for Excel. Export a smaller plant.")
             for index, entry in enumerate(row):

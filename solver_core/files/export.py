@@ -1,6 +1,7 @@
 """Writes workbooks: a plan with its input, the input alone, and the blank template."""
 
 from pathlib import Path
+from threading import Event
 
 from solver_core.domain import fields
 from solver_core.domain.problems import InputError
@@ -24,13 +25,15 @@ def export_plan(
     formulas: bool = True,
     simulation: Simulation | None = None,
     wording: Wording | None = None,
-) -> None:
+    stop: Event | None = None,
+) -> bool:
     """Writes the result and the `tables` it was planned from, which can be read back.
 
     With `formulas`, a plan whose lots follow demand also gets its rules as live formulas.
+    If `stop` is set meanwhile, nothing is written and the answer is False.
     """
     check_workbook_name(path)
-    book, plant, wording = Book(), result.plant, wording or Wording()
+    book, plant, wording = Book(stop), result.plant, wording or Wording()
     items = [
         item for period in range(len(plant.periods)) for item in wording.work_list(result, period)
     ]
@@ -48,16 +51,16 @@ def export_plan(
     if formulas and any(lot.coefficients for lot in result.plan.lots):
         write_live_rules(book, result, items)
     write_input(book, tables)
-    book.save(path)
+    return book.save(path)
 
 
-def export_tables(path: str | Path, tables: Tables) -> None:
+def export_tables(path: str | Path, tables: Tables, stop: Event | None = None) -> bool:
     """Writes the input alone, with help and Excel's own checks on every column."""
     check_workbook_name(path)
-    book = Book()
+    book = Book(stop)
     write_help(book)
     write_input(book, tables)
-    book.save(path)
+    return book.save(path)
 
 
 def export_template(path: str | Path) -> None:

@@ -1,5 +1,6 @@
 import shutil
 import subprocess
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -132,6 +133,15 @@ def test_a_rule_too_long_for_excel_gives_no_number(tmp_path):
     result = with_lots(result, Lot("A", "M", "normal", "T300", 0, shares))
     (row,) = rows_of(exported(tmp_path, result, tables), "Live lots")
     assert (row["Lot"], row["State"]) == (None, "Too long for Excel: follow the rule")
+
+
+def test_a_stopped_export_leaves_the_old_file(tmp_path, result):
+    path, stop = tmp_path / "plan.xlsx", threading.Event()
+    assert export_plan(path, result, TABLES, formulas=False, stop=stop)
+    old = path.read_bytes()
+    stop.set()
+    assert not export_plan(path, result, TABLES, stop=stop)
+    assert path.read_bytes() == old
 
 
 def test_another_ending_is_refused(tmp_path, result):
