@@ -62,12 +62,14 @@ class Body:
         since_total: list[Cells] = []
         for row, cells in layout.grid.below(layout.heading_row).items():
             inside = self._inside.intersection(cells)
-            if not inside or all(cells[column] == layout.headings.get(column) for column in inside):
+            if not inside or (
+                len(inside) > 1 and all(cells[at] == layout.headings.get(at) for at in inside)
+            ):
                 continue  # beside the table, or the headings again on a new page
             if not rows and self._is_units(cells, inside):
                 continue
             if not self._is_known(cells):
-                if self._is_total(cells, rows.values(), since_total):
+                if self._is_total(row, cells, rows.values(), since_total):
                     since_total = []
                     continue
                 if self._is_note(row, cells, inside):
@@ -94,7 +96,9 @@ class Body:
             for label, name in names.items()
         )
 
-    def _is_total(self, cells: Cells, above: Iterable[Cells], section: list[Cells]) -> bool:
+    def _is_total(
+        self, row: int, cells: Cells, above: Iterable[Cells], section: list[Cells]
+    ) -> bool:
         names = [cells.get(column) for column in self._keys.values()]
         if any(map(is_total, names)):
             return True
@@ -105,14 +109,16 @@ class Body:
         unknown = [name for name in names if not any(name in own for own in self._known.values())]
         if None in names and any(map(mentions_total, unknown)):
             return True
-        if any(names) and not any(map(mentions_total, names)):
+        # What is left must add up: 'Bottles total', or a last row without a name.
+        last = not any(names) and self._inside.isdisjoint(self._layout.grid.rows.get(row + 1, ()))
+        if not last and not any(map(mentions_total, names)):
             return False
         columns = [column for column in self._inside if _values(cells.get(column))]
         if not columns:  # 'Total 2024' over formulas that were never calculated
             return any(isinstance(raw, Unreadable) for raw in cells.values())
         return any(
-            all(_adds_up(cells[column], [row.get(column) for row in rows]) for column in columns)
-            for rows in (section, list(above))
+            all(_adds_up(cells[column], [one.get(column) for one in rows]) for column in columns)
+            for rows in (section, above)
         )
 
     def _is_note(self, row: int, cells: Cells, inside: set[int]) -> bool:
@@ -149,9 +155,13 @@ class Body:
     def _value_columns(self, spare: Cells) -> dict[int, str]:
         """The headed columns, but for totals, remarks, and notes in the heading row."""
         across: dict[int, str] = {}
+        machines = self._known.get(fields.MACHINE.label, ())
+        last_filled = max(
+            (max(self._inside & set(cells)) for cells in self.rows.values()), default=0
+        )
         for column, heading in spare.items():
             label, values = shown(heading), self._column(column)
-            if isinstance(heading, Merged) or mentions_total(label):
+            if isinstance(heading, Merged) or (mentions_total(label) and label not in machines):
                 continue
             above = self._layout.grid.flipped and column < min(self._layout.used)
             if above and all(map(_is_words, values)):
@@ -160,6 +170,17 @@ class Body:
                 self.problems.append(Problem(heading.reason, self._layout.place(column)))
             dated = interpretations([label])[0][0] is not None
             apart = bool(across) and column - 1 not in spare
+            # Even a date, as in 'Printed on', if it trails the table and has nothing under it.
+            trailing = (
+                column > last_filled
+                and column - 1 not in across
+                and max(across, default=0) - 1 in across
+            )
+            if trailing and self.rows and label not in machines:
+                if dated and not (column - 1 in spare and not is_total(spare[column - 1])):
+                    message = f"The empty column '{label}' stands apart, and is not a period."
+                    self._warn(message, self._layout.place(column))
+                continue
             wordy = all(map(_is_words, values)) and (values or apart or is_note(label))
             if not dated and (
                 wordy or is_remark_heading(label) or field_vocabulary(_EVERY_FIELD).find(label)
@@ -183,10 +204,11 @@ class Body:
             if kind == usual:
                 run.append(column)
                 continue
-            if all(map(_is_words, self._column(column))):
-                self._ignore(column)
+            apart = not set(range(periods[-1], column)) <= set(self._layout.headings)
+            if self._sums(column, run) or self._sums(column, periods):
                 del self.across[column]
-            elif self._sums(column, run) or self._sums(column, periods):
+            elif apart or all(map(_is_words, self._column(column))):
+                self._ignore(column)
                 del self.across[column]
             elif not (kind and usual and kind[1] == usual[1]) and not self._reported(column):
                 message = f"'{self.across[column]}' does not look like the other periods, such as "
@@ -199,8 +221,10 @@ class Body:
 
     def _sums(self, column: int, parts: list[int]) -> bool:
         rows = [cells for cells in self.rows.values() if column in cells]
-        return len(parts) > 1 and all(
-            _adds_up(cells[column], [cells.get(part) for part in parts]) for cells in rows
+        return (
+            len(parts) > 1
+            and bool(rows)
+            and all(_adds_up(cells[column], [cells.get(part) for part in parts]) for cells in rows)
         )
 
     def _add_years(self) -> None:

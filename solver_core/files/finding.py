@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
 from solver_core.domain import fields
@@ -52,7 +52,7 @@ def choose_pages(
     return chosen, problems
 
 
-def load_page(page: Page, sheet: Sheet, products: int) -> Grid:
+def load_page(page: Page, sheet: Sheet, products: Collection[str]) -> Grid:
     """Looks at the top of the page first, so that one past the limits is refused at once."""
     most = _MOST_ROWS.get(sheet.name, 0)
     wanted = most + HEADING_ROWS if most else 20
@@ -63,10 +63,10 @@ def load_page(page: Page, sheet: Sheet, products: int) -> Grid:
             names = len(names_in(layout, sheet.fields[0].label))
             limits.check_limit(names, most, sheet.name.lower(), page.name)
         elif layout and layout.sheet is sheet:
-            labels = sum(not is_total(raw) for raw in layout.headings.values()) - 1
             # Across a transposed grid stand the products.
-            if labels > products + 10 or labels < products - 10:
-                limits.check_size(products, labels, page.name)
+            labels = [shown(raw) for raw in layout.headings.values() if not is_total(raw)]
+            periods = sum(label not in products for label in labels) - 1
+            limits.check_size(len(products), periods, page.name)
     return grid if len(grid.rows) < wanted else page.load(None)
 
 

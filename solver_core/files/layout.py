@@ -127,7 +127,7 @@ def layout_at(sheet: Sheet, grid: Grid, row: int) -> Layout:
     candidates: dict[str, list[tuple[int, int]]] = defaultdict(list)
     cells = grid.rows.get(row, {})
     for column, raw in cells.items():
-        if found := vocabulary.find(raw):
+        if isinstance(raw, str) and not raw.isdigit() and (found := vocabulary.find(raw)):
             candidates[found[0]].append((found[1], column))
     layout = Layout(sheet, grid, row, {})
     for label, ranked in candidates.items():

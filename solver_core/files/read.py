@@ -90,7 +90,7 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
     # Products and Machines first: they are checked against the limits, and name the rest.
     for sheet in sorted(fields.SHEETS, key=lambda sheet: sheet.name not in _HOMES):
         if page := chosen.get(sheet.name):
-            grid = load_page(page, sheet, len(known.get("Product", ())))
+            grid = load_page(page, sheet, known.get("Product", ()))
             if layout := find_layout(sheet, grid, known):
                 layouts[sheet.name] = layout
                 if label := _HOMES.get(sheet.name):

@@ -5,6 +5,7 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from solver_core.domain import fields
 from solver_core.domain.fields import Field, Sheet
@@ -119,6 +120,10 @@ def read_table(
     )
     _Parser(table, layout, known, raws, decimal).fill()
     scales = {place(HEADING, at): units.get(one.label, "") for at, one in enumerate(sheet.fields)}
+    for row, cells in takewhile(lambda line: line[0] < layout.heading_row, grid.rows.items()):
+        for column, title in cells.items():
+            if scale := re.search(rf"\bin {_SCALED.pattern}", shown(title).casefold()):
+                scales[grid.place(row, column)] = f"'{scale[0]}'"
     for where, unit in (scales | {grid.name: unit_of(grid.name)}).items():
         if _SCALED.search(unit):
             message = f"The unit {unit} is not converted: the numbers are read as they stand."

@@ -109,9 +109,11 @@ class Workbook:
         return tidy(unescape("".join(run.findtext(self._space + "t", "") for run in runs)))
 
     def _grid(self, name: str, part: str, most_rows: int | None) -> Grid:
-        data = _BLANK_CELL.sub(b"", read_xml(self._archive, part))
-        cell_count = data.count(b"</c>") + data.count(b":c>")
+        data = read_xml(self._archive, part)
+        cell_count = data.count(b"</c>") or data.count(b":c>")
         limits.check_limit(cell_count, limits.SHEET_CELLS, "cells", name)
+        if len(data) > 100 * cell_count:  # mostly cells that are only formatted
+            data = _BLANK_CELL.sub(b"", data)
         rows: dict[int, Cells] = {}
         merged: list[Area] = []
         formulas: dict[tuple[int, int], str] = {}

@@ -1,5 +1,7 @@
 """Untidy workbooks give the clean one's tables."""
 
+from datetime import date
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -52,6 +54,7 @@ SAME = {
     "notes beside": {
         "Demand": with_column(with_column(DEMAND, *[None] * 4), "Ask Anna", None, None, None)
     },
+    "print date beside": {"Demand": [[*DEMAND[0], None, "Printed", date(2025, 1, 6)], *DEMAND[1:]]},
     "notes right beside": {"Products": with_column(PRODUCTS, None, "ask sales", None, "new")},
     "notes below": {
         "Products": [*PRODUCTS, ["Source: ERP"]],

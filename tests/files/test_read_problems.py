@@ -177,6 +177,14 @@ WARNED = {
         {"Demand": with_cell(DEMAND, 0, 0, "Product (1000 units)")},
         "Demand!A1: The unit (1000 units) is not",
     ),
+    "title in thousands": (
+        {"Demand": [["Sales in 1,000 units"], *DEMAND]},
+        "Demand!A1: The unit 'in 1,000'",
+    ),
+    "figure beside": (
+        {"Demand": with_column(with_column(DEMAND, *[None] * 4), "Rate of $", 1.1, None, None)},
+        "Demand!F1: The column",
+    ),
     "cost in percent": (
         {"Products": with_cell(PRODUCTS, 1, 3, "25%")},
         "Products!D2: Holding cost is not a share",
