@@ -50,7 +50,8 @@ def run(file: Path | None, example: str | None) -> int:
     window = MainWindow()
     errors.catch_unexpected(window.error_reporter)
     window.show()
-    signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
+    # Python's own handler cannot run while Qt waits for events. Autosave keeps the work.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     QTimer.singleShot(0, lambda: window.begin(file, example))
     QTimer.singleShot(WARM_UP_PAUSE_MILLISECONDS, lambda: _when_idle(window, warm_up(window)))
     return application.exec()

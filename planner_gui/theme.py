@@ -56,6 +56,7 @@ QToolTip {{ color: {text}; background: {surface}; border: 1px solid {border}; pa
 QMenuBar {{ background: {surface}; border-bottom: 1px solid {border}; }}
 QStatusBar {{ background: {surface}; border-top: 1px solid {border}; color: {muted}; }}
 QStatusBar::item {{ border: none; }}
+QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
 QSplitter::handle {{ background: transparent; }}
 
 QLabel[role="title"] {{ font-size: {title}pt; font-weight: 600; }}
@@ -127,6 +128,18 @@ QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
 QScrollBar::add-page, QScrollBar::sub-page {{ background: transparent; }}
 """
 
+# Fusion draws outlines darker than the window, where a dark theme cannot show them.
+_DARK_OUTLINES = """
+QCheckBox::indicator:unchecked, QRadioButton::indicator:unchecked {{ width: 12px; height: 12px;
+    border: 1px solid {muted}; border-radius: 2px; }}
+QRadioButton::indicator:unchecked {{ border-radius: 7px; }}
+QRadioButton::indicator:checked {{ width: 6px; height: 6px; border: 4px solid {accent};
+    border-radius: 7px; }}
+QRadioButton::indicator:checked:disabled {{ border-color: {faint}; }}
+QAbstractSpinBox, QComboBox {{ background: {grid}; }}
+QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ background: transparent; }}
+"""
+
 _current: Colours | None = None
 
 
@@ -162,7 +175,8 @@ def apply() -> None:
     size = application.font().pointSizeF()
     sizes = {"title": size * 1.6, "heading": size * 1.15, "figure": size * 2}
     application.setPalette(_palette(wanted))
-    application.setStyleSheet(_STYLE_SHEET.format(faint=_faint(wanted), **sizes, **asdict(wanted)))
+    sheet = _STYLE_SHEET + (_DARK_OUTLINES if wanted.dark else "")
+    application.setStyleSheet(sheet.format(faint=_faint(wanted), **sizes, **asdict(wanted)))
 
 
 def _faint(scheme: Colours) -> str:

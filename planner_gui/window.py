@@ -130,6 +130,13 @@ class MainWindow(QMainWindow):
         self.facts = label(role="muted")
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().addPermanentWidget(self.facts)
+        self.statusBar().messageChanged.connect(self._make_room_for)
+
+    def _make_room_for(self, notice: str) -> None:
+        bar = self.statusBar()
+        room = bar.width() - self.facts.sizeHint().width() - 40
+        self.facts.setVisible(bar.fontMetrics().horizontalAdvance(notice) < room)
+        bar.setToolTip(tooltip(notice))
 
     def _header(self) -> QHBoxLayout:
         actions = self.workspace.actions

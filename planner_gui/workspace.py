@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QDir, QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QPushButton
 
 from planner_gui import folders
 from planner_gui.document import Document
@@ -83,7 +83,7 @@ class Workspace(QObject):
         return self.document.plant
 
     def notify(self, text: str) -> None:
-        self.window.statusBar().showMessage(text, NOTICE_MILLISECONDS)
+        self.window.statusBar().showMessage(text, max(NOTICE_MILLISECONDS, 100 * len(text)))
 
     def report_failure(self, title: str, error: Exception) -> None:
         if isinstance(error, InputError | NoPlanError | OSError):
@@ -109,8 +109,10 @@ class Workspace(QObject):
             more = f"… and {len(lines) - MOST_LINES_SHOWN} more lines, under Show Details."
             lines = [*lines[:MOST_LINES_SHOWN], more]
         box.setText("\n".join(lines))
-        buttons = [box.addButton(one, QMessageBox.ButtonRole.ActionRole) for one in choices]
+        buttons = [QPushButton(one) for one in choices]
         buttons[0].setProperty("primary", True)
+        for made in buttons:
+            box.addButton(made, QMessageBox.ButtonRole.ActionRole)
         box.setDefaultButton(buttons[0])
         box.setEscapeButton(buttons[-1])
         box.exec()

@@ -106,7 +106,8 @@ class DataPage(Page):
         self.show_next_problem()
 
     def show_next_problem(self) -> None:
-        if problems := self.document.problems:
+        self._list_problems()
+        if problems := self.problems.listed or self.document.problems:
             self._last_problem = (self._last_problem + 1) % len(problems)
             self._show_problem(problems[self._last_problem])
 
@@ -280,6 +281,8 @@ class DataPage(Page):
         """Another project keeps none of the last one's sorting, filter or widths."""
         self.filter.clear()
         old, self.views = self.views, {}
+        for view in old.values():
+            view.cell_editor.cancel()
         self.tabs.blockSignals(True)
         self.tabs.setCurrentIndex(SHEET_NAMES.index(fields.PRODUCTS.name))
         self.tabs.blockSignals(False)

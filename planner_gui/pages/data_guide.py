@@ -27,6 +27,7 @@ class Guide(Banner):
         self.filling_in = False  # a required table is still empty
         self.button = button("", lambda: self._step and self._step.act())
         self.add_button(self.button)
+        workspace.actions["plan"].enabledChanged.connect(self.button.setEnabled)
 
     def refresh(self) -> None:
         project = self._document.project
@@ -45,13 +46,12 @@ class Guide(Banner):
     def _missing_table(self, tables: Tables) -> Step | None:
         if not edits.names_in(tables, fields.PRODUCTS):
             text = "Step 1 of 5. Name your products. Type them, or paste them from Excel."
-            return self._go(text, fields.PRODUCTS)
+            return self._go(text, "Type a product", fields.PRODUCTS)
         if not edits.names_in(tables, fields.MACHINES):
             text = "Step 2 of 5. When your products are in, name your machines"
             hours = tables.setting(fields.MODEL) != "DLSP"
-            return self._go(
-                text + (" and their hours per period." if hours else "."), fields.MACHINES
-            )
+            text += " and their hours per period." if hours else "."
+            return self._go(text, "Type a machine", fields.MACHINES)
         if not edits.names_in(tables, fields.COSTS):
             text = (
                 "Step 3 of 5. Say which machine can make which product, how fast and at what cost."
@@ -64,7 +64,7 @@ class Guide(Banner):
             return Step(text, "Add periods…", self._workspace.actions["add_periods"].trigger)
         if all(cell is None for row in tables.rows(fields.DEMAND) for cell in row[1:]):
             text = "Step 4 of 5. Type or paste each product's forecast for each period."
-            return self._go(text, fields.DEMAND, column=1)
+            return self._go(text, "Type the forecast", fields.DEMAND, column=1)
         return None
 
     def _last_step(self, tables: Tables) -> Step | None:
@@ -88,9 +88,12 @@ class Guide(Banner):
             return None
         return Step("Some products have no machine yet.", "List them in Costs", self._list_pairs)
 
-    def _go(self, text: str, sheet: Sheet, column: int = 0) -> Step:
-        show = self._workspace.show_cell
-        return Step(text, f"Go to {sheet.name}", lambda: show(sheet.name, 0, column))
+    def _go(self, text: str, caption: str, sheet: Sheet, column: int = 0) -> Step:
+        def start_typing() -> None:
+            self._workspace.show_cell(sheet.name, 0, column)
+            self._workspace.window.data_page().view.start_typing()
+
+        return Step(text, caption, start_typing)
 
     def _list_pairs(self) -> None:
         tables = self._document.project.tables

@@ -20,16 +20,18 @@ from planner_gui.widgets import Card, label, tooltip
 from planner_gui.workspace import Workspace
 from solver_core.files.examples import EXAMPLES
 
-PITCH = (
-    "Give Lotwise your products, machines and a demand forecast with its range. It says what to "
-    "make, where and when, so that every demand in that range is met, and the most it can cost."
-)
+PITCH = "Lotwise plans what to make, where and when, while demand is only known as a range."
 WAYS_IN = (
     ("open", "Open a project or workbook…", "Or drop the file anywhere on this window."),
     ("import", "Import from Excel…", "For your own layout: say which column holds what."),
     ("new", "Start a blank project", "Type or paste your data, one step at a time."),
     ("template", "Save an Excel template…", "Fill it in with Excel, then open it here."),
 )
+STEPS = {
+    "1  Describe": "Your products, machines and costs, and how far demand may miss its forecast.",
+    "2  Plan": "Get this period's work list, and a cost that no demand in that range exceeds.",
+    "3  Replan": "When a period ends, enter what was really sold. One click plans the rest.",
+}
 MOST_RECENT_SHOWN = 5
 
 
@@ -60,6 +62,16 @@ class Choice(QPushButton):
             self.click()
         else:
             super().keyPressEvent(event)
+
+
+def _steps() -> QHBoxLayout:
+    row = QHBoxLayout()
+    row.setSpacing(12)
+    for title, text in STEPS.items():
+        card = Card(title)
+        card.body.addWidget(label(text, "muted", wrap=True))
+        row.addWidget(card, 1)
+    return row
 
 
 class StartPage(Page):
@@ -93,6 +105,7 @@ class StartPage(Page):
         column.setContentsMargins(0, 4, 0, 0)
         column.setSpacing(12)
         column.addWidget(label(PITCH, "lead", wrap=True))
+        column.addLayout(_steps())
         column.addLayout(cards)
         column.addStretch(1)
         scroller = QScrollArea(widgetResizable=True)

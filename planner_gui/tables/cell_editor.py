@@ -45,9 +45,9 @@ class CellEditor(CellPainter):
     def finish(self) -> None:
         if editor := self.editor:
             self.commitData.emit(editor)
-            self._close()
+            self.cancel()
 
-    def _close(self) -> None:
+    def cancel(self) -> None:
         if editor := self.editor:
             self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
@@ -99,7 +99,7 @@ class CellEditor(CellPainter):
             and held & Qt.KeyboardModifier.ControlModifier
         ):
             text = typed_text(editor)
-            self._close()
+            self.cancel()
             self.fill_requested.emit(text)
         else:
             self.finish()

@@ -16,7 +16,7 @@ from planner_gui.widgets import tooltip
 
 CORNER = 8
 PADDING = 6
-SELECTION_OPACITY = 50  # of 255: a selected cell's own colour still shows
+SELECTION_OPACITY = 36  # of 255: a selected cell's own colour still shows
 _SELECTED, _CURRENT = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
 _ALIGNED = {
     right: side.value | Qt.TextFlag.TextSingleLine.value

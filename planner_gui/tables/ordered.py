@@ -14,10 +14,7 @@ ROOT = QModelIndex()
 DISPLAY = Qt.ItemDataRole.DisplayRole
 EDIT = Qt.ItemDataRole.EditRole
 TIP = Qt.ItemDataRole.ToolTipRole
-FONT = Qt.ItemDataRole.FontRole
 ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole
-BACKGROUND = Qt.ItemDataRole.BackgroundRole
-FOREGROUND = Qt.ItemDataRole.ForegroundRole
 LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
@@ -67,15 +64,7 @@ class OrderedModel(QAbstractTableModel):
 
     def look(self, row: int, column: int) -> Look:
         """`row` is a position in `rows`."""
-        index = self.index(self.order.index(row), column)
-        back, mark = self.data(index, BACKGROUND), self.data(index, Qt.ItemDataRole.UserRole)
-        return Look(
-            self.data(index),
-            self.data(index, ALIGNMENT) == RIGHT,
-            back and back.name(),
-            hint=bool(self.data(index, FONT)),
-            mark=mark and mark.name(),
-        )
+        raise NotImplementedError
 
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role == EDIT:

@@ -17,7 +17,6 @@ from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
 from solver_core.files.cells import parse_cell
 from solver_core.horizon.renaming import Kind, renamed
 
-MARK = Qt.ItemDataRole.UserRole  # the colour of a wrong cell's corner
 Cells = Mapping[tuple[int, int], Cell]
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
 _EDITABLE = _READ_ONLY | Qt.ItemFlag.ItemIsEditable

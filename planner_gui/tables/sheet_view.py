@@ -71,6 +71,9 @@ class SheetView(FrozenTable):
         if row in model.order and column < len(model.headers):
             self.go_to(model.order.index(row), column)
 
+    def start_typing(self) -> None:
+        self.edit(self.currentIndex(), _TRIGGERS.AllEditTriggers, None)
+
     def selected_rows(self) -> list[int]:
         """The sheet's own rows, without the spare one."""
         model = self.sheet_model
@@ -145,7 +148,7 @@ class SheetView(FrozenTable):
             self._end_tab_run()
             self.go_to(min(max(row, 0), self.sheet_model.rowCount() - 1), max(column, 0))
         elif key == _KEYS.Key_Down and held & Qt.KeyboardModifier.AltModifier:
-            self.edit(here, _TRIGGERS.AllEditTriggers, None)
+            self.start_typing()
             if isinstance(self.cell_editor.editor, QComboBox):
                 self.cell_editor.editor.showPopup()
         elif key in _STEPS and held & Qt.KeyboardModifier.ControlModifier:

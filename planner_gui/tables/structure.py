@@ -15,7 +15,7 @@ ROW_NOUNS = {fields.PRODUCTS.name: "product", fields.MACHINES.name: "machine"}
 
 def add_row(view: SheetView) -> None:
     view.go_to(view.sheet_model.rowCount() - 1, 0)
-    view.edit(view.currentIndex(), SheetView.EditTrigger.AllEditTriggers, None)
+    view.start_typing()
 
 
 def insert_rows(view: SheetView) -> None:

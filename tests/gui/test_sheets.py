@@ -262,3 +262,19 @@ def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkey
         type_text(typed)
     assert window.page_title == "Plan"
     assert workspace.document.project.result.guaranteed_cost == pytest.approx(33 * 3)
+
+
+def test_half_typed_text_does_not_follow_into_another_project(at, workspace, load):
+    at("Demand", 0, 1)
+    type_text("15")
+    load(make_tables({"Z": [4]}))
+    assert not workspace.document.modified
+
+
+def test_a_plan_that_arrives_does_not_interrupt_typing(at, rows, workspace, settle):
+    at("Demand", 0, 1)
+    workspace.actions["plan"].trigger()
+    QTest.keyClick(QApplication.focusWidget(), "1")
+    settle()
+    type_text("5\n")
+    assert rows()[0][1] == 15 and workspace.document.project.stale

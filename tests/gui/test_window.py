@@ -45,10 +45,10 @@ def slow_solver(monkeypatch):
     monkeypatch.setattr(Project, "solve", wait_for_stop)
 
 
-def launch(*arguments, **variables):
+def launch(*arguments, program=("-m", "planner_gui.main"), **variables):
     unset = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     environment = {name: value for name, value in os.environ.items() if name not in unset}
-    command = [sys.executable, "-m", "planner_gui.main", *arguments]
+    command = [sys.executable, *program, *arguments]
     return subprocess.run(
         command, env=environment | variables, capture_output=True, text=True, timeout=180
     )
@@ -226,6 +226,15 @@ def test_a_report_sorts_by_value_and_answers_with_its_own_rows(qtbot):
 def test_the_self_test_passes():
     finished = launch("--self-test", QT_QPA_PLATFORM="offscreen")
     assert finished.returncode == 0, finished.stderr
+
+
+def test_the_self_test_fails_if_a_page_cannot_be_drawn():
+    broken = (
+        "import sys; from planner_gui import main; from planner_gui.pages import history; "
+        "history.HistoryPage.refresh = lambda _: 1 / 0; sys.exit(main.main())"
+    )
+    finished = launch("--self-test", program=("-c", broken), QT_QPA_PLATFORM="offscreen")
+    assert finished.returncode == 1 and "ZeroDivisionError" in finished.stderr
 
 
 @on_linux
