@@ -10,19 +10,47 @@ from solver_core.domain.checks import check_cells, filled_rows, problem_at
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.plant import Floats, Plant, band
 from solver_core.domain.problems import InputError, Problem
-from solver_core.domain.tables import Tables
+from solver_core.domain.tables import Cell, Tables
 from solver_core.domain.values import Values
 
 
 def check_tables(tables: Tables) -> tuple[Plant | None, list[Problem]]:
     """The plant, unless a problem is more than a warning; and all problems."""
     problems = check_cells(tables)
-    if not all(problem.warning for problem in problems):
-        return None, problems
+    errors = [problem for problem in problems if not problem.warning]
+    if errors:
+        return None, problems + _problems_of_the_rest(tables, errors)
+    plant, more = _combine(tables)
+    return (plant if all(problem.warning for problem in more) else None), problems + more
+
+
+def _combine(tables: Tables) -> tuple[Plant, list[Problem]]:
     values = Values(tables)
     plant = _plant(values)
-    problems += [*values.problems, *_unmakeable(values, plant), *_dlsp_problems(values, plant)]
-    return (plant if all(problem.warning for problem in problems) else None), problems
+    return plant, [*values.problems, *_unmakeable(values, plant), *_dlsp_problems(values, plant)]
+
+
+def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem]:
+    """What combining the values would show, for names that no wrong row mentions."""
+    rows = {name: list(sheet_rows) for name, sheet_rows in tables.sheets.items()}
+    doubtful: set[Cell] = set()
+    for error in errors:
+        if not error.sheet or error.row is None or error.sheet == fields.SETTINGS.name:
+            return []
+        sheet, row = fields.SHEET_BY_NAME[error.sheet], rows[error.sheet][error.row]
+        doubtful.update(name for name in row[: len(sheet.fields)] if isinstance(name, str))
+        mended: list[Cell] = [None] * len(row)
+        if sheet in (fields.PRODUCTS, fields.MACHINES) and error.column:
+            mended[:2] = row[0], 1.0  # other rows refer to this name, so it must stay
+        rows[error.sheet][error.row] = tuple(mended)
+    rest = Tables(tables.periods, {name: tuple(kept) for name, kept in rows.items()})
+    if not all(problem.warning for problem in check_cells(rest)):
+        return []
+    return [
+        problem
+        for problem in _combine(rest)[1]
+        if problem.sheet and doubtful.isdisjoint(rows[problem.sheet][problem.row or 0][:3])
+    ]
 
 
 def build_plant(tables: Tables) -> Plant:

@@ -134,6 +134,12 @@ class Plant:
                 f"({slot.shift} shift) in {slot.period}."
             ) from None
 
+    def requirements(self, demand: Floats) -> tuple[Floats, Floats]:
+        """The latest output, per product and period, that keeps the min stock; and that stock."""
+        drawn = np.cumsum(demand, axis=1) - self.initial_stock[:, None]
+        total = np.maximum.accumulate(np.maximum(drawn + self.min_stock, 0.0), axis=1)
+        return np.diff(total, prepend=0.0), total - drawn
+
     def with_uncertainty(self, uncertainty: float) -> "Plant":
         """Replaces the Uncertainty setting. Bands stated for a product or a cell stay."""
         low, high = band(

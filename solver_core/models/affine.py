@@ -72,7 +72,7 @@ class AffineModel(Mip):
         """min lot × setup ≤ lot ≤ limit × setup, for every demand."""
         plant = self.plant
         setup = self.add_setup(route, period)
-        seen = range(period + 1 - plant.lag) if self.goal.adaptive else range(0)
+        seen = range(period + 1 - plant.lag)
         lot = self.new_rule(seen, plant.whole_units)
         self.at_most(float(plant.min_lot[route]) * setup, lot.least)
         self.at_most(lot.most, float(self.room.limit[route, period]) * setup)
@@ -138,7 +138,8 @@ class AffineModel(Mip):
         making = [(float(plant.unit_cost[slot]), lot) for slot, lot in lots.items()]
 
         def cost_at(excess: Floats) -> Term:
-            keeping = (self.stock_cost(product, t, one.at(excess)) for t, one in enumerate(stocks))
+            levels = (stock.at(excess) for stock in stocks)
+            keeping = (self.stock_cost(product, t, one, one) for t, one in enumerate(levels))
             return quicksum(price * lot.at(excess) for price, lot in making) + quicksum(keeping)
 
         scenarios = self.width * 0, plant.forecast[product] - plant.low[product], self.width

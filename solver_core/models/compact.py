@@ -7,12 +7,13 @@ Static lots have no extra.
 
 import math
 from dataclasses import dataclass, field
+from itertools import accumulate
 
 import numpy as np
 from pyscipopt import Expr, quicksum
 
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.plant import Floats, Ints, Plant
+from solver_core.domain.plant import Ints, Plant
 from solver_core.domain.rules import Rules, tail_sums
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
@@ -22,9 +23,6 @@ from solver_core.models.timer import Timer
 
 # All-high demand is taken as the worst only if a unit costs more than holding it this long.
 DEAR_PERIODS = 8
-REACH = 1.5
-LAZY = False
-PERLOT = True
 
 
 @dataclass
@@ -56,6 +54,7 @@ class CompactModel(Mip):
         self.whole = plant.whole_units and not relaxed
         demands = np.stack([plant.low, plant.forecast, plant.high])
         self.pins = Rules(plant, Plan(plant.pinned)).play(demands)
+        self.requirements = plant.requirements(plant.high)
         self.products = [self._add_product(index) for index in range(len(plant.products))]
         self.limit_capacity()
         self.minimise(self.costs)
@@ -140,8 +139,10 @@ class CompactModel(Mip):
         spread: Term = 0.0
         for period, lots in enumerate(product.lots):
             width = product.width[period]
-            made = quicksum(lot.base + lot.extra for lot in lots) + pinned_high[period]
-            stock = self.defined(stock + made - float(plant.high[index, period]), -math.inf)
+            stock = stock + (pinned_high[period] - float(plant.high[index, period]))
+            if lots:
+                made = quicksum(lot.base + lot.extra for lot in lots)
+                stock = self.defined(stock + made, -math.inf)
             spread = spread + width - (pinned_high[period] - pinned_low[period])
             if extras := [lot.extra for lot in lots if isinstance(lot.extra, Expr)]:
                 spread = self.defined(spread - quicksum(extras), plant.lag * width)
@@ -184,12 +185,12 @@ class CompactModel(Mip):
                 self.at_most(product.spread[period], unseen + most * (1 - quicksum(takes)))
 
     def _reach(self, product: _Product) -> int:
-        """Periods that one lot is likely to cover at most: twice the economic order interval."""
+        """Periods that one lot is likely to cover at most: from the economic order interval."""
         plant, index = self.plant, product.index
         carrying = float((plant.holding_cost[index] * plant.high[index]).mean())
         setup = float(plant.setup_cost[plant.routes_of(index)].mean()) if carrying else 0.0
         interval = math.sqrt(2 * setup / carrying) if carrying else 3.0
-        return min(math.ceil(REACH * interval) + 1, 14)
+        return min(math.ceil(1.2 * interval) + 1, 14)
 
     def _cover_demand_until_a_setup(self, product: _Product) -> None:
         """(l,S): stock[t−1] − floor ≥ Σ_{u=t..l} need[u] × (1 − any[t] − … − any[u]).
@@ -197,11 +198,11 @@ class CompactModel(Mip):
         And for one lot: base + extra ≤ need[t..l] × setup + stock[l] − floor.
         """
         plant, index = self.plant, product.index
-        if not any(isinstance(mark, Expr) for mark in self.setups.values()):
+        if not any(isinstance(lot.setup, Expr) for lots in product.lots for lot in lots):
             return
         if np.isinf(plant.min_stock[index]).any():
             return
-        need, floor = net_requirements(plant, index)
+        need, floor = (values[index].tolist() for values in self.requirements)
         surplus = [0.0] + [stock - floor[t] for t, stock in enumerate(product.stock)]
         total = np.concatenate([[0.0], np.cumsum(need)]).tolist()
         marks, reach = product.any_setup, self._reach(product)
@@ -214,8 +215,8 @@ class CompactModel(Mip):
                     later = quicksum(
                         (total[last + 1] - total[t]) * marks[t] for t in range(first, last + 1)
                     )
-                    self.at_most(covered, surplus[first] + later, cut=LAZY)
-                for lot in product.lots[first] if PERLOT else ():
+                    self.at_most(covered, surplus[first] + later)
+                for lot in product.lots[first]:
                     if isinstance(lot.setup, Expr) and covered < self.room.limit[lot.route, first]:
                         made = lot.base + lot.extra
                         self.at_most(made, covered * lot.setup + surplus[last + 1], cut=True)
@@ -228,11 +229,11 @@ class CompactModel(Mip):
                 continue
             for first in range(max(last - reach + 1, 0), last + 1 - lag):
                 if product.width[first]:
-                    seen = np.cumsum(product.width[first : last + 1]).tolist()
+                    seen = list(accumulate(product.width[first : last + 1]))
                     made_up = quicksum(
                         seen[t - lag - first] * marks[t] for t in range(first + lag, last + 1)
                     )
-                    self.at_most(seen[-1], spread + made_up, cut=LAZY)
+                    self.at_most(seen[-1], spread + made_up)
 
     def _add_costs(self, product: _Product) -> None:
         plant, index = self.plant, product.index
@@ -243,7 +244,7 @@ class CompactModel(Mip):
         def cost_at(scenario: int, extras: list[Term], stocks: list[Term]) -> Term:
             """What the scenario adds to the cost of the setups and base lots."""
             making = quicksum(price * extra for price, extra in zip(prices, extras, strict=True))
-            keeping = quicksum(self.stock_cost(index, t, stock) for t, stock in enumerate(stocks))
+            keeping = quicksum(self.stock_cost(index, t, one, one) for t, one in enumerate(stocks))
             return making + keeping + pinned[scenario]
 
         weights = self.goal.weights(plant).tolist()
@@ -253,11 +254,13 @@ class CompactModel(Mip):
             for price, lot in zip(prices, lots, strict=True)
         )
         self.costs.append(total_weight * (common + float(self.pins.setup_cost[0, index].sum())))
-        high = cost_at(2, [lot.extra for lot in lots], product.stock)
-        if not any(product.width):
-            self.costs.append(total_weight * high)
-            return
         highest = [one + two for one, two in zip(product.stock, product.spread, strict=True)]
+        if not (self.goal.adaptive and any(product.width)):
+            ranges = enumerate(zip(product.stock, highest, strict=True))
+            keeping = quicksum(self.stock_cost(index, t, *ends) for t, ends in ranges)
+            self.costs.append(total_weight * (keeping + pinned[2]))
+            return
+        high = cost_at(2, [lot.extra for lot in lots], product.stock)
         low = cost_at(0, [0.0] * len(lots), highest)
         forecast = cost_at(1, *self._forecast_trajectory(product, lots))
         self.costs.append(weights[0] * low + weights[1] * forecast + weights[2] * high)
@@ -302,8 +305,6 @@ class CompactModel(Mip):
         plant, index = self.plant, product.index
         if self.goal.elastic or plant.min_stock[index].min() < 0:
             return [low, high]
-        if not self.goal.adaptive and not plant.pinned:
-            return [low]
         # Demand after the last setup is never made up, so it costs most at its low end.
         carry = tail_sums(plant.holding_cost[index]) * product.width
         periods = len(carry)
@@ -313,10 +314,3 @@ class CompactModel(Mip):
             high = high + float(carry[first]) * never
         cheapest = plant.unit_cost[plant.routes_of(index)].min(initial=math.inf)
         return [high] if cheapest >= DEAR_PERIODS * plant.holding_cost[index].max() else [low, high]
-
-
-def net_requirements(plant: Plant, index: int) -> tuple[Floats, Floats]:
-    """What each period adds to the least total output, and the stock that this output leaves."""
-    drawn = np.cumsum(plant.high[index]) - plant.initial_stock[index]
-    total = np.maximum.accumulate(np.maximum(drawn + plant.min_stock[index], 0.0))
-    return np.diff(total, prepend=0.0), total - drawn

@@ -86,14 +86,7 @@ class DlspModel(Mip):
         for period, made in enumerate(output):
             lowest, highest = made + float(at_high[period]), made + float(at_low[period])
             self.limit_stock(product, period, lowest, highest)
-        may_owe = self.goal.elastic or plant.min_stock[product].min() < 0
-        costs = [
-            quicksum(
-                self.stock_cost(product, t, made + float(left[t])) for t, made in enumerate(output)
-            )
-            for left in ([at_low, at_high] if may_owe else [at_low])
-        ]
-        self.costs.append(self.largest_of(costs))
+            self.costs.append(self.stock_cost(product, period, lowest, highest))
 
 
 def common_step(rates: Floats) -> float:

@@ -25,13 +25,29 @@ class Goal:
         return np.array(plant.weights) / sum(plant.weights)
 
     def objective(self, plant: Plant, audit: Audit) -> Floats:
-        """Per product, as reported."""
-        return audit.worst_costs if self.worst_case else self.score(plant, audit)
+        """Per product, as reported.
+
+        Fixed lots pay each period's worst holding and worst backlog, as in the robust
+        counterpart. Only with backlog is that more than the worst case.
+        """
+        played = audit.scenarios
+        if not self.worst_case:
+            return self._weighted(plant, audit)
+        if self.adaptive:
+            return audit.worst_costs
+        keeping = plant.holding_cost * np.maximum(audit.highest_stock, 0.0)
+        keeping += plant.backlog_cost * np.maximum(-audit.lowest_stock, 0.0)
+        costs: Floats = (played.production_cost[2] + played.setup_cost[2] + keeping).sum(axis=1)
+        return costs
 
     def score(self, plant: Plant, audit: Audit) -> Floats:
         """Per product, as the models see it: the objective with its tie-break."""
+        weighted = self._weighted(plant, audit)
+        return weighted + self.objective(plant, audit) if self.worst_case else weighted
+
+    def _weighted(self, plant: Plant, audit: Audit) -> Floats:
         weighted: Floats = self.weights(plant) @ audit.scenarios.cost.sum(axis=2)
-        return weighted + audit.worst_costs if self.worst_case else weighted
+        return weighted
 
     def objective_bound(self, score_bound: float) -> float:
         """No cost exceeds the worst case, so the tie-break adds at most its share."""

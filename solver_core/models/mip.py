@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -27,7 +28,17 @@ SETTINGS: dict[str, Any] = {
     "constraints/components/maxprerounds": 0,
     "heuristics/mpec/freq": -1,
     "heuristics/completesol/maxunknownrate": 1.0,
+    "separating/maxroundsroot": 8,
 }
+PLAIN_SEARCH: dict[str, Any] = {
+    "constraints/linear/sepafreq": 0,  # adds the model's own cuts
+    "separating/maxroundsroot": -1,
+    "branching/pscost/priority": 10**6,
+    "conflict/enable": False,
+    "heuristics/rounding/freq": 5,
+    "heuristics/completesol/freq": 0,
+}
+INTERRUPTIBLE = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING)
 
 
 @dataclass(frozen=True)
@@ -58,6 +69,7 @@ class Mip:
         self.unmet: list[Term] = []
         self.breaches: list[Term] = []
         self.contradicted = False
+        self._errors: list[Exception] = []
 
     def __enter__(self) -> Self:
         return self
@@ -140,16 +152,16 @@ class Mip:
         total.append(weight * slack)
         return slack
 
-    def stock_cost(self, product: int, period: int, stock: Term) -> Term:
-        """max(holding × stock, −backlog × stock), which is linear if stock cannot be negative."""
+    def stock_cost(self, product: int, period: int, lowest: Term, highest: Term) -> Term:
+        """holding × max(highest, 0) + backlog × max(−lowest, 0)."""
         plant = self.plant
-        holding = float(plant.holding_cost[product, period]) * stock
+        holding = float(plant.holding_cost[product, period])
         if plant.min_stock[product, period] >= 0 and not self.goal.elastic:
-            return holding
-        cost = self.variable()
-        self.at_most(holding, cost)
-        self.at_most(-float(plant.backlog_cost[product, period]) * stock, cost)
-        return cost
+            return holding * highest
+        held, owed = self.variable(), self.variable()
+        self.at_most(highest, held)
+        self.at_most(-lowest, owed)
+        return holding * held + float(plant.backlog_cost[product, period]) * owed
 
     def largest_of(self, terms: list[Term]) -> Term:
         if len(terms) == 1:
@@ -179,11 +191,11 @@ class Mip:
         self.scip.setParam("numerics/feastol", 1e-9)
 
     def hurry(self) -> None:
-        """For the many small solves, where setting up costs more than searching."""
+        """Plain branch and bound. The LPs are tight, so in a short solve nothing else pays."""
         self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
-        self.scip.setHeuristics(SCIP_PARAMSETTING.FAST)
-        self.scip.setSeparating(SCIP_PARAMSETTING.FAST)
-        self.scip.setParams(SETTINGS)
+        self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        self.scip.setParams(SETTINGS | PLAIN_SEARCH)
 
     def run(
         self,
@@ -207,7 +219,8 @@ class Mip:
         if on_solution:
             self._listen(SCIP_EVENTTYPE.BESTSOLFOUND, lambda: on_solution(self._best()))
         if on_bound:
-            self._listen(SCIP_EVENTTYPE.DUALBOUNDIMPROVED, lambda: on_bound(self._bound()))
+            # Not DUALBOUNDIMPROVED: between nodes it can announce a bound that does not hold.
+            self._listen(SCIP_EVENTTYPE.LPEVENT, lambda: on_bound(self._bound()))
         self._optimise(timer)
         status = scip.getStatus()
         if status in ("infeasible", "inforunbd"):
@@ -221,12 +234,14 @@ class Mip:
         """Minimises unmet demand, then breaches, then cost, each held while the next is."""
         for done, terms in enumerate((self.unmet, self.breaches, self.costs)):
             self.minimise(terms)
+            if terms is self.costs:
+                self.hurry()
             run = self.run(timer.within(timer.left / (3 - done)), nodes=nodes)
             yield run
             if run.best is None or terms is self.costs:
                 return
             self.scip.freeTransform()
-            self.at_most(quicksum(terms), run.best.value * (1 + 1e-9) + 1e-8)
+            self.at_most(quicksum(terms), run.best.value)
 
     def best_value(self, terms: Iterable[Term]) -> float:
         return float(self.scip.getSolVal(self.scip.getBestSol(), quicksum(terms)))
@@ -237,8 +252,9 @@ class Mip:
         def watch() -> None:
             # SCIP loses an interrupt that comes before the solve starts, so it is repeated.
             while not done.wait(0.02):
-                if timer.expired():
-                    self.scip.interruptSolve()
+                if (timer.expired() or self._errors) and self.scip.getStage() in INTERRUPTIBLE:
+                    with suppress(Exception):  # the stage has just changed
+                        self.scip.interruptSolve()
 
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()
@@ -247,12 +263,15 @@ class Mip:
         finally:
             done.set()
             watcher.join()
+        if self._errors:
+            raise self._errors[0]
 
     def _listen(self, event: int, callback: Callable[[], object]) -> None:
         def handle(*_: object) -> None:
-            # While it frees its tree, SCIP announces the best solution's value as a bound.
-            if self.scip.getStage() == SCIP_STAGE.SOLVING:
+            try:
                 callback()
+            except Exception as error:  # SCIP would turn it into an "unspecified error"
+                self._errors.append(error)
 
         self.scip.attachEventHandlerCallback(handle, [event], name=str(event))
 

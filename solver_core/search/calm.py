@@ -1,62 +1,70 @@
-"""Starting from the last plan, and keeping its setups unless moving them really saves."""
+"""Starting from the last plan, and changing as little of it as will do."""
+
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Flags
+from solver_core.domain.plant import Flags, Plant
+from solver_core.models.goal import Goal
+from solver_core.models.room import Room
 from solver_core.models.timer import Timer
-from solver_core.search.candidate import OBJECTIVE, WORST, Candidate
+from solver_core.search.candidate import BREACH, WORST, Candidate
 from solver_core.search.parts import optimise
 from solver_core.search.record import Record
 
-# A saving is real if it reaches either share: of the open periods' cost, or of the setups moved.
-SHARE_OF_COST = 0.001
-SHARE_OF_SETUPS = 0.1
+NEAR_PERIODS = 4
+MOST_LOTS_AT_ONCE = 2500
 
 
-def resume(record: Record, start: Plan | None, guarantee_cap: float | None) -> Flags | None:
-    """Offers the start if it still holds, and gives its setups either way."""
-    if start is None:
-        return None
+def resume(record: Record, start: Plan, guarantee_cap: float | None) -> None:
+    """Notes the start's setups, and offers it if its lots can still be made."""
     plant = record.plant
-    lots = [
+    placed = [
         lot
         for lot in start.lots
-        if lot.slot[:3] in plant.route_index
-        and all(period in plant.period_index for period in (lot.period, *lot.coefficients))
+        if lot.slot[:3] in plant.route_index and lot.period in plant.period_index
     ]
-    fixed_enough = record.goal.adaptive or not any(lot.coefficients for lot in lots)
-    candidate = Candidate.of(plant, record.goal, lots) if fixed_enough else None
-    if candidate and candidate.holds:
-        if guarantee_cap is not None:
-            record.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(WORST))
-        record.calm = candidate
-        record.offer(candidate)
-    setups = np.zeros(plant.max_lot.shape, dtype=bool)
-    for lot in lots:
-        setups[plant.locate(lot.slot)] = True
-    return setups
+    record.last_setups = np.zeros(plant.max_lot.shape, dtype=bool)
+    for lot in placed:
+        record.last_setups[plant.locate(lot.slot)] = True
+    readable = plant.period_index if record.goal.adaptive else {}
+    lots = [lot for lot in placed if all(period in readable for period in lot.coefficients)]
+    candidate = Candidate.of(plant, record.goal, lots)
+    if candidate and candidate.holds and guarantee_cap is not None:
+        record.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(WORST))
+    record.offer(candidate)
 
 
-def resize_lots(record: Record, timer: Timer, setups: Flags) -> None:
-    """The best plan on the last plan's setups."""
-    plant, room = record.plant, record.room.keeping(setups)
-    resized = optimise(plant, record.goal, room, timer.within(timer.left / 4), nodes=20)
-    if resized and resized.holds:
-        record.offer(resized)
-        if resized.total(WORST) <= record.cap and resized.beats(record.calm):
-            record.calm = resized
+def mend(record: Record, timer: Timer, setups: Flags) -> None:
+    """Sizes the lots anew on the last plan's setups, adding setups only where that fails."""
+    if setups.sum() <= MOST_LOTS_AT_ONCE:
+        record.offer(_least_change(record.plant, record.goal, setups, timer))
+    for product in np.flatnonzero(record.best.figures[:, BREACH]) if record.best else ():
+        assert record.best
+        part = record.best.part(np.array([product]))
+        found = _least_change(part.plant, record.goal, part.setups, timer)
+        record.offer_part(np.array([product]), found)
 
 
-def calmest(record: Record) -> Candidate | None:
-    best, calm, gap = record.best_within_cap, record.calm, record.options.gap
-    if best is None or calm is None:
-        return best
-    cost = calm.total(OBJECTIVE)
-    moved = record.plant.setup_cost[best.setups != calm.setups].sum()
-    real_saving = min(SHARE_OF_COST * cost, SHARE_OF_SETUPS * moved)
-    loses_proof = best.total(OBJECTIVE) <= record.bound * (1 + gap) + 1e-6 < cost
-    saves = (
-        cost - best.total(OBJECTIVE) >= real_saving + 1e-6 or not (best.setups != calm.setups).any()
-    )
-    return best if saves or loses_proof else calm
+def _least_change(plant: Plant, goal: Goal, setups: Flags, timer: Timer) -> Candidate | None:
+    for room in _widening(Room.of(plant), setups):
+        if timer.expired():
+            break
+        if (found := optimise(plant, goal, room, timer, nodes=50)) and found.holds:
+            return found
+    return None
+
+
+def _widening(room: Room, setups: Flags) -> Iterator[Room]:
+    """The same setups; more of them at either end of the horizon; any at either end."""
+    kept = room.keeping(setups)
+    yield kept
+    ends = np.zeros(setups.shape, dtype=bool)
+    ends[:, :NEAR_PERIODS] = True
+    last_used = np.flatnonzero(setups.any(axis=0)).max(initial=0)
+    ends[:, last_used:] = True
+    loose = room.keeping(setups, ends)
+    yield replace(kept, most=loose.most)
+    yield loose

@@ -57,15 +57,15 @@ class Candidate:
         lots = (lot for part in self.lots for lot in part)
         return Plan(tuple(sorted(lots, key=lambda lot: self.plant.locate(lot.slot)[::-1])))
 
-    def beats(self, other: "Candidate | None") -> bool:
-        """Less unmet demand comes first, then smaller breaches of stock limits, then cost."""
+    def beats(self, other: "Candidate | None", margin: float = 0.0) -> bool:
+        """Less unmet demand, then smaller breaches, then a cost lower by more than `margin`."""
         if other is None or self.holds != other.holds:
             return other is None or self.holds
-        for measure, noise in ((UNMET, 1e-5), (BREACH, 1e-5), (SCORE, 1e-7)):
+        for measure in (UNMET, BREACH):
             mine, theirs = self.total(measure), other.total(measure)
-            if abs(mine - theirs) > noise + 1e-11 * theirs:
+            if abs(mine - theirs) > 1e-5 + 1e-11 * theirs:
                 return mine < theirs
-        return False
+        return self.total(SCORE) + margin < other.total(SCORE) * (1 - 1e-11) - 1e-7
 
     def load(self, routes: Flags | slice = slice(None)) -> Floats:
         plant = self.plant

@@ -24,19 +24,22 @@ def refuse_if_too_large(plant: Plant, room: Room) -> None:
         )
 
 
-def solve_affine(record: Record, timer: Timer, shares_only: bool) -> None:
-    """A second round without the tie-break proves the worst case to the last digit."""
-    for goal in dict.fromkeys([record.goal, replace(record.goal, tie_break=0.0)]):
-        with AffineModel(record.plant, goal, record.room, timer, shares_only) as model:
-            if record.best and record.holds:
-                model.suggest(record.best.setups)
-            run = model.run(
-                on_solution=lambda found: (
-                    goal is record.goal and record.offer(audited(model, found))
-                ),  # noqa: B023
-                on_bound=lambda bound: record.prove(goal.objective_bound(bound)),  # noqa: B023
-            )
-            record.offer(audited(model, run.best))
-            record.prove(goal.objective_bound(run.bound))
-        if not run.finished or record.within(record.options.gap):
-            return
+def solve_affine(record: Record, timer: Timer, shares_only: bool) -> bool:
+    """Whether the model was solved to the end."""
+    goal = record.goal
+    with AffineModel(record.plant, goal, record.room, timer, shares_only) as model:
+        if record.best and record.holds:
+            model.suggest(record.best.setups)
+        run = model.run(
+            on_solution=lambda found: record.offer(audited(model, found)),
+            on_bound=record.prove_score,
+        )
+        record.offer(audited(model, run.best))
+    record.prove_score(run.bound)
+    if run.finished and goal.tie_break and record.holds and not record.within(record.options.gap):
+        # The tie-break blurs the last digits of the bound.
+        plain = replace(goal, tie_break=0.0)
+        with AffineModel(record.plant, plain, record.room, timer, shares_only) as model:
+            run = model.run(on_bound=record.prove)
+        record.prove(run.bound)
+    return run.finished

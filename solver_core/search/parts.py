@@ -1,16 +1,19 @@
 """Solves one plant, or a part of one, to an audited candidate."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
-from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.compact import CompactModel
 from solver_core.models.dlsp import DlspModel
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Solution
 from solver_core.models.room import Room
-from solver_core.models.timer import Timer
+from solver_core.models.timer import Expired, Timer
 from solver_core.search.candidate import Candidate
+
+CLOSE_ENOUGH = 2e-5
 
 
 def model_of(plant: Plant, goal: Goal, room: Room, timer: Timer) -> Mip:
@@ -26,7 +29,8 @@ def audited(model: Mip, solution: Solution | None) -> Candidate | None:
     candidate = Candidate.of(plant, goal, solution.lots)
     if (candidate and (candidate.holds or goal.elastic)) or plant.model == "DLSP":
         return candidate
-    with model.within(model.room.keeping(solution.setups)) as again:
+    settled = None
+    with suppress(Expired), model.within(model.room.keeping(solution.setups)) as again:
         again.tighten()
         settled = again.run(nodes=200).best
     return (settled and Candidate.of(plant, goal, settled.lots)) or candidate
@@ -37,21 +41,15 @@ def optimise(
     goal: Goal,
     room: Room,
     timer: Timer,
-    *,
     nodes: int,
-    gap: float = 0.0,
     cutoff: float = math.inf,
-    prices: Floats | None = None,
-    start: Flags | None = None,
 ) -> Candidate | None:
-    """A good plan that keeps every limit, from a short search."""
-    with model_of(plant, goal, room, timer) as model:
+    """A plan that keeps every limit and scores below `cutoff`, from a short search."""
+    gap = CLOSE_ENOUGH * cutoff if cutoff < math.inf else 0.0
+    with suppress(Expired), model_of(plant, goal, room, timer) as model:
         model.hurry()
-        if prices is not None:
-            model.price_capacity(prices)
-        if start is not None:
-            model.suggest(start)
-        return audited(model, model.run(nodes=nodes, gap=gap, cutoff=cutoff).best)
+        return audited(model, model.run(nodes=nodes, gap=gap, cutoff=cutoff * (1 - 1e-7)).best)
+    return None
 
 
 def least_breaches(
@@ -59,7 +57,7 @@ def least_breaches(
 ) -> Candidate | None:
     """Minimises unmet demand, then breaches of stock limits, then cost."""
     best = None
-    with model_of(plant, replace(goal, elastic=True), room, timer) as model:
+    with suppress(Expired), model_of(plant, replace(goal, elastic=True), room, timer) as model:
         for run in model.run_in_order(timer, nodes):
             candidate = run.best and Candidate.of(plant, goal, run.best.lots)
             if candidate and candidate.beats(best):

@@ -5,12 +5,16 @@ import threading
 import time
 
 from solver_core.domain.options import Options
-from solver_core.domain.plant import Ints, Plant
+from solver_core.domain.plant import Flags, Ints, Plant
 from solver_core.models.goal import Goal
 from solver_core.models.room import Room
 from solver_core.search.candidate import OBJECTIVE, SCORE, WORST, Candidate
 
 NO_GAP = 1e-7
+# Adding or dropping a setup of the last plan must save this share of its cost. All moves together
+# need save no more than a share of the gap asked for, which so stays within reach.
+SHARE_OF_SETUP = 0.1
+SHARE_OF_GAP = 0.5
 
 
 class Record:
@@ -23,7 +27,7 @@ class Record:
         self.bound = 0.0  # on the open periods' objective; inf once no guarantee is possible
         self.cap = math.inf
         self.best_within_cap: Candidate | None = None
-        self.calm: Candidate | None = None  # the best plan on the last plan's setups
+        self.last_setups: Flags | None = None  # of the plan that this one replaces
         self.gave_up = False  # on a guarantee, and turned to a best effort
         self._lock = threading.RLock()
 
@@ -45,18 +49,30 @@ class Record:
         if candidate is None:
             return False
         with self._lock:
-            if candidate.total(WORST) <= self.cap and candidate.beats(self.best_within_cap):
+            if candidate.total(WORST) <= self.cap and self._prefers(candidate, self.best_within_cap):
                 self.best_within_cap = candidate
-            if not candidate.beats(self.best):
+            if not self._prefers(candidate, self.best):
                 return False
             if not self.holds and (candidate.holds or self.best is None):
                 self.first_plan_at = time.monotonic()
             self.best = candidate
             return True
 
+    def _prefers(self, candidate: Candidate, other: Candidate | None) -> bool:
+        if other is None or self.last_setups is None:
+            return candidate.beats(other)
+        most = SHARE_OF_GAP * self.options.gap * other.total(SCORE)
+        mine, theirs = (
+            min(SHARE_OF_SETUP * self.plant.setup_cost[one.setups != self.last_setups].sum(), most)
+            for one in (candidate, other)
+        )
+        return candidate.beats(other, margin=mine - theirs)
+
     def offer_part(self, products: Ints, part: Candidate | None) -> bool:
         with self._lock:
-            return bool(self.best and part) and self.offer(self.best.with_part(products, part))  # type: ignore
+            if self.best is None or part is None:
+                return False
+            return self.offer(self.best.with_part(products, part))
 
     def prove(self, objective_bound: float) -> None:
         with self._lock:
@@ -71,8 +87,9 @@ class Record:
             return False
         return best.total(OBJECTIVE) <= self.bound * (1 + max(gap, NO_GAP)) + 1e-9
 
-    def satisfied(self) -> bool:
-        patient = time.monotonic() - self.started < self.options.patience
-        return self.within(
-            min(self.goal.tie_break, self.options.gap) if patient else self.options.gap
-        )
+    def settled(self) -> bool:
+        """Whether there is no more to look for: the gap is proven, or that no plan can hold."""
+        gap = self.options.gap
+        if time.monotonic() - self.started < self.options.patience:
+            gap = 0.0
+        return self.impossible or self.within(gap)

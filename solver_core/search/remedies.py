@@ -12,10 +12,11 @@ from solver_core.domain.listing import name_list
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant, band
 from solver_core.domain.result import NoPlanError, Result
-from solver_core.domain.wording import METHOD_NAMES, Wording
+from solver_core.domain.wording import METHOD_NAMES
+from solver_core.search.shortfalls import UNGROUPED
 from solver_core.search.solve import can_guarantee, solve
 
-quantity, percent = Wording().quantity, Wording().percent
+quantity, percent = UNGROUPED.quantity, UNGROUPED.percent
 NAMES_LISTED = 4
 
 

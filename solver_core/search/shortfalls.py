@@ -12,7 +12,9 @@ from solver_core.domain.result import Shortfall
 from solver_core.domain.rules import Rules, stock_tolerance, total_by
 from solver_core.domain.wording import Wording
 
-quantity = Wording().quantity
+# These sentences are shown in any locale, and in some, 2,520 would read as two and a half.
+UNGROUPED = Wording(lambda value, decimals: f"{value:.{decimals}f}")
+quantity = UNGROUPED.quantity
 
 
 def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:

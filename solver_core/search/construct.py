@@ -1,0 +1,58 @@
+"""A first plan, made product by product."""
+
+import numpy as np
+
+from solver_core.domain.plant import Floats, Ints
+from solver_core.models.room import Room
+from solver_core.models.timer import Timer
+from solver_core.search.candidate import BREACH, Candidate
+from solver_core.search.parts import least_breaches, optimise
+from solver_core.search.paths import BLOCKED, Paths
+from solver_core.search.record import Record
+from solver_core.search.runs import Runs
+
+FORBIDDEN = BLOCKED * 1e12
+PRODUCT_SECONDS = 1.0
+
+
+def negotiate(record: Record, paths: Paths | Runs, prices: Floats, timer: Timer, rounds: int) -> None:
+    """Each product in turn takes its best path, paying ever more for hours beyond capacity."""
+    plant, capacity = record.plant, record.room.capacity
+    rng = np.random.default_rng(rounds)
+    load = np.zeros(capacity.shape)
+    chosen: dict[int, Ints] = {}
+
+    def take_turns(prices: Floats, penalty: float) -> None:
+        for product in rng.permutation(len(plant.products)).tolist():
+            timer.check()
+            if product in chosen:
+                paths.add_load(load, chosen.pop(product), -1)
+            if (arcs := paths.best_of(product, prices, capacity - load, penalty)) is not None:
+                chosen[product] = arcs
+                paths.add_load(load, arcs)
+
+    for share in np.geomspace(0.02, 5, rounds):
+        take_turns(prices, share * paths.cost_per_hour)
+        if (load <= capacity).all():
+            break
+    for share in (1.0, 0.5, 0.0) if rounds else (1.0,):
+        take_turns(share * prices, FORBIDDEN)
+    lots = [lot for product, arcs in chosen.items() for lot in paths.lots(product, arcs)]
+    record.offer(Candidate.of(plant, record.goal, [*plant.pinned, *lots]))
+
+
+def complete(record: Record, timer: Timer) -> None:
+    """Solves each product that still breaks a limit on the capacity left, largest first."""
+    plant, goal = record.plant, record.goal
+    record.offer(Candidate.of(plant, goal, plant.pinned))
+    for index in np.argsort(-plant.high.sum(axis=1)):
+        timer.check()
+        assert record.best
+        if record.best.figures[index, BREACH]:
+            product = np.array([index])
+            alone = record.best.part(product).plant
+            room = Room.of(alone)
+            found = optimise(alone, goal, room, timer.within(PRODUCT_SECONDS), nodes=100)
+            found = found or least_breaches(alone, goal, room, timer.within(PRODUCT_SECONDS), 1)
+            record.offer_part(product, found)
+    record.gave_up = True

@@ -1,0 +1,148 @@
+"""Slow, plain reference answers that share no code with the models or the audit."""
+
+import itertools
+import math
+
+import numpy as np
+from pyscipopt import Model, quicksum
+
+
+def corners(plant, product):
+    return itertools.product(
+        *({*ends} for ends in zip(plant.low[product], plant.high[product], strict=True))
+    )
+
+
+def walk(plant, plan, product, demand):
+    """One product under one demand: its cost, its stocks, and each of its lots' size."""
+    seen = dict(zip(plant.periods, demand, strict=True))
+    own = [lot for lot in plan.lots if lot.product == plant.products[product]]
+    cost, stock, stocks, sizes = 0.0, plant.initial_stock[product], [], {}
+    running = {route for route in plant.routes_of(product) if plant.running[route]}
+    for period, label in enumerate(plant.periods):
+        now = set()
+        for lot in (lot for lot in own if lot.period == label):
+            route = plant.route_index[lot.product, lot.machine, lot.shift]
+            size = lot.constant + sum(share * seen[at] for at, share in lot.coefficients.items())
+            sizes[route, period] = size
+            stock += size
+            cost += plant.unit_cost[route, period] * size
+            if plant.model == "CLSP" or route not in running:
+                cost += plant.setup_cost[route, period]
+            now.add(route)
+        running = now
+        stock -= demand[period]
+        stocks.append(stock)
+        cost += plant.holding_cost[product, period] * max(stock, 0)
+        cost += plant.backlog_cost[product, period] * max(-stock, 0)
+    return cost, stocks, sizes
+
+
+def brute_force(plant, plan):
+    """Over all corners of the band: the worst cost, the stock range, and whether limits hold."""
+    worst, lowest, highest, holds = 0.0, [], [], True
+    load = np.zeros(plant.capacity.shape)
+    for product in range(len(plant.products)):
+        costs, stocks, sizes = zip(
+            *(walk(plant, plan, product, demand) for demand in corners(plant, product)), strict=True
+        )
+        worst += max(costs)
+        lowest.append(np.min(stocks, axis=0))
+        highest.append(np.max(stocks, axis=0))
+        for route, period in sizes[0]:
+            made = [size[route, period] for size in sizes]
+            holds &= min(made) >= plant.min_lot[route] - 1e-6
+            holds &= max(made) <= plant.max_lot[route, period] + 1e-6
+            hours = max(made) / plant.rate[route] + plant.setup_time[route]
+            load[plant.route_machine[route], plant.route_shift[route], period] += hours
+    lowest, highest = np.array(lowest), np.array(highest)
+    holds &= (load <= plant.capacity + 1e-6).all()
+    holds &= (lowest >= plant.min_stock - 2e-6).all() and (highest <= plant.max_stock + 2e-6).all()
+    return worst, lowest, highest, bool(holds)
+
+
+def best_affine(plant, adaptive=True, worst_case=True):
+    """The best affine CLSP plan's objective, with every limit written out at every corner."""
+    model = Model()
+    model.hideOutput()
+    total, hours = 0, {}
+    for product in range(len(plant.products)):
+        rules = {}
+        for route, period in itertools.product(plant.routes_of(product), range(len(plant.periods))):
+            where = plant.route_machine[route], plant.route_shift[route], period
+            if plant.capacity[where]:
+                seen = period + 1 - plant.lag if adaptive else 0
+                kind = "I" if plant.whole_units else "C"
+                terms = [model.addVar(lb=-1e4, ub=1e4, vtype=kind) for _ in range(1 + seen)]
+                setup, largest = model.addVar(vtype="B"), model.addVar()
+                model.addCons(largest <= min(plant.max_lot[route, period], 400) * setup)
+                used = largest / plant.rate[route] + plant.setup_time[route] * setup
+                hours.setdefault(where, []).append(used)
+                rules[route, period] = terms, setup, largest
+        worst = model.addVar()
+        for demand in corners(plant, product):
+            model.addCons(worst >= _cost(model, plant, product, rules, demand))
+        named = plant.low[product], plant.forecast[product], plant.high[product]
+        mean = quicksum(
+            weight / sum(plant.weights) * _cost(model, plant, product, rules, demand)
+            for weight, demand in zip(plant.weights, named, strict=True)
+        )
+        total += worst if worst_case else mean
+    for where, used in hours.items():
+        model.addCons(quicksum(used) <= plant.capacity[where])
+    model.setObjective(total)
+    model.optimize()
+    return model.getObjVal() if model.getNSols() else math.inf
+
+
+def _cost(model, plant, product, rules, demand):
+    cost, stock = 0, quicksum([plant.initial_stock[product]])
+    for period in range(len(plant.periods)):
+        for (route, when), (terms, setup, largest) in rules.items():
+            if when == period:
+                size = terms[0] + quicksum(k * d for k, d in zip(terms[1:], demand, strict=False))
+                model.addCons(size >= plant.min_lot[route] * setup)
+                model.addCons(size <= largest)
+                cost += plant.unit_cost[route, period] * size
+                cost += plant.setup_cost[route, period] * setup
+                stock = stock + size
+        stock = stock - demand[period]
+        level = model.addVar(
+            lb=max(plant.min_stock[product, period], -1e6),
+            ub=min(plant.max_stock[product, period], 1e6),
+        )
+        keeping = model.addVar()
+        model.addCons(level == stock)
+        model.addCons(keeping >= plant.holding_cost[product, period] * level)
+        model.addCons(keeping >= -plant.backlog_cost[product, period] * level)
+        cost += keeping
+    return cost
+
+
+def best_schedule(plant):
+    """The least static objective of a DLSP, by trying every schedule."""
+    periods, best = len(plant.periods), math.inf
+    choices = [
+        [None, *np.flatnonzero(plant.route_machine == machine)]
+        for machine in range(len(plant.machines))
+        for _ in range(periods)
+    ]
+    for schedule in itertools.product(*choices):
+        runs = np.zeros((len(plant.rate), periods))
+        for index, route in enumerate(schedule):
+            if route is not None:
+                runs[route, index % periods] = 1
+        made = np.zeros(plant.low.shape)
+        np.add.at(made, plant.route_product, runs * plant.rate[:, None])
+        lowest, highest = (
+            plant.initial_stock[:, None] + np.cumsum(made - demand, axis=1)
+            for demand in (plant.high, plant.low)
+        )
+        if (lowest >= plant.min_stock - 1e-9).all() and (highest <= plant.max_stock + 1e-9).all():
+            starts = np.maximum(np.diff(runs, prepend=plant.running[:, None] * 1.0), 0)
+            cost = (runs * plant.rate[:, None] * plant.unit_cost + starts * plant.setup_cost).sum()
+            cost += (
+                plant.holding_cost * highest.clip(0) + plant.backlog_cost * (-lowest).clip(0)
+            ).sum()
+            best = min(best, cost)
+    return best
