@@ -32,6 +32,7 @@ from solver_core.studies.scenarios import draw_scenarios
 IMAGES = Path(__file__).parent / "images"
 SIZE = (1366, 700)  # what a 1366 × 768 screen leaves, under a title bar and over a task bar
 CLOSED_PERIODS = 4
+SCENARIOS = 4
 
 
 class Camera:
@@ -62,7 +63,6 @@ class Camera:
         image = self.window.grab().toImage()
         if (image.width(), image.height()) != SIZE:
             print(f"{name} does not fit: {image.width()} × {image.height()}", file=sys.stderr)
-        image.setText("Software", "Lotwise")
         file = self.folder / f"{re.sub(r'[^a-z0-9]+', '-', name.lower()).strip('-')}.png"
         image.convertToFormat(QImage.Format.Format_RGB888).save(str(file), quality=0)
 
@@ -123,15 +123,20 @@ def shoot_docs(camera: Camera, seconds: float) -> None:
     theme.choose("light")
     project = planned("factory-clsp", seconds)
     camera.load(project, "factory-clsp")
-    camera.turn_to("Plan")
+    plant = project.result.plant
+    in_sight = [lot for lot in project.result.plan.lots if plant.period_index[lot.period] < 10]
+    lot = max(in_sight, key=lambda lot: lot.constant * (len(lot.coefficients) > 1))
+    table = camera.turn_to("Plan").grid.table
+    table.select(plant.product_index[lot.product], plant.period_index[lot.period] + 1)
     camera.shoot("plan")
     camera.load(with_variants(project), "factory-clsp")
     camera.turn_to("What-if")
     camera.shoot("what-if")
-    camera.load(rolled_on(project), "factory-clsp")
-    camera.turn_to("Stock")
+    project = planned("factory-dlsp", seconds)
+    camera.load(rolled_on(project), "factory-dlsp")
+    camera.turn_to("Stock").show_product("P10")
     camera.shoot("stock")
-    camera.load(planned("factory-dlsp", seconds), "factory-dlsp")
+    camera.load(project, "factory-dlsp")
     page = camera.turn_to("Plan")
     page.tabs.setCurrentWidget(page.schedule)
     camera.shoot("schedule")
@@ -142,6 +147,9 @@ def shoot_all(camera: Camera, seconds: float) -> None:
     for example in ("factory-clsp", "factory-dlsp"):
         project = planned(example, seconds)
         camera.load(with_variants(rolled_on(project)), example)
+        compare = camera.turn_to("Risk").compare
+        compare.count.setValue(SCENARIOS)
+        compare.run.click()
         camera.shoot_pages(example)
         camera.load(beyond_help(project), example)
         camera.shoot_pages(f"{example} best effort", ["Plan", "Stock"], tabs=False)

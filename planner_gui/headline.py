@@ -7,6 +7,7 @@ from solver_core.domain.result import Result
 from solver_core.domain.wording import METHOD_NAMES, Statement
 
 MOST_NOTES = 6  # a plan from an altered file can have one for every lot
+NO_GUARANTEE = "This method guarantees nothing."
 STALE = (
     "This plan is out of date: the data, the pins or the method have changed since it was made. "
     "Plan again before you use it."
@@ -18,7 +19,7 @@ def figures(result: Result, stale: bool) -> list[Statement]:
     guaranteed, status = wording.guaranteed_cost(result), wording.status(result)
     plant, method = result.plant, result.options.method_for(result.plant)
     if stale and result.guaranteed_cost is not None:
-        sentence = f"It was {guaranteed.value}. Plan again for a guarantee on today's data."
+        sentence = f"It was {guaranteed.value}, for the earlier data."
         guaranteed = guaranteed._replace(value="Out of date", sentence=sentence)
     forecast = wording.forecast_cost(result)
     if result.audit.scenarios.shortage[1].any():
@@ -41,7 +42,8 @@ def caution(result: Result, stale: bool) -> tuple[str, str]:
         sentences += ["Best-effort plan, with no guarantee.", wording.safe_periods(result)]
     elif result.guaranteed_cost is None:
         kind = "warning"
-        sentences.append("This method guarantees nothing.")
+        if not any(NO_GUARANTEE in note for note in result.notes):
+            sentences.append(NO_GUARANTEE)
         if not result.audit.holds:
             sentences.append(wording.safe_periods(result))
     sentences += result.notes[:MOST_NOTES]

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
+from threading import Event
 
 from planner_gui.formats import wording
 from planner_gui.headline import STALE
@@ -37,10 +38,12 @@ def export_plan(workspace: Workspace) -> None:
     if project.stale:
         result, simulation = replace(result, notes=(STALE, *result.notes)), None
 
-    def write(path: Path) -> None:
+    def write(path: Path, stop: Event) -> bool:
         from solver_core.files import export  # slow to load
 
-        export.export_plan(path, result, tables, simulation=simulation, wording=wording)
+        return export.export_plan(
+            path, result, tables, simulation=simulation, wording=wording, stop=stop
+        )
 
     if path := _ask_path(workspace, "Export the plan", "plan.xlsx", EXCEL):
         _write(workspace, path, write)
@@ -49,10 +52,10 @@ def export_plan(workspace: Workspace) -> None:
 def export_data(workspace: Workspace) -> None:
     tables = workspace.document.project.tables
 
-    def write(path: Path) -> None:
+    def write(path: Path, stop: Event) -> bool:
         from solver_core.files import export
 
-        export.export_tables(path, tables)
+        return export.export_tables(path, tables, stop)
 
     if path := _ask_path(workspace, "Export the data", "data.xlsx", EXCEL):
         _write(workspace, path, write)
@@ -67,7 +70,7 @@ def print_work_list(workspace: Workspace, period: int = 0) -> None:
     name = f"work list {result.plant.periods[period]}.pdf"
     if path := _ask_path(workspace, "Print the work list", name, PDF):
         sheet = printing.Printout(title, result, stale)
-        _write(workspace, path, lambda path: write_file(path, sheet.work_list(period)))
+        _print(workspace, path, lambda: sheet.work_list(period))
 
 
 def print_report(workspace: Workspace) -> None:
@@ -79,7 +82,7 @@ def print_report(workspace: Workspace) -> None:
         return
     if path := _ask_path(workspace, "Print a plan report", "report.pdf", PDF):
         sheet, charts = printing.Printout(title, result, stale), report_charts(result)
-        _write(workspace, path, lambda path: write_file(path, sheet.report(charts)))
+        _print(workspace, path, lambda: sheet.report(charts))
 
 
 def _plan_to_write(workspace: Workspace) -> Result | None:
@@ -95,10 +98,20 @@ def _ask_path(workspace: Workspace, title: str, ending: str, name_filter: str) -
     return workspace.ask_save_path(title, name, name_filter)
 
 
-def _write(workspace: Workspace, path: Path, write: Callable[[Path], None]) -> None:
-    workspace.runner.start(
-        f"Writing {path.name}",
-        lambda _: write(path),
-        lambda _: workspace.notify(f"{path.name} is written."),
-        tied=False,
-    )
+def _print(workspace: Workspace, path: Path, render: Callable[[], bytes]) -> None:
+    def write(path: Path, stop: Event) -> bool:
+        pdf = render()
+        if stop.is_set():
+            return False
+        write_file(path, pdf)
+        return True
+
+    _write(workspace, path, write)
+
+
+def _write(workspace: Workspace, path: Path, write: Callable[[Path, Event], bool]) -> None:
+    def tell(written: bool) -> None:
+        workspace.notify(f"{path.name} is written." if written else "Stopped. Nothing was written.")
+
+    title = f"Writing {path.name}"
+    workspace.runner.start(title, lambda job: write(path, job.stop), tell, tied=False)

@@ -17,16 +17,18 @@ OVERHANG = 26  # the margin at the right, into which the last label may reach
 class Axis(pg.AxisItem):  # type: ignore[misc]
     def __init__(self, side: str) -> None:
         self.labels: Sequence[str] | None = None
-        self.percent = False
+        self.percent = self.whole = False
         self._room = 1
         super().__init__(side, maxTickLength=4)
         self.enableAutoSIPrefix(False)
         self.setStyle(maxTickLevel=0, hideOverlappingLabels=False, tickAlpha=36)
 
-    def describe(self, title: str, labels: Sequence[str] | None, percent: bool) -> None:
+    def describe(
+        self, title: str, labels: Sequence[str] | None, percent: bool, whole: bool = False
+    ) -> None:
         """With `labels`, the positions 0, 1, ... carry them."""
         metrics = QFontMetrics(self.font())
-        self.percent = percent
+        self.percent, self.whole = percent, whole
         self.labels = labels and [
             metrics.elidedText(" ".join(label.split()), Qt.TextElideMode.ElideMiddle, LONGEST_LABEL)
             for label in labels
@@ -73,6 +75,6 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         if self.orientation == "bottom":
             ends = self.tickStrings([low, high], 1, (high - low) / 20)
             room = max(map(metrics.horizontalAdvance, ends)) + 28
-        least = room * (high - low) / size
+        least = max(room * (high - low) / size, float(self.whole))
         power: float = 10 ** math.floor(math.log10(least))
         return next(power * factor for factor in (1, 2, 5, 10, 20) if power * factor >= least)

@@ -74,6 +74,7 @@ class Chart(QFrame):
         y_labels: Sequence[str] | None = None,
         x_percent: bool = False,
         y_percent: bool = False,
+        y_whole: bool = False,
         hover: Hover | None = None,
     ) -> None:
         """Starts afresh. An axis with labels carries them at 0, 1, ..."""
@@ -84,7 +85,7 @@ class Chart(QFrame):
         self._x_title, self._x_labels = x, x_labels
         self._formats = [formats.percent if on else formats.number for on in (x_percent, y_percent)]
         self.plot.x_axis.describe(x, x_labels, x_percent)
-        self.plot.y_axis.describe(y, y_labels, y_percent)
+        self.plot.y_axis.describe(y, y_labels, y_percent, y_whole)
         self.plot.reset(x_labels, y_labels)
         self.plot.hover = hover or (self._values_at if x_labels else self._nearest_point)
         self._show_plot(True)

@@ -2,11 +2,11 @@
 
 from PySide6.QtWidgets import QVBoxLayout
 
-from planner_gui.formats import counted
 from planner_gui.pages.plan_tab import PlanTab, ShownPlan
 from planner_gui.tables.changes import ChangesTable
 from planner_gui.widgets import label
 from planner_gui.workspace import Workspace
+from solver_core.horizon.telling import changes_sentence
 
 
 class ChangesTab(PlanTab):
@@ -23,8 +23,7 @@ class ChangesTab(PlanTab):
         changes = planned.changes if planned else ()
         setups = sum(change.moves_setup for change in changes)
         self.summary.setText(
-            f"Since the last plan: {counted(setups, 'lot')} added or dropped, and "
-            f"{counted(len(changes) - setups, 'lot')} resized. Units are at the forecast."
+            f"{changes_sentence(setups, len(changes) - setups)} Units are at the forecast."
             if changes
             else "No lot differs from an earlier plan. After a replan, what moved is listed here."
         )

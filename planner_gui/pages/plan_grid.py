@@ -50,6 +50,7 @@ class GridTab(PlanTab):
         self._key = {mark: label(f"{mark} {name}") for mark, name in KEY.items()}
         self._chosen = ("", "")
         self._choices: dict[tuple[str, str], list[tuple[str, Slot]]] = {}
+        workspace.document.loaded.connect(self._start_afresh)
 
         row = QHBoxLayout()
         row.addWidget(self.filter)
@@ -81,6 +82,10 @@ class GridTab(PlanTab):
         card.body.addWidget(self.rules, 1)
         card.body.addLayout(buttons)
         return card
+
+    def _start_afresh(self) -> None:
+        self._chosen = ("", "")
+        self.filter.clear()
 
     def draw(self, plan: ShownPlan) -> None:
         plant, grid, inputs = plan.result.plant, plan.grid, self.workspace.document.project.inputs

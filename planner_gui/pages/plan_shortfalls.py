@@ -38,7 +38,8 @@ class ShortfallsTab(PlanTab):
         self.search = button("Search longer", lambda: self._look_for_remedies(longer=True))
         self._job: Job | None = None
         self._advised: Result | None = None
-        workspace.document.changed.connect(self._drop_outdated_search)
+        workspace.document.changed.connect(self._give_way)
+        workspace.runner.changed.connect(self._give_way)
 
         card = Card("What would restore the guarantee")
         card.body.addWidget(self.remedies)
@@ -66,6 +67,7 @@ class ShortfallsTab(PlanTab):
         if self.workspace.document.project.stale:
             self.remedies.setPlainText("Plan again to see whether a remedy is still needed.")
             self.search.hide()
+            self._advised = None
         elif self._advised is not plan.result:
             self._look_for_remedies()
 
@@ -83,13 +85,17 @@ class ShortfallsTab(PlanTab):
             tied=False,
         )
 
-    def _drop_outdated_search(self) -> None:
-        project = self.workspace.document.project
-        if self._job and (project.stale or project.result is not self._advised):
+    def _give_way(self) -> None:
+        """Other data makes the search pointless, and another solve needs the processor."""
+        project, busy = self.workspace.document.project, self.workspace.runner.busy
+        if self._job and (busy or project.stale or project.result is not self._advised):
             self._job.cancel()
             self._job = self._advised = None
+            self.remedies.setPlainText("The search for remedies was interrupted.")
+            self.search.show()
 
     def _list_remedies(self, remedies: tuple[Remedy, ...]) -> None:
+        self._job = None
         paragraphs = [f"• {remedy.text}" for remedy in remedies]
         closing = "Each of these is enough alone: a plan was made with it, and it holds."
         if not remedies:

@@ -6,7 +6,6 @@ from planner_gui.headline import caution
 from planner_gui.pages.base import Page
 from planner_gui.widgets import Banner, EmptyState, action_button, button
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
 from solver_core.domain.result import Result
 
 
@@ -58,7 +57,7 @@ class ResultPage(Page):
         elif project.finished:
             title = "Every period is closed"
             text = "Add periods to Demand to go on. The History page shows what happened."
-        elif not any(row[0] for row in project.tables.rows(fields.PRODUCTS)):
+        elif self.document.blank:
             title, text = "No data yet", "Open a workbook or an example, or type in your plant."
             step = self._start
         elif not all(problem.warning for problem in self.document.problems):

@@ -23,8 +23,8 @@ COLUMNS = {
     "Room": "The fewest units between the stock and a limit, for any demand in the band. "
     "Below 0, the limit can break.",
     "Limit": "The limit that the stock comes nearest to.",
-    "First in": "The first period in which it comes so near.",
-    "Periods there": "In how many periods the stock can reach a limit.",
+    "When": "The first period in which the room is that small.",
+    "Periods at limit": "In how many periods the stock can reach a limit, or break it.",
 }
 MOST_ACTUALS = 52  # a project can roll on for years
 LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
@@ -48,6 +48,7 @@ class StockPage(ResultPage):
         self._margins: list[Margin] = []
         self._row = 0
         self._product = ""
+        self.document.loaded.connect(self._start_afresh)
 
         overview, detail = QWidget(), QWidget()
         left, right, top = QVBoxLayout(overview), QVBoxLayout(detail), QHBoxLayout()
@@ -93,6 +94,10 @@ class StockPage(ResultPage):
         self.outdated |= self.paths.simulation is not self.workspace.simulation
         super().showEvent(event)
 
+    def _start_afresh(self) -> None:
+        self._product = ""
+        self.filter.clear()
+
     def _choose(self, row: int, _column: int) -> None:
         assert self._result
         self._row = row
@@ -120,18 +125,23 @@ def show_stock(workspace: Workspace, product: str) -> None:
 
 
 def verdict(result: Result, margin: Margin) -> str:
-    plant, lowest = result.plant, result.audit.lowest_stock[margin.product].min()
+    plant, audit = result.plant, result.audit
+    lowest = audit.lowest_stock[margin.product].min()
     name, period = plant.products[margin.product], plant.periods[margin.period]
     limit, units = f"{LIMITS[margin.limit]} stock", wording.quantity(abs(margin.room))
+    units += " unit" if units == "1" else " units"
     if margin.room < 0:
-        side = "fall below" if margin.limit == "min stock" else "rise above"
-        return f"{name} can {side} its {limit}, by as much as {units} units in {period}."
+        first = plant.periods[(audit.below_min + audit.above_max)[margin.product].nonzero()[0][0]]
+        side = "below" if margin.limit == "min stock" else "above"
+        return (
+            f"{name} can break a limit from {first}: at worst {units} {side} {limit}, in {period}."
+        )
     if margin.limit is None:
         text = f"{name} has no stock limit."
     elif margin.room == 0:
         text = f"{name} can reach its {limit}, first in {period}, but stays within its limits."
     else:
-        text = f"{name} stays at least {units} units from its limits, nearest in {period}."
+        text = f"{name} stays at least {units} from its limits, nearest in {period}."
     if math.isinf(plant.min_stock[margin.product].min()) and round(lowest, 2) < 0:
         text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
     return text

@@ -1,5 +1,6 @@
 """The What-if page: named variants of the data, and their plans side by side."""
 
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QSplitter,
@@ -11,7 +12,7 @@ from PySide6.QtWidgets import (
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.variants import draw_variants
-from planner_gui.formats import MISSING, exact
+from planner_gui.formats import MISSING, exact, percent
 from planner_gui.pages.base import Page
 from planner_gui.pages.what_if_actions import VariantActions
 from planner_gui.pages.what_if_columns import STATUS, Column, compare
@@ -22,6 +23,7 @@ from planner_gui.widgets import Banner, EmptyState, button, label, remember_size
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain import fields
+from solver_core.domain.tables import Cell, Row
 from solver_core.horizon.project import Project
 
 INTRODUCTION = (
@@ -95,7 +97,7 @@ class WhatIfPage(Page):
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         splitter.addWidget(self.table)
         splitter.addWidget(side)
-        remember_sizes(splitter, "what-if", [5900, 4100])
+        remember_sizes(splitter, "what-if", [6200, 3800])
         return splitter
 
     def refresh(self) -> None:
@@ -133,10 +135,18 @@ class WhatIfPage(Page):
         names = [column.name for column in columns]
         chosen = names.index(self._chosen) if self._chosen in names else len(names) - 1
         self.table.set_rows(["", *names], rows, style=style)
-        for index in range(len(names) + 1):  # bold text is wider than the table measured
-            self.table.setColumnWidth(index, self.table.columnWidth(index) + 4)
+        self._fit_columns([["", *names], *rows])
         self.table.select(0, chosen + 1)
         draw_variants(self.chart, [(one.name, one.result) for one in columns if one.result])
+
+    def _fit_columns(self, rows: list[list[str]]) -> None:
+        """Tighter than the table's own fit, and right for bold: more variants stay in sight."""
+        bold = self.font()
+        bold.setBold(True)
+        metrics = {True: QFontMetrics(bold), False: self.fontMetrics()}
+        widths = [map(metrics[row[0] in HEADLINES].horizontalAdvance, row) for row in rows]
+        for index, column in enumerate(zip(*widths, strict=True)):
+            self.table.setColumnWidth(index, max(column) + 16)
 
     def _choose(self, index: int) -> None:
         column = self._columns[index]
@@ -145,7 +155,7 @@ class WhatIfPage(Page):
         fails = column.result is not None and column.result.guaranteed_cost is None
         self.remark.show_message(column.remark, "danger" if fails else "info")
         headers = ["Table", "Row", "Column", "Current", "Variant"]
-        self.data_changes.set_rows(headers, column.data_changes, {3: exact, 4: exact})
+        self.data_changes.set_rows(headers, [_as_typed(*one) for one in column.data_changes])
         self.lot_changes.show_changes(column.lot_changes, "Current", "Variant")
         self._enable()
 
@@ -157,3 +167,12 @@ class WhatIfPage(Page):
         self.plan_all.setEnabled(free and bool(project.variants) and not project.finished)
         for one in (self.adopt, self.rename, self.delete):
             one.setEnabled(free and self._chosen in project.variants)
+
+
+def _as_typed(table: str, row: str, column: str, *values: Cell) -> Row:
+    is_share = fields.UNCERTAINTY.label == (row if table == fields.SETTINGS.name else column)
+    texts = (
+        (percent(value, None) if is_share else exact(value)) if isinstance(value, float) else value
+        for value in values
+    )
+    return table, row, column, *texts

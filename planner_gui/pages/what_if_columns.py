@@ -79,7 +79,7 @@ def _figures(result: Result, base: Result | None) -> dict[str, str]:
     if plant.model == "CLSP":
         figures["Overtime hours"] = number(round(audit.forecast_load[:, 1].sum(), 1))
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
-    figures["Above the cheapest, at most"] = percent(result.gap, 2)
+    figures["Room for a cheaper plan"] = percent(result.gap, 2)
     return figures
 
 

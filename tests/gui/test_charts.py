@@ -53,6 +53,12 @@ def test_numbers_follow_the_locale(chart):
     assert chart.hover_text(1_000_000, 0.01) == ""
 
 
+def test_an_axis_of_counts_has_no_fractions(chart):
+    chart.begin("Title", "Cost", "Scenarios", y_whole=True)
+    chart.bars([0, 1], [1, 2], BLUE)
+    assert [text for _, text in ticks(chart, chart.plot.y_axis)] == ["0", "1", "2"]
+
+
 def test_the_pointer_shows_values_and_names_stay_text(chart, qtbot):
     chart.begin(HOSTILE, HOSTILE, "Units", x_labels=["<i>1</i>", "2"])
     chart.band([0, 1], [1, 2], [3, 4], BLUE, HOSTILE)

@@ -1,6 +1,7 @@
 import re
 import shutil
 import subprocess
+import threading
 import unicodedata
 
 import openpyxl
@@ -136,3 +137,21 @@ def test_a_file_that_cannot_be_written_is_named_and_left_alone(
     write("print_report", "report.pdf")
     assert "read-only" in messages[-1]
     assert kept.read_text() == "earlier"
+
+
+@pytest.mark.parametrize(("action", "name"), [("export", "a.xlsx"), ("print_report", "a.pdf")])
+def test_stop_leaves_the_old_file(
+    workspace, load, plan, write, tmp_path, monkeypatch, action, name
+):
+    load(shop())
+    plan()
+    (tmp_path / name).write_text("earlier")
+    start = threading.Thread.start
+
+    def start_after_stop(thread):
+        workspace.runner.stop()
+        start(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", start_after_stop)
+    assert write(action, name).read_text() == "earlier"
+    assert "Nothing was written" in workspace.window.statusBar().currentMessage()

@@ -186,7 +186,7 @@ def test_remedies_for_earlier_data_are_withdrawn(page, load, plan, settle):
 def test_a_method_without_a_guarantee_says_so_with_its_notes(page, load, plan, tables, method):
     load(tables, method=method)
     plan()
-    assert "guarantees nothing" in page.banner.message.text()
+    assert page.banner.message.text().count("guarantees nothing") == 1
     assert page.guaranteed.value.text() == "None"
     assert all(note in page.banner.message.text() for note in page.document.project.result.notes)
 

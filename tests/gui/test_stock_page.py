@@ -45,7 +45,10 @@ def test_a_product_that_can_run_out_comes_first_and_is_marked(page, load, plan, 
     load(overloaded())
     plan()
     assert cells(page.table) == [["A", "-13", "Min", "T2", "1"], ["B", "6.8", "Min", "T2", "0"]]
-    assert page.verdict.text() == "A can fall below its Min stock, by as much as 13 units in T2."
+    assert (
+        page.verdict.text()
+        == "A can break a limit from T2: at worst 13 units below Min stock, in T2."
+    )
     assert "Limit can break" in page.chart.legend.names
     assert "no guarantee" in page.banner.message.text()
     click_cell(qtbot, page.table, 1, 0)
