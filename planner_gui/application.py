@@ -68,7 +68,7 @@ def warm_up(window: MainWindow) -> Iterator[object]:
 
 
 def _when_idle(window: MainWindow, steps: Iterator[object]) -> None:
-    if next(steps, None) is not None:
+    if window.workspace.runner.shown or next(steps, None) is not None:
         QTimer.singleShot(WARM_UP_PAUSE_MILLISECONDS, window, lambda: _when_idle(window, steps))
 
 

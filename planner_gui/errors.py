@@ -1,23 +1,44 @@
 """An unexpected error goes to the log and to a dialog, and the window lives on."""
 
 import faulthandler
+import functools
 import logging
 import sys
 import threading
 import time
 import traceback
+from collections.abc import Callable
 from logging.handlers import RotatingFileHandler
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from planner_gui import folders
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 log = logging.getLogger("lotwise")
 TITLE = "Something went wrong"
 APOLOGY = "Lotwise met an unexpected error. Your work is still here, and you can save it."
 QUIET_SECONDS = 2
+
+
+def contained(method: Method) -> Method:
+    """For overrides that Qt calls: an exception that escapes into Qt can crash PySide.
+
+    Qt must accept None as the method's result.
+    """
+
+    @functools.wraps(method)
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception as error:
+            sys.excepthook(type(error), error, error.__traceback__)
+            return None
+
+    return cast(Method, call)
 
 
 class ErrorReporter(QObject):

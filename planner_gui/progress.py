@@ -22,6 +22,7 @@ class ProgressStrip(QWidget):
         self.bar.setFixedWidth(160)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 8, 0)
+        row.addStretch()
         row.addWidget(self.text)
         row.addWidget(self.bar)
         runner.changed.connect(self._redraw)

@@ -1,5 +1,6 @@
 """New, open, import and save. Files are read and written off the GUI thread."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -133,7 +134,7 @@ class ProjectFiles(QObject):
             return
         project, stamp = opened.project, opened.stamp
         if stamp is None and not any(project.tables.sheets.values()):
-            self._offer_assistant(path, opened)
+            self._offer_assistant(path)
             return
         self._document.load(project, path if stamp else None, path.stem, stamp, opened.remarks)
         self._remember(path)
@@ -143,13 +144,12 @@ class ProjectFiles(QObject):
             heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
             self._workspace.refuse("Not everything could be read", "\n".join([heading, *unread]))
 
-    def _offer_assistant(self, path: Path, opened: _Opened) -> None:
+    def _offer_assistant(self, path: Path) -> None:
         question = (
             f"{path.name} has no filled table in the Lotwise layout. The import assistant lets "
             "you say which sheet and column holds what."
         )
-        text = "\n".join([question, *map(str, opened.remarks)])
-        if self._workspace.confirm("Another layout", text, "Open the assistant"):
+        if self._workspace.confirm("Another layout", question, "Open the assistant"):
             self._assist(path, None, repeat=False)
 
     def _assist(self, path: Path, into: Project | None, repeat: bool) -> None:
@@ -217,12 +217,19 @@ def _read(path: Path) -> _Opened:
         return _Opened(project, stamp)
     imported = read_tables(path)
     project = Project(imported.tables)
-    found = {(one.sheet, one.row, one.column) for one in project.check()[1] if not one.warning}
-    said = {one.message for one in project.check()[1]}
-    remarks = [
+    return _Opened(project, remarks=_only_in_file(imported.problems, project.check()[1]))
+
+
+def _only_in_file(read: Sequence[Problem], checked: Sequence[Problem]) -> tuple[Problem, ...]:
+    """The reader's problems that the Data page will not list by itself."""
+    said = {one.message for one in checked}
+    marked = {
+        (one.sheet, one.row, one.column)
+        for one in checked
+        if one.row is not None and not one.warning
+    }
+    return tuple(
         one
-        for one in imported.problems
-        if one.message not in said
-        and (one.row is None or (one.sheet, one.row, one.column) not in found)
-    ]
-    return _Opened(project, remarks=tuple(remarks))
+        for one in read
+        if one.message not in said and (one.sheet, one.row, one.column) not in marked
+    )

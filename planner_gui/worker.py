@@ -166,6 +166,8 @@ class Runner(QObject):
         for job, run in list(self._runs.items()):
             _deliver_partials(job, run)
         self.ticked.emit()
+        # Not on delivery: the collection that is due would fall into drawing the result.
+        self._rest()
 
     def _rest(self) -> None:
         if not self._runs:
@@ -177,7 +179,6 @@ class Runner(QObject):
             return
         self._runs[job].thread.join()
         run = self._runs.pop(job)
-        self._rest()
         self.changed.emit()
         try:
             _deliver_partials(job, run)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from planner_gui.errors import contained
 from planner_gui.workspace import Workspace
 
 
@@ -28,6 +29,7 @@ class Page(QWidget):
         self.outdated = True
         self._soon.start()
 
+    @contained
     def _catch_up(self) -> None:
         if self.outdated and self.isVisible():
             self.outdated = False

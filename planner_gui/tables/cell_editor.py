@@ -13,6 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planner_gui.errors import contained
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
@@ -51,6 +52,7 @@ class CellEditor(CellPainter):
         if editor := self.editor:
             self.closeEditor.emit(editor, QStyledItemDelegate.EndEditHint.NoHint)
 
+    @contained
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if choices := self._model.choices(self._model.order[index.row()], index.column()):
             box = QComboBox(parent, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
@@ -69,6 +71,7 @@ class CellEditor(CellPainter):
             self.editor = None
         super().destroyEditor(editor, index)
 
+    @contained
     def setEditorData(self, editor: QWidget, index: Index) -> None:
         """Once only: a check that ends in the background must not wipe what is being typed."""
         if editor.property("fresh"):
@@ -78,6 +81,7 @@ class CellEditor(CellPainter):
             line.setText(index.data(ordered.EDIT))
             line.selectAll()
 
+    @contained
     def setModelData(self, editor: QWidget, model: QAbstractItemModel, index: Index) -> None:
         model.setData(index, typed_text(editor))
 

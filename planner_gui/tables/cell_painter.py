@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui import theme
+from planner_gui.errors import contained
 from planner_gui.tables.ordered import LEFT, RIGHT, TIP, Index, OrderedModel
 from planner_gui.widgets import tooltip
 
@@ -30,6 +31,7 @@ class CellPainter(QStyledItemDelegate):
         self._model = model
         self._fonts: dict[tuple[bool, bool], tuple[QFont, QFontMetrics]] = {}
 
+    @contained
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         look = self._model.look(self._model.order[index.row()], index.column())
         area, state, colours = option.rect, option.state, theme.colours()
@@ -58,6 +60,7 @@ class CellPainter(QStyledItemDelegate):
             painter.drawPolygon([corner, corner + QPoint(CORNER, 0), corner + QPoint(0, CORNER)])
         painter.restore()
 
+    @contained
     def helpEvent(
         self, event: QHelpEvent, view: QAbstractItemView, option: QStyleOptionViewItem, index: Index
     ) -> bool:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from planner_gui.errors import contained
 from planner_gui.widgets import tooltip
 from solver_core.domain.tables import Cell
 
@@ -66,6 +67,7 @@ class OrderedModel(QAbstractTableModel):
         """`row` is a position in `rows`."""
         raise NotImplementedError
 
+    @contained
     def data(self, index: Index, role: int = DISPLAY) -> Any:
         if role == EDIT:
             return self.copied(index.row(), index.column())

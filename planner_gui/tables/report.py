@@ -9,6 +9,7 @@ from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtWidgets import QMenu
 
 from planner_gui import formats as locale_formats
+from planner_gui.errors import contained
 from planner_gui.tables import ordered
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Look, OrderedModel
@@ -50,6 +51,7 @@ class _ReportModel(OrderedModel):
         right = not isinstance(cell, str)
         return Look(text, right, style.background, style.foreground, style.bold, tip=style.tip)
 
+    @contained
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
     ) -> Any:

@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import QLocale, Qt
 
 from planner_gui import formats, theme
+from planner_gui.errors import contained
 from planner_gui.tables import ordered
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
 from planner_gui.widgets import tooltip
@@ -220,6 +221,7 @@ class SheetModel(OrderedModel):
             return cell_text(self.tables.setting(fields.UNCERTAINTY), field)
         return field.blank or cell_text(field.default, field)
 
+    @contained
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
     ) -> Any:

@@ -138,7 +138,7 @@ def test_only_the_newest_data_is_checked_in_the_end(workspace, load, settle, mon
 
 
 def test_callbacks_run_in_order_on_the_gui_thread_and_no_collection_on_the_worker(
-    workspace, settle
+    qtbot, workspace, settle
 ):
     seen = []
 
@@ -151,7 +151,8 @@ def test_callbacks_run_in_order_on_the_gui_thread_and_no_collection_on_the_worke
 
     workspace.runner.start("Work", work, note, note, on_finished=lambda: note("end"))
     settle()
-    assert seen == [("part", True), (False, True), ("end", True)] and gc.isenabled()
+    assert seen == [("part", True), (False, True), ("end", True)]
+    qtbot.waitUntil(gc.isenabled)
 
 
 def test_an_unexpected_error_is_shown_and_logged(
@@ -258,3 +259,14 @@ def test_a_missing_library_gets_the_command_that_installs_it(monkeypatch):
     assert code == platform_check.EXIT_MISSING_LIBRARY and message.endswith("install libegl1")
     advice = platform_check.install_advice(["libxcb-cursor.so.0", "libxkbcommon-x11.so.0"])
     assert advice.endswith("install libxcb-cursor0 libxkbcommon-x11-0")
+
+
+def test_an_error_while_drawing_a_table_is_reported_and_survived(qtbot):
+    table = ReportTable()
+    qtbot.addWidget(table)
+    styles = [None]
+    table.set_rows(["Name"], [("a",), ("b",)], style=lambda *_: styles[0])
+    styles.clear()
+    with qtbot.captureExceptions() as caught:
+        table.grab()
+    assert {kind for kind, _, _ in caught} == {IndexError}
