@@ -186,7 +186,8 @@ def dlsp(size: Size) -> Iterator[str]:
         f"{relaxed.seconds:.1f} s. Its objective, {money(relaxed.objective)}, is the cost of "
         "machines that run fractions of a period. That is how Table 6.16 comes out 11.5% below "
         "hindsight, and why we never play it without replanning. Replanned at ±10%, over "
-        f"{size.relaxed} scenarios: {gaps(played.summary['adaptive'])} (Table 6.17: 10.7% / 21.9%)."
+        f"{size.relaxed} scenarios: {gaps(played.summary['adaptive'])} (thesis: 10.7% / 21.9%). "
+        "We could not trace the difference from the thesis's text."
     )
 
 
@@ -207,7 +208,8 @@ def main() -> None:
         f"gap of {size.gap:.1%} or after {size.seconds:g} s. A pair such as 1% / 2% is the mean "
         "and the largest cost above hindsight. Our scenarios are all-low, forecast, all-high "
         "and then uniform draws with seed 0; the thesis's draws are not published, so means "
-        "differ by chance too. [Studies](studies.md) explains the methods."
+        "differ by chance too, and the two extremes weigh more in a mean over few scenarios. "
+        "[Studies](studies.md) explains the methods."
     )
     if page := args.output or (None if args.quick else PAGE):
         page.write_text("\n\n".join([head, *parts]) + "\n", encoding="utf-8")

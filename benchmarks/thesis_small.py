@@ -86,10 +86,11 @@ def bounds() -> Iterator[str]:
         "same data, then with a setup cost of 30 and a shortage cost of 20."
     )
     milder = one_product_plant(**BACKLOG_EXAMPLE | {"setup_cost": 30, "backlog_cost": 20})
-    analyses = [analyse_durable(plant, strategy=strategy) for strategy in STRATEGIES]
-    for analysis in (*analyses, analyse_perishable(plant), analyse_perishable(milder)):
+    analyses = [(analyse_durable(plant, strategy=strategy), "") for strategy in STRATEGIES]
+    analyses += [(analyse_perishable(plant), ""), (analyse_perishable(milder), ", second data")]
+    for analysis, suffix in analyses:
         checks = check_table(analysis)
-        yield f"{analysis.title}:"
+        yield f"{analysis.title}{suffix}:"
         yield table(checks.headers, written(checks, Wording()))
 
 

@@ -13,7 +13,7 @@ from solver_core.domain.wording import METHOD_NAMES
 from solver_core.studies.outcomes import Scenario, Simulation
 
 METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE}
-BINS = 40
+BINS = 24
 
 
 class _Costs(NamedTuple):
@@ -82,9 +82,11 @@ def draw_histogram(chart: Chart, simulation: Simulation) -> None:
         return "\n".join([" to ".join(map(formats.money, edges[at : at + 2])), *lines])
 
     chart.begin("How often each cost occurs", "Total cost", "Scenarios", hover=hover)
-    for one, count in zip(series, counts, strict=True):
-        corners = edges[:-1], edges[1:], 0, np.where(count > 0, count, np.nan)
-        chart.boxes(*corners, one.colour, one.label, opacity=0.6, hatched=one.fails)
+    # Side by side within a bin: good methods lie so near hindsight that they would hide it.
+    width = (edges[1] - edges[0]) / max(len(series), 1)
+    for place, (one, count) in enumerate(zip(series, counts, strict=True)):
+        left, height = edges[:-1] + place * width, np.where(count > 0, count, np.nan)
+        chart.boxes(left, left + width, 0, height, one.colour, one.label, hatched=one.fails)
     _mark_guarantees(chart, series)
 
 

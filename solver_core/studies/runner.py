@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
@@ -13,7 +14,7 @@ from concurrent.futures import (
     ThreadPoolExecutor,
     wait,
 )
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -96,7 +97,8 @@ def _run(
                     halt()
                 else:
                     for index in islice(waiting, 2 * workers - len(running)):
-                        running[executor.submit(task, left[index])] = index
+                        with _ctrl_c_held():
+                            running[executor.submit(task, left[index])] = index
                 if not running:
                     return
                 for future in wait(running, POLL_SECONDS, FIRST_COMPLETED).done:
@@ -105,6 +107,19 @@ def _run(
                     yield index, value
         finally:
             halt()
+
+
+@contextmanager
+def _ctrl_c_held() -> Iterator[None]:
+    """A worker spawned meanwhile inherits this, so Ctrl-C cannot end it while it starts up."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 _worker_stop = Event()

@@ -20,6 +20,7 @@ from solver_core.studies.scenarios import beyond_band, draw_scenarios, stack_sce
 
 # Seconds. Enough to solve a small plant exactly, and little when there are hundreds of solves.
 PATIENCE = 0.3
+MOST_SLOTS_REPLANNED_PATIENTLY = 200
 SOLVES_WORTH_PROCESSES = 40
 
 
@@ -78,8 +79,10 @@ def simulate(
     firsts, caveats = _first_plans(plant, methods, options, replan, plans or {}, watch)
 
     quick = replace(options, threads=1, patience=min(options.patience, PATIENCE))
+    small = plant.max_lot.size <= MOST_SLOTS_REPLANNED_PATIENTLY
+    replanning = quick if small else replace(quick, patience=0)
     players: dict[str, Sequence[KeptPlan | Replanner]] = {
-        method: replanners(plant, first, demand, quick, replan, watch.stop)
+        method: replanners(plant, first, demand, replanning, replan, watch.stop)
         if replan or first.plant.periods != plant.periods
         else kept_plans(plant, first, demand)
         for method, first in firsts.items()
