@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QWidget
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 
 from planner_gui.charts.colours import resolve
+from planner_gui.errors import contained
 
 SAMPLE = 22  # pixels, as are the next two
 GAP = 16
@@ -73,6 +74,7 @@ class Legend(QWidget):
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 
+    @contained
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -104,6 +106,7 @@ class Legend(QWidget):
             yield text, style, QRect(left, top, width, metrics.height() + 3)
             left += width + GAP
 
+    @contained
     def _fit(self) -> None:
         self.setFixedHeight(max((place.bottom() + 1 for *_, place in self._places()), default=0))
         self.update()

@@ -15,6 +15,7 @@ import pyqtgraph as pg
 
 from planner_gui.charts.axis import OVERHANG, Axis
 from planner_gui.charts.colours import INK, resolve
+from planner_gui.errors import contained
 from planner_gui.widgets import tooltip
 
 Hover = Callable[[float, float], str]
@@ -76,6 +77,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
         # The scene would answer a resting pointer with its own, empty, tooltip.
         return isinstance(event, QHelpEvent) or bool(super().viewportEvent(event))
 
+    @contained
     def _show_values(self, position: QPointF, on_screen: QPointF) -> None:
         place, text = self.mapToScene(position.toPoint()), ""
         if self.area.vb.sceneBoundingRect().contains(place):
@@ -83,6 +85,7 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
             text = self.hover(point.x(), point.y())
         QToolTip.showText(on_screen.toPoint(), text and tooltip(text), self)
 
+    @contained
     def _follow_palette(self) -> None:
         ink = partial(resolve, INK, self.palette())
         self.setBackground(self.palette().base().color())

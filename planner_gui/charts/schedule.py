@@ -11,6 +11,7 @@ import pyqtgraph as pg
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import GREY, INK, SERIES, series
+from planner_gui.errors import contained
 from planner_gui.formats import counted, number
 from solver_core.domain.overview import LotGrid, Run
 from solver_core.domain.result import Result
@@ -75,6 +76,7 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
     def boundingRect(self) -> QRectF:
         return self._bounds
 
+    @contained
     def paint(self, painter: QPainter, *_: object) -> None:
         to_pixels, metrics = painter.worldTransform(), painter.fontMetrics()
         painter.setWorldTransform(QTransform())

@@ -6,6 +6,7 @@ from functools import cached_property
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
+from planner_gui.errors import contained
 from planner_gui.workspace import Workspace
 from solver_core.domain.overview import LotGrid
 from solver_core.domain.result import Result
@@ -42,6 +43,7 @@ class PlanTab(QWidget):
         super().showEvent(event)
         self._catch_up()
 
+    @contained
     def _catch_up(self) -> None:
         if self._offered and self.isVisible():
             self.shown, self._offered = self._offered, None
