@@ -130,6 +130,8 @@ def _point(
     level: float, method: str, status: str, plan: Result | None, simulation: Simulation | None
 ) -> Point:
     scenarios = simulation.scenarios if simulation else ()
+    if plan and simulation and plan.plant.periods != simulation.plant.periods:
+        plan = None  # its costs are for fewer periods than the simulated ones beside them
     return Point(
         uncertainty=level,
         method=method,
@@ -145,7 +147,7 @@ def _following_the_setting(plant: Plant) -> tuple[Plant, list[str]]:
     """A plant whose band moves with the level, and what that means for its stated bands."""
     notes = []
     if plant.visible().periods != plant.periods:
-        notes.append(f"Guarantees and widest bands are for the first {plant.lookahead} periods.")
+        notes.append(f"Whether a band is covered is judged on the first {plant.lookahead} periods.")
     varies = (plant.stated_low != plant.stated_high) & (plant.forecast > 0)
     stated = varies & ~np.isnan(plant.stated_low + plant.stated_high)
     if stated.any() and (stated == varies).all():

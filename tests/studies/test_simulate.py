@@ -10,13 +10,16 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
+from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.closing import close_period
+from solver_core.horizon.project import Project
 from solver_core.search.solve import solve
 from solver_core.studies import players
 from solver_core.studies import simulate as module
 from solver_core.studies.scenarios import draw_scenarios
 from solver_core.studies.simulate import simulate
 from solver_core.studies.tables import scenario_table, summary_table
-from tests.plants import make_plant, random_plant
+from tests.plants import make_plant, random_plant, random_tables
 
 EXACT = Options(gap=0, patience=0, threads=1)
 
@@ -213,3 +216,19 @@ def test_demand_that_stays_owed_is_short_once():
     plant = replace(plant, holding_cost=np.ones((1, 3)))
     run = played(plant, methods=["forecast"]).scenarios[2].runs["forecast"]
     assert (run.violations, run.shortage) == (3, pytest.approx(5))
+
+
+def test_a_replanned_run_costs_what_a_project_books():
+    tables = random_tables(1, settings={"Demand known": "end", "Frozen periods": 1})
+    project = Project(tables, EXACT).replanned()
+    plant = project.plant()
+    demand = draw_scenarios(plant, 4)["random 1"]
+    how = {"methods": ["adaptive"], "options": EXACT, "replan": True}
+    whole = simulate(plant, {"it": demand}, **how).scenarios[0].runs["adaptive"]
+    for period, column in enumerate(demand.T.tolist()):
+        project = project.replanned() if period else project
+        if period == 2:
+            (rest,) = simulate(project.plant(), {"it": demand[:, 2:]}, **how).scenarios
+            assert project.cost_so_far < rest.hindsight <= rest.runs["adaptive"].cost
+        project = close_period(project, Actuals(dict(zip(plant.products, column, strict=True))))
+    assert project.cost_so_far == pytest.approx(whole.cost)

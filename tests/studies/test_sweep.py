@@ -71,3 +71,10 @@ def test_a_stop_keeps_the_finished_levels():
 def test_wrong_levels_are_refused(levels):
     with pytest.raises(InputError, match="from 0 to 1"):
         sweep(tight_plant(), levels)
+
+
+def test_a_lookaheads_guarantee_is_not_shown_as_the_horizons():
+    plant = tight_plant(settings={"Lookahead": 2})
+    swept = sweep(plant, [0.1], options=EXACT, scenarios=1, find_limits=False)
+    assert {(one.status, one.guaranteed_cost) for one in swept.points} == {("guaranteed", None)}
+    assert "first 2 periods" in swept.notes[0]
