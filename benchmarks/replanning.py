@@ -4,7 +4,7 @@ python -m benchmarks.replanning [--scenarios 2] [--seed 0]
 """
 
 import argparse
-import statistics
+import math
 import time
 from itertools import pairwise
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats
+from solver_core.domain.result import Progress
 from solver_core.files.examples import example_tables
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
@@ -22,20 +23,31 @@ GOAL_SECONDS, GOAL_GAP, GOAL_PRICE = 2.0, 0.005, 0.006
 HINDSIGHT = Options(method="forecast", gap=0.0005, time_limit=15)
 
 
-def play(project: Project, demand: Floats) -> tuple[Project, list[float], list[float]]:
-    """The finished project, and each replan's seconds and gap. Orders are known at the start."""
-    products, seconds, gaps = project.plant().products, [], []
+def close_and_replan(project: Project, actuals: Actuals) -> tuple[Project, float, float]:
+    """The next project, the seconds until the gap was proven, and those until it was returned."""
+    started, proven = time.perf_counter(), []
+
+    def watch(progress: Progress) -> None:
+        if progress.gap is not None and progress.gap <= GOAL_GAP:
+            proven.append(time.perf_counter() - started)
+
+    after = close_period(project, actuals).replanned(on_progress=watch)
+    seconds = time.perf_counter() - started
+    if after.result.guaranteed_cost > project.result.guaranteed_cost + 1e-6:
+        raise SystemExit(f"The guarantee rose in {after.current_period}.")
+    reached = min([*proven, seconds]) if after.result.status == "optimal" else math.inf
+    return after, reached, seconds
+
+
+def play(project: Project, demand: Floats) -> tuple[Project, list[list[float]]]:
+    """The finished project, and each replan's timings. Orders are known at a period's start."""
+    products, timings = project.plant().products, []
     by_period = [dict(zip(products, column, strict=True)) for column in demand.T.tolist()]
     project = project.with_orders(by_period[0]).replanned()
     for actual, orders in pairwise(by_period):
-        started = time.perf_counter()
-        promised = project.result.guaranteed_cost
-        project = close_period(project, Actuals(actual, next_demand=orders)).replanned()
-        seconds.append(time.perf_counter() - started)
-        gaps.append(project.result.gap)
-        if project.result.guaranteed_cost > promised + 1e-6:
-            raise SystemExit(f"The guarantee rose in {project.current_period}.")
-    return close_period(project, Actuals(by_period[-1])), seconds, gaps
+        project, *seconds = close_and_replan(project, Actuals(actual, next_demand=orders))
+        timings.append(seconds)
+    return close_period(project, Actuals(by_period[-1])), timings
 
 
 def main() -> None:
@@ -45,13 +57,12 @@ def main() -> None:
     args = parser.parse_args()
     first = Project(example_tables("factory-clsp"), Options(gap=GOAL_GAP)).replanned()
     plant, rng = first.plant(), np.random.default_rng(args.seed)
-    seconds, gaps, prices, ceilings = [], [], [], []
+    timings, prices, ceilings = [], [], []
     for scenario in range(args.scenarios):
         demand = rng.uniform(plant.low, plant.high)
-        project, taken, reached = play(first, demand)
+        project, taken = play(first, demand)
         best = solve(plant.with_known_demand(demand), HINDSIGHT)
-        seconds += taken
-        gaps += reached
+        timings += taken
         prices.append(project.cost_so_far / best.objective - 1)
         ceilings.append(project.cost_so_far / best.lower_bound - 1)
         violations = sum(np.count_nonzero(one.booking.column("breach")) for one in project.closed)
@@ -61,18 +72,16 @@ def main() -> None:
             f"{sum(one.setups_moved for one in project.closed)} setups moved",
             flush=True,
         )
-    met = sum(
-        taken <= GOAL_SECONDS and gap is not None and gap <= GOAL_GAP + 1e-9
-        for taken, gap in zip(seconds, gaps, strict=True)
+    reached, returned = np.transpose(timings)
+    print(
+        f"Close and replan to a {GOAL_GAP:.1%} gap: median {np.median(reached):.2f} s, slowest "
+        f"{reached.max():.2f} s, {(reached <= GOAL_SECONDS).sum()} of {len(reached)} within the "
+        f"goal of {GOAL_SECONDS:g} s. The plan was returned after a median "
+        f"{np.median(returned):.2f} s, at most {returned.max():.2f} s"
     )
     print(
-        f"Close and replan: median {statistics.median(seconds):.2f} s, slowest "
-        f"{max(seconds):.2f} s, widest gap {max(filter(None, gaps), default=0):.2%}; {met} of "
-        f"{len(seconds)} reached {GOAL_GAP:.1%} within the goal of {GOAL_SECONDS:g} s"
-    )
-    print(
-        f"Price of robustness: {statistics.mean(prices):.2%} over hindsight's plan, and at most "
-        f"{statistics.mean(ceilings):.2%} over its bound (goal: {GOAL_PRICE:.1%})"
+        f"Price of robustness: {np.mean(prices):.2%} over hindsight's plan, and at most "
+        f"{np.mean(ceilings):.2%} over its bound (goal: {GOAL_PRICE:.1%})"
     )
 
 

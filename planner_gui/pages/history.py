@@ -21,8 +21,8 @@ COLUMNS = {
     "Period": "",
     "Planned": "What the plan expected this period to cost, at the forecast.",
     "Booked": "What the period really cost.",
-    "Off band": "Products whose demand fell outside the band.",
-    "Off limits": "Products whose stock closed outside its limits.",
+    "Outside band": "Products whose demand fell outside the band.",
+    "Limits broken": "Products whose stock closed outside its limits.",
     "Setups moved": "Setups that the replan before this period added or dropped.",
 }
 OFF_BAND, OFF_LIMITS = 3, 4
@@ -58,7 +58,7 @@ class HistoryPage(Page):
         top = QSplitter(childrenCollapsible=False, handleWidth=10)
         top.addWidget(self.periods)
         top.addWidget(self.chart)
-        top.setSizes([4700, 5300])
+        top.setSizes([5000, 5000])
         both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=10)
         both.addWidget(top)
         both.addWidget(self.detail)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
 
@@ -37,7 +38,7 @@ class PeriodDetail(QTabWidget):
         demand = QSplitter(childrenCollapsible=False, handleWidth=10)
         demand.addWidget(self.products)
         demand.addWidget(self.chart)
-        demand.setSizes([4700, 5300])
+        demand.setSizes([5000, 5000])
         changes = QWidget()
         column = QVBoxLayout(changes)
         column.setContentsMargins(0, 6, 0, 0)
@@ -119,8 +120,9 @@ class PeriodDetail(QTabWidget):
         x, entries = range(len(past)), past.values()
         self.chart.begin(f"Demand of {name}", "Period", "Units", x_labels=list(past))
         low, high = [one.low for one in entries], [one.high for one in entries]
-        widths = [upper - lower for lower, upper in zip(low, high, strict=True)]
-        self.chart.bars(x, widths, BLUE, "Band width", base=low, width=1, opacity=0.25)
+        # Each band spans its whole period, so that a single period shows one too.
+        edges = np.add.outer(np.array(x), [-0.499, 0.499]).ravel()
+        self.chart.band(edges, np.repeat(low, 2), np.repeat(high, 2), BLUE, "Band")
         self.chart.line(
             x, [one.forecast for one in entries], BLUE, "Forecast", dashed=True, steps=True
         )
