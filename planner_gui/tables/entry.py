@@ -9,6 +9,7 @@ from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
 from planner_gui import formats, theme
+from planner_gui.errors import contained
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable
@@ -117,6 +118,7 @@ class EntryModel(OrderedModel):
             tip=fault,
         )
 
+    @contained
     def headerData(
         self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
     ) -> Any:
