@@ -221,15 +221,12 @@ def _read(path: Path) -> _Opened:
 
 
 def _only_in_file(read: Sequence[Problem], checked: Sequence[Problem]) -> tuple[Problem, ...]:
-    """The reader's problems that the Data page will not list by itself."""
+    """What the Data page will not say by itself. A cell that it marks needs no second alarm."""
     said = {one.message for one in checked}
-    marked = {
-        (one.sheet, one.row, one.column)
-        for one in checked
-        if one.row is not None and not one.warning
-    }
+    errors = [one for one in checked if one.row is not None and not one.warning]
+    marked = {(one.sheet, one.row, one.column) for one in errors}
     return tuple(
-        one
+        replace(one, warning=True) if (one.sheet, one.row, one.column) in marked else one
         for one in read
-        if one.message not in said and (one.sheet, one.row, one.column) not in marked
+        if one.message not in said
     )

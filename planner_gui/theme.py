@@ -174,6 +174,8 @@ def apply() -> None:
     _current = wanted
     size = application.font().pointSizeF()
     sizes = {"title": size * 1.6, "heading": size * 1.15, "figure": size * 2}
+    # Replacing one style sheet by another restyles each widget once for every ancestor.
+    application.setStyleSheet("")
     application.setPalette(_palette(wanted))
     sheet = _STYLE_SHEET + (_DARK_OUTLINES if wanted.dark else "")
     application.setStyleSheet(sheet.format(faint=_faint(wanted), **sizes, **asdict(wanted)))

@@ -47,6 +47,7 @@ class MainWindow(QMainWindow):
         document = self.workspace.document
         document.file_changed.connect(self._describe_project)
         document.changed.connect(self._describe_project)
+        document.loaded.connect(self.statusBar().clearMessage)
         self._describe_project()
         self.navigation.currentRowChanged.connect(self._turn_to)
         self.show_page("Start")

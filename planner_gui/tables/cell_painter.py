@@ -38,7 +38,7 @@ class CellPainter(QStyledItemDelegate):
         painter.save()
         if look.background:
             painter.fillRect(area, QColor(look.background))
-        if _SELECTED in state:
+        if _SELECTED in state and not (look.mark and _CURRENT in state):
             tint = QColor(colours.accent)
             tint.setAlpha(SELECTION_OPACITY)
             painter.fillRect(area, tint)

@@ -47,6 +47,7 @@ class FrozenTable(QTableView):
         for view in (self, self.overlay):
             _set_up(view, model)
             view.horizontalHeader().sectionResized.connect(self._resize_both)
+        self.overlay.raise_()
         self.overlay.setSelectionModel(self.selectionModel())
         self.overlay.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.overlay.setAutoScroll(False)

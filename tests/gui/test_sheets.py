@@ -226,6 +226,7 @@ def test_the_name_column_stays_in_sight(at, load):
     load(make_tables({"A": [1] * 60}))
     view = at("Demand", 0, 60)
     assert view.overlay.isVisible() and view.overlay.indexAt(view.rect().topLeft()).data() == "A"
+    assert view.overlay.isAncestorOf(view.childAt(view.overlay.x() + 5, 5))
     for _ in range(30):
         press(Key.Key_Left)
     assert view.visualRect(view.currentIndex()).left() >= view.columnWidth(0)
