@@ -82,7 +82,8 @@ class Body:
         """A row of units under the headings has a dash, or nothing, under the names."""
         filled = {column for column in inside if not is_dash(shown(cells[column]))}
         nameless = filled.isdisjoint(self._keys.values()) and filled != inside
-        return nameless and all(_is_words(cells[column]) for column in filled)
+        named = any(cells.get(at) in self._known.get(label, ()) for label, at in self._keys.items())
+        return nameless and not named and all(_is_words(cells[column]) for column in filled)
 
     def _is_known(self, cells: Cells) -> bool:
         """A product called 'Total' is one if other tables use it as such."""
@@ -139,15 +140,14 @@ class Body:
             )
         if any(text in names for names in self._known.values()):
             return False
-        if is_note(text) and self._known:
-            return True
-        # A name alone is a whole row of Products or Machines, unless it stands apart at the end.
-        if sheet in (fields.PRODUCTS, fields.MACHINES):
-            rows = self._layout.grid.rows
-            if not self._known or row - 1 in rows or row + 1 in rows:
-                return False
-        elif not self._known:
+        if not self._known:
             return False
+        rows = self._layout.grid.rows
+        apart = row - 1 not in rows and row + 1 not in rows
+        if is_note(text) or (apart and " " in text):
+            return True
+        if sheet in (fields.PRODUCTS, fields.MACHINES) and not apart:
+            return False  # a name alone is a whole row here
         message = f"The row '{text}' is ignored: it has no values, and no other table names it."
         self._warn(message, self._layout.grid.place(row, min(inside)))
         return True
@@ -252,7 +252,9 @@ class Body:
         if is_total(heading := shown(self._layout.headings[column])):
             return
         beside = column > max(self._layout.used) and column - 1 not in self._layout.headings
-        if (beside or is_note(heading)) and not self._column(column):
+        values = self._column(column)
+        signs = (beside, is_note(heading), not values)
+        if sum(signs) >= 2 and all(map(_is_words, values)):
             return  # a note beside the table
         free = [
             one.label for one in self._layout.sheet.fields if one.label not in self._layout.columns

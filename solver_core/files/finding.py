@@ -60,7 +60,7 @@ def load_page(page: Page, sheet: Sheet, products: Collection[str]) -> Grid:
     if most or (sheet is fields.DEMAND and len(grid.rows) == wanted):
         layout = find_layout(sheet, grid, {})
         if layout and most:
-            names = len(names_in(layout, sheet.fields[0].label))
+            names = len(names_used(layout, sheet.fields[0].label, {}))
             limits.check_limit(names, most, sheet.name.lower(), page.name)
         elif layout and layout.sheet is sheet:
             # Across a transposed grid stand the products.
@@ -70,13 +70,16 @@ def load_page(page: Page, sheet: Sheet, products: Collection[str]) -> Grid:
     return grid if len(grid.rows) < wanted else page.load(None)
 
 
-def names_in(layout: Layout, label: str) -> set[str]:
-    """The names in a key column, from the rows that have all their keys."""
-    keys = [layout.columns[one.label][0] for one in key_fields(layout.sheet)]
-    column = layout.columns[label][0]
-    rows = layout.grid.below(layout.heading_row).values()
-    names = {shown(cells[column]) for cells in rows if all(key in cells for key in keys)}
-    return names if len(keys) > 1 else {name for name in names if not is_total(name)}
+def names_used(layout: Layout, label: str, known: Known) -> set[str]:
+    """The names in a key column. 'Total' is one only beside a known name, as on a real machine."""
+    keys = {one.label: layout.columns[one.label][0] for one in key_fields(layout.sheet)}
+    found = set()
+    for cells in layout.grid.below(layout.heading_row).values():
+        names = {key: shown(cells.get(column)) for key, column in keys.items()}
+        vouched = any(name in known.get(key, ()) for key, name in names.items())
+        if all(names.values()) and (vouched or not is_total(names[label])):
+            found.add(names[label])
+    return found
 
 
 def no_headings(sheet: Sheet, page: str) -> Problem:

@@ -21,6 +21,10 @@ class Merged(Unreadable):
     """A cell under a merged number: good as a name, but it could be a share or the whole."""
 
 
+class Repeated(str):
+    """Text that stands here because the cell is merged with the one above."""
+
+
 class Percent(float):
     """A number that the sheet shows as a percentage."""
 
@@ -99,6 +103,8 @@ def spread_merged(name: str, rows: dict[int, Cells], areas: Iterable[Area]) -> N
         if isinstance(raw, float):
             reason = "The cell is merged with another. Unmerge them and give each its own value."
             raw = Merged(shown(raw), reason)
+        elif isinstance(raw, str):
+            raw = Repeated(raw)
         columns = range(left, right + 1) if isinstance(raw, Merged) else (left,)
         lines = range(top, min(bottom, next(reversed(rows))) + 1)
         visited += len(lines) * len(columns)

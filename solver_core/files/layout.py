@@ -10,7 +10,7 @@ from solver_core.domain.edits import names_in
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import Problem
 from solver_core.domain.tables import Tables
-from solver_core.files.grid import Cells, Grid, shown
+from solver_core.files.grid import Cells, Grid, Repeated, shown
 from solver_core.files.headings import field_vocabulary, fold
 
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
@@ -80,8 +80,9 @@ def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
         if upright and len(upright.columns) > len(key_fields(sheet)):
             return upright
         flipped = by_headings(sheet, grid.transposed())
-        wider = flipped and len(flipped.columns) > (len(upright.columns) if upright else 1)
-        return flipped if wider else upright
+        return (
+            _wider(upright, flipped) if upright or (flipped and len(flipped.columns) > 1) else None
+        )
     bands = (fields.DEMAND_LOW.period_field, fields.DEMAND_HIGH.period_field)
     long_form = as_list(sheet, *(one for one in bands if one and sheet is fields.DEMAND))
     listed = by_headings(long_form, grid)
@@ -90,10 +91,16 @@ def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
     products = known.get(fields.PRODUCT.label, ())
     upright = by_headings(sheet, grid)
     if sheet.fields != (fields.PRODUCT,):
-        return upright or by_headings(sheet, grid.transposed())
+        return _wider(upright, by_headings(sheet, grid.transposed()))
     if upright and _names_below(upright, products):
         return upright
     return _by_products(sheet, grid, products) or upright
+
+
+def _wider(upright: Layout | None, flipped: Layout | None) -> Layout | None:
+    if not upright or not flipped:
+        return upright or flipped
+    return flipped if len(flipped.columns) > len(upright.columns) else upright
 
 
 def _head(grid: Grid) -> Iterator[tuple[int, Cells]]:
@@ -117,8 +124,8 @@ def by_headings(sheet: Sheet, grid: Grid) -> Layout | None:
 
 
 def _repeats(layout: Layout, cells: Cells) -> bool:
-    same = all(cells.get(column) is layout.headings[column] for column in layout.used)
-    return same and layout.sheet.period_field is not None and not layout.grid.plain_text
+    merged = all(isinstance(cells.get(column), Repeated) for column in layout.used)
+    return merged and layout.sheet.period_field is not None
 
 
 def layout_at(sheet: Sheet, grid: Grid, row: int) -> Layout:

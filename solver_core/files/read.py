@@ -11,7 +11,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Tables
 from solver_core.files import limits
-from solver_core.files.finding import choose_pages, load_page, names_in, no_headings, read_as
+from solver_core.files.finding import choose_pages, load_page, names_used, no_headings, read_as
 from solver_core.files.grid import Page
 from solver_core.files.headings import fold
 from solver_core.files.layout import HOMES, Known, Layout, find_layout
@@ -94,7 +94,7 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
             if layout := find_layout(sheet, grid, known):
                 layouts[sheet.name] = layout
                 if label := _HOMES.get(sheet.name):
-                    known.setdefault(label, set()).update(names_in(layout, label))
+                    known.setdefault(label, set()).update(names_used(layout, label, {}))
             elif sheet.required or sum(map(len, grid.rows.values())) > 1:
                 # A sheet called 'Options' need not be ours.
                 foreign = not sheet.required and fold(page.name) != fold(sheet.name)
@@ -102,12 +102,14 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
                 problems.append(replace(problem, sheet=sheet.name, warning=foreign))
 
     # A row of Products is no note or total if Costs uses its name; then Products decides.
-    known = {label: set(own) for label, own in names.items()}
+    listed, known = known, {label: set(own) for label, own in names.items()}
     found: dict[str, Table] = {}
     costs = layouts.get(fields.COSTS.name)
     for name, label in _HOMES.items():
         if name in layouts:
-            used = {label: names_in(costs, label) | known.get(label, set())} if costs else {}
+            used = (
+                {label: names_used(costs, label, listed) | known.get(label, set())} if costs else {}
+            )
             found[name] = read_as(layouts[name].sheet, layouts[name], known | used)[name]
             known.setdefault(label, set()).update(str(row[0]) for row in found[name].rows if row[0])
     for name, layout in layouts.items():

@@ -198,7 +198,9 @@ class _Parser:
             return raw if type(raw) is float else shown(raw)
         cell, fault = read_cell(raw, field, self.marks.get(min(column, self.width)))
         warning = False
-        if field.kind == "name" and isinstance(cell, str):
+        if isinstance(raw, str) and field.kind == "number" and is_dash(raw):
+            cell, fault, warning = self._dash(row, column, field) or (cell, fault, False)
+        elif field.kind == "name" and isinstance(cell, str):
             cell = self._name(cell, raw, field)
         elif isinstance(cell, str):
             unlimited = field.default == math.inf and self.sheet.name != fields.BY_PERIOD.name
@@ -214,6 +216,20 @@ class _Parser:
                 Problem(fault, self.table.place(row, column), warning=warning)
             )
         return cell
+
+    def _dash(self, row: int, column: int, field: Field) -> tuple[Cell, str, bool] | None:
+        """What the rest of its row says about a dash: the cell, a fault, and if that only warns."""
+        raws = self.raws[row]
+        if self.sheet is fields.COSTS and field is fields.OVERTIME_UNIT_COST:
+            normal = parse_cell(
+                shown(raws[fields.COSTS.column(fields.UNIT_COST)]), fields.UNIT_COST
+            )
+            return None if normal else (0.0, "", False)
+        values = raws[self.width :]
+        if self.sheet is fields.BY_PERIOD and None not in values and parse_cell("-", field) == 0:
+            first = values.index(raws[column]) == column - self.width
+            return 0.0, "A dash is read as 0. Clear it if the base value applies." * first, True
+        return None
 
     def _unit(self, row: int, column: int) -> str:
         if self.sheet.fields[0].kind == "choice":

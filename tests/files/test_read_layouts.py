@@ -49,6 +49,12 @@ SAME = {
         "Machines": [*PLANT["Machines"], ["TOTAL", 1800.5]],
         "Demand": [*DEMAND, ["Total", 1265, 2420.5, 37]],
     },
+    "sum dragged under the machines": {
+        "Products": [*PRODUCTS, ["Total", 1230]],
+        "Costs": [*COSTS, ["Total", 0, 23.5, 1830]],
+    },
+    "signature below": {"Products": [*PRODUCTS, [], ["Prepared by planning"]]},
+    "transposed overrides": {"By_period": transposed(PLANT["By period"])},
     "total column": {"Demand": with_column(DEMAND, "Total (units)", 3650.5, 60, "=SUM(B4:D4)")},
     "year's sum": {"Demand": with_column(DEMAND, "FY 25", 3650.5, 60, 12)},
     "notes beside": {
@@ -130,12 +136,13 @@ def test_an_untidy_workbook_gives_the_clean_tables_without_a_word(read, clean, n
     assert imported.tables == clean
 
 
-def test_a_product_may_be_called_total(read):
+@pytest.mark.parametrize("product", ["Total", "Product", "-", "Note: new"])
+def test_a_product_may_have_any_name(read, product):
     named = {
-        name: [["Total" if cell == "1001" else cell for cell in row] for row in rows]
+        name: [[product if cell == "Käse" else cell for cell in row] for row in rows]
         for name, rows in PLANT.items()
     }
-    assert read(**named).plant.forecast[2].tolist() == [5, 0, 7]
+    assert read(**named).plant.forecast[0].tolist() == [1250, 2400.5, 0]
 
 
 def test_a_bracket_may_name_another_column(read):

@@ -238,3 +238,18 @@ def test_no_cell_makes_the_reader_fail(read, changes):
         assert {len(row) for row in imported.tables.rows(sheet)} <= {
             len(imported.tables.headers(sheet))
         }
+
+
+def test_a_dash_is_zero_where_nothing_else_can_be_meant(read):
+    costs = [
+        ["Product", "Machine", "Unit cost", "Overtime unit cost"],
+        *([*row[:2], "-", "-"] for row in COSTS[1:]),
+    ]
+    assert read(Costs=costs).problems == ()
+    assert errors(read(Costs=with_cell(costs, 1, 2, 5)))[0].startswith(
+        "Costs!D2: A dash could mean"
+    )
+    (warning,) = read(
+        By_period=[PLANT["By period"][0], ["Capacity", None, "M1", "-", 5, "-"]]
+    ).problems
+    assert (warning.place, warning.warning) == ("By period!D2", True)
