@@ -13,7 +13,7 @@ from solver_core.domain.wording import METHOD_NAMES
 from solver_core.studies.outcomes import Scenario, Simulation
 
 METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE}
-BINS = 24
+BINS = 40
 
 
 class _Costs(NamedTuple):
@@ -81,12 +81,17 @@ def draw_histogram(chart: Chart, simulation: Simulation) -> None:
         lines = (f"{one.label}: {count[at]}" for one, count in zip(series, counts, strict=True))
         return "\n".join([" to ".join(map(formats.money, edges[at : at + 2])), *lines])
 
-    chart.begin("How often each cost occurs", "Total cost", "Scenarios", hover=hover)
-    # Side by side within a bin: good methods lie so near hindsight that they would hide it.
-    width = (edges[1] - edges[0]) / max(len(series), 1)
-    for place, (one, count) in enumerate(zip(series, counts, strict=True)):
-        left, height = edges[:-1] + place * width, np.where(count > 0, count, np.nan)
-        chart.boxes(left, left + width, 0, height, one.colour, one.label, hatched=one.fails)
+    chart.begin(
+        "How often each cost occurs", "Total cost", "Scenarios (stacked)", y_whole=True, hover=hover
+    )
+    # Stacked: good methods lie so near hindsight that they would hide it.
+    below = np.zeros(BINS)
+    for one, count in zip(series, counts, strict=True):
+        right, top = edges[1:], np.where(count > 0, below + count, np.nan)
+        if one.guarantee is not None and one.costs.max() <= one.guarantee + 1e-6:
+            right = np.minimum(right, one.guarantee)  # a bin must not seem to exceed it
+        chart.boxes(edges[:-1], right, below, top, one.colour, one.label, hatched=one.fails)
+        below = below + count
     _mark_guarantees(chart, series)
 
 
