@@ -13,6 +13,7 @@ from solver_core.files.grid import Grid, Page, shown
 from solver_core.files.headings import EXACT, fold, is_total, sheet_vocabulary
 from solver_core.files.layout import HEADING_ROWS, Known, Layout, find_layout, key_fields
 from solver_core.files.long_list import pivoted
+from solver_core.files.periods import STAMP
 from solver_core.files.table import Table, read_table
 
 _MOST_ROWS = {fields.PRODUCTS.name: limits.PRODUCTS, fields.MACHINES.name: limits.MACHINES}
@@ -71,12 +72,12 @@ def load_page(page: Page, sheet: Sheet, products: Collection[str]) -> Grid:
 
 
 def names_used(layout: Layout, label: str, known: Known) -> set[str]:
-    """The names in a key column. 'Total' is one only beside a known name, as on a real machine."""
+    """The names in a key column. 'Total' is one only beside a known name, or in an export."""
     keys = {one.label: layout.columns[one.label][0] for one in key_fields(layout.sheet)}
-    found = set()
+    found, exported = set(), layout.grid.stamp.startswith(STAMP)
     for cells in layout.grid.below(layout.heading_row).values():
         names = {key: shown(cells.get(column)) for key, column in keys.items()}
-        vouched = any(name in known.get(key, ()) for key, name in names.items())
+        vouched = exported or any(name in known.get(key, ()) for key, name in names.items())
         if all(names.values()) and (vouched or not is_total(names[label])):
             found.add(names[label])
     return found

@@ -54,6 +54,7 @@ _PATTERNS = [
     for style, shape in _SHAPES
 ]
 _LEADING_WEEKDAY = re.compile(rf"(?:{_NAMES['weekday']})\b[., ]+(?=\S)")
+STAMP = "lotwise:"
 _LEAP_YEAR = 2000
 _SERIALS = range(40_179, 54_789)  # Excel's numbers for the days of 2010 to 2049
 _PLAIN_PREFIXES = ("", "t", "p", "period", "periode")
@@ -253,4 +254,4 @@ def periods_stamp(periods: Sequence[str]) -> str:
 
     While the headings still match it they are the periods, whatever they say and in that order.
     """
-    return "lotwise:" + hashlib.sha256(json.dumps(list(periods)).encode()).hexdigest()[:16]
+    return STAMP + hashlib.sha256(json.dumps(list(periods)).encode()).hexdigest()[:16]
