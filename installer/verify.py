@@ -12,9 +12,8 @@ import time
 from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
-from start import EXAMPLE, ROOT, install, program
-
 from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
+from start import EXAMPLE, ROOT, install, program
 
 NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "calamine", "xlrd")
 UNUSED_QT = ("Network", "Qml", "Quick", "Sql", "Pdf", "Designer", "VirtualKeyboard")
@@ -30,7 +29,7 @@ def expect(condition, claim):
 def output_of(*command, **options):
     done = subprocess.run(command, capture_output=True, errors="replace", timeout=600, **options)
     if done.returncode or "Traceback" in done.stderr:
-        sys.exit(f"{command} exited with {done.returncode}:\n{done.stdout}{done.stderr}")
+        sys.exit(f"{command} exited with {done.returncode}:\n{done.stdout[-500:]}{done.stderr}")
     return done.stdout
 
 
