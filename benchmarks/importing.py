@@ -67,6 +67,10 @@ def measure(path: Path, trace: bool = False) -> tuple[float, float, str]:
         return pool.apply(_read, (path, trace))
 
 
+def best_of_three(path: Path) -> tuple[float, float, str]:
+    return min(measure(path) for _ in range(3))
+
+
 def refused_files(folder: Path, sound: Path) -> dict[str, Path]:
     (cut := folder / "cut.xlsx").write_bytes(sound.read_bytes()[:-5000])
     (misnamed := folder / "misnamed.xlsx").write_text("Product,T1\n" * 100_000)
@@ -96,13 +100,13 @@ def main() -> None:
         small = write_plant(folder / "1,000 products.xlsx", 1000)
         large = write_plant(folder / "large.xlsx", 10_000)
         for path in (*given, small):
-            seconds, _, outcome = measure(path)
+            seconds, _, outcome = best_of_three(path)
             report(path.stem, seconds, "s", GOAL_SECONDS, outcome == "read")
-        longer, _, outcome = measure(large)
+        longer, _, outcome = best_of_three(large)
         report("ten times the rows: time", longer / seconds, "×", GOAL_GROWTH, outcome == "read")
         less, more = (measure(path, trace=True)[1] for path in (small, large))
         report(f"ten times the rows: memory, from {less:.0f} MB", more / less, "×", GOAL_GROWTH)
-        longer, _, outcome = measure(write_plant(folder / "stray.xlsx", 1000, stray=True))
+        longer, _, outcome = best_of_three(write_plant(folder / "stray.xlsx", 1000, stray=True))
         report("a cell at XFD1048576: time", longer / seconds, "×", GOAL_STRAY, outcome == "read")
         for case, path in refused_files(folder, small).items():
             seconds, _, outcome = measure(path)

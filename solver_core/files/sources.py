@@ -101,8 +101,9 @@ def _folder_pages(folder: Path) -> list[Page]:
 def _file_pages(path: Path) -> list[Page]:
     """The content decides the format: a workbook under another workbook's suffix is read."""
     with path.open("rb") as file:
-        limits.check_limit(path.stat().st_size, limits.FILE_BYTES, "bytes", path.name)
-        data = file.read(limits.FILE_BYTES)
+        size = path.stat().st_size
+        limits.check_limit(size, limits.FILE_BYTES, "bytes", path.name)
+        data = file.read(size)
     if not data:
         raise _refusal(path, "The file is empty. Save or copy it again.")
     if path.name.startswith("~$"):
