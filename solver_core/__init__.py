@@ -2,7 +2,7 @@
 
 from solver_core.domain.audit import Audit, audit
 from solver_core.domain.options import Options
-from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.result import NoPlanError, Progress, Result, Shortfall
@@ -36,6 +36,7 @@ __all__ = [
     "Result",
     "Shortfall",
     "Simulation",
+    "Slot",
     "Sweep",
     "analyse_durable",
     "analyse_lookahead",

@@ -129,7 +129,7 @@ def _worst_costs(
     worst: Floats = (at_centre + np.abs(slope) * half_width).sum(axis=1)
     few = (half_width > 0).sum(axis=1) <= MOST_PERIODS_TO_ENUMERATE
     for product in np.flatnonzero(few & (spans_zero & (plant.backlog_cost > 0)).any(axis=1)):
-        worst[product] = _worst_corner(rules, centre, half_width[product], product)
+        worst[product] = _worst_corner(rules, centre, half_width[product], int(product))
     return worst
 
 

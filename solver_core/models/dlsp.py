@@ -14,10 +14,11 @@ from solver_core.models.room import Room
 from solver_core.models.timer import Timer
 
 
-def schedule_lots(plant: Plant, setups: Ints) -> tuple[Lot, ...]:
+def schedule_lots(plant: Plant, runs: Ints) -> tuple[Lot, ...]:
+    """A lot for each row of route and period."""
     return tuple(
         Lot(*plant.route_names[route], plant.periods[period], float(plant.rate[route]))
-        for route, period in np.argwhere(setups).tolist()
+        for route, period in runs.tolist()
     )
 
 
@@ -37,7 +38,7 @@ class DlspModel(Mip):
         super().suggest(self.pools.gather(setups))
 
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
-        return schedule_lots(self.plant, self.pools.assign(setups))
+        return schedule_lots(self.plant, np.argwhere(self.pools.assign(setups)))
 
     def _add_runs(self, product: int) -> None:
         """starts[t] ≥ runs[t] − runs[t−1]: a machine that idles loses its setup."""

@@ -22,7 +22,7 @@ class Goal:
         """Of the costs at all-low, forecast and all-high demand, beside any worst case."""
         if self.worst_case:
             return np.array([0.0, self.tie_break, 0.0])
-        return np.array(plant.weights) / sum(plant.weights)
+        return np.array([weight / sum(plant.weights) for weight in plant.weights])
 
     def objective(self, plant: Plant, audit: Audit) -> Floats:
         """Per product, as reported.

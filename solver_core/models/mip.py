@@ -11,7 +11,7 @@ import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model, quicksum
 
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Flags, Floats, Ints, Plant
+from solver_core.domain.plant import Flags, Ints, Plant
 from solver_core.models.goal import Goal, breach_weights
 from solver_core.models.room import Room
 from solver_core.models.timer import Timer
@@ -35,6 +35,12 @@ PLAIN_SEARCH: dict[str, Any] = {
     "separating/maxroundsroot": -1,
     "branching/pscost/priority": 10**6,
     "conflict/enable": False,
+    "constraints/linear/propfreq": -1,
+    "constraints/varbound/propfreq": -1,
+    "propagating/vbounds/freq": -1,
+    "propagating/pseudoobj/freq": -1,
+    "heuristics/pscostdiving/freq": 5,
+    "heuristics/pscostdiving/freqofs": 0,
     "heuristics/rounding/freq": 5,
     "heuristics/completesol/freq": 0,
 }
@@ -173,11 +179,6 @@ class Mip:
 
     def minimise(self, terms: Iterable[Term]) -> None:
         self.scip.setObjective(quicksum(terms))
-
-    def price_capacity(self, prices: Floats) -> None:
-        """Minimises the cost plus `prices[machine, shift, period]` per hour used."""
-        rent = [float(prices[at]) * quicksum(used) for at, used in self.hours.items() if prices[at]]
-        self.minimise([*self.costs, *rent])
 
     def suggest(self, setups: Flags | Ints) -> None:
         """Gives SCIP setups to complete into a first solution."""

@@ -22,7 +22,7 @@ class RelaxedDlspModel(AffineModel):
         super().__init__(plant, goal, self.pools.room(), timer)
 
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
-        return schedule_lots(self.plant, self.pools.assign(setups[:, :1])[:, :1])
+        return schedule_lots(self.plant, np.argwhere(self.pools.assign(setups[:, :1])[:, :1]))
 
     def add_lot(self, route: int, period: int) -> Affine:
         """0 ≤ lot ≤ rate × machines, for every demand."""

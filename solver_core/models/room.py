@@ -39,11 +39,14 @@ class Room:
         """How many setups are still to decide."""
         return int((self.most > self.least).sum())
 
+    def of_routes(self, routes: range) -> "Room":
+        own = slice(routes.start, routes.stop)
+        return Room(
+            self.capacity, self.limit[own], self.least[own], self.most[own], self.running[own]
+        )
+
     def keeping(self, setups: Flags | Ints, free: Flags | bool = False) -> "Room":
         """Fixes the setups as given, except where `free`."""
         fixed = np.clip(setups, self.least, self.most)
         least, most = np.where(free, self.least, fixed), np.where(free, self.most, fixed)
         return replace(self, least=least, most=most)
-
-    def only(self, allowed: Flags) -> "Room":
-        return replace(self, most=np.where(allowed, self.most, self.least))

@@ -4,8 +4,6 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from solver_core.domain.audit import audit
 from solver_core.models.timer import Timer
 from solver_core.search.candidate import Candidate
@@ -38,8 +36,5 @@ def best_effort(record: Record, timer: Timer, search: Callable[[Record, Timer], 
     cheaper.last_setups = record.last_setups
     cheaper.offer(Candidate.of(widened, goal, record.best.plan().lots))
     spent = time.monotonic() - record.started
-    try:
-        search(cheaper, timer.within(min(timer.left / 2, max(POLISH_SECONDS, spent))))
-    finally:
-        if cheaper.best:
-            record.offer(Candidate.of(plant, goal, cheaper.best.plan().lots))
+    cheaper.on_better = lambda found: record.offer(Candidate.of(plant, goal, found.plan().lots))
+    search(cheaper, timer.within(min(timer.left / 2, max(POLISH_SECONDS, spent))))

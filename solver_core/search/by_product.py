@@ -1,58 +1,56 @@
-"""Bounds that need no model of the whole plant."""
+"""A bound for a CLSP of any size, from the LPs of its products alone.
 
-import math
+At any prices on capacity, the products' least costs with their hours paid for, less the price of
+all capacity, bound the whole problem.
+"""
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
-from solver_core.domain.rules import tail_sums, total_by
+from solver_core.domain.plant import Floats
 from solver_core.models.compact import CompactModel
-from solver_core.models.room import Room
+from solver_core.models.linear import PricedRelaxation
+from solver_core.models.pools import Pools
 from solver_core.models.timer import Timer
+from solver_core.search.prices import raise_prices
 from solver_core.search.record import Record
 
-
-def bound_by_product(record: Record, prices: Floats, timer: Timer) -> None:
-    """At any prices, the products solved alone, less the price of all capacity, are a bound."""
-    plant = record.plant
-    total = -float((prices * record.room.capacity).sum())
-    for product in range(len(plant.products)):
-        alone = plant.select([product])
-        with CompactModel(alone, record.goal, Room.of(alone), timer, relaxed=True) as model:
-            model.hurry()
-            model.price_capacity(prices)
-            total += model.run(nodes=1).bound
-        if math.isinf(total):
-            break
-    record.prove_score(total)
+MOST_KEPT_SETUPS = 60_000  # LPs beyond this are built anew in each round, to save memory
+# Paths cannot keep overtime for high demand alone, so they overprice the normal hours.
+PRICE_SHARE = 0.7
 
 
-def cheapest_cover(plant: Plant) -> Floats:
-    """A bound on every plan's cost at all-low, forecast and all-high demand.
+class _Products:
+    def __init__(self, record: Record, pools: Pools, timer: Timer) -> None:
+        self.record, self.room, self.timer = record, pools.room(), timer
+        self.kept: dict[int, PricedRelaxation] = {}
+        self.most_kept = MOST_KEPT_SETUPS * len(record.plant.products) // max(self.room.size, 1)
 
-    Each unit is made where and when it is cheapest, with no setups and no capacity.
-    """
-    unit = np.full(plant.low.shape, np.inf)
-    np.minimum.at(unit, plant.route_product, plant.unit_cost)
-    carry = tail_sums(plant.holding_cost)
-    made_earlier = np.minimum.accumulate(unit + carry, axis=1) - carry
-    counted = np.isfinite(unit).all(axis=1) & (plant.min_stock >= 0).all(axis=1)
-    bounds = []
-    for demand in (plant.low, plant.forecast, plant.high):
-        need, floor = plant.requirements(demand)
-        cost = need[counted] * made_earlier[counted] + (floor * plant.holding_cost)[counted]
-        bounds.append(cost.sum())
-    return np.array(bounds)
+    def best_of_all(self, prices: Floats) -> tuple[float, Floats]:
+        total, load = 0.0, np.zeros(prices.shape)
+        for product in range(len(self.record.plant.products)):
+            self.timer.check()
+            cost, hours = self._relaxation(product).solve(prices, self.timer)
+            if np.isinf(cost):
+                return cost, load
+            total, load = total + cost, load + hours
+        return total, load
+
+    def _relaxation(self, product: int) -> PricedRelaxation:
+        if product in self.kept:
+            return self.kept[product]
+        plant, goal = self.record.plant, self.record.goal
+        alone, room = plant.select([product]), self.room.of_routes(plant.routes_of(product))
+        with CompactModel(alone, goal, room, self.timer, relaxed=True) as model:
+            relaxation = PricedRelaxation(model)
+        if product < self.most_kept:
+            self.kept[product] = relaxation
+        return relaxation
 
 
-def lacks_capacity(plant: Plant) -> bool:
-    """Whether one machine, or all together, lack the hours for high demand by some period."""
-    need = np.cumsum(plant.requirements(plant.high)[0], axis=1)
-    fastest = np.zeros(len(plant.products))
-    np.maximum.at(fastest, plant.route_product, plant.rate)
-    made = fastest > 0
-    needed = need[made] / fastest[made, None]
-    hours = np.cumsum(plant.capacity.sum(axis=1), axis=1) * (1 + 1e-9) + 1e-6
-    can = total_by((plant.route_product, plant.route_machine), plant.rate, (len(made), len(hours))) > 0
-    only = (can & (can.sum(axis=1) == 1)[:, None])[made]
-    return bool((needed.sum(axis=0) > hours.sum(axis=0)).any() or (only.T @ needed > hours).any())
+def bound_by_product(record: Record, pools: Pools, prices: Floats, timer: Timer) -> None:
+    """Starts from the prices of the shortest paths, and improves them while that pays."""
+    products, start = _Products(record, pools, timer), np.zeros(prices.shape)
+    for machines in pools.machines:
+        start[machines[0]] = PRICE_SHARE * prices[machines].mean(axis=0)
+    for _, value in raise_prices(products.best_of_all, products.room.capacity, start, 7e-4, 3e-5):
+        record.prove_score(value)

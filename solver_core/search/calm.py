@@ -40,15 +40,15 @@ def resume(record: Record, start: Plan, guarantee_cap: float | None) -> None:
 def mend(record: Record, timer: Timer, setups: Flags) -> None:
     """Sizes the lots anew on the last plan's setups, adding setups only where that fails."""
     if setups.sum() <= MOST_LOTS_AT_ONCE:
-        record.offer(_least_change(record.plant, record.goal, setups, timer))
+        record.offer(least_change(record.plant, record.goal, setups, timer))
     for product in np.flatnonzero(record.best.figures[:, BREACH]) if record.best else ():
         assert record.best
         part = record.best.part(np.array([product]))
-        found = _least_change(part.plant, record.goal, part.setups, timer)
+        found = least_change(part.plant, record.goal, part.setups, timer)
         record.offer_part(np.array([product]), found)
 
 
-def _least_change(plant: Plant, goal: Goal, setups: Flags, timer: Timer) -> Candidate | None:
+def least_change(plant: Plant, goal: Goal, setups: Flags, timer: Timer) -> Candidate | None:
     for room in _widening(Room.of(plant), setups):
         if timer.expired():
             break

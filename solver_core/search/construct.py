@@ -5,6 +5,7 @@ import numpy as np
 from solver_core.domain.plant import Floats, Ints
 from solver_core.models.room import Room
 from solver_core.models.timer import Timer
+from solver_core.search.calm import least_change
 from solver_core.search.candidate import BREACH, Candidate
 from solver_core.search.parts import least_breaches, optimise
 from solver_core.search.paths import BLOCKED, Paths
@@ -13,9 +14,12 @@ from solver_core.search.runs import Runs
 
 FORBIDDEN = BLOCKED * 1e12
 PRODUCT_SECONDS = 1.0
+MOST_LOTS_TO_SHIFT = 800
 
 
-def negotiate(record: Record, paths: Paths | Runs, prices: Floats, timer: Timer, rounds: int) -> None:
+def negotiate(
+    record: Record, paths: Paths | Runs, prices: Floats, timer: Timer, rounds: int
+) -> None:
     """Each product in turn takes its best path, paying ever more for hours beyond capacity."""
     plant, capacity = record.plant, record.room.capacity
     rng = np.random.default_rng(rounds)
@@ -31,10 +35,17 @@ def negotiate(record: Record, paths: Paths | Runs, prices: Floats, timer: Timer,
                 chosen[product] = arcs
                 paths.add_load(load, arcs)
 
+    shifted = False
     for share in np.geomspace(0.02, 5, rounds):
         take_turns(prices, share * paths.cost_per_hour)
         if (load <= capacity).all():
             break
+        setups = np.zeros(plant.max_lot.shape, dtype=bool)
+        for arcs in chosen.values():
+            setups[arcs[0], arcs[1]] = True
+        if plant.model == "CLSP" and setups.sum() <= MOST_LOTS_TO_SHIFT and not shifted:
+            # Paths that overload a little often fit once part of a lot is made earlier.
+            shifted = record.offer(least_change(plant, record.goal, setups, timer)) and record.holds
     for share in (1.0, 0.5, 0.0) if rounds else (1.0,):
         take_turns(share * prices, FORBIDDEN)
     lots = [lot for product, arcs in chosen.items() for lot in paths.lots(product, arcs)]

@@ -1,6 +1,6 @@
 """Fix and optimise: frees the setups of a few products and periods, and solves them again."""
 
-import os
+import math
 import time
 from collections import deque
 from dataclasses import dataclass
@@ -14,9 +14,12 @@ from solver_core.search.candidate import BREACH, SCORE, Candidate
 from solver_core.search.parts import least_breaches, optimise
 from solver_core.search.record import Record
 
-STEP_SECONDS = float(os.environ.get('STEP',0.25))
-NODES = int(os.environ.get('NODES',300))
-SIZE = int(os.environ.get('SIZE',100))
+STEP_SECONDS = 0.3
+NODES = 600
+FIRST_SIZE = 100
+# While steps fail, they get more time and nodes.
+STEPS_PER_EFFORT = 10
+MOST_EFFORT = 8
 
 
 @dataclass
@@ -27,9 +30,6 @@ class Shape:
     size: float  # how many setups it frees
     saved: float = 0.0
     seconds: float = 0.0
-    n:int=0
-    ts:float=0
-    tg:float=0
 
 
 class Improver:
@@ -37,42 +37,50 @@ class Improver:
 
     def __init__(self, record: Record) -> None:
         self.record = record
-        self.rng = np.random.default_rng(int(os.environ.get('SEED',0)))
-        count = len(record.plant.products)
-        sizes = {min(products, count) for products in (1, 2, 4, 10, 24)}
-        self.shapes = [Shape(products, SIZE * (3 if products == 1 else 1)) for products in sorted(sizes)]
+        self.rng = np.random.default_rng(0)
+        counts = sorted({min(count, len(record.plant.products)) for count in (1, 2, 4, 10, 24)})
+        self.shapes = [Shape(count, FIRST_SIZE * (3 if count == 1 else 1)) for count in counts]
+        self.failures = 0
         self.turns = deque(np.argsort(-record.plant.high.sum(axis=1)).tolist())
 
-    def run(self, timer: Timer, patience: int | None = None) -> None:
+    def run(self, timer: Timer, patience: float = math.inf) -> None:
         """Until the timer ends, or `patience` steps in a row have brought nothing."""
-        failures = 0
-        while not timer.expired() and self.record.best and failures != patience:
-            before = self.record.best
-            self._step(before, timer)
-            failures = failures + 1 if self.record.best is before else 0
-        if os.environ.get('DBG'): print([(s.products,round(s.size),s.n,round(s.ts,1),round(s.tg)) for s in self.shapes])
+        while not timer.expired() and self.record.best and self.failures < patience:
+            shape, started = self._pick(), time.monotonic()
+            effort = min(1 + self.failures / STEPS_PER_EFFORT, MOST_EFFORT)
+            seconds = effort * STEP_SECONDS
+            saved = self._step(self.record.best, shape, timer.within(4 * seconds), effort)
+            spent = time.monotonic() - started
+            self.failures = 0 if saved else self.failures + 1
+            shape.size *= 1.1 if spent < seconds else 0.85
+            shape.size = min(max(shape.size, 20), self.record.room.size)
+            shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + spent
 
-    def _step(self, best: Candidate, timer: Timer) -> None:
-        shape, started = self._pick(), time.monotonic()
+    def _step(self, best: Candidate, shape: Shape, timer: Timer, effort: float) -> float:
+        """Gives the saving, or its like for a plan that breaks limits."""
+        record, goal = self.record, self.record.goal
         products, periods = self._neighbourhood(best, shape)
         part = best.part(products)
         free = np.zeros(part.setups.shape, dtype=bool)
         free[:, periods] = True
         room = Room.of(part.plant).keeping(part.setups, free)
-        goal, timer = self.record.goal, timer.within(4 * STEP_SECONDS)
         if part.holds:
-            found = optimise(part.plant, goal, room, timer, NODES, part.total(SCORE))
+            found = optimise(part.plant, goal, room, timer, int(effort * NODES), part.total(SCORE))
         else:
             found = least_breaches(part.plant, goal, room, timer, nodes=10)
-        saved = 0.0
-        if found and self.record.offer_part(products, found):
-            measure = SCORE if part.holds else BREACH
-            saved = abs(1 - found.total(measure) / part.total(measure)) * part.total(SCORE)
-        seconds = time.monotonic() - started
-        shape.size *= 1.1 if seconds < STEP_SECONDS else 0.85
-        shape.size = min(max(shape.size, 20), self.record.room.size)
-        shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + seconds
-        shape.n+=1; shape.ts+=seconds; shape.tg+=saved
+        if found is None:
+            return 0.0
+        if not record.offer_part(products, found):
+            if record.best is None or record.best is best:
+                return 0.0
+            # The other thread has moved on: try the new setups in its plan.
+            part = record.best.part(products)
+            room = Room.of(part.plant).keeping(np.where(free, found.setups, part.setups))
+            found = optimise(part.plant, goal, room, timer, 1, part.total(SCORE))
+            if found is None or not record.offer_part(products, found):
+                return 0.0
+        measure = SCORE if part.holds else BREACH
+        return abs(1 - found.total(measure) / part.total(measure)) * (part.total(SCORE) + 1)
 
     def _pick(self) -> Shape:
         if untried := [shape for shape in self.shapes if not shape.seconds]:
@@ -95,7 +103,9 @@ class Improver:
         order[product] = -2
         if own := plant.routes_of(product):
             machine = plant.route_machine[rng.choice(own)]
-            order[plant.route_product[(plant.route_machine == machine) & best.setups.any(axis=1)]] -= 1
+            order[
+                plant.route_product[(plant.route_machine == machine) & best.setups.any(axis=1)]
+            ] -= 1
         products = np.sort(np.argsort(order)[: shape.products])
         choices = (room.most > room.least)[np.isin(plant.route_product, products)].sum()
         periods = len(plant.periods)

@@ -11,7 +11,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Floats, Ints, Plant
-from solver_core.domain.rules import Rules, total_by
+from solver_core.domain.rules import Rules, tail_sums, total_by
 from solver_core.models.goal import Goal
 from solver_core.models.room import Room
 from solver_core.models.shares import first_in_first_out
@@ -66,12 +66,33 @@ class Paths:
         at_low = float(self.goal.weights(plant) @ [1, 0.5, 0])
         keeping = quantity * np.cumsum(holding, axis=2)
         keeping += np.cumsum(holding * (_ahead(floor, length) + at_low * spread - quantity), axis=2)
+        keeping += at_low * self._never_made_up(need, length)
         room = _ahead(plant.max_stock - floor, length) - spread + quantity
         fits = quantity <= np.minimum.accumulate(room, axis=2) + 1e-9
         fits &= np.add.outer(np.arange(periods), np.arange(length)) < periods
         used = max(int(fits.any(axis=(0, 1)).sum()), 1)
         keeping = np.where(fits, keeping, BLOCKED)
-        return quantity[:, :, :used], keeping[:, :, :used], np.minimum(excess, quantity)[:, :, :used]
+        return (
+            quantity[:, :, :used],
+            keeping[:, :, :used],
+            np.minimum(excess, quantity)[:, :, :used],
+        )
+
+    def _never_made_up(self, need: Floats, length: int) -> Floats:
+        """Per arc, the cost of its excess beyond what all later lots together can make up."""
+        plant, periods = self.plant, need.shape[1]
+        if not self.goal.adaptive:
+            return np.zeros(1)
+        first = np.arange(periods)[:, None]
+        following = np.minimum(first + 1 + np.arange(length), periods)
+        seen = np.pad(np.cumsum(self.width, axis=1), ((0, 0), (1, 0)))
+        until = np.where(following < periods, following + 1 - plant.lag, periods)
+        excess = seen[:, until] - seen[:, first + 1 - plant.lag]
+        later_need = np.pad(tail_sums(need), ((0, 0), (0, 1)))[:, following]
+        price = np.full(len(need), BLOCKED)
+        np.minimum.at(price, plant.route_product, plant.unit_cost.mean(axis=1))
+        unmade: Floats = np.maximum(excess - later_need, 0.0) * price[:, None, None]
+        return unmade
 
     def best_of_all(self, prices: Floats) -> tuple[float, Floats]:
         """The cost and the load when each product takes its best path at these prices."""
@@ -90,13 +111,15 @@ class Paths:
         on_path[:, 0] = reachable
         for period in range(periods):
             on_path[np.arange(count), period + 1 + step[:, period]] |= on_path[:, period]
-        row, period = np.nonzero(on_path[:, :periods])
-        span = step[row, period]
+        row, first = np.nonzero(on_path[:, :periods])
+        span = step[row, first]
         ends = np.append(starts[1:], len(cost))
-        routes = np.minimum(starts[row, None] + np.arange((ends - starts).max()), ends[row, None] - 1)
-        route = starts[row] + cost[routes, period[:, None], span[:, None]].argmin(axis=1)
-        where = plant.route_machine[route], plant.route_shift[route], period
-        load = total_by(where, self.hours[route, period, span], prices.shape)
+        routes = np.minimum(
+            starts[row, None] + np.arange((ends - starts).max()), ends[row, None] - 1
+        )
+        route = starts[row] + cost[routes, first[:, None], span[:, None]].argmin(axis=1)
+        where = plant.route_machine[route], plant.route_shift[route], first
+        load = total_by(where, self.hours[route, first, span], prices.shape)
         return float(rest[reachable, 0].sum()), load
 
     def best_of(self, product: int, prices: Floats, left: Floats, penalty: float) -> Ints | None:

@@ -1,30 +1,41 @@
 """Prices on capacity: what an hour of each machine, shift and period is worth."""
 
+from collections.abc import Callable, Iterator
+
 import numpy as np
 
 from solver_core.domain.plant import Floats
-from solver_core.models.timer import Timer
-from solver_core.search.paths import Paths
-from solver_core.search.runs import Runs
 
 ROUNDS = 200
 
 
-def capacity_prices(paths: Paths | Runs, capacity: Floats, timer: Timer) -> tuple[Floats, float]:
-    """Maximises the Lagrangian by averaged subgradients. Gives the prices and its value."""
-    best = np.zeros(capacity.shape)
-    best_value, load = paths.best_of_all(best)
-    overload, ambition, failures = load - capacity, 0.01, 0
+def raise_prices(
+    best_of_all: Callable[[Floats], tuple[float, Floats]],
+    capacity: Floats,
+    prices: Floats,
+    ambition: float,
+    least_ambition: float,
+) -> Iterator[tuple[Floats, float]]:
+    """Maximises a Lagrangian by averaged subgradients. Yields the best prices and value each round.
+
+    `best_of_all` gives the products' cost and load at given prices. A step aims to add the share
+    `ambition` to the value, and that share shrinks while steps fail.
+    """
+    cost, load = best_of_all(prices)
+    best, best_value = prices, cost - float((prices * capacity).sum())
+    overload, most_ambition, failures = load - capacity, 2 * ambition, 0
     for _ in range(ROUNDS):
+        yield best, best_value
         direction = np.where(best > 0, overload, np.maximum(overload, 0.0))
-        if timer.expired() or not direction.any() or ambition < 2e-5 or best_value == np.inf:
-            break
-        prices = np.maximum(best + ambition * best_value / (direction**2).sum() * direction, 0.0)
-        cost, load = paths.best_of_all(prices)
+        length = float((direction**2).sum())
+        if length < 1e-12 or ambition < least_ambition or not np.isfinite(best_value):
+            return
+        prices = np.maximum(best + ambition * abs(best_value) / length * direction, 0.0)
+        cost, load = best_of_all(prices)
         value = cost - float((prices * capacity).sum())
         overload = 0.75 * overload + 0.25 * (load - capacity)
         if value > best_value:
-            best, best_value, ambition, failures = prices, value, min(ambition * 1.2, 0.02), 0
+            best, best_value, failures = prices, value, 0
+            ambition = min(ambition * 1.2, most_ambition)
         elif (failures := failures + 1) % 2 == 0:
             ambition *= 0.6
-    return best, best_value

@@ -3,6 +3,7 @@
 import math
 import threading
 import time
+from collections.abc import Callable
 
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Flags, Ints, Plant
@@ -29,6 +30,7 @@ class Record:
         self.best_within_cap: Candidate | None = None
         self.last_setups: Flags | None = None  # of the plan that this one replaces
         self.gave_up = False  # on a guarantee, and turned to a best effort
+        self.on_better: Callable[[Candidate], object] = lambda _: None
         self._lock = threading.RLock()
 
     @property
@@ -49,13 +51,16 @@ class Record:
         if candidate is None:
             return False
         with self._lock:
-            if candidate.total(WORST) <= self.cap and self._prefers(candidate, self.best_within_cap):
+            if candidate.total(WORST) <= self.cap and self._prefers(
+                candidate, self.best_within_cap
+            ):
                 self.best_within_cap = candidate
             if not self._prefers(candidate, self.best):
                 return False
             if not self.holds and (candidate.holds or self.best is None):
                 self.first_plan_at = time.monotonic()
             self.best = candidate
+            self.on_better(candidate)
             return True
 
     def _prefers(self, candidate: Candidate, other: Candidate | None) -> bool:

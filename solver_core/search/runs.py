@@ -6,14 +6,13 @@ and the schedule is still one that can be run.
 """
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Floats, Ints, Plant
 from solver_core.domain.rules import stock_tolerance
-from solver_core.models.dlsp import common_step
+from solver_core.models.dlsp import common_step, schedule_lots
 from solver_core.models.room import Room
 
 MOST_LEVELS = 20_000
@@ -51,12 +50,9 @@ class Runs:
     def add_load(self, load: Floats, runs: Ints, sign: int = 1) -> None:
         load[self.plant.route_machine[runs[0]], 0, runs[1]] += sign
 
-    def lots(self, product: int, runs: Ints) -> Iterator[Lot]:
-        plant = self.plant
-        for route, period in runs.T.tolist():
-            if not self.room.least[route, period]:
-                names = plant.route_names[route]
-                yield Lot(*names, plant.periods[period], float(plant.rate[route]))
+    def lots(self, product: int, runs: Ints) -> tuple[Lot, ...]:
+        """All but the pinned ones."""
+        return schedule_lots(self.plant, runs[:, self.room.least[tuple(runs)] == 0].T)
 
     def _solve(self, product: int, rent: Floats) -> tuple[float, Ints]:
         plant = self.plant
@@ -133,7 +129,9 @@ class _Several:
             for used, before in ((2, 2), (2, 1), (1, 0)):
                 tried = cost[before, :, :-size] + added
                 better = tried < cost[used, :, size:]
-                np.copyto(sets[used, :, size:], sets[before, :, :-size] | 1 << machine, where=better)
+                np.copyto(
+                    sets[used, :, size:], sets[before, :, :-size] | 1 << machine, where=better
+                )
                 np.copyto(cost[used, :, size:], tried, where=better)
         self.outputs: Ints = np.flatnonzero(np.isfinite(cost[2, 1]).any(axis=1))
         paid, free = cost[2][:, self.outputs]

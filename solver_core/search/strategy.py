@@ -4,9 +4,7 @@ One lane proves a bound; the other improves the plan. Both end when the gap aske
 """
 
 import math
-import os
 import threading
-from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -17,117 +15,122 @@ from solver_core.models.affine import count_coefficients
 from solver_core.models.pools import Pools
 from solver_core.models.timer import Expired, Timer
 from solver_core.search.best_effort import best_effort
-from solver_core.search.by_product import bound_by_product, cheapest_cover, lacks_capacity
+from solver_core.search.by_product import bound_by_product
 from solver_core.search.calm import mend
 from solver_core.search.construct import complete, negotiate
+from solver_core.search.floors import hindsight_floor, lacks_capacity
 from solver_core.search.full import solve_affine
 from solver_core.search.improve import Improver
+from solver_core.search.parts import optimise
 from solver_core.search.paths import Paths
-from solver_core.search.pooled import solve_relaxation
-from solver_core.search.prices import capacity_prices
+from solver_core.search.prices import raise_prices
 from solver_core.search.record import Record
 from solver_core.search.runs import Runs
 from solver_core.search.supervise import side_by_side
 from solver_core.search.whole import solve_whole
 
-# Sizes count the setups to decide, after pooling.
-TINY = 150  # SCIP usually proves the optimum at once
-TINY_DLSP = 600
+# Sizes count the setups to decide.
+TINY = {"CLSP": 150, "DLSP": 600}  # SCIP usually proves the optimum within TINY_SECONDS
+TINY_SECONDS = 0.5
 LARGEST_WHOLE = 1500
 MOST_EXACT_SHARES = 5000
+STALLED = 25  # steps without a saving, after which the bound is worth more work
 
 
 def search(record: Record, timer: Timer) -> None:
     plant, goal = record.plant, record.goal
-    if lacks_capacity(plant):
-        record.prove(math.inf)
-    cover = cheapest_cover(plant)
-    record.prove(float(cover.max() if goal.worst_case else goal.weights(plant) @ cover))
-    if record.last_setups is not None and not record.impossible:
+    record.prove(math.inf if lacks_capacity(plant) else hindsight_floor(plant, goal))
+    nothing_to_resize = plant.model == "DLSP" and record.holds
+    if record.last_setups is not None and not (record.impossible or nothing_to_resize):
         mend(record, timer.within(timer.left / 3), record.last_setups)
     with suppress(Expired):
         if goal.adaptive and record.options.rules == "full":
             _search_full(record, timer)
         else:
-            search_compact(record, timer)
+            _search_compact(record, timer)
     if not record.holds and not timer.expired():
         record.gave_up = True
-        best_effort(record, timer, search_compact)
+        best_effort(record, timer, _search_compact)
 
 
 def _search_full(record: Record, timer: Timer) -> None:
     """A compact plan is a good start, but its bound does not hold for the full rules."""
     compact = Record(record.plant, record.goal, replace(record.options, patience=0))
+    compact.on_better = record.offer
     with suppress(Expired):
-        search_compact(compact, timer.within(timer.left / 4))
-    record.offer(compact.best)
+        _search_compact(compact, timer.within(timer.left / 4))
     solve_affine(record, timer.until(record.settled), shares_only=False)
 
 
-def search_compact(record: Record, timer: Timer) -> None:
-    exhausted = threading.Event()
+def _search_compact(record: Record, timer: Timer) -> None:
+    plant, exhausted = record.plant, threading.Event()
     timer = timer.until(lambda: record.settled() or exhausted.is_set())
-    pools = Pools(record.plant, record.room)
-    size = pools.room().size
-    improver = Improver(record)
+    pools, improver = Pools(plant, record.room), Improver(record)
+    size = (pools.room() if plant.model == "DLSP" else record.room).size
 
     def prove_whole(timer: Timer) -> None:
-        if _solve_exactly(record, pools, timer):
-            exhausted.set()
-
-    if size <= (TINY_DLSP if record.plant.model == "DLSP" else TINY):
         with suppress(Expired):
-            prove_whole(timer.within(0.5))
-    timer.check()
-    prices = _first_plan(record, timer)
+            if _solve_exactly(record, timer):
+                exhausted.set()
 
     def prove(timer: Timer) -> None:
-        if record.plant.model == "DLSP" or size <= LARGEST_WHOLE or len(record.plant.products) < 5:
+        if plant.model == "CLSP":
+            with suppress(Expired):
+                bound_by_product(record, pools, prices, timer.within(0.8 * timer.left))
+        if size <= LARGEST_WHOLE:
+            improver.run(timer, patience=STALLED if record.holds else 0)
             prove_whole(timer)
-        else:
-            for share in eval(os.environ.get('SHARES','(1,)')):
-                bound_by_product(record, share * prices, timer)
-                if os.environ.get('DBG'): print(share,record.bound)
-        improver.run(timer)
 
     def improve(timer: Timer) -> None:
+        if not record.holds and size <= LARGEST_WHOLE:
+            record.offer(
+                optimise(plant, record.goal, record.room, timer.within(timer.left / 4), 10)
+            )
         if not record.holds:
             complete(record, timer)
         improver.run(timer)
 
+    def prove_then_improve() -> None:
+        prove(timer)
+        improver.run(timer)
+
+    if size <= TINY[plant.model]:
+        prove_whole(timer.within(TINY_SECONDS))
+    timer.check()
+    prices = _first_plan(record, timer)
     if record.options.threads > 1:
-        side_by_side([lambda: prove(timer), lambda: improve(timer)])
+        side_by_side([prove_then_improve, lambda: improve(timer)])
     else:
-        with suppress(Expired):
-            prove(timer.within(timer.left / 2))
+        prove(timer.within(timer.left / 2))
         improve(timer)
 
 
 def _first_plan(record: Record, timer: Timer) -> Floats:
     """Offers plans made without the solver, and gives the prices on capacity that steered them."""
     plant, room = record.plant, record.room
-    prices = np.zeros(room.capacity.shape)
+    free = prices = np.zeros(room.capacity.shape)
     planner = Runs(plant, room) if plant.model == "DLSP" else Paths(plant, record.goal, room)
     if isinstance(planner, Runs) and not planner.usable:
-        return prices
-    negotiate(record, planner, prices, timer, rounds=0)
-    prices, value = capacity_prices(planner, room.capacity, timer.within(timer.left / 5))
-    if isinstance(planner, Runs):
-        record.prove(value)
+        return free
+    negotiate(record, planner, free, timer, rounds=0)
+    pricing = timer.within(timer.left / 5)
+    for better, value in raise_prices(planner.best_of_all, room.capacity, free, 0.01, 2e-5):
+        prices = better
+        if isinstance(planner, Runs):
+            record.prove(value)
+        if pricing.expired():
+            break
     with suppress(Expired):
         negotiate(record, planner, prices, timer.within(timer.left / 2), rounds=10)
     return prices
 
 
-def _solve_exactly(record: Record, pools: Pools, timer: Timer) -> bool:
-    """From the smallest model to the most exact. Whether nothing better is left to find."""
-    plant = record.plant
-    if plant.model == "CLSP" and (pools.any or plant.whole_units):
-        solve_relaxation(record, pools, timer)
+def _solve_exactly(record: Record, timer: Timer) -> bool:
+    """The whole model, then if need be the exact one. Whether nothing better is left to find."""
     if not solve_whole(record, timer):
         return False
-    if plant.model == "DLSP" or record.within(record.options.gap) or record.impossible:
+    if record.within(record.options.gap) or record.impossible or not record.goal.adaptive:
         return True
-    if not record.goal.adaptive or count_coefficients(plant, record.room) > MOST_EXACT_SHARES:
-        return True
+    if count_coefficients(record.plant, record.room) > MOST_EXACT_SHARES:
+        return not record.plant.whole_units
     return solve_affine(record, timer, shares_only=True)

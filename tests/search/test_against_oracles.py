@@ -1,12 +1,18 @@
 """Seeded small plants, against brute force and against a model written out at every corner."""
 
 import math
+import time
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from solver_core.domain.options import Options
+from solver_core.models.affine import AffineModel
+from solver_core.models.compact import CompactModel
+from solver_core.models.goal import Goal
+from solver_core.models.room import Room
+from solver_core.models.timer import Timer
 from solver_core.search.solve import solve
 from tests.oracles import best_affine, best_schedule, brute_force
 from tests.plants import random_plant
@@ -54,9 +60,18 @@ def test_an_uneven_band_is_weighed_at_its_own_forecast(seed):
     plant = random_plant(seed, periods=3, settings={"Forecast weight": 5})
     place = np.random.default_rng(seed).random(plant.low.shape)
     plant = replace(plant, forecast=plant.low + place * (plant.high - plant.low))
-    best, result = best_affine(plant, worst_case=False), exact(plant)
-    assert best * (1 - 1e-6) <= value(result) <= best * 1.003
-    assert result.status != "feasible"
+    result, full = exact(plant), exact(plant, rules="full")
+    assert value(full) == pytest.approx(best_affine(plant, worst_case=False), rel=1e-6)
+    setting = (
+        plant,
+        Goal(adaptive=True, worst_case=False),
+        Room.of(plant),
+        Timer(time.monotonic() + 60),
+    )
+    with CompactModel(*setting) as compact, AffineModel(*setting, shares_only=True) as shares:
+        best = shares.run().bound
+        assert best * 0.97 <= compact.run().bound <= best + 1e-6
+    assert value(result) == pytest.approx(best, rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(50, 58))

@@ -181,3 +181,11 @@ def test_an_overloaded_large_plant_is_proven_impossible_and_still_planned():
     assert (result.status, result.impossible) == ("best-effort", True)
     assert result.plan.lots
     assert not result.audit.faults
+
+
+def test_overtime_is_not_used_while_the_normal_shift_has_room_at_the_same_cost():
+    demand = {name: [5, 7, 6] for name in "ABC"}
+    costs = {(name, "M"): {"Setup cost": 1} for name in demand}
+    products = {name: {"Holding cost": 1} for name in demand}
+    plant = make_plant(demand, products, {"M": {"Capacity": 99, "Overtime capacity": 99}}, costs)
+    assert [lot.shift for lot in solve(plant).plan.lots] == ["normal"] * 9

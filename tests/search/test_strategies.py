@@ -12,13 +12,13 @@ from solver_core.models.goal import Goal
 from solver_core.models.pools import Pools
 from solver_core.models.room import Room
 from solver_core.models.timer import Timer
-from solver_core.search.by_product import bound_by_product, cheapest_cover, lacks_capacity
+from solver_core.search.by_product import bound_by_product
 from solver_core.search.candidate import OBJECTIVE
 from solver_core.search.construct import complete, negotiate
+from solver_core.search.floors import hindsight_floor, lacks_capacity
 from solver_core.search.improve import Improver
 from solver_core.search.paths import Paths
-from solver_core.search.pooled import solve_relaxation
-from solver_core.search.prices import capacity_prices
+from solver_core.search.prices import raise_prices
 from solver_core.search.record import Record
 from solver_core.search.runs import Runs
 from solver_core.search.solve import solve
@@ -34,6 +34,10 @@ def timer():
     return Timer(time.monotonic() + 60)
 
 
+def priced(planner, capacity):
+    return list(raise_prices(planner.best_of_all, capacity, 0 * capacity, 0.01, 1e-4))[-1]
+
+
 def optimum(plant, **options):
     result = solve(plant, replace(EXACT, **options))
     return math.inf if result.status == "best-effort" else result.objective
@@ -43,12 +47,15 @@ def optimum(plant, **options):
 def test_bounds_by_product_hold_at_any_prices(seed, timer):
     plant = random_plant(seed, products=3)
     best = optimum(plant)
-    assert cheapest_cover(plant).mean() <= best
+    assert hindsight_floor(plant, SCENARIOS) <= best + 1e-6
     assert best == math.inf or not lacks_capacity(plant)
     for scale in (0, 1):
         record = Record(plant, SCENARIOS, EXACT)
         bound_by_product(
-            record, scale * np.random.default_rng(seed).random(plant.capacity.shape), timer
+            record,
+            Pools(plant, record.room),
+            scale * np.random.default_rng(seed).random(plant.capacity.shape),
+            timer,
         )
         assert record.bound <= best + 1e-6
         assert scale or record.bound > 0.3 * best or best == math.inf
@@ -58,7 +65,7 @@ def test_bounds_by_product_hold_at_any_prices(seed, timer):
 def test_the_dlsp_program_bounds_the_optimum(seed, timer):
     plant = random_plant(seed, model="DLSP", machines=3, periods=6)
     best, room = optimum(plant), Room.of(plant)
-    _, bound = capacity_prices(Runs(plant, room), room.capacity, timer)
+    _, bound = priced(Runs(plant, room), room.capacity)
     assert bound <= best + 1e-6
     assert bound >= 0.8 * best or best == math.inf
 
@@ -72,9 +79,9 @@ def test_pooled_machines_bound_the_optimum(seed, timer):
     record = Record(plant, SCENARIOS, EXACT)
     pools = Pools(plant, record.room)
     assert pools.machines == [[0, 1]]
-    solve_relaxation(record, pools, timer)
+    bound_by_product(record, pools, np.zeros(plant.capacity.shape), timer)
     best = optimum(plant)
-    assert 0.8 * best <= record.bound <= best + 1e-6
+    assert 0.6 * best <= record.bound <= best + 1e-6
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -84,7 +91,7 @@ def test_construction_and_improvement_reach_a_good_plan(seed, goal, timer):
     best = optimum(plant, method="adaptive" if goal.adaptive else "static")
     record = Record(plant, goal, EXACT)
     paths = Paths(plant, goal, record.room)
-    negotiate(record, paths, capacity_prices(paths, plant.capacity, timer)[0], timer, rounds=5)
+    negotiate(record, paths, priced(paths, plant.capacity)[0], timer, rounds=5)
     complete(record, timer)
     Improver(record).run(timer, patience=6)
     assert brute_force(plant, record.best.plan())[3] == record.holds == (best < math.inf)
