@@ -78,7 +78,9 @@ def _bytes_of(path: str | Path) -> bytes:
 
 
 def _compact(value: Any) -> bytes:
-    written = json.dumps(value, ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    # `dumps` holds the GIL throughout, which would stall the window during an autosave.
+    written = "".join(encoder.iterencode(value))
     # Half a surrogate pair has no UTF-8 form, but its backslash form is valid JSON.
     return written.encode("utf-8", "backslashreplace")
 
