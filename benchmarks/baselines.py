@@ -22,6 +22,7 @@ def write_textbook(plant: Plant, options: Options, path: Path) -> None:
         return
     goal = Goal(adaptive=True, worst_case=options.objective == "worst-case")
     with AffineModel(plant, goal, Room.of(plant), Timer(math.inf)) as model:
+        model.load()
         model.scip.writeProblem(str(path), verbose=False)
 
 

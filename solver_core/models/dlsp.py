@@ -16,9 +16,10 @@ from solver_core.models.timer import Timer
 
 def schedule_lots(plant: Plant, runs: Ints) -> tuple[Lot, ...]:
     """A lot for each row of route and period."""
+    pairs: list[tuple[int, int]] = runs.tolist()
     return tuple(
         Lot(*plant.route_names[route], plant.periods[period], float(plant.rate[route]))
-        for route, period in runs.tolist()
+        for route, period in pairs
     )
 
 
@@ -76,7 +77,7 @@ class DlspModel(Mip):
                 if (route, period) in self.setups
             )
             before, steps = steps, self.variable(whole=step > 0)
-            self.scip.addCons(steps == before + added)
+            self.equal(steps, before + added)
             totals.append((step or 1) * steps)
         return totals
 

@@ -18,61 +18,54 @@ class PricedRelaxation:
     """Each solve starts from the last one's basis, which SCIP itself would throw away."""
 
     def __init__(self, model: Mip) -> None:
-        scip, self.shape = model.scip, model.room.capacity.shape
-        self.contradicted = model.contradicted
-        variables = scip.getVars()
-        self._column = {variable.name: index for index, variable in enumerate(variables)}
+        self.contradicted, self.shape = model.contradicted, model.room.capacity.shape
+        variables = model.scip.getVars()
+        columns = {next(iter(variable.terms)): index for index, variable in enumerate(variables)}
+        one = len(columns)  # the column after the last stands for the constant 1
+
+        def entries(expression: Term) -> dict[int, float]:
+            return {columns.get(term, one): k for term, k in expression.terms.items() if k}
+
+        costs = entries(quicksum(model.costs))
+        self.cost, self.objective = np.zeros((2, one + 1))
+        self.cost[list(costs)] = list(costs.values())
+        hours = [
+            (np.ravel_multi_index(shift, self.shape), *entry)
+            for shift, used in model.hours.items()
+            for entry in entries(quicksum(used)).items()
+        ]
+        table = np.array(hours, dtype=float).reshape(-1, 3)
+        (self.shift, self.user), self.hours = table[:, :2].T.astype(int), table[:, 2]
+
         self.lp = LP()
         self.lp.setIntParam(SCIP_LPPARAM.PRICING, STEEPEST_EDGE)
         self.lp.setIntParam(SCIP_LPPARAM.LPITLIM, PIVOTS_AT_ONCE)
         infinity = self.lp.infinity()
-
-        def limits(values: list[float]) -> list[float]:
-            return [math.copysign(infinity, one) if abs(one) >= 1e20 else one for one in values]
-
-        self.cost = np.array([variable.getObj() for variable in variables])
-        self.fixed_cost = float(scip.getObjoffset())
-        self.lp.addCols(
-            [[] for _ in variables],
-            self.cost.tolist(),
-            limits([variable.getLbOriginal() for variable in variables]),
-            limits([variable.getUbOriginal() for variable in variables]),
-        )
-        rows = scip.getConss()
-        self.lp.addRows(
-            [[(self._column[n], k) for n, k in scip.getValsLinear(row).items()] for row in rows],
-            limits([scip.getLhs(row) for row in rows]),
-            limits([scip.getRhs(row) for row in rows]),
-        )
-        # Hours as (shift, column, coefficient); the column after the last is the constant 1.
-        entries = [
-            (np.ravel_multi_index(shift, self.shape), self._column_of(term), value)
-            for shift, hours in model.hours.items()
-            for term, value in quicksum(hours).terms.items()
+        bounds = np.array([(each.getLbOriginal(), each.getUbOriginal()) for each in variables])
+        bounds = np.where(np.abs(bounds) < 1e20, bounds, np.sign(bounds) * infinity)
+        self.lp.addCols([[] for _ in variables], None, *bounds.reshape(-1, 2).T.tolist())
+        rows = [entries(row.expression) for row in model.rows]
+        upper = [-row.pop(one, 0.0) for row in rows]
+        lower = [
+            end if row.equal else -infinity for row, end in zip(model.rows, upper, strict=True)
         ]
-        table = np.array(entries, dtype=float).reshape(-1, 3)
-        self._shift, self._user = table[:, :2].T.astype(int)
-        self._hours = table[:, 2]
-        del self._column
-
-    def _column_of(self, term: Term) -> int:
-        return self._column[term[0].name] if len(term) else len(self._column)
+        self.lp.addRows([list(row.items()) for row in rows], lower, upper)
 
     def solve(self, prices: Floats, timer: Timer) -> tuple[float, Floats]:
         """The least cost with the hours paid for, and the hours used. −inf if the LP failed."""
-        rent = np.bincount(
-            self._user, prices.ravel()[self._shift] * self._hours, len(self.cost) + 1
-        )
-        for column in np.unique(self._user[self._user < len(self.cost)]).tolist():
-            self.lp.chgObj(column, self.cost[column] + rent[column])
-        dual = not self.lp.isPrimalFeasible()
-        value = self.lp.solve(dual)
-        while not self.lp.isOptimal() and self.lp.getNIterations() >= PIVOTS_AT_ONCE:
+        rent = np.bincount(self.user, prices.ravel()[self.shift] * self.hours, len(self.cost))
+        objective = self.cost + rent
+        for column in np.flatnonzero((objective != self.objective)[:-1]).tolist():
+            self.lp.chgObj(column, objective[column])
+        self.objective, dual = objective, not self.lp.isPrimalFeasible()
+        while not self.contradicted:
             timer.check()
-            value = self.lp.solve(dual)
-        if self.contradicted or not self.lp.isOptimal():
-            infeasible = self.contradicted or self.lp.getDualRay() is not None
-            return math.inf if infeasible else -math.inf, np.zeros(self.shape)
-        values = np.append(self.lp.getPrimal(), 1.0)
-        load = np.bincount(self._shift, values[self._user] * self._hours, prices.size)
-        return value + self.fixed_cost + rent[-1], load.astype(float).reshape(self.shape)
+            self.lp.solve(dual)
+            if self.lp.isOptimal():
+                values = np.append(self.lp.getPrimal(), 1.0)
+                load = np.bincount(self.shift, values[self.user] * self.hours, prices.size)
+                return float(objective @ values), load.astype(float).reshape(self.shape)
+            if self.lp.getNIterations() < PIVOTS_AT_ONCE:
+                break
+        infeasible = self.contradicted or self.lp.getDualRay() is not None
+        return math.inf if infeasible else -math.inf, np.zeros(self.shape)

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model, quicksum
@@ -47,6 +47,14 @@ PLAIN_SEARCH: dict[str, Any] = {
 INTERRUPTIBLE = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING)
 
 
+class Row(NamedTuple):
+    """`expression ≤ 0`, or `= 0`."""
+
+    expression: Term
+    equal: bool = False
+    cut: bool = False
+
+
 @dataclass(frozen=True)
 class Solution:
     setups: Ints  # routes × periods
@@ -70,6 +78,7 @@ class Mip:
         self.scip.hideOutput()
         self.scip.setParams(SETTINGS)
         self.setups: dict[tuple[int, int], Term] = {}
+        self.rows: list[Row] = []  # not yet given to SCIP, which is the slow part of building
         self.hours: dict[tuple[int, int, int], list[Term]] = {}
         self.costs: list[Term] = []
         self.unmet: list[Term] = []
@@ -103,20 +112,16 @@ class Mip:
 
     def defined(self, value: Term, lower: float) -> Term:
         variable = self.variable(lower)
-        self.scip.addCons(variable == value)
+        self.equal(variable, value)
         return variable
+
+    def equal(self, left: Term, right: Term) -> None:
+        self.rows.append(Row(left - right, equal=True))
 
     def at_most(self, left: Term, right: Term, cut: bool = False) -> None:
         """A `cut` is implied by the other rules, and only tightens the LP."""
         if isinstance(left, Expr) or isinstance(right, Expr):
-            self.scip.addCons(
-                left - right <= 0,
-                initial=not cut,
-                check=not cut,
-                enforce=not cut,
-                propagate=not cut,
-                removable=cut,
-            )
+            self.rows.append(Row(left - right, cut=cut))
         else:
             self.contradicted |= left > right + 1e-7
 
@@ -198,6 +203,14 @@ class Mip:
         self.scip.setSeparating(SCIP_PARAMSETTING.OFF)
         self.scip.setParams(SETTINGS | PLAIN_SEARCH)
 
+    def load(self) -> None:
+        while self.rows and not self.timer.expired():
+            batch, self.rows = self.rows[:5000], self.rows[5000:]
+            for expression, equal, cut in batch:
+                flags = dict.fromkeys(("initial", "check", "enforce", "propagate"), not cut)
+                row = expression == 0 if equal else expression <= 0
+                self.scip.addCons(row, removable=cut, **flags)
+
     def run(
         self,
         timer: Timer | None = None,
@@ -212,7 +225,8 @@ class Mip:
         if self.contradicted:
             return Run(None, math.inf, finished=True)
         timer, scip = timer or self.timer, self.scip
-        if timer.expired():
+        self.load()
+        if self.rows or timer.expired():
             return Run(None, -math.inf, finished=False)
         scip.setParams({"limits/time": timer.left, "limits/absgap": gap, "limits/nodes": nodes})
         if cutoff < math.inf:

@@ -27,6 +27,10 @@ class Timer:
         if self.expired():
             raise Expired
 
+    def wait(self) -> None:
+        while not self.expired():
+            time.sleep(0.02)
+
     def within(self, seconds: float) -> "Timer":
         return Timer(min(self.deadline, time.monotonic() + seconds), self.stopped)
 

@@ -36,14 +36,17 @@ def negotiate(
                 paths.add_load(load, arcs)
 
     shifted = False
-    for share in np.geomspace(0.02, 5, rounds):
+    bargaining = timer.within(timer.left / 2)
+    for turn, share in enumerate(np.geomspace(0.02, 10, rounds)):
         take_turns(prices, share * paths.cost_per_hour)
-        if (load <= capacity).all():
+        if (load <= capacity).all() or bargaining.expired():
             break
+        if shifted or turn % 4 or plant.model == "DLSP":
+            continue
         setups = np.zeros(plant.max_lot.shape, dtype=bool)
         for arcs in chosen.values():
             setups[arcs[0], arcs[1]] = True
-        if plant.model == "CLSP" and setups.sum() <= MOST_LOTS_TO_SHIFT and not shifted:
+        if setups.sum() <= MOST_LOTS_TO_SHIFT:
             # Paths that overload a little often fit once part of a lot is made earlier.
             shifted = record.offer(least_change(plant, record.goal, setups, timer)) and record.holds
     for share in (1.0, 0.5, 0.0) if rounds else (1.0,):

@@ -88,6 +88,9 @@ def _search_compact(record: Record, timer: Timer) -> None:
             )
         if not record.holds:
             complete(record, timer)
+        elif plant.model == "CLSP" and size > LARGEST_WHOLE and record.options.threads > 1:
+            # The first round of product LPs needs the GIL, and closes more of the gap.
+            timer.within(timer.left / 2).until(lambda: record.bound > floor).wait()
         improver.run(timer)
 
     def prove_then_improve() -> None:
@@ -97,7 +100,7 @@ def _search_compact(record: Record, timer: Timer) -> None:
     if size <= TINY[plant.model]:
         prove_whole(timer.within(TINY_SECONDS))
     timer.check()
-    prices = _first_plan(record, timer)
+    prices, floor = _first_plan(record, timer), record.bound
     if record.options.threads > 1:
         side_by_side([prove_then_improve, lambda: improve(timer)])
     else:
@@ -120,8 +123,9 @@ def _first_plan(record: Record, timer: Timer) -> Floats:
             record.prove(value)
         if pricing.expired():
             break
+    rounds = 25 if len(plant.products) <= 300 else 10
     with suppress(Expired):
-        negotiate(record, planner, prices, timer.within(timer.left / 2), rounds=10)
+        negotiate(record, planner, prices, timer.within(timer.left / 2), rounds)
     return prices
 
 
