@@ -1,55 +1,71 @@
-"""Robust lot sizing. The names here are the whole public API: see docs/python-api.md."""
+"""Robust lot sizing. The names here are the whole public API: see docs/python-api.md.
 
-from solver_core.domain.audit import Audit, audit
-from solver_core.domain.options import Options
-from solver_core.domain.plan import Lot, Plan, Slot
-from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError, Problem
-from solver_core.domain.result import NoPlanError, Progress, Result, Shortfall
-from solver_core.files.project_file import load_project, save_project
-from solver_core.files.read import read_plant
-from solver_core.horizon.actuals import Actuals
-from solver_core.horizon.closing import close_period, reopen_period
-from solver_core.horizon.project import Project
-from solver_core.search.solve import solve
-from solver_core.studies.durable import analyse_durable
-from solver_core.studies.lookahead import analyse_lookahead
-from solver_core.studies.one_product import one_product_plant
-from solver_core.studies.outcomes import Simulation
-from solver_core.studies.perishable import analyse_perishable
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
-from solver_core.studies.sweep import Sweep, sweep
+Each loads on first use, so that the window opens without waiting for the solver.
+"""
 
-__all__ = [
-    "Actuals",
-    "Audit",
-    "InputError",
-    "Lot",
-    "NoPlanError",
-    "Options",
-    "Plan",
-    "Plant",
-    "Problem",
-    "Progress",
-    "Project",
-    "Result",
-    "Shortfall",
-    "Simulation",
-    "Slot",
-    "Sweep",
-    "analyse_durable",
-    "analyse_lookahead",
-    "analyse_perishable",
-    "audit",
-    "close_period",
-    "draw_scenarios",
-    "load_project",
-    "one_product_plant",
-    "read_plant",
-    "reopen_period",
-    "save_project",
-    "simulate",
-    "solve",
-    "sweep",
-]
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from solver_core.domain.audit import Audit as Audit
+    from solver_core.domain.audit import audit as audit
+    from solver_core.domain.options import Options as Options
+    from solver_core.domain.plan import Lot as Lot
+    from solver_core.domain.plan import Plan as Plan
+    from solver_core.domain.plan import Slot as Slot
+    from solver_core.domain.plant import Plant as Plant
+    from solver_core.domain.problems import InputError as InputError
+    from solver_core.domain.problems import Problem as Problem
+    from solver_core.domain.result import NoPlanError as NoPlanError
+    from solver_core.domain.result import Progress as Progress
+    from solver_core.domain.result import Result as Result
+    from solver_core.domain.result import Shortfall as Shortfall
+    from solver_core.files.project_file import load_project as load_project
+    from solver_core.files.project_file import save_project as save_project
+    from solver_core.files.read import read_plant as read_plant
+    from solver_core.files.read import read_tables as read_tables
+    from solver_core.horizon.actuals import Actuals as Actuals
+    from solver_core.horizon.closing import close_period as close_period
+    from solver_core.horizon.closing import reopen_period as reopen_period
+    from solver_core.horizon.project import Project as Project
+    from solver_core.search.solve import solve as solve
+    from solver_core.studies.durable import analyse_durable as analyse_durable
+    from solver_core.studies.lookahead import analyse_lookahead as analyse_lookahead
+    from solver_core.studies.one_product import one_product_plant as one_product_plant
+    from solver_core.studies.outcomes import Simulation as Simulation
+    from solver_core.studies.perishable import analyse_perishable as analyse_perishable
+    from solver_core.studies.scenarios import draw_scenarios as draw_scenarios
+    from solver_core.studies.simulate import simulate as simulate
+    from solver_core.studies.sweep import Sweep as Sweep
+    from solver_core.studies.sweep import sweep as sweep
+
+_MODULES = {
+    "domain.audit": ["Audit", "audit"],
+    "domain.options": ["Options"],
+    "domain.plan": ["Lot", "Plan", "Slot"],
+    "domain.plant": ["Plant"],
+    "domain.problems": ["InputError", "Problem"],
+    "domain.result": ["NoPlanError", "Progress", "Result", "Shortfall"],
+    "files.project_file": ["load_project", "save_project"],
+    "files.read": ["read_plant", "read_tables"],
+    "horizon.actuals": ["Actuals"],
+    "horizon.closing": ["close_period", "reopen_period"],
+    "horizon.project": ["Project"],
+    "search.solve": ["solve"],
+    "studies.durable": ["analyse_durable"],
+    "studies.lookahead": ["analyse_lookahead"],
+    "studies.one_product": ["one_product_plant"],
+    "studies.outcomes": ["Simulation"],
+    "studies.perishable": ["analyse_perishable"],
+    "studies.scenarios": ["draw_scenarios"],
+    "studies.simulate": ["simulate"],
+    "studies.sweep": ["Sweep", "sweep"],
+}
+_HOMES = {name: module for module, names in _MODULES.items() for name in names}
+__all__ = sorted(_HOMES)
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)

@@ -20,6 +20,7 @@ class Options:
     gap: float = 0.005
     patience: float = 1.5  # seconds before `gap` may end a search short of the optimum
     threads: int = 2
+    calm: bool = True  # a start's setups move only for a real saving
 
     def __post_init__(self) -> None:
         choices = {"method": (*METHODS, None), "objective": OBJECTIVES, "rules": RULES}

@@ -60,7 +60,10 @@ class PricedRelaxation:
         self.objective, dual = objective, not self.lp.isPrimalFeasible()
         while not self.contradicted:
             timer.check()
-            self.lp.solve(dual)
+            try:
+                self.lp.solve(dual)
+            except Exception:  # PySCIPOpt's word for numerical trouble
+                return -math.inf, np.zeros(self.shape)
             if self.lp.isOptimal():
                 values = np.append(self.lp.getPrimal(), 1.0)
                 load = np.bincount(self.shift, values[self.user] * self.hours, prices.size)

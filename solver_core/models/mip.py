@@ -236,7 +236,8 @@ class Mip:
         if on_bound:
             # Not DUALBOUNDIMPROVED: between nodes it can announce a bound that does not hold.
             self._listen(SCIP_EVENTTYPE.LPEVENT, lambda: on_bound(self._bound()))
-        self._optimise(timer)
+        if not self._optimise(timer):
+            return Run(None, -math.inf, finished=False)
         status = scip.getStatus()
         if status in ("infeasible", "inforunbd"):
             return Run(None, cutoff, finished=True)
@@ -261,8 +262,9 @@ class Mip:
     def best_value(self, terms: Iterable[Term]) -> float:
         return float(self.scip.getSolVal(self.scip.getBestSol(), quicksum(terms)))
 
-    def _optimise(self, timer: Timer) -> None:
-        done = threading.Event()
+    def _optimise(self, timer: Timer) -> bool:
+        """False if SCIP gave up in numerical trouble, which must not end the whole search."""
+        done, solved = threading.Event(), False
 
         def watch() -> None:
             # SCIP loses an interrupt that comes before the solve starts, so it is repeated.
@@ -273,13 +275,14 @@ class Mip:
 
         watcher = threading.Thread(target=watch, daemon=True)
         watcher.start()
-        try:
+        with suppress(Exception):
             self.scip.optimizeNogil()
-        finally:
-            done.set()
-            watcher.join()
+            solved = True
+        done.set()
+        watcher.join()
         if self._errors:
             raise self._errors[0]
+        return solved
 
     def _listen(self, event: int, callback: Callable[[], object]) -> None:
         def handle(*_: object) -> None:

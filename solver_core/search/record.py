@@ -64,7 +64,7 @@ class Record:
             return True
 
     def _prefers(self, candidate: Candidate, other: Candidate | None) -> bool:
-        if other is None or self.last_setups is None:
+        if other is None or self.last_setups is None or not self.options.calm:
             return candidate.beats(other)
         most = SHARE_OF_GAP * self.options.gap * other.total(SCORE)
         mine, theirs = (

@@ -26,7 +26,7 @@ def hindsight(
     plant: Plant, demand: Floats, options: Options, start: Plan | None, stop: Event
 ) -> tuple[float | None, float | None]:
     """The cost and its bound; None where no plan was found that keeps every limit."""
-    options = replace(options, method="static", rules="compact")
+    options = replace(options, method="static", rules="compact", calm=False)
     try:
         result = solve(hindsight_plant(plant, demand), options, start=start, stop=stop)
     except NoPlanError:

@@ -1,0 +1,29 @@
+import ast
+import re
+from pathlib import Path
+
+import solver_core
+from solver_core.files.examples import example_tables
+from solver_core.files.export import export_tables
+
+PAGE = (Path(__file__).parents[1] / "docs" / "python-api.md").read_text("utf-8")
+
+
+def test_the_documented_examples_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    export_tables("plant.xlsx", example_tables("backlog"))
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", PAGE, re.DOTALL):
+        exec(block, names)
+    assert names["project"].current_period == "T2"
+    assert names["project"].result.guaranteed_cost <= names["result"].guaranteed_cost + 1e-6
+    assert not names["proof"].holds
+
+
+def test_every_public_name_loads_and_is_typed_and_documented():
+    tree = ast.parse(Path(solver_core.__file__).read_text("utf-8"))
+    typed = {node.asname for node in ast.walk(tree) if isinstance(node, ast.alias) and node.asname}
+    assert typed == set(solver_core.__all__)
+    for name in solver_core.__all__:
+        assert getattr(solver_core, name).__name__ == name
+        assert re.search(rf"\b{name}\b", PAGE), name
