@@ -188,8 +188,8 @@ class CompactModel(Mip):
         """Periods that one lot is likely to cover at most: from the economic order interval."""
         plant, index = self.plant, product.index
         carrying = float((plant.holding_cost[index] * plant.high[index]).mean())
-        setup = float(plant.setup_cost[plant.routes_of(index)].mean()) if carrying else 0.0
-        interval = math.sqrt(2 * setup / carrying) if carrying else 3.0
+        setups = plant.setup_cost[plant.routes_of(index)]
+        interval = math.sqrt(2 * setups.mean() / carrying) if carrying and setups.size else 3.0
         return min(math.ceil(1.2 * interval) + 1, 14)
 
     def _cover_demand_until_a_setup(self, product: _Product) -> None:

@@ -1,5 +1,6 @@
 """Turns lots at all-low and all-high demand into rules."""
 
+import math
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -10,9 +11,9 @@ NOISE = 1e-7
 SMALLEST_LOT = 1e-5
 
 
-def tidy(value: float) -> float:
-    """Drops the solver's rounding noise, far below what the audit tolerates."""
-    return round(value, 9) + 0.0
+def _tidy(value: float, scale: float) -> float:
+    """Drops the rounding noise of a sum whose terms reach `scale`, far below the audit's notice."""
+    return round(value, min(9, 13 - math.ceil(math.log10(scale + 1)))) + 0.0
 
 
 def make_lot(
@@ -26,7 +27,8 @@ def make_lot(
     constant = at_low - sum(share * low[read] for read, share in shares.items())
     coefficients = {plant.periods[read]: share for read, share in sorted(shares.items())}
     names = plant.route_names[route]
-    return Lot(*names, plant.periods[period], tidy(float(constant)), coefficients)
+    scale = abs(at_low) + sum(low[read] for read in shares)
+    return Lot(*names, plant.periods[period], _tidy(float(constant), scale), coefficients)
 
 
 def first_in_first_out(

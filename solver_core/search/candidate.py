@@ -89,4 +89,5 @@ class Candidate:
         figures, setups, hours = self.figures.copy(), self.setups.copy(), self.hours.copy()
         figures[products], setups[own], hours[own] = part.figures, part.setups, part.hours
         merged = Candidate(self.plant, tuple(lots), figures, setups, hours)
-        return None if (merged.load() > self.plant.capacity + TOLERANCE).any() else merged
+        fits = merged.load() <= self.plant.capacity * (1 + 1e-12) + TOLERANCE
+        return merged if fits.all() else None

@@ -1,0 +1,26 @@
+"""Data at the edges of what a workbook can hold."""
+
+import pytest
+
+from solver_core.domain.options import Options
+from solver_core.models.shares import make_lot
+from solver_core.search.solve import solve
+from tests.plants import make_plant
+
+
+@pytest.mark.parametrize("method", ["adaptive", "static", "forecast"])
+def test_a_product_without_a_machine_is_sold_from_stock(method):
+    plant = make_plant(
+        {"A": [10, 10], "Old": [5, 5]},
+        {"Old": {"Initial stock": 20, "Holding cost": 1}},
+        costs={("A", "M"): {"Setup cost": 7}},
+        settings={"Uncertainty": 0.2},
+    )
+    result = solve(plant, Options(method=method, gap=0, patience=0))
+    assert result.forecast_cost == pytest.approx(7 + 15 + 10)
+
+
+@pytest.mark.parametrize("scale", [1, 1e3, 1e5])
+def test_a_constant_carries_no_rounding_noise(scale):
+    plant = make_plant({"A": [18 * scale]}, settings={"Uncertainty": 0.1})
+    assert make_lot(plant, 0, 0, 0.4 * scale, {0: 1 / 3}).constant == -5 * scale
