@@ -33,7 +33,9 @@ def replan(
         plant, notes = freeze(plant, rest, previous.plant.periods)
         # Another method's plan is no answer to this one, however well it holds.
         if previous.method == options.method_for(plant):
-            start = _with_choices(rest, plant)
+            # A lot that only made up excess is empty once demand has come in low.
+            useful = tuple(lot for lot in rest.lots if lot.constant or lot.coefficients)
+            start = _with_choices(Plan(useful), plant)
             cap = _promise(previous, start, plant.visible())
     result = solve(
         plant, options, start=start, guarantee_cap=cap, stop=stop, on_progress=on_progress

@@ -8,6 +8,7 @@ import numpy as np
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.result import Result
+from solver_core.models.shares import NOISE
 
 Seen = Mapping[str, Mapping[str, float]]  # period → product → demand, as the rules read it
 
@@ -41,7 +42,8 @@ def fold(lots: Iterable[Lot], seen: Seen) -> tuple[Lot, ...]:
             return lot
         added = sum(lot.coefficients[period] * seen[period][lot.product] for period in known)
         rest = {period: share for period, share in lot.coefficients.items() if period not in known}
-        return replace(lot, constant=lot.constant + added, coefficients=rest)
+        constant = lot.constant + added
+        return replace(lot, constant=constant if abs(constant) > NOISE else 0.0, coefficients=rest)
 
     return tuple(map(folded, lots))
 

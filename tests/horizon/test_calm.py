@@ -5,12 +5,15 @@ from dataclasses import replace
 import pytest
 
 from solver_core.domain import edits, fields
-from solver_core.domain.plan import Lot, Slot
+from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.advice import find_remedies
+from solver_core.horizon.booking import advance, book, carry
 from solver_core.horizon.changes import Change
 from solver_core.horizon.pins import price_choice, without_pins
-from tests.plants import make_tables
+from solver_core.horizon.replanning import replan
+from solver_core.horizon.standing import Standing
+from tests.plants import make_plant, make_tables
 from tests.projects import FAST, closed, lots_in, planned, shop_tables
 
 
@@ -137,3 +140,14 @@ def test_a_variant_plans_other_tables_under_the_same_history():
     assert what_if.result.guaranteed_cost > project.result.guaranteed_cost
     assert closed(project).variant("wide").stale
     assert not project.without_variant("wide").variants
+
+
+@pytest.mark.parametrize("frozen", [0, 2])
+def test_a_rule_that_comes_to_nothing_leaves_the_plan_unless_frozen(frozen):
+    plant = make_plant({"A": [3, 0]}, settings={"Uncertainty": 0.1, "Frozen periods": frozen})
+    first = Lot(*slot("T1"), 3.3)
+    excess_only = Lot(*slot("T2"), -0.9000000001, {"T1": 1 / 3})
+    standing = Standing(Plan((first, excess_only)), plant, "adaptive", 0.0)
+    booking = book(plant, standing, plant.low[:, 0])
+    result = replan(advance(plant, booking), FAST, carry(standing, booking))
+    assert result.plan.lots == ((Lot(*slot("T2"), 0.0),) if frozen else ())
