@@ -181,6 +181,14 @@ def _dlsp_problems(values: Values, plant: Plant) -> Iterator[Problem]:
             message = f"'{machine}' cannot make '{product}'. Add a row in Costs, or clear the cell."
             column = fields.MACHINES.column(fields.INITIAL_PRODUCT)
             yield problem_at(fields.MACHINES, index, column, message)
+    for index, (capacity, machine) in _cells(values, fields.MACHINES, fields.CAPACITY):
+        if capacity == 0 and plant.capacity[plant.machines.index(machine)].any():
+            message = (
+                f"A DLSP ignores this Capacity, so '{machine}' can still run. "
+                "To stop it, give it a Capacity of 0 in By period."
+            )
+            column = fields.MACHINES.column(fields.CAPACITY)
+            yield problem_at(fields.MACHINES, index, column, message, warning=True)
     for index, (rate, _) in _cells(values, fields.COSTS, fields.RATE):
         if plant.whole_units and rate != int(rate):
             message = f"A Rate of {rate:g} cannot give whole units. Use a whole number."

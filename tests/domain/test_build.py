@@ -131,3 +131,10 @@ def test_a_dlsp_needs_rates_and_stops_a_machine_at_zero_capacity():
         by_period=[("Capacity", None, "M", [0, None])],
     )
     assert plant.lot_limit.tolist() == [[0, 5]]
+
+
+def test_a_dlsp_warns_that_zero_capacity_in_machines_stops_nothing():
+    sheets = {"machines": {"M": {"Capacity": 0}}, "costs": {("A", "M"): {"Rate": 5}}}
+    tables = make_tables({"A": [1]}, settings={"Model": "DLSP"}, **sheets)
+    assert places(tables)["Machines!B2"].warning
+    assert "can still run" in places(tables)["Machines!B2"].message
