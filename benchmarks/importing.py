@@ -12,6 +12,7 @@ import tempfile
 import time
 import tracemalloc
 import zipfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import xlsxwriter
@@ -23,9 +24,11 @@ from solver_core.files.read import read_tables
 GOAL_SECONDS, GOAL_REFUSAL_SECONDS, GOAL_GROWTH, GOAL_STRAY = 3.0, 2.0, 13.0, 1.3
 
 
-def write_plant(path: Path, products: int, periods: int = 52, stray: bool = False) -> Path:
+def write_plant(
+    path: Path, products: int, periods: int = 52, stray: bool = False, form: str = "grid"
+) -> Path:
     rng, names = random.Random(0), [f"P{index}" for index in range(products)]
-    sheets = {
+    sheets: dict[str, Sequence[Sequence[object]]] = {
         "Products": [
             ["Product", "Initial stock", "Min stock", "Holding cost"],
             *([name, rng.randrange(500), 10, rng.random()] for name in names),
@@ -40,6 +43,12 @@ def write_plant(path: Path, products: int, periods: int = 52, stray: bool = Fals
             *([name, *rng.choices(range(300), k=periods)] for name in names),
         ],
     }
+    labels, *demand = sheets["Demand"]
+    if form == "transposed":
+        sheets["Demand"] = list(zip(labels, *demand, strict=True))
+    elif form == "list":
+        lines = ([row[0], labels[at], row[at]] for at in range(1, len(labels)) for row in demand)
+        sheets["Demand"] = [["Product", "Period", "Demand"], *lines]
     with xlsxwriter.Workbook(path) as book:
         for title, rows in sheets.items():
             sheet = book.add_worksheet(title)
@@ -83,6 +92,10 @@ def refused_files(folder: Path, sound: Path) -> dict[str, Path]:
         "one product too many": write_plant(folder / "a.xlsx", limits.PRODUCTS + 1, 12),
         "one period too many": write_plant(folder / "b.xlsx", 300, limits.PERIODS + 1),
         "too many products × periods": write_plant(folder / "c.xlsx", 4001, 500),
+        "the same, transposed": write_plant(folder / "d.xlsx", 4001, 500, form="transposed"),
+        "one period too many in a list": write_plant(
+            folder / "e.xlsx", 300, limits.PERIODS + 1, form="list"
+        ),
     }
 
 

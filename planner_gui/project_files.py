@@ -157,7 +157,9 @@ class ProjectFiles(QObject):
         from planner_gui.dialogs.import_assistant import ImportAssistant
 
         base = into or Project()
-        dialog = ImportAssistant(self._workspace, base.tables, base.mappings, path, repeat=repeat)
+        dialog = ImportAssistant(
+            self._workspace, base.tables, base.mappings, path, repeat, base.closed_periods
+        )
         if self._workspace.run_dialog(dialog):
             if into is None:
                 self._document.load(base, title=path.stem)

@@ -44,12 +44,13 @@ class ImportAssistant(QDialog):
         mappings: tuple[dict[str, Any], ...],
         path: Path,
         repeat: bool = False,
+        closed: tuple[str, ...] = (),
     ) -> None:
         super().__init__(workspace.window)
         self.setWindowTitle(f"Import {path.name}")
         self.tables, self.mappings = tables, mappings
         self._workspace = workspace
-        self._session = ImportSession(path)
+        self._session = ImportSession(path, closed)
         self._job: Job | None = None
         self._preview: Preview | None = None
         self._waiting: list[tuple[int, ImportMapping]] = []  # saved mappings still to repeat

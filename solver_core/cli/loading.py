@@ -63,7 +63,7 @@ def open_file(path: Path, imports: Sequence[Path] = ()) -> Opened:
 
 def with_imports(project: Project, imports: Sequence[Path]) -> Project:
     for path in imports:
-        imported = apply_saved(project.tables, project.mappings, path)
+        imported = apply_saved(project.tables, project.mappings, path, project.closed_periods)
         _raise_or_warn(imported.problems)
         project = project.with_tables(imported.tables)
     return project

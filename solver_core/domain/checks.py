@@ -1,6 +1,7 @@
 """Finds every wrong cell and broken reference in the tables."""
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -11,6 +12,7 @@ from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
 
 # A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
 MOST_SUGGESTIONS = 25
+_UNCLEAR_MARK = re.compile(r"(\D*)((?!0)\d{1,3})[.,](\d{3})(\D*)")  # as in 1,234
 KEY_COLUMNS = {fields.COSTS.name: 2, fields.BY_PERIOD.name: 0}
 
 
@@ -31,6 +33,9 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
         if cell in field.choices:
             return None
         return f"'{cell}' is not a known {field.label}. Use one of: {', '.join(field.choices)}."
+    if unclear := isinstance(cell, str) and _UNCLEAR_MARK.fullmatch(cell):
+        small, exact, large = map(unclear.expand, (r"\1\2.\3\4", r"\1\2.\g<3>0\4", r"\1\2\3\4"))
+        return f"'{cell}' could be {small} or {large}. Type {exact} or {large}."
     if not isinstance(cell, int | float) or math.isnan(cell):
         return f"{field.label} must be a number, not '{cell}'. Type a number, or clear the cell."
     if cell < field.minimum:

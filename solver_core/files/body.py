@@ -4,10 +4,12 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from datetime import date
+from difflib import get_close_matches
 
 from solver_core.domain import fields
 from solver_core.domain.problems import Problem, did_you_mean
-from solver_core.files.grid import Cells, Merged, Raw, Unreadable, shown
+from solver_core.files.grid import Cells, Merged, Raw, Unreadable, is_words, shown, values_of
 from solver_core.files.headings import (
     field_vocabulary,
     is_note,
@@ -16,7 +18,7 @@ from solver_core.files.headings import (
     mentions_total,
 )
 from solver_core.files.layout import Known, Layout, key_fields
-from solver_core.files.numerals import is_dash, readings
+from solver_core.files.numerals import is_dash
 from solver_core.files.period_order import family
 from solver_core.files.periods import interpretations, periods_stamp
 
@@ -68,6 +70,12 @@ class Body:
                 continue  # beside the table, or the headings again on a new page
             if not rows and self._is_units(cells, inside):
                 continue
+            if len(inside) == 2 and self._is_caption(caption := cells[min(inside)]):
+                if values_of(cells[max(inside)]):
+                    self._warn(
+                        f"The row '{caption}' is ignored.", layout.grid.place(row, min(inside))
+                    )
+                continue
             if not self._is_known(cells):
                 if self._is_total(row, cells, rows.values(), since_total):
                     since_total = []
@@ -83,7 +91,7 @@ class Body:
         filled = {column for column in inside if not is_dash(shown(cells[column]))}
         nameless = filled.isdisjoint(self._keys.values()) and filled != inside
         named = any(cells.get(at) in self._known.get(label, ()) for label, at in self._keys.items())
-        return nameless and not named and all(_is_words(cells[column]) for column in filled)
+        return nameless and not named and all(is_words(cells[column]) for column in filled)
 
     def _is_known(self, cells: Cells) -> bool:
         """A product called 'Total' is one if other tables use it as such."""
@@ -114,7 +122,7 @@ class Body:
         last = not any(names) and self._inside.isdisjoint(self._layout.grid.rows.get(row + 1, ()))
         if not last and not any(map(mentions_total, names)):
             return False
-        columns = [column for column in self._inside if _values(cells.get(column))]
+        columns = [column for column in self._inside if values_of(cells.get(column))]
         if not columns:  # 'Total 2024' over formulas that were never calculated
             return any(isinstance(raw, Unreadable) for raw in cells.values())
         return any(
@@ -128,7 +136,10 @@ class Body:
                 shown(cells.get(columns[0])) in self._known.get(label, ())
                 for label, columns in self._layout.columns.items()
             )
-            return not named and all(_is_words(cells[column]) for column in inside)
+            # Under week numbers may stand their dates.
+            return not named and all(
+                is_words(cells[at]) or isinstance(cells[at], date) for at in inside
+            )
         text = cells[min(inside)]
         if len(inside) > 1 or not isinstance(text, str):
             return False
@@ -146,11 +157,21 @@ class Body:
         apart = row - 1 not in rows and row + 1 not in rows
         if is_note(text) or (apart and " " in text):
             return True
-        if sheet in (fields.PRODUCTS, fields.MACHINES) and not apart:
+        under_note = is_note(shown(rows.get(row - 1, {}).get(min(inside)))) and row - 2 not in rows
+        if sheet in (fields.PRODUCTS, fields.MACHINES) and not (apart or under_note):
             return False  # a name alone is a whole row here
         message = f"The row '{text}' is ignored: it has no values, and no other table names it."
         self._warn(message, self._layout.grid.place(row, min(inside)))
         return True
+
+    def _is_caption(self, raw: Raw) -> bool:
+        """'Updated:' before a date, unless it may be a name or a setting."""
+        if not isinstance(raw, str) or not raw.endswith(":"):
+            return False
+        first = self._layout.sheet.fields[0]
+        names = [*first.choices, *(name for own in self._known.values() for name in own)]
+        setting = first.choices and field_vocabulary(_EVERY_FIELD + fields.SETTING_FIELDS).find(raw)
+        return bool(names) and not setting and not get_close_matches(raw, names, cutoff=0.7)
 
     def _value_columns(self, spare: Cells) -> dict[int, str]:
         """The headed columns, but for totals, remarks, and notes in the heading row."""
@@ -164,11 +185,11 @@ class Body:
             if isinstance(heading, Merged) or (mentions_total(label) and label not in machines):
                 continue
             above = self._layout.grid.flipped and column < min(self._layout.used)
-            if above and all(map(_is_words, values)):
+            dated = interpretations([label])[0][0] is not None
+            if above and (not dated or all(map(is_words, values))):
                 continue  # a title over a transposed table
             if isinstance(heading, Unreadable):
                 self.problems.append(Problem(heading.reason, self._layout.place(column)))
-            dated = interpretations([label])[0][0] is not None
             apart = bool(across) and column - 1 not in spare
             # Even a date, as in 'Printed on', if it trails the table and has nothing under it.
             trailing = (
@@ -181,7 +202,7 @@ class Body:
                     message = f"The empty column '{label}' stands apart, and is not a period."
                     self._warn(message, self._layout.place(column))
                 continue
-            wordy = all(map(_is_words, values)) and (values or apart or is_note(label))
+            wordy = all(map(is_words, values)) and (values or apart or is_note(label))
             if not dated and (
                 wordy or is_remark_heading(label) or field_vocabulary(_EVERY_FIELD).find(label)
             ):
@@ -207,7 +228,7 @@ class Body:
             apart = not set(range(periods[-1], column)) <= set(self._layout.headings)
             if self._sums(column, run) or self._sums(column, periods):
                 del self.across[column]
-            elif apart or all(map(_is_words, self._column(column))):
+            elif apart or all(map(is_words, self._column(column))):
                 self._ignore(column)
                 del self.across[column]
             elif not (kind and usual and kind[1] == usual[1]) and not self._reported(column):
@@ -236,9 +257,10 @@ class Body:
             return
         if not all(re.fullmatch(r"20\d\d", year) for year in years.values()):
             return
-        if not all(
-            one and one.kind in ("month", "week", "quarter") and not one.year for one in series
-        ):
+        # Bare numbers under a single year need not be months.
+        several = len(set(years.values())) > 1
+        kinds = ("month", "week", "quarter", *(["number"] * several))
+        if not all(one and one.kind in kinds and not one.year and not one.prefix for one in series):
             return
         labels, year, last = {}, "", 0.0
         for (column, label), period in zip(self.across.items(), filter(None, series), strict=True):
@@ -254,7 +276,7 @@ class Body:
         beside = column > max(self._layout.used) and column - 1 not in self._layout.headings
         values = self._column(column)
         signs = (beside, is_note(heading), not values)
-        if sum(signs) >= 2 and all(map(_is_words, values)):
+        if sum(signs) >= 2 and all(map(is_words, values)):
             return  # a note beside the table
         free = [
             one.label for one in self._layout.sheet.fields if one.label not in self._layout.columns
@@ -276,26 +298,17 @@ class Body:
 
     def _unheaded_numbers(self, headed: set[int]) -> Iterator[tuple[int, int]]:
         for row, cells in reversed(self.rows.items()):
-            yield from ((column, row) for column in cells.keys() - headed if _values(cells[column]))
+            yield from (
+                (column, row) for column in cells.keys() - headed if values_of(cells[column])
+            )
 
     def _warn(self, message: str, place: str) -> None:
         self.problems.append(Problem(message, place, warning=True))
 
 
-def _values(raw: Raw | None) -> dict[str, float]:
-    """The cell's value under each decimal mark."""
-    if isinstance(raw, float):
-        return {".": raw, ",": raw}
-    return readings(raw) if isinstance(raw, str) else {}
-
-
-def _is_words(raw: Raw) -> bool:
-    return isinstance(raw, str) and not raw.startswith("#") and not _values(raw)
-
-
 def _adds_up(total: Raw, parts: list[Raw | None]) -> bool:
-    values = [_values(part) for part in parts]
+    values = [values_of(part) for part in parts]
     return bool(parts) and any(
         math.isclose(value, sum(part.get(mark, 0.0) for part in values), rel_tol=1e-6, abs_tol=0.01)
-        for mark, value in _values(total).items()
+        for mark, value in values_of(total).items()
     )

@@ -8,6 +8,7 @@ import re
 from solver_core.domain import fields
 from solver_core.domain.fields import Field
 from solver_core.domain.tables import Cell
+from solver_core.files.csv_text import is_markdown_rule
 from solver_core.files.grid import Merged, Raw, Unreadable, error_cell, shown
 from solver_core.files.headings import Vocabulary, field_vocabulary, fold
 from solver_core.files.numerals import is_dash, pasted_mark, readings, tidy
@@ -45,7 +46,7 @@ def split_pasted(text: str) -> list[list[str]]:
         rows = list(csv.reader(io.StringIO(text, newline=""), delimiter="\t", strict=True))
     except csv.Error:  # a lone quotation mark, as in 12" pipe, is part of a name
         rows = [line.split("\t") for line in text.splitlines()]
-    return [row or [""] for row in rows]
+    return [row or [""] for row in rows if not is_markdown_rule(row)]
 
 
 def read_cell(raw: Raw | None, field: Field, decimal: str | None) -> tuple[Cell, str]:
@@ -87,12 +88,6 @@ def _number(text: str, field: Field, decimal: str | None) -> tuple[Cell, str]:
     if field in _DASH_IS_UNCLEAR and is_dash(text):
         return text, f"A dash could mean 0 or '{field.blank}'. Type 0, or clear the cell."
     found = readings(text)
-    if not found:
-        return text, ""
     if len(set(found.values())) == 1:
         return next(iter(found.values())), ""
-    if decimal in found:
-        return found[decimal], ""
-    small, large = sorted(found.values(), key=abs)
-    doubt = f"'{text}' could be {small:.15g} or {large:.15g}, and its column does not settle it. "
-    return text, doubt + f"Type {small:.4f} or {large:.15g}."
+    return found.get(decimal or "", text), ""

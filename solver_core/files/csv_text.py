@@ -11,7 +11,7 @@ from itertools import islice
 
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files import limits
-from solver_core.files.grid import Cells, Grid, uncalculated
+from solver_core.files.grid import SKIMMED, Cells, Grid, uncalculated
 from solver_core.files.numerals import tidy
 
 _MARKED = (
@@ -24,6 +24,7 @@ _MARKED = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1255", "cp1251", "cp1253", "cp932", "gbk")
 _SEPARATORS = "\t;,|"
 _SAMPLE_LINES = 200
+_MARKDOWN_RULE = re.compile(r"(?:`{3,}|~{3,})\w*|:?-{3,}:?(?: *\| *:?-{2,}:?)+")
 
 
 def decode(data: bytes, name: str) -> tuple[str, tuple[Problem, ...]]:
@@ -87,14 +88,25 @@ def _oddness(word: str) -> int:
 def text_grid(
     name: str, text: str, most_rows: int | None = None, decimal: str | None = None
 ) -> Grid:
-    declared = re.match(r'"?sep=(.)"?[ ,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE)
-    text = text[declared.end() :] if declared else text
-    separator = declared[1] if declared else _separator(text)
+    text, separator = _with_separator(text)
     cells = text.count(separator) + max(text.count("\n"), text.count("\r"))
     limits.check_limit(cells, limits.SHEET_CELLS, "cells", name)
     rows = dict(islice(_filled_rows(name, text, separator), most_rows))
     # Where commas part the cells, programs write a decimal point.
     return Grid(name, rows, plain_text=True, usual_decimal="." if separator == "," else decimal)
+
+
+def skim_text(text: str, column: int) -> list[str]:
+    cells = (record[column] for record in _records(*_with_separator(text)) if record[column:])
+    try:
+        return [tidy(cell) for cell in islice(dict.fromkeys(cells), SKIMMED)]
+    except csv.Error:  # reading it in full names the row
+        return []
+
+
+def _with_separator(text: str) -> tuple[str, str]:
+    declared = re.match(r'"?sep=(.)"?[ ,;\t]*(?:\r\n|\r|\n)', text, re.IGNORECASE)
+    return (text[declared.end() :], declared[1]) if declared else (text, _separator(text))
 
 
 def _records(text: str, separator: str) -> Iterator[list[str]]:
@@ -120,6 +132,11 @@ def _separator(text: str) -> str:
     return best if agreement(best) else "\t"
 
 
+def is_markdown_rule(record: list[str]) -> bool:
+    """The fence around text copied from a chat or a wiki, or the line under its headings."""
+    return _MARKDOWN_RULE.fullmatch("|".join(record).strip("| ")) is not None
+
+
 def _filled_rows(name: str, text: str, separator: str) -> Iterator[tuple[int, Cells]]:
     index = -1
     try:
@@ -134,7 +151,7 @@ def _filled_rows(name: str, text: str, separator: str) -> Iterator[tuple[int, Ce
                     cells[column] = uncalculated(cell)
                 elif cell:
                     cells[column] = cell
-            if cells:
+            if cells and not is_markdown_rule(record):
                 yield index, cells
     except csv.Error:
         raise _open_quote(f"{name}, row {index + 2}") from None

@@ -1,7 +1,7 @@
 """Finds which page of a file holds which table, and reads it."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
 from difflib import get_close_matches
 
@@ -11,9 +11,9 @@ from solver_core.domain.problems import Problem
 from solver_core.files import limits
 from solver_core.files.grid import Grid, Page, shown
 from solver_core.files.headings import EXACT, fold, is_total, sheet_vocabulary
-from solver_core.files.layout import HEADING_ROWS, Known, Layout, find_layout, key_fields
+from solver_core.files.layout import HEADING_ROWS, PERIOD, Known, Layout, find_layout, key_fields
 from solver_core.files.long_list import pivoted
-from solver_core.files.periods import STAMP
+from solver_core.files.periods import STAMP, interpretations
 from solver_core.files.table import Table, read_table
 
 _MOST_ROWS = {fields.PRODUCTS.name: limits.PRODUCTS, fields.MACHINES.name: limits.MACHINES}
@@ -58,27 +58,38 @@ def load_page(page: Page, sheet: Sheet, products: Collection[str]) -> Grid:
     most = _MOST_ROWS.get(sheet.name, 0)
     wanted = most + HEADING_ROWS if most else 20
     grid = page.load(wanted)
-    if most or (sheet is fields.DEMAND and len(grid.rows) == wanted):
-        layout = find_layout(sheet, grid, {})
-        if layout and most:
-            names = len(names_used(layout, sheet.fields[0].label, {}))
-            limits.check_limit(names, most, sheet.name.lower(), page.name)
-        elif layout and layout.sheet is sheet:
-            # Across a transposed grid stand the products.
-            labels = [shown(raw) for raw in layout.headings.values() if not is_total(raw)]
-            periods = sum(label not in products for label in labels) - 1
-            limits.check_size(len(products), periods, page.name)
-    return grid if len(grid.rows) < wanted else page.load(None)
+    if most and (layout := find_layout(sheet, grid, {})):
+        names = len(names_used(layout, sheet.fields[0].label, {}))
+        limits.check_limit(names, most, sheet.name.lower(), page.name)
+    if len(grid.rows) < wanted:
+        return grid
+    if sheet.period_field and (layout := find_layout(sheet, grid, {"Product": products})):
+        rows = len(products) if sheet is fields.DEMAND else 0
+        limits.check_periods(rows, _count_periods(page, layout, products), page.name)
+    return page.load(None)
+
+
+def _count_periods(page: Page, layout: Layout, products: Collection[str]) -> int:
+    """At least so many: notes, subtotals and other spellings of a period do not count."""
+    if PERIOD.label in layout.columns:
+        labels = page.skim(layout.columns[PERIOD.label][0])
+    elif layout.grid.flipped:
+        labels = page.skim(layout.heading_row)
+    else:
+        labels = [shown(raw) for raw in layout.headings.values()]
+    periods = set(interpretations([label for label in labels if label not in products])[0])
+    return max(Counter((one.kind, one.prefix) for one in periods if one).values(), default=0)
 
 
 def names_used(layout: Layout, label: str, known: Known) -> set[str]:
-    """The names in a key column. 'Total' is one only beside a known name, or in an export."""
+    """The names in a key column. 'Total' and 'Updated:' need a known name beside, or an export."""
     keys = {one.label: layout.columns[one.label][0] for one in key_fields(layout.sheet)}
     found, exported = set(), layout.grid.stamp.startswith(STAMP)
     for cells in layout.grid.below(layout.heading_row).values():
         names = {key: shown(cells.get(column)) for key, column in keys.items()}
         vouched = exported or any(name in known.get(key, ()) for key, name in names.items())
-        if all(names.values()) and (vouched or not is_total(names[label])):
+        caption = len(cells) == 2 and shown(cells[min(cells)]).endswith(":")
+        if all(names.values()) and (vouched or not (caption or is_total(names[label]))):
             found.add(names[label])
     return found
 

@@ -7,6 +7,7 @@ from datetime import date, datetime, time
 
 from solver_core.domain.problems import Problem, cell_name
 from solver_core.files import limits
+from solver_core.files.numerals import readings
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,7 @@ class Percent(float):
 
 Raw = str | float | date | time | Unreadable
 Cells = dict[int, Raw]
+SKIMMED = 3 * limits.PERIODS
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column
 
 
@@ -56,6 +58,17 @@ def shown(raw: Raw | None) -> str:
     if isinstance(raw, datetime):
         return raw.isoformat(" ", "minutes").removesuffix(" 00:00")
     return raw.isoformat("minutes") if isinstance(raw, time) else raw.isoformat()
+
+
+def values_of(raw: Raw | None) -> dict[str, float]:
+    """The cell's value under each decimal mark."""
+    if isinstance(raw, float):
+        return {".": raw, ",": raw}
+    return readings(raw) if isinstance(raw, str) else {}
+
+
+def is_words(raw: Raw) -> bool:
+    return isinstance(raw, str) and not raw.startswith("#") and not values_of(raw)
 
 
 @dataclass(frozen=True)
@@ -86,11 +99,15 @@ class Grid:
 
 @dataclass(frozen=True)
 class Page:
-    """A sheet that is parsed only when asked. `load(n)` may stop after n filled rows."""
+    """A sheet that is parsed only when asked. `load(n)` may stop after n filled rows.
+
+    `skim(column)` gives up to SKIMMED different texts of a column, if that is much quicker.
+    """
 
     name: str
     load: Callable[[int | None], Grid]
     hidden: bool = False
+    skim: Callable[[int], list[str]] = lambda column: []
 
 
 def spread_merged(name: str, rows: dict[int, Cells], areas: Iterable[Area]) -> None:

@@ -12,7 +12,8 @@ _TRAILING_UNIT = re.compile(r"(?: in |[ ,/]+)(?:[%€$£]|eur|usd|h|hours|units|
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 _TOTAL = (
     r"(?:grand |sub ?|overall )?totals?|sum|(?:gesamt|zwischen)?(?:summe|ergebnis)|(?:ins)?gesamt"
-    r"|average|avg|mean|durchschnitt|mittelwert|σ"
+    r"|average|avg|mean|durchschnitt|mittelwert|σ|ø"
+    r"|all (?:products|items)|alle (?:artikel|produkte)"
 )
 _TOTAL_ALONE = re.compile(_TOTAL)
 _TOTAL_OF = re.compile(rf"(?:{_TOTAL}) .+|.+ (?:{_TOTAL})")

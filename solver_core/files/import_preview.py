@@ -1,6 +1,6 @@
 """What the import assistant shows: a sheet's first rows, and what a mapping would change."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import Path
@@ -42,8 +42,8 @@ class Preview:
 class ImportSession:
     """One file, of which each page is parsed once."""
 
-    def __init__(self, path: Path) -> None:
-        self._path = path
+    def __init__(self, path: Path, closed: Collection[str] = ()) -> None:
+        self._path, self._closed = path, closed
         self._pages: list[Page] = []
         self._grids: dict[int, Grid] = {}
         self.saved: list[tuple[int, ImportMapping]] = []  # the mappings that fit, with their pages
@@ -84,7 +84,7 @@ class ImportSession:
             for row, cells in islice(turned.rows.items(), SAMPLE_ROWS)
         }
         try:
-            imported = apply_mapping(tables, mapping, grid)
+            imported = apply_mapping(tables, mapping, grid, self._closed)
         except InputError as error:
             return Preview(mapping, turned, columns, sample, None, error.problems, Changes())
         changes = _changes(tables, imported.tables, mapping.target)

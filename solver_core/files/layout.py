@@ -3,15 +3,16 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import count, islice, takewhile
 
 from solver_core.domain import fields
 from solver_core.domain.edits import names_in
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import Problem
 from solver_core.domain.tables import Tables
-from solver_core.files.grid import Cells, Grid, Repeated, shown
-from solver_core.files.headings import field_vocabulary, fold
+from solver_core.files.grid import Cells, Grid, Repeated, is_words, shown, values_of
+from solver_core.files.headings import field_vocabulary, fold, is_note, is_remark_heading
+from solver_core.files.periods import interpretations
 
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
 Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
@@ -80,6 +81,8 @@ def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
         if upright and len(upright.columns) > len(key_fields(sheet)):
             return upright
         flipped = by_headings(sheet, grid.transposed())
+        if upright and flipped and _has_names(flipped) and not _has_names(upright):
+            return flipped
         return (
             _wider(upright, flipped) if upright or (flipped and len(flipped.columns) > 1) else None
         )
@@ -87,7 +90,7 @@ def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
     long_form = as_list(sheet, *(one for one in bands if one and sheet is fields.DEMAND))
     listed = by_headings(long_form, grid)
     if listed and sheet.period_field.label in listed.columns:
-        return listed
+        return with_years(listed)
     products = known.get(fields.PRODUCT.label, ())
     upright = by_headings(sheet, grid)
     if sheet.fields != (fields.PRODUCT,):
@@ -95,6 +98,28 @@ def find_layout(sheet: Sheet, grid: Grid, known: Known) -> Layout | None:
     if upright and _names_below(upright, products):
         return upright
     return _by_products(sheet, grid, products) or upright
+
+
+def with_years(layout: Layout) -> Layout:
+    """In a list, a column of several years belongs to the months or weeks beside it."""
+    if len(layout.columns.get(PERIOD.label, ())) != 1:
+        return layout
+    (period,) = layout.columns[PERIOD.label]
+    for column, heading in layout.headings.items():
+        if fold(shown(heading)) in ("year", "jahr") and column != period:
+            rows = layout.grid.below(layout.heading_row).values()
+            years = {shown(cells[column]) for cells in rows if column in cells and period in cells}
+            labels = list({shown(cells.get(period)) for cells in rows})
+            dated = any(one and one.year for one in interpretations(labels)[0])
+            if len(years) > 1 and not dated:
+                return replace(layout, columns=layout.columns | {PERIOD.label: (period, column)})
+    return layout
+
+
+def _has_names(layout: Layout) -> bool:
+    column = min(layout.used)
+    names = (shown(cells.get(column)) for cells in layout.grid.below(layout.heading_row).values())
+    return any(name and not is_note(name) for name in names)
 
 
 def _wider(upright: Layout | None, flipped: Layout | None) -> Layout | None:
@@ -114,18 +139,42 @@ def by_headings(sheet: Sheet, grid: Grid) -> Layout | None:
     for row, cells in _head(grid):
         layout = layout_at(sheet, grid, row)
         score = (len(layout.columns), len(cells) > 1)  # a lone 'Product' may be the title
-        # Headings merged over two rows repeat in the lower one, which has the periods.
-        repeated = best is not None and row == best.heading_row + 1 and _repeats(best, cells)
         if keys <= set(layout.columns) and (
-            score > best_score or (repeated and score == best_score)
+            score > best_score or (best and score == best_score and _gives_way(best, row))
         ):
             best, best_score = layout, score
+    if best:
+        best.problems.extend(_second_table(best))
     return best
 
 
-def _repeats(layout: Layout, cells: Cells) -> bool:
-    merged = all(isinstance(cells.get(column), Repeated) for column in layout.used)
-    return merged and layout.sheet.period_field is not None
+def _gives_way(layout: Layout, row: int) -> bool:
+    """Whether the headings are in this later row, which names as many fields."""
+    rows = layout.grid.rows
+    if row == layout.heading_row + 1:
+        # Headings merged over two rows repeat in the lower one, which has the periods.
+        merged = all(isinstance(rows[row].get(column), Repeated) for column in layout.used)
+        return merged and layout.sheet.period_field is not None
+    # A report's filter, such as 'Product | all', has no figures under it.
+    between = (cells for at, cells in _head(layout.grid) if layout.heading_row < at < row)
+    figures = any(values_of(raw) for cells in between for raw in cells.values())
+    return row - 1 not in rows and len(rows[row]) > len(layout.headings) and not figures
+
+
+def _second_table(layout: Layout) -> Iterator[Problem]:
+    """After a blank column and a column of other names, a known heading may not be ours."""
+    headings, used = layout.headings, layout.used
+    keys = {layout.columns[one.label][0] for one in key_fields(layout.sheet)}
+    for start in (at for at in headings if at > max(keys) and at - 1 not in headings):
+        block = takewhile(headings.__contains__, count(start))
+        ours = [column for column in block if column in used]
+        if ours and start not in used and not is_remark_heading(shown(headings[start])):
+            rows = layout.grid.below(layout.heading_row).values()
+            names = [cells[start] for cells in rows if start in cells]
+            if names and all(map(is_words, names)):
+                message = f"'{shown(headings[ours[0]])}' may belong to a second table, of "
+                message += f"'{shown(headings[start])}'. Move that table to another sheet, or "
+                yield Problem(message + "delete the blank before it.", layout.place(ours[0]))
 
 
 def layout_at(sheet: Sheet, grid: Grid, row: int) -> Layout:
@@ -150,7 +199,9 @@ def layout_at(sheet: Sheet, grid: Grid, row: int) -> Layout:
 def _names_below(layout: Layout, products: Collection[str]) -> bool:
     (column,) = layout.columns[fields.PRODUCT.label]
     rows = layout.grid.below(layout.heading_row).values()
-    return any(shown(cells.get(column)) in products for cells in rows)
+    # A footnote that is also under Products is no sign of them.
+    named = (cells for cells in rows if shown(cells.get(column)) in products)
+    return any(values_of(raw) for cells in named for at, raw in cells.items() if at != column)
 
 
 def _by_products(sheet: Sheet, grid: Grid, products: Collection[str]) -> Layout | None:
@@ -203,7 +254,7 @@ def _settings_layout(grid: Grid) -> Layout | None:
             and column + 1 in cells
             and not vocabulary.find(cells[column + 1])
         ]
-        for column, count in Counter(column for _, column in spots).most_common(1):
+        for column, found in Counter(column for _, column in spots).most_common(1):
             top = min(row for row, other in spots if other == column)
             # A misspelt setting above the first known one must not pass for a title.
             while {column, column + 1} <= set(turned.rows.get(top - 1, {})) and fold(
@@ -211,5 +262,5 @@ def _settings_layout(grid: Grid) -> Layout | None:
             ) not in ("value", "wert"):
                 top -= 1
             columns: dict[str, tuple[int, ...]] = {"Setting": (column,), "Value": (column + 1,)}
-            options.append((count, Layout(fields.SETTINGS, turned, top - 1, columns)))
+            options.append((found, Layout(fields.SETTINGS, turned, top - 1, columns)))
     return max(options, key=lambda option: option[0])[1] if options else None

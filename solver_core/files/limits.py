@@ -20,5 +20,10 @@ def check_limit(count: int, limit: int, what: str, place: str) -> None:
 
 def check_size(products: int, periods: int, place: str) -> None:
     check_limit(products, PRODUCTS, "products", place)
+    check_periods(products, periods, place)
+
+
+def check_periods(rows: int, periods: int, place: str) -> None:
+    """By period and a table of scenarios may have more rows than there are products."""
     check_limit(periods, PERIODS, "periods", place)
-    check_limit(products * periods, PRODUCT_PERIODS, "products × periods", place)
+    check_limit(rows * periods, PRODUCT_PERIODS, "products × periods", place)

@@ -33,10 +33,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             message = f"{names} in '{row[width]}' is a duplicate of {table.place(twin, 0)}. "
             message += "Keep one row, or add up order lines with the import assistant."
             problems.append(Problem(message, table.place(line, 0)))
-    limits.check_size(0, len(labels), table.name)
-    limits.check_limit(
-        len(lines) * len(labels), limits.PRODUCT_PERIODS, "products × periods", table.name
-    )
+    limits.check_periods(len(lines), len(labels), table.name)
     found = list(lines.values())
     rows = [
         (*key, *(table.rows[own[i]][at] if i in own else None for i in range(len(labels))))

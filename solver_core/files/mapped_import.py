@@ -1,6 +1,6 @@
 """Applies import mappings to a project's tables."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -13,12 +13,12 @@ from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Cell, Row, Tables
 from solver_core.files.grid import Grid, Page
-from solver_core.files.layout import HEADING_ROWS, HOMES, Layout, key_width, names_of
+from solver_core.files.layout import HEADING_ROWS, HOMES, Layout, key_width, names_of, with_years
 from solver_core.files.long_list import pivoted
 from solver_core.files.mapping import ImportMapping
 from solver_core.files.orders import summed
 from solver_core.files.periods import dated
-from solver_core.files.read import Imported, check_tables_size
+from solver_core.files.read import Imported, check_tables_size, unit_problems
 from solver_core.files.sources import open_pages
 from solver_core.files.table import HEADING, Table, read_table
 from solver_core.files.table_checks import checked, continues, respelled, with_labels
@@ -33,12 +33,15 @@ class _Update:
 
 
 def apply_saved(
-    tables: Tables, saved: Iterable[Mapping[str, Any]], path: str | PathLike[str]
+    tables: Tables,
+    saved: Iterable[Mapping[str, Any]],
+    path: str | PathLike[str],
+    closed: Collection[str] = (),
 ) -> Imported:
     """Applies each saved mapping that fits the file. The problems are the file's own."""
     problems: list[Problem] = []
     for mapping, page in fitting(saved, open_pages(path), Path(path).name):
-        imported = apply_mapping(tables, mapping, page.load(None))
+        imported = apply_mapping(tables, mapping, page.load(None), closed)
         tables = imported.tables
         problems += imported.problems
     return Imported(tables, tuple(problems))
@@ -83,8 +86,13 @@ def _misfit(mapping: ImportMapping, place: str) -> Problem:
     return Problem(message + f"as '{mapping.sheet}' had. Use the import assistant.", place)
 
 
-def apply_mapping(tables: Tables, mapping: ImportMapping, grid: Grid) -> Imported:
-    """The tables with this one updated. Its columns that the mapping leaves out are kept."""
+def apply_mapping(
+    tables: Tables, mapping: ImportMapping, grid: Grid, closed: Collection[str] = ()
+) -> Imported:
+    """The tables with this one updated.
+
+    Its columns that the mapping leaves out are kept, and no cell of a `closed` period is blanked.
+    """
     if absent := [one.label for one in mapping.needed if not mapping.columns.get(one.label)]:
         raise InputError(f"Choose the column for {name_list(absent)}.")
     layout = mapping.locate(grid)
@@ -98,6 +106,7 @@ def apply_mapping(tables: Tables, mapping: ImportMapping, grid: Grid) -> Importe
         if (
             mapping.replaces
             and sheet is fields.DEMAND
+            and not closed
             and not continues(table.periods, tables.periods)
         ):
             notes.append(f"The periods {name_list(tables.periods)} are removed from every table.")
@@ -106,27 +115,31 @@ def apply_mapping(tables: Tables, mapping: ImportMapping, grid: Grid) -> Importe
         for position, label in enumerate(with_labels(tables.periods, table.periods)):
             if label not in tables.periods:
                 tables = edits.insert_periods(tables, position, [label])
-        if mapping.replaces and (others := _emptied(tables, table)):
+        if mapping.replaces and (others := _emptied(tables, table, closed)):
             notes.append(
                 f"The file has nothing for {name_list(others)}, so {sheet.name} is blank there."
             )
-    update = _rates(table) if mapping.form == "matrix" else _cells(tables, table, layout, mapping)
+    update = (
+        _rates(table)
+        if mapping.form == "matrix"
+        else _cells(tables, table, layout, mapping, closed)
+    )
     tables = _updated(tables, sheet, update, mapping.replaces)
     if mapping.adds_names:
         tables = _with_names(tables, sheet, update)
     check_tables_size(tables)
     warnings = (Problem(note, grid.name, warning=True) for note in notes)
-    return Imported(tables, (*dict.fromkeys(table.problems), *warnings))
+    units = unit_problems([table], tables.periods)
+    return Imported(tables, (*dict.fromkeys(table.problems), *units, *warnings))
 
 
-def _emptied(tables: Tables, table: Table) -> list[str]:
-    """The periods that lose their values. That a file starts after the past is no surprise."""
-    first = min(map(tables.periods.index, table.periods), default=0)
+def _emptied(tables: Tables, table: Table, closed: Collection[str]) -> list[str]:
+    """The periods that lose their values."""
     width, rows = len(table.sheet.fields), tables.rows(table.sheet)
     return [
         period
-        for index, period in enumerate(tables.periods[first:], first)
-        if period not in table.periods and any(row[width + index] for row in rows)
+        for index, period in enumerate(tables.periods)
+        if period not in (*table.periods, *closed) and any(row[width + index] for row in rows)
     ]
 
 
@@ -138,7 +151,9 @@ def _read(tables: Tables, mapping: ImportMapping, layout: Layout) -> Table:
         if mapping.adds_names
         else {label: own for label, own in names.items() if HOMES[label] is not sheet}
     )
-    table = read_table(layout, known, mapping.decimal, periods_across=mapping.form != "matrix")
+    table = read_table(
+        with_years(layout), known, mapping.decimal, periods_across=mapping.form != "matrix"
+    )
     if mapping.form == "orders":
         lines = checked(table, binding, 0)
         return summed(lines, sheet, mapping.bucket, mapping.day_first, tables.periods)
@@ -162,7 +177,9 @@ def _read(tables: Tables, mapping: ImportMapping, layout: Layout) -> Table:
     return checked(table, binding, key_width(sheet))
 
 
-def _cells(tables: Tables, table: Table, layout: Layout, mapping: ImportMapping) -> _Update:
+def _cells(
+    tables: Tables, table: Table, layout: Layout, mapping: ImportMapping, closed: Collection[str]
+) -> _Update:
     sheet, width = table.sheet, key_width(table.sheet)
     first = len(sheet.fields)
     sources: dict[int, int | None] = {
@@ -177,11 +194,12 @@ def _cells(tables: Tables, table: Table, layout: Layout, mapping: ImportMapping)
                 sources[first + index] = own.get(label)
     # A list says nothing about the periods that it has no line for.
     sparse = mapping.form == "rows" and sheet.period_field and not mapping.replaces
+    past = {first + at for at, label in enumerate(tables.periods) if label in closed}
     cells = {}
     for row in table.rows:
         new = {to: None if source is None else row[source] for to, source in sources.items()}
         cells[row[:width]] = {
-            to: cell for to, cell in new.items() if cell is not None or not sparse
+            to: cell for to, cell in new.items() if cell is not None or not (sparse or to in past)
         }
     return _Update(cells)
 

@@ -104,7 +104,9 @@ def _value(cell: Element) -> Raw:
         return error_cell(text)
     if kind in ("float", "currency", "percentage") and not re.fullmatch(r"0\d+", text):
         number = float(cell.attrib[_OFFICE + "value"])
-        return Percent(number) if kind == "percentage" else number
+        if kind == "percentage":
+            return Percent(number)
+        return Percent(number / 100) if text.endswith("%") else number
     if kind == "date":
         return datetime.fromisoformat(cell.attrib[_OFFICE + "date-value"])
     if kind == "boolean":

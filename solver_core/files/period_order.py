@@ -30,10 +30,8 @@ def order_periods(labels: Sequence[str]) -> Order:
         return orders[0]
     index = next(i for i, (one, other) in enumerate(zip(*ways, strict=True)) if one != other)
     doubt = f"'{labels[index]}' could be day/month or month/day, and no other date settles it. "
-    if orders[0].indices == orders[1].indices:
-        doubt += "The order is the same either way, so it is kept as a label."
-        return Order(orders[0].indices, doubt, index, warning=True)
-    return Order(list(range(len(labels))), doubt + "Write dates as 2025-04-03.", index)
+    indices = orders[0].indices if orders[0].indices == orders[1].indices else range(len(labels))
+    return Order(list(indices), doubt + "Write dates as 2025-04-03.", index)
 
 
 def family(period: Period | None) -> str | None:

@@ -54,6 +54,10 @@ _PATTERNS = [
     for style, shape in _SHAPES
 ]
 _LEADING_WEEKDAY = re.compile(rf"(?:{_NAMES['weekday']})\b[., ]+(?=\S)")
+_BARE_WEEKS = (
+    re.compile(r"(?P<week>[0-9]{1,2})[ ./](?P<year>20[0-9]{2})"),
+    re.compile(r"(?P<year>20[2-4][0-9])(?P<week>[0-9]{2})"),
+)
 STAMP = "lotwise:"
 _LEAP_YEAR = 2000
 _SERIALS = range(40_179, 54_789)  # Excel's numbers for the days of 2010 to 2049
@@ -131,7 +135,7 @@ def _calendar_period(parts: dict[str, str | None]) -> Period | None:
 
 def interpretations(labels: Sequence[str], day_first: bool | None = None) -> list[Series]:
     """The labels as periods: two ways if none of them settles whether 03/04/2025 is in March."""
-    found = [_label_readings(label) for label in labels]
+    found = [_label_readings(label) for label in _with_weeks_named(labels)]
     slashed = [one for one in found if "day first" in one or "month first" in one]
     styles = ["day first", "month first"]
     if day_first is not None:
@@ -140,6 +144,19 @@ def interpretations(labels: Sequence[str], day_first: bool | None = None) -> lis
     named = _style_after_month_name(found)
     ways = [[one.get("") or one.get(style) or one.get(named) for one in found] for style in styles]
     return ways[:1] if ways[0] == ways[-1] else ways
+
+
+def _with_weeks_named(labels: Sequence[str]) -> Sequence[str]:
+    """Beside 50/2024 or 202450, which can only be weeks, 01/2025 and 202501 are weeks too."""
+    for pattern in _BARE_WEEKS:
+        found = [pattern.fullmatch(label) for label in labels]
+        weeks = [int(one["week"]) for one in found if one]
+        if weeks and min(weeks) >= 1 and 12 < max(weeks) <= 53:
+            return [
+                one.expand(r"\g<year>-W\g<week>") if one else label
+                for one, label in zip(found, labels, strict=True)
+            ]
+    return labels
 
 
 def _style_after_month_name(found: list[dict[str, Period]]) -> str:
@@ -219,8 +236,9 @@ def match_periods(labels: Sequence[str], periods: Sequence[str]) -> list[str | N
         for ours in interpretations(labels)
         for theirs in interpretations(periods)
     ]
-    # Of two ways to read 03/04/2025, the one in which every label is a known period is right.
-    ways = [way for way in ways if None not in way] or ways
+    if grain(periods) == "month":
+        # 01/03/2025 can only be one of the months if it is the first of March.
+        ways = [way for way in ways if None not in way] or ways
     agreed = [found[0] if len(set(found)) == 1 else None for found in zip(*ways, strict=True)]
     return [
         text or (None if index is None else periods[index])

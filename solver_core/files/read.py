@@ -1,7 +1,6 @@
 """Reads a workbook or a folder of CSV files into tables, with every problem at its own cell."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 
@@ -17,13 +16,9 @@ from solver_core.files.headings import fold
 from solver_core.files.layout import HOMES, Known, Layout, find_layout
 from solver_core.files.sources import open_pages
 from solver_core.files.table import HEADING, Table
+from solver_core.files.units import mixed_units
 
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}
-_TIME_UNITS = {
-    "seconds": r"s|secs?|seconds?|sek|sekunden?",
-    "minutes": r"mins?|minutes?|minuten",
-    "hours": r"h|hrs?|hours?|std|stunden?",
-}
 
 
 @dataclass(frozen=True)
@@ -60,7 +55,8 @@ def read_tables(path: str | PathLike[str]) -> Imported:
     tables = Tables(periods, {name: tuple(table.rows) for name, table in found.items()})
     check_tables_size(tables)
     plant, checked = check_tables(tables)
-    everything = placed([*problems, *_mixed_time_units(found)], found, checked)
+    problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
+    everything = _placed(problems, found, checked)
     sound = all(problem.warning for problem in everything)
     return Imported(tables, everything, plant if sound else None)
 
@@ -123,7 +119,7 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
     return found, problems
 
 
-def placed(
+def _placed(
     problems: Iterable[Problem], found: Mapping[str, Table], checked: Iterable[Problem]
 ) -> tuple[Problem, ...]:
     """The reader's problems and the tables' own, at the file's cells, and each fault once."""
@@ -157,24 +153,22 @@ def _moved(problem: Problem, table: Table) -> Problem:
     return replace(problem, place=table.place(HEADING, 0), message=message)
 
 
-def _mixed_time_units(found: Mapping[str, Table]) -> Iterator[Problem]:
-    """Setup times in minutes beside a capacity in hours would give a wrong plan."""
-    first = None
-    for sheet, field in (
-        (fields.MACHINES, fields.CAPACITY),
-        (fields.MACHINES, fields.OVERTIME_CAPACITY),
-        (fields.COSTS, fields.RATE),
-        (fields.COSTS, fields.SETUP_TIME),
-    ):
-        table = found.get(sheet.name)
-        text = table.units.get(field.label, "") if table else ""
-        for unit, pattern in _TIME_UNITS.items():
-            if table and re.search(rf"\b(?:{pattern})\b", text):
-                first = first or (field.label, unit)
-                place = table.place(HEADING, sheet.column(field))
-                if unit != first[1]:
-                    message = f"{field.label} counts in {unit}, but {first[0]} in {first[1]}. "
-                    yield Problem(message + "Convert one of them, and change its heading.", place)
-                elif field is fields.RATE and re.search(rf"\b(?:{pattern}) ?(?:/|per|pro)", text):
-                    message = f"Rate is units per time, not {unit} per unit. Use 1 ÷ these values."
-                    yield Problem(message, place)
+def unit_problems(tables: Iterable[Table], periods: Sequence[str]) -> Iterator[Problem]:
+    stated = [
+        (field, unit, table.place(HEADING, column))
+        for table in tables
+        for column, field in enumerate(table.sheet.fields)
+        if field.kind == "number" and (unit := table.units.get(field.label))
+    ]
+    return mixed_units(stated, periods)
+
+
+def _idle_machines(found: Mapping[str, Table]) -> Iterator[Problem]:
+    """A sum or a note with a figure, under any name, would pass for a machine."""
+    machines, costs = found.get(fields.MACHINES.name), found.get(fields.COSTS.name)
+    if machines and costs and costs.rows:
+        used = {row[1] for row in costs.rows}
+        for index, (name, *_) in enumerate(machines.rows):
+            if name and name not in used:
+                message = f"'{name}' is read as a machine, but no row of Costs uses it."
+                yield Problem(message, machines.place(index, 0), warning=True)

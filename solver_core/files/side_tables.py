@@ -13,9 +13,17 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Tables
 from solver_core.files.finding import choose_pages, no_headings, read_as
 from solver_core.files.grid import Page
-from solver_core.files.layout import PERIOD, Known, Layout, find_layout, key_width, names_of
+from solver_core.files.layout import (
+    PERIOD,
+    Known,
+    Layout,
+    find_layout,
+    key_width,
+    names_of,
+    with_years,
+)
 from solver_core.files.long_list import pivoted
-from solver_core.files.read import Imported, read_pages
+from solver_core.files.read import Imported, read_pages, unit_problems
 from solver_core.files.sources import Source, open_pages
 from solver_core.files.table import Table, read_table
 from solver_core.files.table_checks import checked, respelled, with_labels
@@ -80,6 +88,7 @@ class HistoryTable:
 def read_actuals(source: Source, products: Sequence[str]) -> ActualsTable:
     known = {fields.PRODUCT.label: set(products)}
     table = checked(read_table(_only_layout(open_pages(source), ACTUALS, known), known), known, 1)
+    table.problems.extend(unit_problems([table], ()))
     warnings = _warnings([table])
     demand, closing_stock, next_demand = (
         {str(row[0]): value for row in table.rows if isinstance(value := row[column], float)}
@@ -129,7 +138,7 @@ def read_history(source: Source, products: Sequence[str]) -> HistoryTable:
                 f"There is no column {name_list(absent)}. History needs both forecasts and actuals."
             )
             raise InputError([Problem(message, layout.grid.name)])
-        table = read_table(layout, known)
+        table = read_table(with_years(layout), known)
         pair = [pivoted(table, sheet, sheet.name) for sheet in _PAST]
     forecast = checked(pair[0].in_time_order(), known, 1)
     actual = checked(pair[1].aligned(forecast.periods, forecast.name), known, 1)
@@ -161,6 +170,7 @@ def read_partial(source: Source, current: Tables) -> Imported:
                 horizon = with_labels(horizon, table.periods)
             found[sheet.name] = checked(table, known, key_width(sheet))
             problems += found[sheet.name].problems
+    problems += unit_problems(found.values(), horizon)
     used = {period for table in found.values() for period in table.periods}
     periods = tuple(period for period in horizon if period in used)
     sheets = {

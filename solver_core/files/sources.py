@@ -1,23 +1,26 @@
 """Opens a workbook, a CSV file, a folder of them or pasted text, as pages of cells."""
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from os import PathLike
 from pathlib import Path
+from typing import TypeVar
 from zipfile import ZipFile
 
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files import limits
-from solver_core.files.csv_text import decode, text_grid
+from solver_core.files.csv_text import decode, skim_text, text_grid
 from solver_core.files.grid import Grid, Page
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 SUFFIXES = WORKBOOK_SUFFIXES + TEXT_SUFFIXES
 
+A = TypeVar("A")
+R = TypeVar("R")
 _ZIP, _COMPOUND = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _FOREIGN = {
     b"%PDF": "a PDF",
@@ -51,7 +54,12 @@ def open_pages(source: Source) -> list[Page]:
         if path.is_dir():
             return _folder_pages(path)
         pages = _file_pages(path)
-    return [replace(page, load=partial(_load, path, page)) for page in pages]
+    return [
+        replace(
+            page, load=partial(_guarded, path, page.load), skim=partial(_guarded, path, page.skim)
+        )
+        for page in pages
+    ]
 
 
 def _refusal(path: Path, message: str) -> InputError:
@@ -77,9 +85,9 @@ def _refusing(path: Path) -> Iterator[None]:
         raise _refusal(path, message + "Open it in Excel and save it again.") from error
 
 
-def _load(path: Path, page: Page, most_rows: int | None) -> Grid:
+def _guarded(path: Path, read: Callable[[A], R], argument: A) -> R:
     with _refusing(path):
-        return page.load(most_rows)
+        return read(argument)
 
 
 def _folder_pages(folder: Path) -> list[Page]:
@@ -95,7 +103,10 @@ def _folder_pages(folder: Path) -> list[Page]:
     def load(path: Path, most_rows: int | None) -> Grid:
         return open_pages(path)[0].load(most_rows)
 
-    return [Page(path.stem, partial(load, path)) for path in files]
+    def skim(path: Path, column: int) -> list[str]:
+        return open_pages(path)[0].skim(column)
+
+    return [Page(path.stem, partial(load, path), skim=partial(skim, path)) for path in files]
 
 
 def _file_pages(path: Path) -> list[Page]:
@@ -124,7 +135,7 @@ def _file_pages(path: Path) -> list[Page]:
     def load(most_rows: int | None) -> Grid:
         return replace(text_grid(path.stem, text, most_rows), remarks=remarks)
 
-    return [Page(path.stem, load)]
+    return [Page(path.stem, load, skim=partial(skim_text, text))]
 
 
 def _zipped_pages(path: Path, data: bytes) -> list[Page]:

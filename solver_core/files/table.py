@@ -1,7 +1,6 @@
 """Reads one table's cells, and remembers where in the file each came from."""
 
 import math
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -20,10 +19,10 @@ from solver_core.files.layout import Known, Layout
 from solver_core.files.numerals import is_dash, marks_shown, pasted_mark
 from solver_core.files.period_order import order_periods
 from solver_core.files.periods import match_periods
+from solver_core.files.units import heading_fault, scale_fault, title_fault
 
 HEADING = -1
 _NO_LIMIT = ("nolimit", "unlimited", "none", "inf", "infinity", "unbegrenzt")
-_SCALED = re.compile(r"\b(?:1[ ,.']?000|000s?|thousands?|tsd|teur|mio|millions?|k|ct|cents?)\b")
 
 
 @dataclass(frozen=True)
@@ -95,9 +94,7 @@ def read_table(
     """`decimal` is the mark that the user confirmed, if any."""
     sheet, grid = layout.sheet, layout.grid
     body = Body(layout, known, periods_across)
-    limits.check_limit(len(body.across), limits.PERIODS, "periods", grid.name)
-    size = len(body.rows) * len(body.across)
-    limits.check_limit(size, limits.PRODUCT_PERIODS, "products × periods", grid.name)
+    limits.check_periods(len(body.rows), len(body.across), grid.name)
     lines = [layout.heading_row, *body.rows]
     sources = [layout.columns.get(one.label, ()) for one in sheet.fields]
     sources += [(column,) for column in body.across]
@@ -119,15 +116,14 @@ def read_table(
         sheet, grid.name, [], tuple(body.across.values()), place, problems, units, body.verbatim
     )
     _Parser(table, layout, known, raws, decimal).fill()
-    scales = {place(HEADING, at): units.get(one.label, "") for at, one in enumerate(sheet.fields)}
+    faults = {grid.name: scale_fault(unit_of(grid.name))}
     for row, cells in takewhile(lambda line: line[0] < layout.heading_row, grid.rows.items()):
-        for column, title in cells.items():
-            if scale := re.search(rf"\bin {_SCALED.pattern}", shown(title).casefold()):
-                scales[grid.place(row, column)] = f"'{scale[0]}'"
-    for where, unit in (scales | {grid.name: unit_of(grid.name)}).items():
-        if _SCALED.search(unit):
-            message = f"The unit {unit} is not converted: the numbers are read as they stand."
-            problems.append(Problem(message, where, warning=True))
+        faults |= {grid.place(row, at): title_fault(shown(title)) for at, title in cells.items()}
+    for at, one in enumerate(sheet.fields):
+        if unit := units.get(one.label):
+            fault = heading_fault(one, unit) if one.kind == "number" else scale_fault(unit)
+            faults[place(HEADING, at)] = fault
+    problems += (Problem(fault, where) for where, fault in faults.items() if fault)
     return table
 
 

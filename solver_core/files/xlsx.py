@@ -11,16 +11,18 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, timedelta
 from functools import cached_property, partial
+from itertools import islice
 from xml.etree.ElementTree import Element, fromstring, iterparse
 from zipfile import ZipFile
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format
-from openpyxl.utils.cell import column_index_from_string, range_boundaries
+from openpyxl.utils.cell import column_index_from_string, get_column_letter, range_boundaries
 from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_ISO8601
 from openpyxl.utils.escape import unescape
 
 from solver_core.files import limits
 from solver_core.files.grid import (
+    SKIMMED,
     Area,
     Cells,
     Grid,
@@ -35,6 +37,7 @@ from solver_core.files.grid import (
 from solver_core.files.numerals import tidy
 
 _BLANK_CELL = re.compile(rb'<(?:c|row) r="[^>]*/>')
+_REST_OF_CELL = rb'\d+"([^>/]*)>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?(?:<v>|<is><t[^>]*>)([^<]*)'
 _LOCAL_DATE_FORMATS = (*range(27, 37), *range(50, 59))  # built in, for East Asian calendars
 
 
@@ -74,7 +77,7 @@ class Workbook:
             kind, part = self._links.get(link, ("", ""))
             if kind == "worksheet":
                 name, hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
-                yield Page(name, partial(self._grid, name, part), hidden)
+                yield Page(name, partial(self._grid, name, part), hidden, partial(self._skim, part))
 
     def _parse(self, part: str) -> Element:
         return fromstring(read_xml(self._archive, part))
@@ -136,6 +139,16 @@ class Workbook:
         spread_merged(name, rows, merged)
         return Grid(name, rows, stamp=self._optional("core-properties").findtext("{*}keywords", ""))
 
+    def _skim(self, part: str, column: int) -> list[str]:
+        """Finds the cells that are written the usual way, without parsing the rest."""
+        letters = get_column_letter(column + 1).encode()
+        found = re.findall(b'<c r="' + letters + _REST_OF_CELL, self._archive.read(part))
+        texts = []
+        for attributes, stored in islice(dict.fromkeys(found), SKIMMED):
+            cell = Element("c", dict(re.findall(r'(\w+)="([^"]*)"', attributes.decode())))
+            texts.append(shown(self._value(cell, stored.decode())) or stored.decode())
+        return texts
+
     def _cells(self, element: Element, row: int, formulas: dict[tuple[int, int], str]) -> Cells:
         cells: Cells = {}
         column, value_tag, formula_tag = -1, self._space + "v", self._space + "f"
@@ -183,6 +196,8 @@ def format_kind(code: str) -> str:
         return "date"
     if "%" in re.sub(r'"[^"]*"|\\.', "", code):
         return "%"
+    if "%" in code:
+        return "per hundred"  # the sign is only text after the number: 15 shows as 15%
     return code if re.fullmatch("00+", code) else ""
 
 
@@ -192,6 +207,8 @@ def formatted(number: float, kind: str, epoch: datetime) -> Raw:
         return number
     if kind == "%":
         return Percent(number)
+    if kind == "per hundred":
+        return Percent(number / 100)
     if kind != "date":
         return shown(number).zfill(len(kind)) if number.is_integer() else number
     try:

@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from solver_core.domain import fields
+from solver_core.domain.checks import cell_fault
 from solver_core.files.cells import parse_cell, pasted_mark, split_pasted
 
 STOCK = fields.INITIAL_STOCK
@@ -84,3 +85,14 @@ def test_a_written_number_is_read_right_or_not_at_all(digits, places, marks, fra
 def test_any_text_gives_a_finite_number_or_stays_text(text):
     cell = parse_cell(text, STOCK)
     assert not isinstance(cell, float) or parse_cell(repr(cell), STOCK, ".") == cell
+
+
+@pytest.mark.parametrize("text", ["1,234", "1.234", "€ 12,500", "-1,250%"])
+def test_an_unclear_number_keeps_its_remedy_in_the_table(text):
+    remedy = cell_fault(STOCK, parse_cell(text, STOCK)).partition(" Type ")[2]
+    small, large = (parse_cell(one, STOCK) for one in remedy.removesuffix(".").split(" or "))
+    assert large == pytest.approx(1000 * small)
+
+
+def test_a_markdown_fence_is_no_row():
+    assert split_pasted("```tsv\nA\t1\n-\t-\n```\n") == [["A", "1"], ["-", "-"]]

@@ -67,9 +67,20 @@ def test_orders_fall_into_the_projects_own_periods(preview):
     assert updated.rows(fields.DEMAND) == (("A", 1, 5, 6), ("B", 3, 4, None))
     replaced = preview(rows, tables)
     assert replaced.tables.rows(fields.DEMAND) == (("A", None, 5, 6),)
-    assert replaced.problems == ()
+    assert "nothing for Dec 24" in str(replaced.problems[0])
     shorter = preview([rows[0], ["A", "15/12/2024", 5]], tables)
     assert "nothing for Jan 25" in str(shorter.problems[0])
+
+
+def test_replacing_demand_leaves_closed_periods_as_they_were(preview, tmp_path):
+    tables = replace(PLANT, periods=("Dec 24", "Jan 25"))
+    rows = [["Item", "Due", "Quantity"], ["A", "15/01/2025", 5], ["B", "15/01/2025", 6]]
+    saved = [preview(rows, tables).mapping.to_json()]
+    path = write_csv(tmp_path / "export 2.csv", rows)
+    imported = apply_saved(tables, saved, path, closed=["Dec 24"])
+    assert imported.tables.rows(fields.DEMAND) == (("A", 1, 5), ("B", 3, 6))
+    assert imported.problems == ()
+    assert "does not continue" in errors(apply_saved(PLANT, saved, path, closed=["T1"]))[0]
 
 
 def test_a_weekend_that_the_project_skips_is_not_added(preview):

@@ -64,6 +64,7 @@ def test_sorting_these_would_be_wrong(text):
         numbers((7, 12), (1, 6)),  # a financial year, or moved columns
         "52|1|51|2",
         "03/04/2025|02/05/2025",
+        "03/04/2025|04/04/2025",  # in order either way, but orders would fall into other periods
         "Jan 24|01/2024",
     ],
 )
@@ -71,10 +72,9 @@ def test_an_unclear_order_is_refused(text):
     assert ordered(text) is None
 
 
-def test_a_doubt_that_changes_nothing_is_a_warning():
-    for labels in (["03/04/2025", "04/04/2025"], ["Jan 24", "Mar 24"]):
-        order = order_periods(labels)
-        assert (order.indices, order.warning) == ([0, 1], True)
+def test_a_missing_month_is_a_warning():
+    order = order_periods(["Jan 24", "Mar 24"])
+    assert (order.indices, order.warning) == ([0, 1], True)
 
 
 @pytest.mark.parametrize(
@@ -94,6 +94,9 @@ def test_a_doubt_that_changes_nothing_is_a_warning():
         ("Jan 2024", "2024-01-01|2024-01-02", [None]),
         ("KW 1", "T1|T2", [None]),
         ("03/04/2025", "2025-03-04|2025-04-03", [None]),
+        ("03/04/2025", "2025-03-03|2025-03-04", [None]),
+        ("01/2025|52/2024", "2024-W52|2025-W01", [1, 0]),
+        ("KW 1|KW 52", "202452|202501", [1, 0]),
         ("T-1", "T1|T2", [None]),
     ],
 )

@@ -8,6 +8,7 @@ import random
 import re
 import struct
 import zipfile
+from dataclasses import replace
 from datetime import date, datetime
 from pathlib import Path
 
@@ -15,8 +16,10 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import MAC_EPOCH
 
+from solver_core.domain import fields
 from solver_core.domain.problems import InputError
 from solver_core.files import limits
+from solver_core.files.finding import load_page
 from solver_core.files.grid import shown
 from solver_core.files.read import read_tables
 from solver_core.files.sources import open_pages
@@ -243,6 +246,31 @@ def test_missing_files_empty_folders_and_other_archives(book, tmp_path):
 def test_each_limit_is_named(book, monkeypatch, limit, most, what):
     monkeypatch.setattr(limits, limit, most)
     assert re.search(f"more than {most:,} ({what}|different texts)", refusal(book))
+
+
+@pytest.mark.parametrize("write", [write_book, write_folder])
+@pytest.mark.parametrize("form", ["transposed", "list"])
+def test_too_many_periods_are_refused_before_the_sheet_is_parsed(
+    tmp_path, monkeypatch, write, form
+):
+    periods = [f"T{number + 1}" for number in range(30)]
+    if form == "list":
+        demand = [["Product", "Period", "Demand"], *(["Käse", one, 5] for one in periods)]
+    else:
+        demand = [["Period", "Käse", "00123"], *([one, 5, 6] for one in periods)]
+    path = write(tmp_path / "long.xlsx", plant_sheets(Demand=[*demand, ["Total", "Total", 150]]))
+    monkeypatch.setattr(limits, "PERIODS", 30)
+    assert read_tables(path).plant.periods == tuple(periods)
+    monkeypatch.setattr(limits, "PERIODS", 29)
+    page = next(page for page in open_pages(path) if page.name == "Demand")
+    top_only = replace(page, load=lambda rows: page.load(rows) if rows else pytest.fail("parsed"))
+    with pytest.raises(InputError, match="more than 29 periods"):
+        load_page(top_only, fields.DEMAND, {"Käse", "00123"})
+
+
+def test_a_markdown_table_in_its_fence_is_read(tmp_path):
+    (path := tmp_path / "table.txt").write_text("```\n|Product|T1|\n|---|--:|\n|A|5|\n```\n")
+    assert list(last_page(path).values()) == ["Product", "T1", "A", "5"]
 
 
 @pytest.mark.parametrize("suffix", ["xlsx", "xls", "ods", "xlsb"])

@@ -125,6 +125,22 @@ SAME = {
     },
     "settings side by side": {"Settings": [["Model", "Uncertainty"], ["CLSP", 0.15]]},
     "settings without headings": {"Settings": [["Plan for 2025"], [], *PLANT["Settings"][1:]]},
+    "filter above": {"Demand": [["Product", "(All)"], [], *DEMAND]},
+    "dates under the periods": {
+        "Demand": [DEMAND[0], [None, *(date(2025, 1, day) for day in (6, 13, 20))], *DEMAND[1:]]
+    },
+    "captions below": {
+        name: [*rows, [], ["Updated:", date(2025, 3, 4)], ["Author:", "planning"]]
+        for name, rows in PLANT.items()
+    },
+    "notes under their heading": {"Machines": [*PLANT["Machines"], [], ["Notes"], ["* draft"]]},
+    "one footnote on every sheet": {
+        "Products": [*PRODUCTS, [], ["Source: ERP"]],
+        "Demand": [*transposed(DEMAND), [], ["Source: ERP"]],
+    },
+    "figures in a transposed table's title": {
+        "Demand": [["As of", date(2025, 3, 4)], ["Version", 3], [], *transposed(DEMAND)]
+    },
     "no limit": {"Products": with_column(PRODUCTS, "Max stock", "no limit", "∞", None)},
 }
 
@@ -143,6 +159,39 @@ def test_a_product_may_have_any_name(read, product):
         for name, rows in PLANT.items()
     }
     assert read(**named).plant.forecast[0].tolist() == [1250, 2400.5, 0]
+
+
+def test_machines_may_be_one_row_of_names(read):
+    imported = read(
+        Machines=[["Machine", "M1", "M2"]], Settings=[["Model", "DLSP"]], By_period=None
+    )
+    assert imported.plant.machines == ("M1", "M2")
+
+
+@pytest.mark.parametrize("last", [12, 52])
+def test_years_beside_bare_months_or_weeks_give_their_order(read, last):
+    listed = [
+        ["Product", "Year", "Period", "Demand"],
+        *(["Käse", *line] for line in ((2025, 1, 20), (2025, 2, 30), (2024, last, 10))),
+    ]
+    grid = [[None, 2025, 2025, 2024], ["Product", 1, 2, last], ["Käse", 20, 30, 10]]
+    for demand in (listed, grid):
+        assert read(Demand=demand, By_period=None).plant.forecast[0].tolist() == [10, 20, 30]
+
+
+def test_a_second_table_beside_lends_no_column(read):
+    beside = [[None, "Supplier", "Max stock"], [None, "North", 5000], [None, "South", 70], []]
+    rows = [left + right for left, right in zip(PRODUCTS, beside, strict=True)]
+    (error,) = errors(read(Products=rows))
+    assert error.startswith("Products!G1: 'Max stock' may belong to a second table")
+
+
+def test_a_percent_sign_that_is_only_text_in_the_format_counts(read):
+    def half_a_percent(book):
+        book["Settings"]["B3"] = 0.5
+        book["Settings"]["B3"].number_format = '0.0"%"'
+
+    assert read(half_a_percent).tables.setting(fields.UNCERTAINTY) == 0.005
 
 
 def test_a_bracket_may_name_another_column(read):

@@ -169,17 +169,9 @@ WARNED = {
         {"Demand_(2)": with_cell(DEMAND, 1, 1, 9)},
         "Demand (2): The sheet is ignored",
     ),
-    "thousands": (
-        {"Costs": headed(COSTS, *COSTS[0][:3], "Setup cost (k€)")},
-        "Costs!D1: The unit (k€) is not converted",
-    ),
-    "demand in thousands": (
-        {"Demand": with_cell(DEMAND, 0, 0, "Product (1000 units)")},
-        "Demand!A1: The unit (1000 units) is not",
-    ),
-    "title in thousands": (
-        {"Demand": [["Sales in 1,000 units"], *DEMAND]},
-        "Demand!A1: The unit 'in 1,000'",
+    "caption with a figure": (
+        {"Products": [*PRODUCTS, [], ["Working days:", 21]]},
+        "Products!A6: The row 'Working days:' is ignored",
     ),
     "figure beside": (
         {"Demand": with_column(with_column(DEMAND, *[None] * 4), "Rate of $", 1.1, None, None)},
@@ -209,6 +201,11 @@ def test_all_problems_come_at_once_and_point_into_the_tables(read, tmp_path):
     with pytest.raises(InputError) as raised:
         read_plant(write_book(tmp_path / "plant.xlsx", plant_sheets(**changed)))
     assert len(raised.value.problems) == 2
+
+
+def test_a_sum_that_passes_for_a_machine_is_pointed_out(read):
+    (problem,) = read(Machines=[*PLANT["Machines"], ["Plant", 1800.5]]).problems
+    assert str(problem).startswith("Machines!A4: 'Plant' is read as a machine")
 
 
 JUNK = st.sampled_from(
