@@ -22,7 +22,7 @@ analysis = Analysis(
     hiddenimports=[
         *collect_submodules("solver_core"),
         *collect_submodules("planner_gui"),
-        *("lotwise_resources", "pyscipopt.scip", "defusedxml.ElementTree"),
+        *("lotwise_resources", "pyscipopt.scip"),
     ],
     binaries=collect_dynamic_libs("pyscipopt"),
     datas=collect_data_files("lotwise_resources") + copy_metadata("lotwise"),

@@ -139,7 +139,7 @@ class AffineModel(Mip):
 
         def cost_at(excess: Floats) -> Term:
             levels = (stock.at(excess) for stock in stocks)
-            keeping = (self.stock_cost(product, t, one, one) for t, one in enumerate(levels))
+            keeping = (self.stock_cost(product, t, one) for t, one in enumerate(levels))
             return quicksum(price * lot.at(excess) for price, lot in making) + quicksum(keeping)
 
         scenarios = self.width * 0, plant.forecast[product] - plant.low[product], self.width

@@ -6,7 +6,7 @@ Static lots have no extra.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 import numpy as np
@@ -41,6 +41,7 @@ class _Product:
     lots: list[list[_Lot]]  # by period
     stock: list[Term] = field(default_factory=list)
     spread: list[Term] = field(default_factory=list)
+    owed: list[Term] = field(default_factory=list)  # at high demand
     any_setup: list[Term] = field(default_factory=list)
 
 
@@ -54,7 +55,8 @@ class CompactModel(Mip):
         self.whole = plant.whole_units and not relaxed
         demands = np.stack([plant.low, plant.forecast, plant.high])
         self.pins = Rules(plant, Plan(plant.pinned)).play(demands)
-        self.requirements = plant.requirements(plant.high)
+        on_time = np.where(np.isinf(plant.min_stock), 0.0, plant.min_stock)
+        self.requirements = replace(plant, min_stock=on_time).requirements(plant.high)
         self.products = [self._add_product(index) for index in range(len(plant.products))]
         self.limit_capacity()
         self.minimise(self.costs)
@@ -151,6 +153,7 @@ class CompactModel(Mip):
             self.limit_stock(index, period, stock, stock + spread)
             product.stock.append(stock)
             product.spread.append(spread)
+            product.owed.append(self.owed(index, period, stock))
 
     def _mark_any_setup(self, product: _Product) -> None:
         """any ≤ 1 and any ≤ Σ setups."""
@@ -196,14 +199,14 @@ class CompactModel(Mip):
         """(l,S): stock[t−1] − floor ≥ Σ_{u=t..l} need[u] × (1 − any[t] − … − any[u]).
 
         And for one lot: base + extra ≤ need[t..l] × setup + stock[l] − floor.
+        With backlog, what is owed in these periods counts as covered.
         """
-        plant, index = self.plant, product.index
+        index = product.index
         if not any(isinstance(lot.setup, Expr) for lots in product.lots for lot in lots):
             return
-        if np.isinf(plant.min_stock[index]).any():
-            return
         need, floor = (values[index].tolist() for values in self.requirements)
-        surplus = [0.0] + [stock - floor[t] for t, stock in enumerate(product.stock)]
+        owed = [0.0, *product.owed]
+        surplus = [0.0] + [stock + owed[t + 1] - floor[t] for t, stock in enumerate(product.stock)]
         total = np.concatenate([[0.0], np.cumsum(need)]).tolist()
         marks, reach = product.any_setup, self._reach(product)
         for first in range(len(need)):
@@ -215,10 +218,11 @@ class CompactModel(Mip):
                     later = quicksum(
                         (total[last + 1] - total[t]) * marks[t] for t in range(first, last + 1)
                     )
-                    self.at_most(covered, surplus[first] + later)
+                    late = quicksum(product.owed[first : last + 1])
+                    self.at_most(covered, surplus[first] + later + late)
                 for lot in product.lots[first]:
                     if isinstance(lot.setup, Expr) and covered < self.room.limit[lot.route, first]:
-                        made = lot.base + lot.extra
+                        made = lot.base + lot.extra - owed[first]
                         self.at_most(made, covered * lot.setup + surplus[last + 1], cut=True)
 
     def _keep_excess_until_a_setup(self, product: _Product) -> None:
@@ -244,7 +248,10 @@ class CompactModel(Mip):
         def cost_at(scenario: int, extras: list[Term], stocks: list[Term]) -> Term:
             """What the scenario adds to the cost of the setups and base lots."""
             making = quicksum(price * extra for price, extra in zip(prices, extras, strict=True))
-            keeping = quicksum(self.stock_cost(index, t, one, one) for t, one in enumerate(stocks))
+            owed = product.owed if stocks is product.stock else [None] * len(stocks)
+            keeping = quicksum(
+                self.stock_cost(index, t, one, owed[t]) for t, one in enumerate(stocks)
+            )
             return making + keeping + pinned[scenario]
 
         weights = self.goal.weights(plant).tolist()
@@ -256,7 +263,7 @@ class CompactModel(Mip):
         self.costs.append(total_weight * (common + float(self.pins.setup_cost[0, index].sum())))
         highest = [one + two for one, two in zip(product.stock, product.spread, strict=True)]
         if not (self.goal.adaptive and any(product.width)):
-            ranges = enumerate(zip(product.stock, highest, strict=True))
+            ranges = enumerate(zip(highest, product.owed, strict=True))
             keeping = quicksum(self.stock_cost(index, t, *ends) for t, ends in ranges)
             self.costs.append(total_weight * (keeping + pinned[2]))
             return

@@ -88,7 +88,8 @@ class DlspModel(Mip):
         for period, made in enumerate(output):
             lowest, highest = made + float(at_high[period]), made + float(at_low[period])
             self.limit_stock(product, period, lowest, highest)
-            self.costs.append(self.stock_cost(product, period, lowest, highest))
+            owed = self.owed(product, period, lowest)
+            self.costs.append(self.stock_cost(product, period, highest, owed))
 
 
 def common_step(rates: Floats) -> float:

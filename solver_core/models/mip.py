@@ -163,23 +163,28 @@ class Mip:
         total.append(weight * slack)
         return slack
 
-    def stock_cost(self, product: int, period: int, lowest: Term, highest: Term) -> Term:
-        """holding × max(highest, 0) + backlog × max(−lowest, 0)."""
+    def owed(self, product: int, period: int, stock: Term) -> Term:
+        """At least max(−stock, 0); the number 0 where stock cannot be negative."""
+        if self.plant.min_stock[product, period] >= 0 and not self.goal.elastic:
+            return 0.0
+        return self.largest_of([-stock, 0.0])
+
+    def stock_cost(self, product: int, period: int, stock: Term, owed: Term = None) -> Term:
+        """holding × max(stock, 0) + backlog × owed, which by default is this stock's own."""
         plant = self.plant
         holding = float(plant.holding_cost[product, period])
-        if plant.min_stock[product, period] >= 0 and not self.goal.elastic:
-            return holding * highest
-        held, owed = self.variable(), self.variable()
-        self.at_most(highest, held)
-        self.at_most(-lowest, owed)
+        owed = self.owed(product, period, stock) if owed is None else owed
+        held = self.largest_of([stock, 0.0]) if isinstance(owed, Expr) else stock
         return holding * held + float(plant.backlog_cost[product, period]) * owed
 
     def largest_of(self, terms: list[Term]) -> Term:
         if len(terms) == 1:
             return terms[0]
-        largest = self.variable(-math.inf)
+        numbers = [term for term in terms if not isinstance(term, Expr)]
+        largest = self.variable(max(numbers, default=-math.inf))
         for term in terms:
-            self.at_most(term, largest)
+            if isinstance(term, Expr):
+                self.at_most(term, largest)
         return largest
 
     def minimise(self, terms: Iterable[Term]) -> None:

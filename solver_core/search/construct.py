@@ -1,13 +1,17 @@
 """A first plan, made product by product."""
 
+import math
+from contextlib import suppress
+from dataclasses import replace
+
 import numpy as np
 
-from solver_core.domain.plant import Floats, Ints
+from solver_core.domain.plant import Flags, Floats, Ints
 from solver_core.models.room import Room
-from solver_core.models.timer import Timer
+from solver_core.models.timer import Expired, Timer
 from solver_core.search.calm import least_change
 from solver_core.search.candidate import BREACH, Candidate
-from solver_core.search.parts import least_breaches, optimise
+from solver_core.search.parts import least_breaches, model_of, optimise
 from solver_core.search.paths import BLOCKED, Paths
 from solver_core.search.record import Record
 from solver_core.search.runs import Runs
@@ -19,8 +23,11 @@ MOST_LOTS_TO_SHIFT = 800
 
 def negotiate(
     record: Record, paths: Paths | Runs, prices: Floats, timer: Timer, rounds: int
-) -> None:
-    """Each product in turn takes its best path, paying ever more for hours beyond capacity."""
+) -> list[Flags]:
+    """Each product in turn takes its best path, paying ever more for hours beyond capacity.
+
+    Offers the plan that this ends in, and gives the setups of the overloaded drafts before it.
+    """
     plant, capacity = record.plant, record.room.capacity
     rng = np.random.default_rng(rounds)
     load = np.zeros(capacity.shape)
@@ -35,24 +42,34 @@ def negotiate(
                 chosen[product] = arcs
                 paths.add_load(load, arcs)
 
-    shifted = False
+    drafts = []
     bargaining = timer.within(timer.left / 2)
-    for turn, share in enumerate(np.geomspace(0.02, 10, rounds)):
+    for share in np.geomspace(0.02, 10, rounds):
         take_turns(prices, share * paths.cost_per_hour)
+        drafts.append(np.zeros(plant.max_lot.shape, dtype=bool))
+        for arcs in chosen.values():
+            drafts[-1][arcs[0], arcs[1]] = True
         if (load <= capacity).all() or bargaining.expired():
             break
-        if shifted or turn % 4 or plant.model == "DLSP":
-            continue
-        setups = np.zeros(plant.max_lot.shape, dtype=bool)
-        for arcs in chosen.values():
-            setups[arcs[0], arcs[1]] = True
-        if setups.sum() <= MOST_LOTS_TO_SHIFT:
-            # Paths that overload a little often fit once part of a lot is made earlier.
-            shifted = record.offer(least_change(plant, record.goal, setups, timer)) and record.holds
     for share in (1.0, 0.5, 0.0) if rounds else (1.0,):
         take_turns(share * prices, FORBIDDEN)
     lots = [lot for product, arcs in chosen.items() for lot in paths.lots(product, arcs)]
     record.offer(Candidate.of(plant, record.goal, [*plant.pinned, *lots]))
+    return drafts
+
+
+def shift_quantities(record: Record, drafts: list[Flags], timer: Timer) -> None:
+    """A draft that overloads a little often fits once part of a lot is made earlier."""
+    plant, goal = record.plant, record.goal
+    if plant.model == "DLSP" or not drafts or drafts[0].sum() > MOST_LOTS_TO_SHIFT:
+        return
+    for setups in drafts[::4]:
+        found = optimise(plant, goal, record.room.keeping(setups), timer, nodes=1)
+        if found and found.holds:
+            record.offer(found)
+            return
+    if not record.holds:
+        record.offer(least_change(plant, goal, drafts[len(drafts) // 2], timer))
 
 
 def complete(record: Record, timer: Timer) -> None:
@@ -67,6 +84,18 @@ def complete(record: Record, timer: Timer) -> None:
             alone = record.best.part(product).plant
             room = Room.of(alone)
             found = optimise(alone, goal, room, timer.within(PRODUCT_SECONDS), nodes=100)
+            if found is None and _fails_alone(record, product, timer.within(PRODUCT_SECONDS)):
+                record.prove(math.inf)
             found = found or least_breaches(alone, goal, room, timer.within(PRODUCT_SECONDS), 1)
             record.offer_part(product, found)
     record.gave_up = True
+
+
+def _fails_alone(record: Record, product: Ints, timer: Timer) -> bool:
+    """Whether it is proven that the product breaks a limit even with the plant to itself."""
+    if not record.impossible:
+        alone = replace(record.plant.select(product), whole_units=False)
+        with suppress(Expired), model_of(alone, record.goal, Room.of(alone), timer) as model:
+            model.minimise([])
+            return model.run(nodes=500).bound == math.inf
+    return False

@@ -1,5 +1,7 @@
 """Bounds and proofs from the data alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.domain.plant import Floats, Plant
@@ -9,7 +11,8 @@ from solver_core.models.goal import Goal
 
 def hindsight_floor(plant: Plant, goal: Goal) -> float:
     """A bound for all rules: at no demand does a plan beat the best plan for that demand alone."""
-    costs = [_uncapacitated(plant, one) for one in (plant.low, plant.forecast, plant.high)]
+    demands = plant.low, plant.forecast, plant.high
+    costs = [_uncapacitated(plant, one) + _with_backlog(plant, one) for one in demands]
     if goal.worst_case or max(costs) == np.inf:
         return max(costs)
     return float(goal.weights(plant) @ costs)
@@ -30,6 +33,17 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
         np.minimum.at(least[:, end], product, costs.min(axis=1))
     cost = least[:, -1] + (floor * plant.holding_cost - need * carry).sum(axis=1)
     return float(cost[(plant.min_stock >= 0).all(axis=1)].sum())
+
+
+def _with_backlog(plant: Plant, demand: Floats) -> float:
+    """For the other products: each unit at its cheapest, made early, late or never."""
+    unit = np.full(demand.shape, np.inf)
+    np.minimum.at(unit, plant.route_product, plant.unit_cost)
+    carry, owing = tail_sums(plant.holding_cost), tail_sums(plant.backlog_cost)
+    early = np.minimum.accumulate(unit + carry, axis=1) - carry
+    late = np.minimum.accumulate(np.minimum(unit - owing, 0.0)[:, ::-1], axis=1)[:, ::-1] + owing
+    need, _ = replace(plant, min_stock=0 * demand).requirements(demand)
+    return float((need * np.minimum(early, late))[(plant.min_stock < 0).any(axis=1)].sum())
 
 
 def lacks_capacity(plant: Plant) -> bool:

@@ -41,10 +41,16 @@ class Paths:
 
         product, at = plant.route_product, np.s_[:, :, None]
         self.quantity = quantity[product]
+        # A lot must leave room above its minimum to make up excess. The last may exceed the need.
+        periods, length = quantity.shape[1:]
+        last = np.add.outer(np.arange(periods), np.arange(length)) == periods - 1
+        least = (np.ceil(plant.min_lot) if plant.whole_units else plant.min_lot)[:, None, None]
+        np.maximum(self.quantity, least, out=self.quantity, where=last & (self.quantity > 0))
+        large_enough = last | (self.quantity >= least + goal.adaptive * excess[product])
         self.hours = self.quantity / plant.rate[:, None, None] + plant.setup_time[:, None, None]
         at_low = float(goal.weights(plant) @ [1, 0.5, 0]) * goal.adaptive
         making = plant.unit_cost[at] * (self.quantity - at_low * excess[product])
-        fits = (self.quantity <= room.limit[at]) & (self.quantity >= plant.min_lot[:, None, None])
+        fits = (self.quantity <= room.limit[at]) & large_enough
         self.cost = np.where(fits, plant.setup_cost[at] + making + keeping[product], BLOCKED)
         empty = self.quantity == 0
         self.cost[empty], self.hours[empty] = keeping[product][empty], 0.0

@@ -28,6 +28,10 @@ UNPROVEN = (
     "The search ended before it found a plan that holds for the whole band. "
     "One may still exist: allow more time."
 )
+COUNTED_TWICE = (
+    "Fixed lots are compared as if each period paid both its most holding and its most backlog. "
+    "The gap refers to that sum, so another plan may have a lower guaranteed cost."
+)
 
 
 class Stop(Protocol):
@@ -126,6 +130,9 @@ def _result(plant: Plant, record: Record, best: Candidate, stopped_by: str) -> R
     gap = relative_gap(objective, bound)
     status = "optimal" if gap is not None and gap <= max(options.gap, NO_GAP) else "feasible"
     guaranteed = proof.holds and (options.method != "forecast" or (plant.low == plant.high).all())
+    notes = () if promised.holds or record.impossible else (UNPROVEN,)
+    if guaranteed and objective > (proof.worst_cost + so_far) * (1 + 1e-6) + 1e-6:
+        notes = (COUNTED_TWICE,)
     return Result(
         status=status if promised.holds else "best-effort",
         plan=plan,
@@ -141,5 +148,5 @@ def _result(plant: Plant, record: Record, best: Candidate, stopped_by: str) -> R
         stopped_by=stopped_by,
         shortfalls=() if promised.holds else shortfalls(record.plant, plan, promised),
         impossible=record.impossible,
-        notes=() if promised.holds or record.impossible else (UNPROVEN,),
+        notes=notes,
     )

@@ -17,7 +17,7 @@ from solver_core.models.timer import Expired, Timer
 from solver_core.search.best_effort import best_effort
 from solver_core.search.by_product import bound_by_product
 from solver_core.search.calm import mend
-from solver_core.search.construct import complete, negotiate
+from solver_core.search.construct import complete, negotiate, shift_quantities
 from solver_core.search.floors import hindsight_floor, lacks_capacity
 from solver_core.search.full import solve_affine
 from solver_core.search.improve import Improver
@@ -109,7 +109,7 @@ def _search_compact(record: Record, timer: Timer) -> None:
 
 
 def _first_plan(record: Record, timer: Timer) -> Floats:
-    """Offers plans made without the solver, and gives the prices on capacity that steered them."""
+    """Offers plans made without the solver, and gives the prices on capacity behind them."""
     plant, room = record.plant, record.room
     free = prices = np.zeros(room.capacity.shape)
     planner = Runs(plant, room) if plant.model == "DLSP" else Paths(plant, record.goal, room)
@@ -125,7 +125,8 @@ def _first_plan(record: Record, timer: Timer) -> Floats:
             break
     rounds = 25 if len(plant.products) <= 300 else 10
     with suppress(Expired):
-        negotiate(record, planner, prices, timer.within(timer.left / 2), rounds)
+        drafts = negotiate(record, planner, prices, timer.within(timer.left / 2), rounds)
+        shift_quantities(record, drafts, timer.within(timer.left / 5))
     return prices
 
 

@@ -189,3 +189,13 @@ def test_overtime_is_not_used_while_the_normal_shift_has_room_at_the_same_cost()
     products = {name: {"Holding cost": 1} for name in demand}
     plant = make_plant(demand, products, {"M": {"Capacity": 99, "Overtime capacity": 99}}, costs)
     assert [lot.shift for lot in solve(plant).plan.lots] == ["normal"] * 9
+
+
+def test_one_product_that_cannot_fit_its_lot_is_proven_impossible_in_a_large_plant():
+    demand = {f"P{index}": [10] * 40 for index in range(40)}
+    costs = {(name, "M"): {"Setup cost": 9} for name in demand} | {("P7", "M"): {"Min lot": 50}}
+    plant = make_plant(demand, {"P7": {"Max stock": 30}}, {"M": {"Capacity": 5000}}, costs)
+    result = solve(plant, QUICK)
+    assert (result.status, result.impossible) == ("best-effort", True)
+    assert {shortfall.product for shortfall in result.shortfalls} == {"P7"}
+    assert not result.audit.unmet.any()
