@@ -4,7 +4,7 @@ import pytest
 
 from solver_core.domain.options import Options
 from solver_core.models.shares import make_lot
-from solver_core.search.solve import solve
+from solver_core.search.solve import COUNTED_TWICE, solve
 from tests.plants import make_plant
 
 
@@ -24,3 +24,16 @@ def test_a_product_without_a_machine_is_sold_from_stock(method):
 def test_a_constant_carries_no_rounding_noise(scale):
     plant = make_plant({"A": [18 * scale]}, settings={"Uncertainty": 0.1})
     assert make_lot(plant, 0, 0, 0.4 * scale, {0: 1 / 3}).constant == -5 * scale
+
+
+@pytest.mark.parametrize(("backlog", "guarantee"), [(1, 2), (None, 4)])
+def test_a_bound_above_the_guarantee_is_explained(backlog, guarantee):
+    plant = make_plant(
+        {"A": [10]},
+        {"A": {"Holding cost": 1, "Backlog cost": backlog, "Initial stock": 10}},
+        costs={("A", "M"): {"Unit cost": 1 if backlog else 0}},
+        settings={"Uncertainty": 0.2},
+    )
+    result = solve(plant, Options(method="static"))
+    assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((4, guarantee))
+    assert result.notes == ((COUNTED_TWICE,) if backlog else ())
