@@ -32,7 +32,7 @@ def best_effort(record: Record, timer: Timer, search: Callable[[Record, Timer], 
         record.offer(least_breaches(plant, goal, record.room, breaches, nodes=100))
     if record.best is None or not small:
         complete(record, timer)
-        Improver(record).run(breaches, patience=15)
+        Improver(record).run(breaches, patience=6)
     assert record.best
     proof = audit(plant, record.best.plan())
     widened = replace(

@@ -54,3 +54,4 @@ def bound_by_product(record: Record, pools: Pools, prices: Floats, timer: Timer)
         start[machines[0]] = PRICE_SHARE * prices[machines].mean(axis=0)
     for _, value in raise_prices(products.best_of_all, products.room.capacity, start, 7e-4, 3e-5):
         record.prove_score(value)
+        record.priced = True

@@ -29,6 +29,7 @@ class Record:
         self.cap = math.inf
         self.best_within_cap: Candidate | None = None
         self.last_setups: Flags | None = None  # of the plan that this one replaces
+        self.priced = False  # the products' LPs have given their first bound
         self.gave_up = False  # on a guarantee, and turned to a best effort
         self.on_better: Callable[[Candidate], object] = lambda _: None
         self._lock = threading.RLock()

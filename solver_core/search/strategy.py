@@ -90,7 +90,7 @@ def _search_compact(record: Record, timer: Timer) -> None:
             complete(record, timer)
         elif plant.model == "CLSP" and size > LARGEST_WHOLE and record.options.threads > 1:
             # The first round of product LPs needs the GIL, and closes more of the gap.
-            timer.within(timer.left / 2).until(lambda: record.bound > floor).wait()
+            timer.within(timer.left / 2).until(lambda: record.priced).wait()
         improver.run(timer)
 
     def prove_then_improve() -> None:
@@ -100,7 +100,7 @@ def _search_compact(record: Record, timer: Timer) -> None:
     if size <= TINY[plant.model]:
         prove_whole(timer.within(TINY_SECONDS))
     timer.check()
-    prices, floor = _first_plan(record, timer), record.bound
+    prices = _first_plan(record, timer)
     if record.options.threads > 1:
         side_by_side([prove_then_improve, lambda: improve(timer)])
     else:
