@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from importlib import resources
 from pathlib import Path
 
-from PySide6.QtCore import QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtCore import QLocale, QMessageLogContext, QTimer, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -20,6 +20,9 @@ from planner_gui.window import MainWindow
 
 # Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
 SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
+# A full collection takes tens of milliseconds with a large plan, and by default comes every few
+# redraws. These are Python's usual thresholds, with the last raised from 10.
+COLLECTION_THRESHOLDS = (700, 10, 600)
 WARM_UP_PAUSE_MILLISECONDS = 100
 
 
@@ -36,6 +39,9 @@ def configure(application: QApplication) -> None:
     # Qt has just set the process's locale, under which SCIP would write decimal commas.
     locale.setlocale(locale.LC_NUMERIC, "C")
     sys.setswitchinterval(SECONDS_BETWEEN_THREAD_SWITCHES)
+    gc.set_threshold(*COLLECTION_THRESHOLDS)
+    if QLocale().language() == QLocale.Language.C:  # which groups no thousands and names no month
+        QLocale.setDefault(QLocale("en_GB"))
     application.setOrganizationName("Lotwise")
     application.setApplicationName("Lotwise")
     application.setDesktopFileName("lotwise")

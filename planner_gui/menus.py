@@ -55,7 +55,7 @@ def _file_menu(workspace: Workspace, menu: QMenu) -> None:
         "Ctrl+Shift+I",
         lambda: workspace.document.project.mappings,
     )
-    add("template", "File", "Save an Excel &template…", files.write_template)
+    add("template", "File", "Save an Excel &template…", partial(outputs.write_template, workspace))
     menu.addSeparator()
     outputs.install(workspace)
     menu.addSeparator()

@@ -1,18 +1,16 @@
 """The File menu's ways out: Excel workbooks and PDF pages. All are written on a worker thread."""
 
-import re
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
+from planner_gui.file_kinds import EXCEL, PDF
 from planner_gui.formats import wording
 from planner_gui.headline import STALE
 from planner_gui.workspace import Workspace
 from solver_core.domain.result import Result
 from solver_core.files.atomic import write_file
-
-EXCEL, PDF = "Excel workbook (*.xlsx)", "PDF document (*.pdf)"
 
 
 def install(workspace: Workspace) -> None:
@@ -61,6 +59,22 @@ def export_data(workspace: Workspace) -> None:
         _write(workspace, path, write)
 
 
+def write_template(workspace: Workspace) -> None:
+    def write(path: Path) -> None:
+        from solver_core.files import export
+
+        export.export_template(path)
+
+    if path := workspace.ask_save_path("Save an Excel template", "Lotwise template.xlsx", EXCEL):
+        workspace.runner.start(
+            f"Writing {path.name}",
+            lambda _: write(path),
+            lambda _: workspace.notify(f"Fill in {path} in Excel, then open it here."),
+            tied=False,
+            writes=True,
+        )
+
+
 def print_work_list(workspace: Workspace, period: int = 0) -> None:
     from planner_gui import printing
 
@@ -94,8 +108,7 @@ def _plan_to_write(workspace: Workspace) -> Result | None:
 
 
 def _ask_path(workspace: Workspace, title: str, ending: str, name_filter: str) -> Path | None:
-    name = re.sub(r'[\\/:*?"<>|\s]+', " ", f"{workspace.document.title} {ending}")
-    return workspace.ask_save_path(title, name, name_filter)
+    return workspace.ask_save_path(title, f"{workspace.document.title} {ending}", name_filter)
 
 
 def _print(workspace: Workspace, path: Path, render: Callable[[], bytes]) -> None:
@@ -114,4 +127,4 @@ def _write(workspace: Workspace, path: Path, write: Callable[[Path, Event], bool
         workspace.notify(f"{path.name} is written." if written else "Stopped. Nothing was written.")
 
     title = f"Writing {path.name}"
-    workspace.runner.start(title, lambda job: write(path, job.stop), tell, tied=False)
+    workspace.runner.start(title, lambda job: write(path, job.stop), tell, tied=False, writes=True)

@@ -4,6 +4,7 @@ from PySide6.QtCore import QObject
 
 from planner_gui import formats
 from planner_gui.dialogs.options import OptionsDialog
+from planner_gui.shown import prepared
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain import fields
@@ -37,16 +38,13 @@ class Planning(QObject):
             return
         if not (document.checking or self._workspace.ready_plant()):
             return
-
         if not self._accepts_unread():
             return
 
         def work(job: Job) -> Project | None:
             if project.check()[0] is None:
                 return None
-            planned = project.replanned(job.stop, job.report_solve)
-            _ = planned.result  # worked out here, and not on the GUI thread
-            return planned
+            return prepared(project.replanned(job.stop, job.report_solve))
 
         self._workspace.runner.start("Planning", work, self._accept, on_failed=self._explain)
 

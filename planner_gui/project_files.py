@@ -8,20 +8,17 @@ from PySide6.QtCore import QEventLoop, QObject, Signal
 from PySide6.QtWidgets import QApplication
 
 from planner_gui import folders, formats
+from planner_gui.file_kinds import ANYTHING, PROJECTS, TABLES
+from planner_gui.shown import prepared
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import Problem
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.files.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
 from solver_core.files.read import read_tables
-from solver_core.files.sources import SUFFIXES
 from solver_core.horizon.project import Project
 
 MOST_RECENT_FILES = 10
-PROJECTS = f"Lotwise projects (*{SUFFIX})"
-_TABLE_PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
-TABLES = f"Workbooks and CSV files ({_TABLE_PATTERNS});;All files (*)"
-ANYTHING = f"Projects and workbooks (*{SUFFIX} {_TABLE_PATTERNS});;{PROJECTS};;{TABLES}"
 
 
 @dataclass(frozen=True)
@@ -90,18 +87,6 @@ class ProjectFiles(QObject):
         if path := self._workspace.ask_open_path("Import", TABLES):
             self._assist(path, self._document.project, repeat)
 
-    def write_template(self) -> None:
-        from solver_core.files.export import export_template
-
-        name, kind = "Lotwise template.xlsx", "Excel workbooks (*.xlsx)"
-        if path := self._workspace.ask_save_path("Save an Excel template", name, kind):
-            self._workspace.runner.start(
-                "Writing the template",
-                lambda _: export_template(path),
-                lambda _: self._workspace.notify(f"Fill in {path} in Excel, then open it here."),
-                tied=False,
-            )
-
     def save(self) -> None:
         self._wait_for_save()
         if self._document.path is None:
@@ -111,8 +96,8 @@ class ProjectFiles(QObject):
 
     def save_as(self) -> None:
         self._wait_for_save()
-        name = "".join(" " if letter in '\\/:*?"<>|' else letter for letter in self._document.title)
-        if path := self._workspace.ask_save_path("Save the project", name + SUFFIX, PROJECTS):
+        name = self._document.title + SUFFIX
+        if path := self._workspace.ask_save_path("Save the project", name, PROJECTS):
             self._write(path, self._document.stamp if path == self._document.path else None)
 
     def recent(self) -> list[Path]:
@@ -168,6 +153,7 @@ class ProjectFiles(QObject):
             )
             self._document.apply(f"Import {path.name}", imported)
             self._workspace.show_page("Data").setFocus()
+            self._workspace.notify(f"Imported {path.name}. Undo takes it back.")
 
     def _write(self, path: Path, stamp: str | None) -> None:
         project = self._document.project
@@ -215,8 +201,8 @@ class ProjectFiles(QObject):
 def _read(path: Path) -> _Opened:
     if path.suffix.lower() == SUFFIX:
         project, stamp = load_project(path)
-        _ = project.result, project.stale, project.check()  # kept, and slow on the GUI thread
-        return _Opened(project, stamp)
+        project.check()  # kept, and slow on the GUI thread
+        return _Opened(prepared(project), stamp)
     imported = read_tables(path)
     project = Project(imported.tables)
     return _Opened(project, remarks=_only_in_file(imported.problems, project.check()[1]))

@@ -8,6 +8,7 @@ from planner_gui.dialogs.merge import MergeDialog
 from planner_gui.dialogs.orders import OrdersDialog
 from planner_gui.dialogs.pin_list import PinListDialog
 from planner_gui.formats import wording
+from planner_gui.shown import prepared
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
@@ -104,9 +105,7 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         return
 
     def work(job: Job) -> Project:
-        planned = project.replanned(job.stop, job.report_solve)
-        _ = planned.result  # worked out here, and not on the GUI thread
-        return planned
+        return prepared(project.replanned(job.stop, job.report_solve))
 
     def accept(planned: Project) -> None:
         assert planned.result

@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from planner_gui import folders, formats, menus
 from planner_gui.autosave import Autosave
 from planner_gui.dialogs import options
-from planner_gui.errors import ErrorReporter
+from planner_gui.errors import ErrorReporter, contained
 from planner_gui.navigation import PAGES, TITLES, Navigation
 from planner_gui.pages.base import Page
 from planner_gui.pages.data import DataPage
@@ -92,26 +92,35 @@ class MainWindow(QMainWindow):
         self.workspace.runner.close()
         self.autosave.close()
 
+    @contained
     def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # so that an unexpected error loses no work
         self.finish_typing()
-        if not self.files.may_discard():
-            event.ignore()
+        if not (self._may_stop_writing() and self.files.may_discard()):
             return
+        event.accept()
         folders.settings().setValue("geometry", self.saveGeometry())
         # A search may take a moment to notice that it should stop.
         self.setEnabled(False)
         self.shut_down()
 
+    @contained
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_path(event.mimeData()):
             event.acceptProposedAction()
 
+    @contained
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_path(event.mimeData()):
             event.acceptProposedAction()
             self.finish_typing()
             # A question asked in here would hold up the program that the file came from.
             QTimer.singleShot(0, self, lambda: self.files.open(path))
+
+    def _may_stop_writing(self) -> bool:
+        title = next((job.title for job in self.workspace.runner.shown if job.writes), "")
+        question = f"{title} has not finished. If you quit now, the file is not written."
+        return not title or self.workspace.ask("Quit", question, "Quit anyway", "Wait") != "Wait"
 
     def _lay_out(self) -> None:
         self.navigation = Navigation()

@@ -24,6 +24,7 @@ class Job:
 
     title: str
     tied: bool
+    writes: bool = False  # a file that the user asked for
     stop: threading.Event = field(default_factory=threading.Event)
     started: float = field(default_factory=time.monotonic)
     dropped: bool = False
@@ -99,13 +100,14 @@ class Runner(QObject):
         on_failed: Callable[[Exception], object] | None = None,
         on_finished: Callable[[], object] | None = None,
         tied: bool = True,
+        writes: bool = False,
     ) -> Job:
         """Runs `work`, which must not touch Qt, on a thread; and the callbacks on this one.
 
         A tied job works from the document as it is now. A change to it, or another tied job,
         cancels the job. `on_finished` runs however the job ends.
         """
-        job = Job(title, tied)
+        job = Job(title, tied, writes)
         if self._closed:
             job.cancel()
             return job

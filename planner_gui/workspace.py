@@ -1,5 +1,6 @@
 """What pages, dialogs and menu actions share: the document, the runner and the way to the user."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -139,7 +140,7 @@ class Workspace(QObject):
 
     def ask_save_path(self, title: str, name: str, name_filter: str) -> Path | None:
         """A path typed without one of the filter's endings gets that of `name`."""
-        start = str(Path(_folder()) / name)
+        start = str(Path(_folder()) / re.sub(r'[\\/:*?"<>|\s]+', " ", name))
         chosen, _ = QFileDialog.getSaveFileName(self.window, title, start, name_filter)
         if not chosen:
             return None

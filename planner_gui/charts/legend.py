@@ -71,6 +71,7 @@ class Legend(QWidget):
         self._styles.clear()
         self._fit()
 
+    @contained
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()
 

@@ -57,7 +57,6 @@ class BandsDialog(FramedDialog):
             "ones, import a list of Product, Period, Forecast and Actual."
         )
         super().__init__(workspace, "Bands from history", explanation, "&Use these bands")
-        self.resize(1080, 600)
         self.coverage = QSpinBox(minimum=50, maximum=99, suffix="%")
         self.coverage.setKeyboardTracking(False)
         self.coverage.setValue(USUAL_COVERAGE)

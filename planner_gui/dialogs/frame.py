@@ -7,17 +7,18 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout
 
+from planner_gui.errors import contained
+from planner_gui.file_kinds import TABLES
 from planner_gui.tables.entry import EntryTable
 from planner_gui.widgets import Banner, button, label, tooltip
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
 from solver_core.files.cells import split_pasted
-from solver_core.files.sources import SUFFIXES, Pasted, Source
+from solver_core.files.sources import Pasted, Source
 
 Value = TypeVar("Value")
 MOST_LINES = 4
-TABLE_FILES = f"Workbooks and CSV files ({' '.join(f'*{suffix}' for suffix in SUFFIXES)})"
 
 
 class FramedDialog(QDialog):
@@ -27,7 +28,7 @@ class FramedDialog(QDialog):
         super().__init__(workspace.window)
         self.workspace, self.project = workspace, workspace.document.project
         self.setWindowTitle(title)
-        self.resize(940, 600)
+        self.resize(1120, 600)
         self.banner, self.status = Banner(), label(role="muted", wrap=True)
         self.tools, self.body = QHBoxLayout(), QVBoxLayout()
         self._job: Job | None = None
@@ -48,6 +49,7 @@ class FramedDialog(QDialog):
         column.addLayout(self.body, 1)
         column.addLayout(bottom)
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             super().keyPressEvent(event)
@@ -72,7 +74,7 @@ class FramedDialog(QDialog):
             self.tell(error.problems, "danger")
 
     def choose_file(self, title: str, load: Callable[[Source], object]) -> None:
-        if path := self.workspace.ask_open_path(title, TABLE_FILES):
+        if path := self.workspace.ask_open_path(title, TABLES):
             load(path)
 
     def in_background(

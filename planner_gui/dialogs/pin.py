@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.formats import wording
+from planner_gui.shown import prepared
 from planner_gui.widgets import label
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
@@ -44,16 +45,14 @@ def try_choice(workspace: Workspace, chosen: Project) -> None:
 
     def work(job: Job) -> tuple[Project, Price]:
         planned, price = price_choice(chosen, project, job.stop)
-        _ = planned.result  # worked out here, and not on the GUI thread
-        return planned, price
+        return prepared(planned), price
 
     def offer(outcome: tuple[Project, Price]) -> None:
         planned, price = outcome
         if workspace.confirm("The price of this choice", price.sentence(wording), "Keep it"):
             workspace.document.apply(TITLE, planned)
 
-    if (chosen.pins, chosen.forbidden) != (project.pins, project.forbidden):
-        workspace.runner.start("Planning with your choice", work, offer)
+    workspace.runner.start("Planning with your choice", work, offer)
 
 
 class PinDialog(QDialog):
@@ -82,8 +81,8 @@ class PinDialog(QDialog):
         self.forbid_all = QRadioButton("Forbid it on every &machine")
         self.quantity = QDoubleSpinBox(suffix=" units", decimals=0 if plant.whole_units else 2)
         self.quantity.setAccessibleName("Quantity")
-        self.quantity.setEnabled(False)
-        self.fixed.toggled.connect(self.quantity.setEnabled)
+        self.quantity.lineEdit().textEdited.connect(self.fixed.click)
+        self.quantity.valueChanged.connect(self.fixed.click)
         self._rule_text = label(role="muted", wrap=True)
         self._rule_text.setMinimumWidth(300)
         self._lay_out(f"{product} in {period}")
@@ -93,6 +92,11 @@ class PinDialog(QDialog):
         )
         self.route.currentIndexChanged.connect(self._show_route)
         self._show_route()
+        for choice in self.findChildren(QRadioButton):
+            choice.toggled.connect(self._offer_price)
+        self.quantity.valueChanged.connect(self._offer_price)
+        self.quantity.setFocus()
+        self.quantity.selectAll()
 
     def _lay_out(self, heading: str) -> None:
         grid = QGridLayout()
@@ -131,6 +135,7 @@ class PinDialog(QDialog):
         self.quantity.setRange(most if plant.model == "DLSP" else plant.min_lot[route], most)
         self.quantity.setValue(pin.constant if pin and not pin.coefficients else usual)
         self.fixed.setEnabled(bool(most))
+        self.quantity.setEnabled(bool(most))
         self.fixed.setToolTip("" if most else "This shift has no capacity for a lot.")
         has_rule = self._lot is not None and bool(self._lot.coefficients) and not project.stale
         self.rule.setEnabled(has_rule)
@@ -141,6 +146,12 @@ class PinDialog(QDialog):
             self.forbid_all.setChecked(True)
         else:
             (self.forbid if slot in project.forbidden else self.free).setChecked(True)
+        self._offer_price()
+
+    def _offer_price(self) -> None:
+        now, chosen = self._project, self.chosen()
+        same = (chosen.pins, chosen.forbidden) == (now.pins, now.forbidden)
+        self.go.setEnabled(not same)
 
     def chosen(self) -> Project:
         project, slot = self._project, self._slot

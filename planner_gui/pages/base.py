@@ -2,10 +2,12 @@
 
 from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
 from planner_gui.errors import contained
 from planner_gui.workspace import Workspace
+
+LAYOUT_DEPTH = 3  # each pass carries a new size one layout outwards
 
 
 class Page(QWidget):
@@ -18,11 +20,15 @@ class Page(QWidget):
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._catch_up)
         self.document.changed.connect(self.invalidate)
-        self.document.checked.connect(self.invalidate)
+        self.document.checked.connect(self.follow_check)
 
     def refresh(self) -> None:
         """Redraws the page from the document."""
         raise NotImplementedError
+
+    def follow_check(self) -> None:
+        """The document's plant and problems have caught up with its last change."""
+        self.invalidate()
 
     def invalidate(self) -> None:
         """Asks for one `refresh`, however often it is called before then."""
@@ -34,6 +40,9 @@ class Page(QWidget):
         if self.outdated and self.isVisible():
             self.outdated = False
             self.refresh()
+            # Left until after the next paint, a banner that comes or goes would cost a second one.
+            for _ in range(LAYOUT_DEPTH):
+                QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui import formats
+from planner_gui.errors import contained
 from planner_gui.pages.base import Page
 from planner_gui.pages.data_guide import Guide
 from planner_gui.pages.data_problems import ProblemList, problem_icon
@@ -122,6 +123,7 @@ class DataPage(Page):
         for view in self.views.values():
             view.cell_editor.finish()
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         """Tab moves within a table, so Escape leads out of it."""
         if event.key() != Qt.Key.Key_Escape:

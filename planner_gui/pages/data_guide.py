@@ -67,10 +67,10 @@ class Guide(Banner):
             return self._go(text, "Type the forecast", fields.DEMAND, column=1)
         return None
 
-    def _last_step(self, tables: Tables) -> Step | None:
+    def _last_step(self, tables: Tables) -> Step:
         plant = self._document.plant
         if plant is None:
-            return self._unmade_products(tables)
+            return self._repair(tables)
         given = {name for name, value in tables.rows(fields.SETTINGS) if value is not None}
         if fields.UNCERTAINTY.label not in given and (plant.low == plant.high).all():
             text = "Step 5 of 5. Say how far demand may differ from the forecast, such as 10%."
@@ -82,10 +82,13 @@ class Guide(Banner):
             "good",
         )
 
-    def _unmade_products(self, tables: Tables) -> Step | None:
+    def _repair(self, tables: Tables) -> Step:
+        """There is always a step: a banner that came and went would move the table under typing."""
         made = set(edits.names_in(tables, fields.COSTS))
         if made.issuperset(edits.names_in(tables, fields.PRODUCTS)):
-            return None
+            page = self._workspace.window.data_page
+            text = "Correct the problems listed under the table, and then plan."
+            return Step(text, "Next problem", lambda: page().show_next_problem(), "warning")
         return Step("Some products have no machine yet.", "List them in Costs", self._list_pairs)
 
     def _go(self, text: str, caption: str, sheet: Sheet, column: int = 0) -> Step:

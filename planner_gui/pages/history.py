@@ -34,7 +34,7 @@ class HistoryPage(Page):
         actions = workspace.actions
         self.empty = EmptyState(
             "No period is closed yet",
-            "Make a plan. When a period has ended, close it with its actual demand: its cost, "
+            "When a planned period has ended, close it with its actual demand. Its cost, "
             "and what the replan changed, are then kept here.",
             action_button(actions["close_period"], primary=True),
             action_button(actions["bands"]),

@@ -8,9 +8,10 @@ from planner_gui.pages.plan_costs import CostsTab
 from planner_gui.pages.plan_grid import GridTab
 from planner_gui.pages.plan_machines import LoadTab, ScheduleTab
 from planner_gui.pages.plan_shortfalls import ShortfallsTab
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
 from planner_gui.pages.plan_work_list import WorkListTab
 from planner_gui.pages.result_page import ResultPage
+from planner_gui.shown import ShownPlan, shown_plan
 from planner_gui.widgets import FigureCard
 from planner_gui.workspace import Workspace
 from solver_core.domain.result import Result
@@ -54,7 +55,7 @@ class PlanPage(ResultPage):
             card.title.setText(figure.title)
             card.set(figure.value, figure.sentence)
         if self._shown is None or self._shown.result is not result:
-            self._shown = ShownPlan(result)
+            self._shown = shown_plan(result)
             self._choose_tabs(result)
         for tab in self._tabs:
             tab.offer(self._shown)

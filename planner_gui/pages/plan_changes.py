@@ -2,7 +2,8 @@
 
 from PySide6.QtWidgets import QVBoxLayout
 
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.changes import ChangesTable
 from planner_gui.widgets import label
 from planner_gui.workspace import Workspace

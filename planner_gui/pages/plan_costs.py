@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QHBoxLayout, QVBoxLayout
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.costs import draw_costs
 from planner_gui.formats import wording
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.workspace import Workspace
 from solver_core.domain.overview import COST_HEADERS, cost_parts, cost_rows

@@ -15,8 +15,9 @@ from PySide6.QtWidgets import (
 
 from planner_gui.dialogs.pin import edit_pin
 from planner_gui.formats import number, wording
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
 from planner_gui.pages.stock import show_stock
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import Card, button, label
@@ -41,6 +42,7 @@ class GridTab(PlanTab):
         self.table = ReportTable()
         self.table.setAccessibleName("Units to make, by product and period")
         self.table.ordered.filter_columns = 1
+        self.table.measures_cells = False
         self.table.cell_chosen.connect(self._describe)
         self.table.cell_opened.connect(self._pin)
         self.table.menu_requested.connect(self._extend_menu)
@@ -102,8 +104,9 @@ class GridTab(PlanTab):
             for bar in (self.table.horizontalScrollBar(), self.table.verticalScrollBar())
         }
         self.table.set_rows(["Product", *plant.periods], rows, style=cache(self._style))
-        self._even_out_columns(plan)
-        self._show_key(plan)
+        marks = self._marks_in_use(plan)
+        self._even_out_columns(plan, marks)
+        self._show_key(marks)
         product, period = self._chosen
         if product in plant.product_index and period in plant.period_index:
             self.table.select(plant.product_index[product], plant.period_index[period] + 1)
@@ -115,22 +118,23 @@ class GridTab(PlanTab):
         if self.table.current_cell() is None:
             self._describe(0, 1)
 
-    def _even_out_columns(self, plan: ShownPlan) -> None:
-        """The table measures only some rows, and no quantity may be cut short."""
-        marks = SETUP + (OVERTIME if plan.grid.overtime_lots.any() else "")
+    def _marks_in_use(self, plan: ShownPlan) -> str:
+        chosen = {mark for choices in self._choices.values() for mark, _ in choices}
+        overtime, breaks = bool(plan.grid.overtime_lots.any()), bool(self._breaks.any())
+        return SETUP + OVERTIME * overtime + BREAKS * breaks + "".join(chosen)
+
+    def _even_out_columns(self, plan: ShownPlan, marks: str) -> None:
+        """Room for the widest cell that there can be: no quantity may be cut short."""
         largest = float(plan.grid.made.max())
-        texts = (f"{marks} {_units(value)}" for value in (largest, min(largest, 88.8)))
+        texts = (f"{marks} {_units(value)}" for value in (largest, min(largest, 88.8), 0.88))
         width = max(map(self.table.fontMetrics().horizontalAdvance, texts)) + 14
         for column in range(1, self.table.model().columnCount()):
             self.table.setColumnWidth(column, max(width, self.table.columnWidth(column)))
 
-    def _show_key(self, plan: ShownPlan) -> None:
-        used = {mark for choices in self._choices.values() for mark, _ in choices} | {SETUP}
-        used |= {OVERTIME} if plan.grid.overtime_lots.any() else set()
-        used |= {BREAKS} if self._breaks.any() else set()
+    def _show_key(self, marks: str) -> None:
         for mark, entry in self._key.items():
             _tint(entry, _background(mark))
-            entry.setVisible(mark in used)
+            entry.setVisible(mark in marks)
 
     def _style(self, row: int, column: int) -> CellStyle | None:
         if column == 0 or self.shown is None:

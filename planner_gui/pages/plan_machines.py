@@ -6,7 +6,8 @@ from planner_gui.charts.chart import Chart
 from planner_gui.charts.load import draw_load
 from planner_gui.charts.schedule import draw_schedule
 from planner_gui.formats import number, percent
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import ReportTable
 from planner_gui.workspace import Workspace
 from solver_core.domain.overview import machine_use

@@ -3,8 +3,9 @@
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout
 
 from planner_gui.formats import wording
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
 from planner_gui.pages.stock import show_stock
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import ReportTable
 from planner_gui.widgets import Card, button, label
 from planner_gui.worker import Job
@@ -97,7 +98,8 @@ class ShortfallsTab(PlanTab):
     def _list_remedies(self, remedies: tuple[Remedy, ...]) -> None:
         self._job = None
         paragraphs = [f"• {remedy.text}" for remedy in remedies]
-        closing = "Each of these is enough alone: a plan was made with it, and it holds."
+        subject = "Each of these is enough alone" if len(remedies) > 1 else "This is enough"
+        closing = f"{subject}: a plan was made with it, and it holds."
         if not remedies:
             closing = "No single remedy was found in the time. Try several on the What-if page."
         self.remedies.setPlainText("\n\n".join([*paragraphs, closing]))

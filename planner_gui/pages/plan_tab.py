@@ -1,24 +1,12 @@
 """A tab of the Plan page. Only the one in sight is drawn, which keeps a large plan quick."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
 from planner_gui.errors import contained
+from planner_gui.shown import ShownPlan
 from planner_gui.workspace import Workspace
-from solver_core.domain.overview import LotGrid
 from solver_core.domain.result import Result
-
-
-@dataclass(frozen=True, eq=False)
-class ShownPlan:
-    result: Result
-
-    @cached_property
-    def grid(self) -> LotGrid:
-        return LotGrid(self.result)
 
 
 class PlanTab(QWidget):

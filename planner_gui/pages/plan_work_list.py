@@ -5,7 +5,8 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout
 from planner_gui.formats import counted, wording
 from planner_gui.headline import lot_kinds
 from planner_gui.outputs import print_work_list
-from planner_gui.pages.plan_tab import PlanTab, ShownPlan
+from planner_gui.pages.plan_tab import PlanTab
+from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import action_button, button, label
@@ -85,6 +86,7 @@ class WorkListTab(PlanTab):
         ruled = sum(item.smallest < item.largest for item in items)
         summary = f"{counted(len(items), 'lot')}." if items else "Nothing is made in this period."
         if ruled:
-            summary += f" Demand decides the size of {ruled}: the units shown are at the forecast."
+            which = "each" if ruled == len(items) else f"{ruled} of them"
+            summary += f" Demand decides the size of {which}. Units are shown at the forecast."
         self.summary.setText(summary)
         self.orders.setVisible(period == 0 and result.plant.demand_known == "start")

@@ -35,6 +35,10 @@ class ResultPage(Page):
     def show_result(self, result: Result) -> None:
         raise NotImplementedError
 
+    def follow_check(self) -> None:
+        """The plan on show does not depend on the check."""
+        self._explain_absence()
+
     def refresh(self) -> None:
         project = self.document.project
         result = project.result

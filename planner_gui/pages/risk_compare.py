@@ -5,6 +5,7 @@ from collections.abc import Callable
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox
 
 from planner_gui import formats
+from planner_gui.file_kinds import TABLES
 from planner_gui.pages.risk_results import SimulationView
 from planner_gui.pages.risk_tab import StudyTab, reporter, spin_box
 from planner_gui.worker import Job
@@ -119,8 +120,7 @@ class CompareTab(_SimulationTab):
         if self.source.currentIndex() == 0:
             self.simulate("Comparing methods", plant, self.drawn())
             return
-        kinds = "Tables (*.xlsx *.xlsm *.xls *.ods *.csv)"
-        if not (path := self.workspace.ask_open_path("Demand scenarios", kinds)):
+        if not (path := self.workspace.ask_open_path("Demand scenarios", TABLES)):
             return
 
         def read(plant: Plant) -> dict[str, Floats]:

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planner_gui.errors import contained
 from planner_gui.pages.base import Page
 from planner_gui.widgets import Card, label, tooltip
 from planner_gui.workspace import Workspace
@@ -57,6 +58,7 @@ class Choice(QPushButton):
     def sizeHint(self) -> QSize:
         return self._column.sizeHint()
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self.click()

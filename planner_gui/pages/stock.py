@@ -11,11 +11,12 @@ from planner_gui.charts.stock import Actual, draw_stock
 from planner_gui.formats import wording
 from planner_gui.pages.result_page import ResultPage
 from planner_gui.pages.stock_paths import PathChooser
+from planner_gui.shown import shown_plan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import label, remember_sizes
 from planner_gui.workspace import Workspace
-from solver_core.domain.overview import Margin, stock_margins
+from solver_core.domain.overview import Margin
 from solver_core.domain.result import Result
 
 COLUMNS = {
@@ -71,7 +72,7 @@ class StockPage(ResultPage):
         self.refresh()
 
     def show_result(self, result: Result) -> None:
-        self._result, self._margins = result, stock_margins(result)
+        self._result, self._margins = result, shown_plan(result).margins
         plant, margins = result.plant, self._margins
         self.paths.offer(result, self.workspace.simulation)
         rows = list(map(partial(_row, result), margins))

@@ -90,6 +90,7 @@ class CellEditor(CellPainter):
     ) -> None:
         editor.setGeometry(option.rect)
 
+    @contained
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         editor = self.editor
         if not (editor and isinstance(event, QKeyEvent) and event.type() == QEvent.Type.KeyPress):

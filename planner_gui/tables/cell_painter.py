@@ -19,6 +19,7 @@ CORNER = 8
 PADDING = 6
 SELECTION_OPACITY = 36  # of 255: a selected cell's own colour still shows
 _SELECTED, _CURRENT = QStyle.StateFlag.State_Selected, QStyle.StateFlag.State_HasFocus
+_MARKED = _SELECTED | _CURRENT
 _ALIGNED = {
     right: side.value | Qt.TextFlag.TextSingleLine.value
     for right, side in ((False, LEFT), (True, RIGHT))
@@ -35,6 +36,8 @@ class CellPainter(QStyledItemDelegate):
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
         look = self._model.look(self._model.order[index.row()], index.column())
         area, state, colours = option.rect, option.state, theme.colours()
+        if not (look.text or look.background or look.mark or state & _MARKED):
+            return
         painter.save()
         if look.background:
             painter.fillRect(area, QColor(look.background))

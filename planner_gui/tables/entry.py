@@ -98,6 +98,7 @@ class EntryModel(OrderedModel):
         flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
         return flags | Qt.ItemFlag.ItemIsEditable if index.column() in self.entry_columns else flags
 
+    @contained
     def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
         if value != self.copied(index.row(), index.column()):
             cell = parse_cell(value, self.field(index.column()), QLocale().decimalPoint())
@@ -162,6 +163,7 @@ class EntryTable(FrozenTable):
             self.go_to(self.entries.order.index(row), column)
             self.setFocus()
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         here, keys = self.currentIndex(), Qt.Key
         if event.matches(QKeySequence.StandardKey.Paste):

@@ -8,6 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
+from planner_gui.errors import contained
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
 
@@ -40,6 +41,7 @@ class FrozenTable(QTableView):
         super().__init__()
         self.ordered = model
         self.frozen = frozen
+        self.measures_cells = True  # else `fit_columns` goes by the headers and the names
         self.overlay = QTableView(self)
         self.overlay.setObjectName("frozen")
         self.overlay.hide()
@@ -94,6 +96,7 @@ class FrozenTable(QTableView):
         model, metrics = self.ordered, self.fontMetrics()
         measured_rows = max(4, MEASURED_CELLS // max(1, len(model.headers)))
         sample = model.order[:: max(1, len(model.order) // measured_rows)]
+        sample = sample if self.measures_cells else []
         for column in range(model.columnCount()):
             header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts = [model.look(row, column).text for row in sample]
@@ -102,6 +105,7 @@ class FrozenTable(QTableView):
             widest = max(map(metrics.horizontalAdvance, {*header, *texts}))
             self.setColumnWidth(column, min(max(widest + 26, least), WIDEST_COLUMN))
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
@@ -113,6 +117,7 @@ class FrozenTable(QTableView):
         # call would queue for it behind a busy worker.
         super().paintEvent(event)
 
+    @contained
     def scrollTo(
         self,
         index: Index,
@@ -127,6 +132,7 @@ class FrozenTable(QTableView):
         elif covered > 0:
             bar.setValue(bar.value() - covered)
 
+    @contained
     def updateGeometries(self) -> None:
         super().updateGeometries()
         self._place_overlay()

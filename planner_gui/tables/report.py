@@ -119,12 +119,14 @@ class ReportTable(FrozenTable):
         index = self.currentIndex()
         return (self._model.order[index.row()], index.column()) if index.isValid() else None
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
             self._announce_opening(self.currentIndex())
         else:
             super().keyPressEvent(event)
 
+    @contained
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         menu = QMenu(self)
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)

@@ -176,6 +176,7 @@ class SheetModel(OrderedModel):
     def parse(self, text: str, row: int, column: int) -> Cell:
         return parse_cell(text, self.field(row, column), QLocale().decimalPoint())
 
+    @contained
     def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
         row, column = self.order[index.row()], index.column()
         if value != self.copied(index.row(), column):

@@ -6,6 +6,7 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIn
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox
 
+from planner_gui.errors import contained
 from planner_gui.tables import pasting
 from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable
@@ -140,6 +141,7 @@ class SheetView(FrozenTable):
                 self.horizontalScrollBar().setValue(0)
         return super().edit(index, trigger, event)  # type: ignore[arg-type]
 
+    @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
         key, held, here = event.key(), event.modifiers(), self.currentIndex()
         if key in (_KEYS.Key_Return, _KEYS.Key_Enter):

@@ -317,3 +317,13 @@ def test_history_is_empty_until_a_period_is_closed(shop, workspace, use, settle)
     page.periods.select(0)
     assert page.detail.products.ordered.rows[0][:3] == ("A", 20, 60)
     assert page.chart.legend.names == ["Guaranteed", "At forecast"]
+
+
+def test_typing_a_quantity_pins_the_lot_and_no_change_has_no_price(shop, workspace, use, qtbot):
+    def type_quantity(dialog):
+        assert dialog.free.isChecked()
+        assert not dialog.go.isEnabled()
+        qtbot.keyClicks(dialog.focusWidget(), "60")
+
+    assert use(lambda: edit_pin(workspace, "A", "T2"), type_quantity)
+    assert shop.project.pins == (Lot("A", "M", "normal", "T2", 60),)

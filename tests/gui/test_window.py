@@ -7,12 +7,13 @@ import sys
 import threading
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
 from planner_gui import document as document_module
-from planner_gui import errors, folders, platform_check, theme
+from planner_gui import errors, folders, formats, platform_check, theme
+from planner_gui.application import configure
 from planner_gui.dialogs.options import OptionsDialog
 from planner_gui.navigation import TITLES
 from planner_gui.pages.start import Choice
@@ -270,3 +271,45 @@ def test_an_error_while_drawing_a_table_is_reported_and_survived(qtbot):
     with qtbot.captureExceptions() as caught:
         table.grab()
     assert {kind for kind, _, _ in caught} == {IndexError}
+
+
+def test_an_error_while_closing_leaves_the_window_open(window, qtbot, monkeypatch):
+    monkeypatch.setattr(window.files, "may_discard", lambda: 1 / 0)
+    with qtbot.captureExceptions() as caught:
+        assert not window.close()
+    assert [kind for kind, _, _ in caught] == [ZeroDivisionError]
+
+
+def test_an_error_in_a_key_press_is_reported_and_survived(qtbot, monkeypatch):
+    table = ReportTable()
+    qtbot.addWidget(table)
+    monkeypatch.setattr(table, "copy", lambda: 1 / 0)
+    with qtbot.captureExceptions() as caught:
+        QTest.keyClick(table, Qt.Key.Key_C, Qt.KeyboardModifier.ControlModifier)
+    assert [kind for kind, _, _ in caught] == [ZeroDivisionError]
+
+
+def test_thousands_are_grouped_where_the_system_names_no_locale(application):
+    QLocale.setDefault(QLocale.c())
+    configure(application)
+    assert formats.money(155343.24) == "155,343.24"
+
+
+def test_a_wrong_cell_does_not_move_the_table(window, workspace, load, settle):
+    load(TABLES)
+    view = window.data_page().view
+    settle()
+    before = view.mapTo(window, QPoint()).y()
+    view.sheet_model.write("Edit", {(0, 1): "wrong"})
+    settle()
+    assert workspace.document.plant is None
+    assert abs(view.mapTo(window, QPoint()).y() - before) <= 2  # a tab has gained an icon
+
+
+def test_a_new_plan_is_drawn_once(window, workspace, load, plan, monkeypatch):
+    monkeypatch.setattr(document_module, "MOST_CELLS_CHECKED_AT_ONCE", 0)
+    load(TABLES)
+    drawn = []
+    monkeypatch.setattr(workspace.show_page("Plan"), "show_result", drawn.append)
+    plan()
+    assert len(drawn) == 1

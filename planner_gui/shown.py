@@ -1,0 +1,41 @@
+"""What the pages work out from a plan. A worker does it ahead, so that drawing is quick."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from solver_core.domain.overview import LotGrid, Margin, stock_margins
+from solver_core.domain.result import Result
+from solver_core.horizon.project import Project
+
+
+@dataclass(frozen=True, eq=False)
+class ShownPlan:
+    result: Result
+
+    @cached_property
+    def grid(self) -> LotGrid:
+        return LotGrid(self.result)
+
+    @cached_property
+    def margins(self) -> list[Margin]:
+        return stock_margins(self.result)
+
+
+_latest: ShownPlan | None = None
+
+
+def shown_plan(result: Result) -> ShownPlan:
+    """The same object for as long as the same result is asked for."""
+    global _latest
+    plan = _latest
+    if plan is None or plan.result is not result:
+        plan = _latest = ShownPlan(result)
+    return plan
+
+
+def prepared(project: Project) -> Project:
+    """Fills the caches that the GUI thread would otherwise stall on. Call it on a worker."""
+    if project.result:
+        plan = shown_plan(project.result)
+        _ = plan.grid, plan.margins, project.stale
+    return project
