@@ -83,9 +83,22 @@ def _undo_and_redo(workspace: Workspace) -> None:
 
 
 def _view_menu(workspace: Workspace, menu: QMenu) -> None:
+    add, window = workspace.add_action, workspace.window
+    add("filter", "Edit", "&Find a row", lambda: window.shown_page().start_filtering(), "Ctrl+F")
+    add("next_tab", "View", "&Next tab", lambda: window.shown_page().turn(1), "Ctrl+PgDown")
+    add("last_tab", "View", "&Previous tab", lambda: window.shown_page().turn(-1), "Ctrl+PgUp")
+    add(
+        "next_problem",
+        "View",
+        "Next p&roblem in the data",
+        lambda: window.data_page().show_next_problem(),
+        "F8",
+        lambda: workspace.document.problems,
+    )
+    menu.addSeparator()
     for number, title in enumerate(TITLES, 1):
         show = partial(_enter_page, workspace, title)
-        workspace.add_action(f"page_{title}", "View", f"&{number} {title}", show, f"Ctrl+{number}")
+        add(f"page_{title}", "View", f"&{number} {title}", show, f"Ctrl+{number}")
     menu.addSeparator()
     themes = menu.addMenu("&Theme")
     group = QActionGroup(themes)
@@ -97,7 +110,7 @@ def _view_menu(workspace: Workspace, menu: QMenu) -> None:
 
 
 def _enter_page(workspace: Workspace, title: str) -> None:
-    workspace.show_page(title).setFocus()
+    workspace.show_page(title).take_focus()
 
 
 def _help_menu(workspace: Workspace) -> None:

@@ -79,6 +79,7 @@ QLineEdit {{ background: {surface}; border: 1px solid {border}; border-radius: 4
 QLineEdit:focus {{ border-color: {accent}; }}
 QTableView QLineEdit {{ border: 2px solid {accent}; border-radius: 0; padding: 0 2px; }}
 QAbstractSpinBox QLineEdit, QComboBox QLineEdit {{ border: none; padding: 0; }}
+QToolButton:focus {{ background: {accent_soft}; border: 1px solid {accent}; border-radius: 4px; }}
 QProgressBar {{ background: {grid}; border: none; border-radius: 3px; max-height: 6px; }}
 QProgressBar::chunk {{ background: {accent}; border-radius: 3px; }}
 
@@ -106,6 +107,7 @@ QTabBar::tab {{ padding: 6px 12px; margin-bottom: 4px; color: {muted}; backgroun
     border: none; border-bottom: 2px solid transparent; }}
 QTabBar::tab:hover {{ color: {text}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
+QTabBar::tab:selected:focus {{ background: {accent_soft}; }}
 
 QTableView {{ border: 1px solid {border}; gridline-color: {grid};
     selection-background-color: {accent_soft}; selection-color: {text}; }}

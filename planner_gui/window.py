@@ -77,6 +77,9 @@ class MainWindow(QMainWindow):
         self.navigation.setCurrentRow(TITLES.index(title))
         return self.pages[title]
 
+    def shown_page(self) -> Page:
+        return self.page(self.page_title)
+
     def data_page(self) -> DataPage:
         return cast(DataPage, self.show_page("Data"))
 

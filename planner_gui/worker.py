@@ -1,11 +1,10 @@
-"""The one runner for background work: progress, Stop, partial results, stale results dropped."""
+"""The one runner for background work: progress, Stop, stale results dropped."""
 
 import gc
 import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from queue import SimpleQueue
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
@@ -31,16 +30,12 @@ class Job:
     text: str = ""
     fraction: float | None = None
     solving: Progress | None = None
-    partials: SimpleQueue[Any] = field(default_factory=SimpleQueue)
 
     def report(self, text: str, fraction: float | None = None) -> None:
         self.text, self.fraction = text, fraction
 
     def report_solve(self, progress: Progress) -> None:
         self.solving = progress
-
-    def publish(self, partial: object) -> None:
-        self.partials.put(partial)
 
     def cancel(self) -> None:
         """Stops the work and drops whatever it returns."""
@@ -54,7 +49,6 @@ class _Run:
 
     work: Callable[[Job], Any]
     on_done: Callable[[Any], object]
-    on_partial: Callable[[Any], object] | None
     on_failed: Callable[[Exception], object] | None
     on_finished: Callable[[], object] | None
     thread: threading.Thread
@@ -96,7 +90,6 @@ class Runner(QObject):
         title: str,
         work: Callable[[Job], Value],
         on_done: Callable[[Value], object],
-        on_partial: Callable[[Any], object] | None = None,
         on_failed: Callable[[Exception], object] | None = None,
         on_finished: Callable[[], object] | None = None,
         tied: bool = True,
@@ -114,7 +107,7 @@ class Runner(QObject):
         if tied:
             self._cancel_tied()
         thread = threading.Thread(target=self._work, args=(job,), name=title, daemon=True)
-        self._runs[job] = _Run(work, on_done, on_partial, on_failed, on_finished, thread)
+        self._runs[job] = _Run(work, on_done, on_failed, on_finished, thread)
         # A collection runs on whichever thread triggers it, and Qt objects must die on this one.
         gc.disable()
         if not self._timer.isActive():
@@ -165,8 +158,6 @@ class Runner(QObject):
     def _tick(self) -> None:
         self._ticks += 1
         gc.collect(1 if self._ticks % TICKS_PER_FULL_COLLECTION else 2)
-        for job, run in list(self._runs.items()):
-            _deliver_partials(job, run)
         self.ticked.emit()
         # Not on delivery: the collection that is due would fall into drawing the result.
         self._rest()
@@ -183,7 +174,6 @@ class Runner(QObject):
         run = self._runs.pop(job)
         self.changed.emit()
         try:
-            _deliver_partials(job, run)
             if job.dropped:
                 return
             if run.error is None:
@@ -195,8 +185,3 @@ class Runner(QObject):
         finally:
             if run.on_finished:
                 run.on_finished()
-
-
-def _deliver_partials(job: Job, run: _Run) -> None:
-    while run.on_partial and not job.dropped and not job.partials.empty():
-        run.on_partial(job.partials.get())

@@ -22,6 +22,7 @@ WORDS = {
     "Guaranteed cost": "No demand inside the band makes the plan cost more, or breaks a limit.",
     "Cost at forecast": "What the plan costs if demand is exactly the forecast.",
     "Closing a period": "Booking what was really sold and made, and planning the rest from there.",
+    "Best-effort plan": "The least harmful plan found, when none holds for the whole band.",
     "Hindsight": "The cost of the best plan had demand been known: a yardstick, not a plan.",
     "CLSP": "The model for machines that make several products in one period.",
     "DLSP": "The model for machines that make one product for a whole period, or idle.",

@@ -1,12 +1,16 @@
 """What every page has in common: it redraws itself only while it can be seen."""
 
-from PySide6.QtCore import QEvent, QTimer
+from typing import TypeVar
+
+from PySide6.QtCore import QEvent, QPoint, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QTabWidget, QWidget
 
 from planner_gui.errors import contained
+from planner_gui.tables.frozen import FrozenTable
 from planner_gui.workspace import Workspace
 
+Part = TypeVar("Part", bound=QWidget)
 LAYOUT_DEPTH = 3  # each pass carries a new size one layout outwards
 
 
@@ -34,6 +38,33 @@ class Page(QWidget):
         """Asks for one `refresh`, however often it is called before then."""
         self.outdated = True
         self._soon.start()
+
+    def take_focus(self) -> None:
+        """Gives the keyboard to the first table in sight, or else to the first control."""
+        if table := next(iter(self._in_sight(FrozenTable)), None):
+            table.setFocus()
+        else:
+            self.setFocus()
+            self.focusNextChild()
+
+    def turn(self, step: int) -> None:
+        """Goes to the next or the previous tab, if the page has tabs."""
+        for tabs in self._in_sight(QTabWidget)[:1]:
+            offered = list(filter(tabs.isTabVisible, range(tabs.count())))
+            position = offered.index(tabs.currentIndex()) + step
+            tabs.setCurrentIndex(offered[position % len(offered)])
+            self.take_focus()
+
+    def start_filtering(self) -> None:
+        for box in self._in_sight(QLineEdit):
+            if box.isClearButtonEnabled():
+                box.setFocus()
+                box.selectAll()
+
+    def _in_sight(self, kind: type[Part]) -> list[Part]:
+        """The topmost first."""
+        parts = [part for part in self.findChildren(kind) if part.isVisible()]
+        return sorted(parts, key=lambda part: part.mapTo(self, QPoint()).y())
 
     @contained
     def _catch_up(self) -> None:

@@ -115,10 +115,6 @@ class DataPage(Page):
     def turn(self, step: int) -> None:
         self.show_cell(SHEET_NAMES[(self.tabs.currentIndex() + step) % len(SHEET_NAMES)])
 
-    def start_filtering(self) -> None:
-        self.filter.setFocus()
-        self.filter.selectAll()
-
     def finish_typing(self) -> None:
         for view in self.views.values():
             view.cell_editor.finish()

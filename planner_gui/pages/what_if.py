@@ -103,10 +103,6 @@ class WhatIfPage(Page):
     def refresh(self) -> None:
         project = self.document.project
         self._stack.setCurrentIndex(1 if project.variants else 0)
-        if self.document.blank:
-            self.empty.set("No data yet", "Open a workbook or an example on the Start page.")
-        else:
-            self.empty.set("No variants yet", INTRODUCTION)
         if self._job:
             self._job.cancel()
         if project is self._compared:
@@ -161,6 +157,12 @@ class WhatIfPage(Page):
 
     def _enable(self) -> None:
         project, free = self.document.project, not self.runner.busy
+        if self.document.blank:
+            self.empty.set("No data yet", "Open a workbook or an example on the Start page.")
+        elif free:
+            self.empty.set("No variants yet", INTRODUCTION)
+        else:
+            self.empty.set("Working…", "Stop ends the search early and keeps the best plan so far.")
         for one in (self.machine_down, self.wider_band, self.more_overtime, self.keep):
             one.setEnabled(free and not self.document.blank and not project.finished)
         self.more_overtime.setVisible(project.tables.setting(fields.MODEL) != "DLSP")

@@ -10,6 +10,7 @@ from planner_gui.dialogs.variant import (
     NameDialog,
     WiderBandDialog,
 )
+from planner_gui.shown import prepared
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
@@ -108,8 +109,7 @@ def _planned(project: Project, names: list[str], job: Job) -> Outcome:
         job.report(name or CURRENT, done / (len(names) + 1))
         try:
             if name is None:
-                project = project.replanned(job.stop, job.report_solve)
-                _ = project.result  # worked out here, and not on the GUI thread
+                project = prepared(project.replanned(job.stop, job.report_solve))
             else:
                 project = what_if.plan_variant(project, name, job.stop, job.report_solve)
         except (InputError, NoPlanError) as error:

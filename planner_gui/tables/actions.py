@@ -90,37 +90,3 @@ def install(workspace: Workspace) -> None:
         window.menus["Edit"].addSeparator()
     for key in SHEET_KEYS:
         workspace.actions[key].setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
-    page = window.data_page
-    add(
-        "filter",
-        "Edit",
-        "&Filter rows",
-        lambda: page().start_filtering(),
-        "Ctrl+F",
-        window.shown_sheet,
-    )
-    add(
-        "next_sheet",
-        "View",
-        "&Next table",
-        lambda: page().turn(1),
-        "Ctrl+PgDown",
-        window.shown_sheet,
-    )
-    add(
-        "last_sheet",
-        "View",
-        "&Previous table",
-        lambda: page().turn(-1),
-        "Ctrl+PgUp",
-        window.shown_sheet,
-    )
-    add(
-        "next_problem",
-        "View",
-        "Next p&roblem in the data",
-        lambda: page().show_next_problem(),
-        "F8",
-        lambda: workspace.document.problems,
-    )
-    window.menus["View"].addSeparator()

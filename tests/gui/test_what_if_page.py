@@ -41,6 +41,12 @@ def stop_n_in_t3(dialog):
     dialog.first.setCurrentText("T3")
 
 
+def test_the_page_says_that_the_first_variant_is_being_planned(page, press, settle):
+    press(page.machine_down, wait=False)
+    assert page.empty.title.text() == "Working…"
+    settle()
+
+
 def test_a_machine_down_is_planned_beside_the_current_data(page, press, qtbot):
     assert page.empty.title.text() == "No variants yet"
     press(page.machine_down, stop_n_in_t3)

@@ -146,13 +146,9 @@ def test_callbacks_run_in_order_on_the_gui_thread_and_no_collection_on_the_worke
     def note(value):
         seen.append((value, threading.current_thread() is threading.main_thread()))
 
-    def work(job):
-        job.publish("part")
-        return gc.isenabled()
-
-    workspace.runner.start("Work", work, note, note, on_finished=lambda: note("end"))
+    workspace.runner.start("Work", lambda _: gc.isenabled(), note, on_finished=lambda: note("end"))
     settle()
-    assert seen == [("part", True), (False, True), ("end", True)]
+    assert seen == [(False, True), ("end", True)]
     qtbot.waitUntil(gc.isenabled)
 
 
@@ -313,3 +309,21 @@ def test_a_new_plan_is_drawn_once(window, workspace, load, plan, monkeypatch):
     monkeypatch.setattr(workspace.show_page("Plan"), "show_result", drawn.append)
     plan()
     assert len(drawn) == 1
+
+
+def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load, plan):
+    load(TABLES)
+    plan()
+    actions, page = workspace.actions, window.page("Plan")
+    actions["page_Plan"].trigger()
+    assert window.focusWidget() is page.grid.table
+    actions["filter"].trigger()
+    assert window.focusWidget() is page.grid.filter
+    actions["next_tab"].trigger()
+    assert window.focusWidget() is page.work_list.table
+    for _ in range(2):
+        actions["last_tab"].trigger()
+    assert page.tabs.currentWidget() is page.changes  # past the hidden tab of shortfalls
+    actions["page_Risk"].trigger()
+    actions["next_tab"].trigger()
+    assert window.page("Risk").stress.isVisible()
