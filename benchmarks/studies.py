@@ -6,7 +6,7 @@ python -m benchmarks.studies [--threads]
 import argparse
 import time
 
-from benchmarks.thesis_small import example, percent
+from benchmarks.common import example, percent
 from solver_core.studies.outcomes import mean
 from solver_core.studies.scenarios import draw_scenarios
 from solver_core.studies.simulate import simulate

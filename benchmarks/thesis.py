@@ -12,15 +12,8 @@ from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.thesis_small import (
-    bounds,
-    example,
-    money,
-    percent,
-    small_examples,
-    table,
-    worst_patterns,
-)
+from benchmarks.common import example, money, percent, table
+from benchmarks.thesis_small import bounds, small_examples, worst_patterns
 from solver_core.domain.options import OBJECTIVES, Options
 from solver_core.domain.wording import Wording
 from solver_core.search.solve import solve

@@ -1,14 +1,13 @@
 """The thesis page's sections on the competitive analysis and the two small examples."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver_core.domain.build import build_plant
+from benchmarks.common import example, money, percent, table
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.wording import Wording
-from solver_core.files.examples import example_tables
 from solver_core.studies.durable import STRATEGIES, analyse_durable
 from solver_core.studies.lookahead import analyse_lookahead
 from solver_core.studies.one_product import BACKLOG_EXAMPLE, ROLLING_EXAMPLE, one_product_plant
@@ -16,22 +15,6 @@ from solver_core.studies.patterns import theorem_pattern
 from solver_core.studies.perishable import analyse_perishable
 from solver_core.studies.simulate import simulate
 from solver_core.studies.tables import check_table, written
-
-
-def example(name: str) -> Plant:
-    return build_plant(example_tables(name))
-
-
-def table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    return "\n".join(f"| {' | '.join(row)} |" for row in (headers, ["---"] * len(headers), *rows))
-
-
-def percent(fraction: float | None) -> str:
-    return "–" if fraction is None else f"{round(100 * fraction, 2) + 0.0:.2f}%"
-
-
-def money(cost: float | None) -> str:
-    return "–" if cost is None else f"{cost:,.0f}"
 
 
 def _four_scenarios(plant: Plant, last: Floats) -> dict[str, Floats]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
 
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 
 DONE, FAILED, BAD_INPUT, NO_GUARANTEE, NO_PLAN = range(5)
 
@@ -40,6 +40,11 @@ def add_command(
     return parser
 
 
+def given(**values: Any) -> dict[str, Any]:
+    """Without the flags that were left out, so that the callee's own defaults stand."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Aligned columns: figures to the right, words to the left."""
     columns: list[list[str]] = []
@@ -53,4 +58,4 @@ def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def problem_data(problems: Iterable[Problem]) -> list[dict[str, str]]:
     """The problems that stop planning, for JSON."""
-    return [{"place": one.place, "message": one.message} for one in problems if not one.warning]
+    return [{"place": one.place, "message": one.message} for one in errors_in(problems)]

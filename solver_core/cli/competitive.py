@@ -7,10 +7,10 @@ from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 
-from solver_core.cli.command import Commands, Report, add_command
+from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import load
-from solver_core.cli.simulate import given, table_text
 from solver_core.cli.solving import fraction, watching
+from solver_core.cli.studying import table_text
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.tables import Row

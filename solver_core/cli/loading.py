@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from solver_core.cli.streams import print_problems
 from solver_core.domain import fields
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.files.mapped_import import apply_saved
 from solver_core.files.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
@@ -64,7 +64,7 @@ def open_file(path: Path, imports: Sequence[Path] = ()) -> Opened:
 def with_imports(project: Project, imports: Sequence[Path]) -> Project:
     for path in imports:
         imported = apply_saved(project.tables, project.mappings, path, project.closed_periods)
-        _raise_or_warn(imported.problems)
+        raise_or_warn(imported.problems)
         project = project.with_tables(imported.tables)
     return project
 
@@ -75,14 +75,14 @@ def load(args: argparse.Namespace) -> Project:
 
 def usable(opened: Opened, args: argparse.Namespace) -> Project:
     """The project, with --uncertainty applied. Errors are raised, and warnings printed."""
-    _raise_or_warn(opened.problems)
+    raise_or_warn(opened.problems)
     project, uncertainty = opened.project, vars(args).get("uncertainty")
     if uncertainty is None:
         return project
     return project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, uncertainty))
 
 
-def _raise_or_warn(problems: Sequence[Problem]) -> None:
-    if not all(problem.warning for problem in problems):
+def raise_or_warn(problems: Sequence[Problem]) -> None:
+    if errors_in(problems):
         raise InputError(problems)
     print_problems(problems)

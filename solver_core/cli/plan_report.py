@@ -87,7 +87,7 @@ def _lot_grids(result: Result) -> Iterator[str]:
         rows = ([name, *row[block]] for name, row in zip(names, cells, strict=True))
         table = text_table(["Product", *plant.periods[block]], rows)
         title = "" if start else "Lots if demand is exactly the forecast\n"
-        yield title + table + _left_out(len(plant.products), "products")
+        yield title + table + left_out(len(plant.products), "products")
 
 
 def _work_list(result: Result) -> str:
@@ -99,7 +99,7 @@ def _work_list(result: Result) -> str:
         for item in items[:MOST_ROWS]
     )
     table = text_table(["Machine", "Shift", "Product", "Lot", "Rule"], rows)
-    return f"Work list for {period}\n{table}{_left_out(len(items), 'lots')}"
+    return f"Work list for {period}\n{table}{left_out(len(items), 'lots')}"
 
 
 def _verdict(result: Result) -> str:
@@ -127,7 +127,7 @@ def _reasons(result: Result) -> str:
             periods = f"{len(later)} later periods" if later[1:] else later[0].period
             text += f" Also in {periods}, by up to {most}."
         lines.append(_wrapped(text, "- "))
-    return "\n".join(["Limits that cannot hold", *lines]) + _left_out(len(runs), "limits")
+    return "\n".join(["Limits that cannot hold", *lines]) + left_out(len(runs), "limits")
 
 
 def _remedies(remedies: Sequence[Remedy]) -> str:
@@ -141,6 +141,6 @@ def _wrapped(text: str, lead: str = "  ") -> str:
     return textwrap.fill(text, LINE_WIDTH, initial_indent=lead, subsequent_indent="  ")
 
 
-def _left_out(count: int, things: str) -> str:
+def left_out(count: int, things: str) -> str:
     more = count - MOST_ROWS
     return f"\n... and {more} more {things}: --json lists them all." if more > 0 else ""

@@ -12,10 +12,11 @@ from solver_core.cli.loading import (
     add_import_argument,
     is_project,
     open_file,
+    raise_or_warn,
     usable,
     with_imports,
 )
-from solver_core.cli.plan_report import MOST_ROWS, WORDING, plan_report, remedies_in_time
+from solver_core.cli.plan_report import MOST_ROWS, WORDING, left_out, plan_report, remedies_in_time
 from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError, Problem
@@ -130,10 +131,9 @@ def _take_steps(
         told.append("\n".join(booking_sentences(booking, WORDING)))
     if args.merge:
         incoming = read_partial(args.merge, project.tables)
-        if not all(problem.warning for problem in incoming.problems):
-            raise InputError(incoming.problems)
+        raise_or_warn(incoming.problems)
         merge = merge_tables(project, incoming.tables)
-        print_problems([*incoming.problems, *(Problem(note, warning=True) for note in merge.notes)])
+        print_problems(Problem(note, warning=True) for note in merge.notes)
         project = merge.project
         told.append(f"Merged {args.merge}. {merge.summary}")
     project = with_imports(project, args.imports)
@@ -205,4 +205,4 @@ def _changes(changes: tuple[Change, ...]) -> str:
         for one in changes[:MOST_ROWS]
     )
     table = text_table(["Period", "Product", "Machine", "Shift", "Before", "Now"], rows)
-    return f"{sentence}\n{table}" + "\n... --json lists them all." * (len(changes) > MOST_ROWS)
+    return f"{sentence}\n{table}{left_out(len(changes), 'changes')}"

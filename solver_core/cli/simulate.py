@@ -5,19 +5,20 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from solver_core.cli.command import Commands, Report, add_command, text_table
+from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import add_file_argument, load
-from solver_core.cli.solving import add_solve_options, options_from, watching
+from solver_core.cli.solving import options_from, watching
 from solver_core.cli.streams import print_problems
+from solver_core.cli.studying import add_study_options, table_text
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
-from solver_core.domain.wording import METHOD_NAMES, Wording
+from solver_core.domain.wording import METHOD_NAMES
 from solver_core.files.side_tables import read_scenarios
 from solver_core.studies.outcomes import Scenario, Simulation
 from solver_core.studies.scenarios import draw_scenarios
 from solver_core.studies.simulate import simulate
-from solver_core.studies.tables import Table, scenario_table, summary_table, written
+from solver_core.studies.tables import Table, scenario_table, summary_table
 
 MOST_SCENARIOS_LISTED = 20
 LISTED_COLUMNS = 9  # the cost parts are in the JSON
@@ -34,34 +35,6 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--stress", type=float, metavar="S", help="draw from a band S times as wide as planned for"
     )
-
-
-def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:
-    """An option that is not given is None, so that the study's own default stands."""
-    parser.add_argument(
-        "--methods",
-        "--method",
-        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
-        metavar="A,B",
-        help="any of adaptive, static and forecast",
-    )
-    parser.add_argument(
-        "--scenarios",
-        type=int,
-        metavar="N",
-        help=f"low, forecast, high, then random ones (default: {scenarios})",
-    )
-    parser.add_argument("--seed", type=int, metavar="S", help="of the random ones (default: 0)")
-    parser.add_argument("--replan", action="store_true", help="plan again in every period")
-    add_solve_options(parser, method=False)
-
-
-def given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
-
-
-def table_text(table: Table) -> str:
-    return text_table(table.headers, written(table, Wording()))
 
 
 def run(args: argparse.Namespace) -> Report:

@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from solver_core.cli.command import given
 from solver_core.domain.options import METHODS, OBJECTIVES, RULES, Options
 from solver_core.domain.result import Progress
 from solver_core.domain.wording import Wording
@@ -58,8 +59,7 @@ def fraction(text: str) -> float:
 
 
 def options_from(args: argparse.Namespace, base: Options) -> Options:
-    given = {name: vars(args).get(name) for name in OPTION_NAMES}
-    return replace(base, **{name: value for name, value in given.items() if value is not None})
+    return replace(base, **given(**{name: vars(args).get(name) for name in OPTION_NAMES}))
 
 
 def lasting(options: Options, usual: Options) -> Options:

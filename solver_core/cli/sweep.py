@@ -3,10 +3,10 @@
 import argparse
 from dataclasses import asdict
 
-from solver_core.cli.command import Commands, Report, add_command
+from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import add_file_argument, load
-from solver_core.cli.simulate import add_study_options, given, table_text
 from solver_core.cli.solving import fraction, options_from, watching
+from solver_core.cli.studying import add_study_options, table_text
 from solver_core.domain.result import NoPlanError
 from solver_core.domain.wording import Wording
 from solver_core.studies.sweep import LEVELS, sweep

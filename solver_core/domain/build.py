@@ -9,7 +9,7 @@ from solver_core.domain import fields
 from solver_core.domain.checks import check_cells, filled_rows, problem_at
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.plant import Floats, Plant, band
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.tables import Cell, Tables
 from solver_core.domain.values import Values
 
@@ -17,11 +17,11 @@ from solver_core.domain.values import Values
 def check_tables(tables: Tables) -> tuple[Plant | None, list[Problem]]:
     """The plant, unless a problem is more than a warning; and all problems."""
     problems = check_cells(tables)
-    errors = [problem for problem in problems if not problem.warning]
+    errors = errors_in(problems)
     if errors:
         return None, problems + _problems_of_the_rest(tables, errors)
     plant, more = _combine(tables)
-    return (plant if all(problem.warning for problem in more) else None), problems + more
+    return (None if errors_in(more) else plant), problems + more
 
 
 def _combine(tables: Tables) -> tuple[Plant, list[Problem]]:
@@ -44,7 +44,7 @@ def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem
             mended[:2] = row[0], 1.0  # other rows refer to this name, so it must stay
         rows[error.sheet][error.row] = tuple(mended)
     rest = Tables(tables.periods, {name: tuple(kept) for name, kept in rows.items()})
-    if not all(problem.warning for problem in check_cells(rest)):
+    if errors_in(check_cells(rest)):
         return []
     return [
         problem
@@ -56,7 +56,7 @@ def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem
 def build_plant(tables: Tables) -> Plant:
     plant, problems = check_tables(tables)
     if plant is None:
-        raise InputError(problem for problem in problems if not problem.warning)
+        raise InputError(errors_in(problems))
     return plant
 
 

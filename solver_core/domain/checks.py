@@ -13,7 +13,6 @@ from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
 # A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
 MOST_SUGGESTIONS = 25
 _UNCLEAR_MARK = re.compile(r"(\D*)((?!0)\d{1,3})[.,](\d{3})(\D*)")  # as in 1,234
-KEY_COLUMNS = {fields.COSTS.name: 2, fields.BY_PERIOD.name: 0}
 
 
 def problem_at(sheet: Sheet, row: int, column: int, message: str, warning: bool = False) -> Problem:
@@ -88,7 +87,7 @@ def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
 
 
 def _duplicates(tables: Tables, sheet: Sheet) -> Iterator[Problem]:
-    width = KEY_COLUMNS.get(sheet.name, 1)
+    width = 0 if sheet is fields.BY_PERIOD else sheet.key_width  # its rows may repeat
     seen: set[Row] = set()
     for index, row in filled_rows(tables, sheet):
         key = row[:width]
@@ -99,7 +98,7 @@ def _duplicates(tables: Tables, sheet: Sheet) -> Iterator[Problem]:
 
 
 def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
-    homes = {"Product": fields.PRODUCTS, "Machine": fields.MACHINES}
+    homes = dict(fields.HOMES)
     if model == "DLSP":
         homes[fields.INITIAL_PRODUCT.label] = fields.PRODUCTS
     found = 0

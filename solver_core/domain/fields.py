@@ -45,6 +45,11 @@ class Sheet:
     def column(self, field: Field) -> int:
         return self.fields.index(field)
 
+    @property
+    def key_width(self) -> int:
+        """How many leading cells tell one row from another."""
+        return len(self.fields) if self.period_field else 2 if self is COSTS else 1
+
 
 def _words(text: str) -> tuple[str, ...]:
     return tuple(text.split(", "))
@@ -245,3 +250,4 @@ BY_PERIOD = Sheet(
 
 SHEETS = (SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD)
 SHEET_BY_NAME = {sheet.name: sheet for sheet in SHEETS}
+HOMES = {PRODUCT.label: PRODUCTS, MACHINE.label: MACHINES}  # where names are defined

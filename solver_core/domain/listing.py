@@ -1,6 +1,10 @@
-"""Names in a sentence."""
+"""Names and counts in a sentence."""
 
 from collections.abc import Sequence
+
+
+def plural(noun: str, count: float) -> str:
+    return noun if count == 1 else f"{noun}s"
 
 
 def name_list(names: Sequence[str], most: int | None = 6) -> str:

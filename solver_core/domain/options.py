@@ -36,4 +36,8 @@ class Options:
             raise InputError("Patience must be 0 or more, and threads 1 or more.")
 
     def method_for(self, plant: Plant) -> str:
-        return self.method or ("static" if plant.model == "DLSP" else "adaptive")
+        return self.method or usual_method(plant.model)
+
+
+def usual_method(model: str) -> str:
+    return "static" if model == "DLSP" else "adaptive"

@@ -24,6 +24,11 @@ class Problem:
         return f"{self.place}: {self.message}" if self.place else self.message
 
 
+def errors_in(problems: Iterable[Problem]) -> list[Problem]:
+    """The problems that stop planning."""
+    return [problem for problem in problems if not problem.warning]
+
+
 class InputError(ValueError):
     """Bad input, with every problem found."""
 

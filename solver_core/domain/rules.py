@@ -60,15 +60,17 @@ class Rules:
         self.period: Ints = places[:, 1]
         self.product: Ints = plant.route_product[self.route]
         self.constant: Floats = np.array([lot.constant for lot in plan.lots], dtype=float)
+        # A generator lets the window run meanwhile; converting a long list would not.
+        terms = (
+            number
+            for index, lot in enumerate(plan.lots)
+            for period, value in lot.coefficients.items()
+            for number in (index, plant.period_index[period], value)
+        )
         try:
-            terms = [
-                (index, plant.period_index[period], value)
-                for index, lot in enumerate(plan.lots)
-                for period, value in lot.coefficients.items()
-            ]
+            table = np.fromiter(terms, float).reshape(-1, 3)
         except KeyError as error:
             raise InputError(f"A rule reads period {error}, which is not open.") from None
-        table = np.array(terms, dtype=float).reshape(-1, 3)
         self.term_lot: Ints = table[:, 0].astype(int)
         self.term_period: Ints = table[:, 1].astype(int)
         self.term_product: Ints = self.product[self.term_lot]

@@ -6,11 +6,12 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from solver_core.domain.fields import Sheet
+from solver_core.domain.fields import HOMES, Sheet
+from solver_core.domain.listing import plural
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Tables
 from solver_core.files.grid import Grid, Page, shown
-from solver_core.files.layout import HOMES, key_width, names_of
+from solver_core.files.layout import names_of
 from solver_core.files.mapped_import import apply_mapping, fitting
 from solver_core.files.mapping import ImportMapping, column_names
 from solver_core.files.mapping_guess import guess_mapping, propose
@@ -99,7 +100,7 @@ class ImportSession:
 
 
 def _changes(before: Tables, after: Tables, sheet: Sheet) -> Changes:
-    width, headers = key_width(sheet), after.headers(sheet)
+    width, headers = sheet.key_width, after.headers(sheet)
     old = {
         row[:width]: dict(zip(before.headers(sheet), row, strict=True))
         for row in before.rows(sheet)
@@ -127,7 +128,5 @@ def _changes(before: Tables, after: Tables, sheet: Sheet) -> Changes:
             counts.append(
                 (len(new_names[name] - old_names[name]), name.lower(), f"added to {home.name}")
             )
-    parts = [
-        f"{count:,} {noun}{'s' * (count != 1)} {verb}" for count, noun, verb in counts if count
-    ]
+    parts = [f"{count:,} {plural(noun, count)} {verb}" for count, noun, verb in counts if count]
     return Changes(", ".join(parts) + "." if parts else "Nothing changes.", cells)

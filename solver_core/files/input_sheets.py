@@ -10,11 +10,7 @@ from solver_core.domain.tables import Row, Tables, field_at
 from solver_core.files.book import MOST_COLUMNS, MOST_ROWS, Book, Column, Entry, Styled
 from solver_core.files.periods import periods_stamp
 
-HOMES = {
-    fields.PRODUCT.label: fields.PRODUCTS,
-    fields.INITIAL_PRODUCT.label: fields.PRODUCTS,
-    fields.MACHINE.label: fields.MACHINES,
-}
+HOMES = fields.HOMES | {fields.INITIAL_PRODUCT.label: fields.PRODUCTS}
 HELP_NOTE = (
     "Fill in Products, Machines, Costs and Demand; the rest is optional. Rename, add or delete "
     "period columns as you need, alike on every sheet that you fill in."

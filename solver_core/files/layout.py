@@ -7,7 +7,7 @@ from itertools import count, islice, takewhile
 
 from solver_core.domain import fields
 from solver_core.domain.edits import names_in
-from solver_core.domain.fields import Field, Sheet
+from solver_core.domain.fields import HOMES, Field, Sheet
 from solver_core.domain.problems import Problem
 from solver_core.domain.tables import Tables
 from solver_core.files.grid import Cells, Grid, Repeated, is_words, shown, values_of
@@ -17,7 +17,6 @@ from solver_core.files.periods import interpretations
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
 Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
 
-HOMES = {"Product": fields.PRODUCTS, "Machine": fields.MACHINES}  # where names are defined
 PERIOD = Field(
     "Period", "The period's label or date.", "name", required=fields.BOTH,
     synonyms=("date", "week", "month", "day", "bucket", "periods", "periode", "zeitraum", "datum",
@@ -51,11 +50,6 @@ class Layout:
 def key_fields(sheet: Sheet) -> list[Field]:
     """The columns without which a table cannot be recognised."""
     return [one for one in sheet.fields if one.required == fields.BOTH]
-
-
-def key_width(sheet: Sheet) -> int:
-    """How many leading cells tell one row from another."""
-    return len(sheet.fields) if sheet.period_field else 2 if sheet is fields.COSTS else 1
 
 
 def names_of(tables: Tables) -> dict[str, set[str]]:

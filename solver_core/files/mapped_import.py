@@ -8,12 +8,12 @@ from typing import Any
 
 from solver_core.domain import edits, fields
 from solver_core.domain.checks import filled_rows
-from solver_core.domain.fields import Sheet
+from solver_core.domain.fields import HOMES, Sheet
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.tables import Cell, Row, Tables
 from solver_core.files.grid import Grid, Page
-from solver_core.files.layout import HEADING_ROWS, HOMES, Layout, key_width, names_of, with_years
+from solver_core.files.layout import HEADING_ROWS, Layout, names_of, with_years
 from solver_core.files.long_list import pivoted
 from solver_core.files.mapping import ImportMapping
 from solver_core.files.orders import summed
@@ -174,13 +174,13 @@ def _read(tables: Tables, mapping: ImportMapping, layout: Layout) -> Table:
         table = pivoted(table, sheet, sheet.period_field.label)
     if sheet.period_field and mapping.day_first is not None:
         table = replace(table, periods=dated(table.periods, mapping.day_first))
-    return checked(table, binding, key_width(sheet))
+    return checked(table, binding, sheet.key_width)
 
 
 def _cells(
     tables: Tables, table: Table, layout: Layout, mapping: ImportMapping, closed: Collection[str]
 ) -> _Update:
-    sheet, width = table.sheet, key_width(table.sheet)
+    sheet, width = table.sheet, table.sheet.key_width
     first = len(sheet.fields)
     sources: dict[int, int | None] = {
         column: column
@@ -217,7 +217,7 @@ def _rates(table: Table) -> _Update:
 
 
 def _updated(tables: Tables, sheet: Sheet, update: _Update, replaces: bool) -> Tables:
-    width = key_width(sheet)
+    width = sheet.key_width
     gone = [
         index
         for index, row in enumerate(tables.rows(sheet))
@@ -239,7 +239,7 @@ def _updated(tables: Tables, sheet: Sheet, update: _Update, replaces: bool) -> T
 
 
 def _with_names(tables: Tables, sheet: Sheet, update: _Update) -> Tables:
-    for column, one in enumerate(sheet.fields[: key_width(sheet)]):
+    for column, one in enumerate(sheet.fields[: sheet.key_width]):
         if home := HOMES.get(one.label):
             names: dict[Row, dict[int, Cell]] = {
                 (key[column],): {} for key in update.cells if key[column]

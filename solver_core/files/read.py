@@ -6,14 +6,15 @@ from os import PathLike
 
 from solver_core.domain import fields
 from solver_core.domain.build import check_tables
+from solver_core.domain.fields import HOMES
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.tables import Tables
 from solver_core.files import limits
 from solver_core.files.finding import choose_pages, load_page, names_used, no_headings, read_as
 from solver_core.files.grid import Page
 from solver_core.files.headings import fold
-from solver_core.files.layout import HOMES, Known, Layout, find_layout
+from solver_core.files.layout import Known, Layout, find_layout
 from solver_core.files.sources import open_pages
 from solver_core.files.table import HEADING, Table
 from solver_core.files.units import mixed_units
@@ -57,15 +58,14 @@ def read_tables(path: str | PathLike[str]) -> Imported:
     plant, checked = check_tables(tables)
     problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
     everything = _placed(problems, found, checked)
-    sound = all(problem.warning for problem in everything)
-    return Imported(tables, everything, plant if sound else None)
+    return Imported(tables, everything, None if errors_in(everything) else plant)
 
 
 def read_plant(path: str | PathLike[str]) -> Plant:
     """Raises InputError with every problem, if there is one."""
     imported = read_tables(path)
     if imported.plant is None:
-        raise InputError(problem for problem in imported.problems if not problem.warning)
+        raise InputError(errors_in(imported.problems))
     return imported.plant
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from solver_core.domain.overview import cost_parts
+from solver_core.domain.overview import cost_rows
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Flags, Floats, Plant
 from solver_core.domain.result import Result
@@ -158,16 +158,13 @@ def write_machine_load(book: Book, result: Result) -> None:
 
 
 def write_scenario_costs(book: Book, result: Result) -> None:
-    outcome = result.audit.scenarios
-    parts = {kind: cost.sum(axis=(1, 2)) for kind, cost in cost_parts(result).items()}
-    if result.cost_so_far:
-        parts["Closed periods"] = np.full(len(SCENARIOS), result.cost_so_far)
-    costs = np.column_stack(list(parts.values()))
-    columns = [Column("Demand"), *(Column(title, "decimal") for title in parts)]
+    *kinds, total = cost_rows(result)
+    violated = result.audit.scenarios.violated
+    columns = [Column("Demand"), *(Column(kind[0], "decimal") for kind in kinds)]
     columns += [Column("Total cost", "decimal bold"), Column("Stock limits broken", "whole")]
     rows = (
-        [name, *cost.tolist(), cost.sum(), violated.sum()]
-        for name, cost, violated in zip(SCENARIOS, costs, outcome.violated, strict=True)
+        [name, *(kind[at] for kind in (*kinds, total)), violated[at - 1].sum()]
+        for at, name in enumerate(SCENARIOS, 1)
     )
     note = "The plan's cost with all demand at the band's low end, the forecast and the high end."
     book.report("Scenario costs", note, columns, rows, filtered=False)

@@ -9,7 +9,7 @@ from solver_core.domain import fields
 from solver_core.domain.fields import BOTH, Field, Sheet
 from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Floats
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.tables import Tables
 from solver_core.files.finding import choose_pages, no_headings, read_as
 from solver_core.files.grid import Page
@@ -18,7 +18,6 @@ from solver_core.files.layout import (
     Known,
     Layout,
     find_layout,
-    key_width,
     names_of,
     with_years,
 )
@@ -168,7 +167,7 @@ def read_partial(source: Source, current: Tables) -> Imported:
             if sheet.period_field:
                 table = respelled(table, horizon)
                 horizon = with_labels(horizon, table.periods)
-            found[sheet.name] = checked(table, known, key_width(sheet))
+            found[sheet.name] = checked(table, known, sheet.key_width)
             problems += found[sheet.name].problems
     problems += unit_problems(found.values(), horizon)
     used = {period for table in found.values() for period in table.periods}
@@ -202,6 +201,6 @@ def _warnings(tables: Iterable[Table]) -> tuple[Problem, ...]:
             problems.append(
                 Problem("The table has no rows. Add them under the headings.", table.name)
             )
-    if not all(problem.warning for problem in problems):
+    if errors_in(problems):
         raise InputError(dict.fromkeys(problems))
     return tuple(dict.fromkeys(problems))

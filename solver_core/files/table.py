@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 
 from solver_core.domain import fields
+from solver_core.domain.checks import MOST_SUGGESTIONS
 from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import Problem, did_you_mean
 from solver_core.domain.tables import Cell, Row, field_at
@@ -76,7 +77,7 @@ class Table:
         for index, match in enumerate(match_periods(self.periods, periods)):
             label, place = self.periods[index], self.period_place(index)
             if match is None:
-                hint = did_you_mean(label, periods) if len(problems) < 25 else ""
+                hint = did_you_mean(label, periods) if len(problems) < MOST_SUGGESTIONS else ""
                 message = f"'{label}' is not clearly one of the periods of {home}.{hint} "
                 empty = all(row[width + index] is None for row in self.rows)
                 problems.append(

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from solver_core.domain.checks import MOST_SUGGESTIONS, cell_fault
 from solver_core.domain.fields import BOTH, VALUE
-from solver_core.domain.problems import Problem, did_you_mean
+from solver_core.domain.problems import Problem, did_you_mean, errors_in
 from solver_core.domain.tables import Row, field_at
 from solver_core.files.layout import Known
 from solver_core.files.period_order import order_periods
@@ -15,7 +15,7 @@ from solver_core.files.table import Table
 
 def checked(table: Table, known: Known, key_width: int) -> Table:
     """Adds wrong cells, names that are not `known`, and rows that repeat the leading key."""
-    explained = {problem.place for problem in table.problems if not problem.warning}
+    explained = {problem.place for problem in errors_in(table.problems)}
     found = (*_wrong_cells(table, known), *_duplicates(table, key_width))
     problems = [*table.problems, *(one for one in found if one.place not in explained)]
     return replace(table, problems=problems)

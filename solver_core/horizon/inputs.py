@@ -12,7 +12,7 @@ from solver_core.domain.build import check_tables
 from solver_core.domain.checks import problem_at
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.tables import Tables
 from solver_core.horizon.booking import Opening
 from solver_core.horizon.standing import fits, fold_first
@@ -78,7 +78,7 @@ class Inputs:
 def required(plant: Plant | None, problems: list[Problem]) -> Plant:
     """The plant of a check, or its errors."""
     if plant is None:
-        errors = [problem for problem in problems if not problem.warning]
+        errors = errors_in(problems)
         raise InputError(errors or "Every period is closed. Add periods to Demand to go on.")
     return plant
 

@@ -7,11 +7,10 @@ from typing import NamedTuple
 from solver_core.domain import edits, fields
 from solver_core.domain.checks import filled_rows
 from solver_core.domain.fields import Sheet
-from solver_core.domain.listing import name_list
+from solver_core.domain.listing import name_list, plural
 from solver_core.domain.tables import Cell, Row, Tables
 from solver_core.horizon.project import Project
 
-_KEY_WIDTHS = {fields.COSTS.name: 2, fields.BY_PERIOD.name: 3}
 _OPENING_STATE = (fields.INITIAL_STOCK, fields.INITIAL_PRODUCT)
 
 
@@ -40,7 +39,7 @@ class Merge:
                 f"New period {new[0]}" if len(new) == 1 else f"New periods {new[0]} to {new[-1]}"
             )
         revised = sum(revision.column not in new for revision in self.revisions)
-        return f"{added}; {revised or 'no'} value{'s' * (revised != 1)} revised."
+        return f"{added}; {revised or 'no'} {plural('value', revised)} revised."
 
 
 def merge_tables(project: Project, incoming: Tables) -> Merge:
@@ -83,7 +82,7 @@ def _merge_sheet(
     revisions: list[Revision],
 ) -> Tables:
     """`kept` names the columns that only a new row may set."""
-    width, first = _KEY_WIDTHS.get(sheet.name, 1), len(sheet.fields)
+    width, first = sheet.key_width, len(sheet.fields)
     headers = tables.headers(sheet)
     places = {column: column for column in range(width, first)}
     if sheet.period_field:

@@ -10,10 +10,10 @@ import numpy as np
 
 from solver_core.domain import edits, fields
 from solver_core.domain.checks import filled_rows, problem_at
-from solver_core.domain.options import Options
+from solver_core.domain.options import Options, usual_method
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError, Problem
+from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.result import Progress, Result
 from solver_core.domain.tables import Tables
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
@@ -135,8 +135,7 @@ class Project:
         """The open plant and all problems. It is None after an error, or when `finished`."""
         plant, problems = self.inputs.checked
         problems = [*problems, *self._history_problems()]
-        usable = all(problem.warning for problem in problems)
-        return (plant if usable else None), problems
+        return (None if errors_in(problems) else plant), problems
 
     def plant(self) -> Plant:
         """The open periods, with opening stock, firm orders and pins."""
@@ -188,10 +187,10 @@ class Project:
 
     @property
     def _asks_another_aim(self) -> bool:
-        dlsp = self.tables.setting(fields.MODEL) == "DLSP"
+        usual = usual_method(str(self.tables.setting(fields.MODEL)))
 
         def aim(options: Options) -> tuple[str, ...]:
-            method = options.method or ("static" if dlsp else "adaptive")
+            method = options.method or usual
             return (method, options.objective, options.rules) if method == "adaptive" else (method,)
 
         return self.planned is not None and aim(self.planned.options) != aim(self.options)

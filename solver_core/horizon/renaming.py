@@ -15,7 +15,7 @@ from solver_core.horizon.project import ClosedPeriod, Project
 
 Kind = Literal["product", "machine", "period"]
 T = TypeVar("T")
-_HOMES = {"product": fields.PRODUCTS, "machine": fields.MACHINES}
+_HOMES = {label.lower(): sheet for label, sheet in fields.HOMES.items()}
 
 
 def renamed(project: Project, kind: Kind, names: Mapping[str, str]) -> Project:

@@ -1,6 +1,6 @@
 """A closed period in the planner's words, the same in the window and the terminal."""
 
-from solver_core.domain.listing import name_list
+from solver_core.domain.listing import name_list, plural
 from solver_core.domain.wording import Wording
 from solver_core.horizon.booking import Booking
 
@@ -36,6 +36,6 @@ def promise_sentence(before: float | None, after: float | None, wording: Wording
 def changes_sentence(setups_moved: int, lots_resized: int) -> str:
     if not (setups_moved or lots_resized):
         return "No lot has changed since the last plan."
-    setups = f"{setups_moved or 'no'} setup{'s' * (setups_moved != 1)} added or dropped"
-    lots = f"{lots_resized or 'no'} lot{'s' * (lots_resized != 1)} resized"
+    setups = f"{setups_moved or 'no'} {plural('setup', setups_moved)} added or dropped"
+    lots = f"{lots_resized or 'no'} {plural('lot', lots_resized)} resized"
     return f"Since the last plan: {setups}, {lots}."

@@ -135,7 +135,7 @@ def differences(before: Tables, after: Tables) -> Iterator[tuple[str, str, str, 
 
 def _cells(tables: Tables, sheet: fields.Sheet) -> dict[tuple[str, str], Cell]:
     """Filled cells by their row's names and their header, so that order does not count."""
-    names = {fields.COSTS.name: 2, fields.BY_PERIOD.name: 3}.get(sheet.name, 1)
+    names = sheet.key_width
     headers = tables.headers(sheet)
     cells: dict[tuple[str, str], Cell] = {}
     for row in tables.rows(sheet):

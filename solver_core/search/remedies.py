@@ -8,7 +8,7 @@ from threading import Event
 
 import numpy as np
 
-from solver_core.domain.listing import name_list
+from solver_core.domain.listing import name_list, plural
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant, band
 from solver_core.domain.result import NoPlanError, Result
@@ -111,7 +111,7 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
             when = f"in each period from {periods[0]} to {periods[-1]}"
             when = f"in {name_list(periods)}" if len(periods) <= NAMES_LISTED else when
             machines = [plant.machines[machine] for machine in np.flatnonzero(over.any(axis=1))]
-            amount = f"{quantity(extra)} more usable hour{'s' * (extra != 1)}"
+            amount = f"{quantity(extra)} more usable {plural('hour', extra)}"
             return f"Allow {amount} of overtime on {name_list(machines, None)} {when}."
 
         yield Trial(wording, "overtime", replace(plant, capacity=capacity), options)

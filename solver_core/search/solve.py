@@ -4,7 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Protocol
+from threading import Event
 
 from solver_core.domain.audit import audit
 from solver_core.domain.options import Options
@@ -34,23 +34,19 @@ COUNTED_TWICE = (
 )
 
 
-class Stop(Protocol):
-    def is_set(self) -> bool: ...
-
-
 def solve(
     plant: Plant,
     options: Options | None = None,
     *,
     start: Plan | None = None,
     guarantee_cap: float | None = None,
-    stop: Stop | None = None,
+    stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
     """Plans the periods that the planner can see, and audits the plan.
 
     A `start` that holds is never made worse, and its setups move only for a real saving. It then
-    gives way to no plan whose guarantee is above `guarantee_cap`. Setting `stop` (an event) ends
+    gives way to no plan whose guarantee is above `guarantee_cap`. Setting `stop` ends
     the search with the best plan so far, or with NoPlanError.
     """
     record = _record(plant, options or Options())
@@ -93,7 +89,7 @@ def _checked_bound(bound: float, objective: float) -> float | None:
     return min(bound, objective) if bound <= objective * (1 + 1e-6) + 1e-5 else None
 
 
-def can_guarantee(plant: Plant, options: Options, stop: Stop | None = None) -> bool | None:
+def can_guarantee(plant: Plant, options: Options, stop: Event | None = None) -> bool | None:
     """Whether some plan keeps every limit for the whole band; None if the time was too short."""
     record = _record(plant, options)
     timer = Timer(record.started + options.time_limit, stop.is_set if stop else lambda: False)

@@ -1,0 +1,32 @@
+"""What the study commands share: their options, and their tables as text."""
+
+import argparse
+
+from solver_core.cli.command import text_table
+from solver_core.cli.solving import add_solve_options
+from solver_core.domain.wording import Wording
+from solver_core.studies.tables import Table, written
+
+
+def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:
+    """An option that is not given is None, so that the study's own default stands."""
+    parser.add_argument(
+        "--methods",
+        "--method",
+        type=lambda text: [name.strip() for name in text.split(",") if name.strip()],
+        metavar="A,B",
+        help="any of adaptive, static and forecast",
+    )
+    parser.add_argument(
+        "--scenarios",
+        type=int,
+        metavar="N",
+        help=f"low, forecast, high, then random ones (default: {scenarios})",
+    )
+    parser.add_argument("--seed", type=int, metavar="S", help="of the random ones (default: 0)")
+    parser.add_argument("--replan", action="store_true", help="plan again in every period")
+    add_solve_options(parser, method=False)
+
+
+def table_text(table: Table) -> str:
+    return text_table(table.headers, written(table, Wording()))
