@@ -39,13 +39,14 @@ def resume(record: Record, start: Plan, guarantee_cap: float | None) -> None:
 
 def mend(record: Record, timer: Timer, setups: Flags) -> None:
     """Sizes the lots anew on the last plan's setups, adding setups only where that fails."""
-    if setups.sum() <= MOST_LOTS_AT_ONCE:
-        record.offer(least_change(record.plant, record.goal, setups, timer))
     for product in np.flatnonzero(record.best.figures[:, BREACH]) if record.best else ():
         assert record.best
         part = record.best.part(np.array([product]))
         found = least_change(part.plant, record.goal, part.setups, timer)
         record.offer_part(np.array([product]), found)
+    # Last, so that other products' lots change only if that is cheaper or needed.
+    if setups.sum() <= MOST_LOTS_AT_ONCE:
+        record.offer(least_change(record.plant, record.goal, setups, timer))
 
 
 def least_change(plant: Plant, goal: Goal, setups: Flags, timer: Timer) -> Candidate | None:
