@@ -127,7 +127,7 @@ def _reasons(result: Result) -> str:
             periods = f"{len(later)} later periods" if later[1:] else later[0].period
             text += f" Also in {periods}, by up to {most}."
         lines.append(_wrapped(text, "- "))
-    return "\n".join(["Limits that cannot hold", *lines]) + left_out(len(runs), "limits")
+    return "\n".join(["Limits that can break", *lines]) + left_out(len(runs), "limits")
 
 
 def _remedies(remedies: Sequence[Remedy]) -> str:

@@ -14,7 +14,7 @@ from solver_core.domain.result import Progress, Result, Shortfall
 METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
 METHOD_HELP = {
     "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
-    "static": "Every lot is fixed now, large enough for any demand in the band.",
+    "static": "Every lot is fixed now, so stock must absorb any demand in the band.",
     "forecast": "Every lot is fixed now for the forecast, with no protection against other demand.",
 }
 OBJECTIVE_NAMES = {"scenarios": "Lowest typical cost", "worst-case": "Lowest guaranteed cost"}

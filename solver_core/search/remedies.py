@@ -46,15 +46,18 @@ def remedies(
     usual = (
         _other_method(plant, options),
         _more_overtime(plant, options, result),
-        _wider_limits(plant, options, result),
+        _wider_limits(plant, options, result, lowering=False),
+        _wider_limits(plant, options, result, lowering=True),
         _narrower_band(plant, options),
     )
     ladders = [[trial] for trial in first] + list(filter(None, map(list, usual)))
-    deadline, found = time.monotonic() + seconds, []
+    deadline = time.monotonic() + seconds
+    found: dict[str, Remedy | None] = {}
     for done, ladder in enumerate(ladders):
         share = (deadline - time.monotonic()) / (len(ladders) - done)
-        found.append(_mildest(ladder, time.monotonic() + share, stop or Event()))
-    return tuple(filter(None, found))
+        kind = ladder[0].kind
+        found[kind] = found.get(kind) or _mildest(ladder, time.monotonic() + share, stop or Event())
+    return tuple(filter(None, found.values()))
 
 
 def _mildest(ladder: Sequence[Trial], deadline: float, stop: Event) -> Remedy | None:
@@ -99,9 +102,12 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
     hours = np.zeros(len(plant.machines))
     needed = (short > 0) * (np.maximum(short, plant.min_lot) / plant.rate + plant.setup_time)
     np.add.at(hours, plant.route_machine, needed * (plant.route_shift == 1))
+    # Later hours would only lower the cost, unless stock is too high because it is built ahead.
+    last_short = np.flatnonzero(result.audit.below_min.any(axis=0))[-1]
+    until = None if result.audit.above_max.any() else last_short + 1
     for extra in dict.fromkeys(_round_up(hours.max() / 2**step) for step in range(6, -2, -1)):
         capacity = plant.capacity.copy()
-        capacity[hours > 0, 1] += extra
+        capacity[hours > 0, 1, :until] += extra
 
         def wording(proof: Result, extra: float = extra) -> str:
             over = proof.audit.highest_load[:, 1] > plant.capacity[:, 1] + 1e-6
@@ -109,19 +115,26 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
                 return "Search for longer: a plan with a guarantee exists as the data stands."
             periods = [plant.periods[period] for period in np.flatnonzero(over.any(axis=0))]
             when = f"in each period from {periods[0]} to {periods[-1]}"
-            when = f"in {name_list(periods)}" if len(periods) <= NAMES_LISTED else when
+            when = f"in {_each_of(periods)}" if len(periods) <= NAMES_LISTED else when
             machines = [plant.machines[machine] for machine in np.flatnonzero(over.any(axis=1))]
             amount = f"{quantity(extra)} more usable {plural('hour', extra)}"
-            return f"Allow {amount} of overtime on {name_list(machines, None)} {when}."
+            return f"Allow {amount} of overtime on {_each_of(machines)} {when}."
 
         yield Trial(wording, "overtime", replace(plant, capacity=capacity), options)
 
 
-def _wider_limits(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
+def _each_of(names: Sequence[str]) -> str:
+    return "each of " * (len(names) > 1) + name_list(names, None)
+
+
+def _wider_limits(
+    plant: Plant, options: Options, result: Result, lowering: bool
+) -> Iterator[Trial]:
+    """Raises the Max stocks. Safety stock is dearer to give up, so `lowering` it comes second."""
     audit = result.audit
     breach = (audit.above_max + audit.below_min).max()
-    can_drop = (audit.below_min.any(axis=1, keepdims=True)) & (plant.min_stock > 0)
-    if not (np.isfinite(plant.max_stock).any() or can_drop.any()):
+    can_drop = audit.below_min.any(axis=1, keepdims=True) & (plant.min_stock > 0) & lowering
+    if not (can_drop if lowering else np.isfinite(plant.max_stock)).any():
         return
     for extra in dict.fromkeys(_round_up(breach * 2**step) for step in range(-2, 5)):
         least = np.where(can_drop, np.maximum(plant.min_stock - extra, 0.0), plant.min_stock)

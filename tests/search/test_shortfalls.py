@@ -96,6 +96,27 @@ def test_each_remedy_for_close_stock_limits_is_offered():
     assert solve(cramped(most=most), STATIC).guaranteed_cost is not None
 
 
+def test_overtime_is_asked_for_only_up_to_the_last_shortage():
+    plant = make_plant(
+        {"A": [110, 50, 50], "B": [0, 80, 80]},
+        {"B": {"Backlog cost": 5}},
+    )
+    assert remedies(solve(plant, FAST))[0].text.endswith("of overtime on M in T1.")
+
+
+def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
+    def limit_remedy(capacity):
+        stock = {"Initial stock": 20, "Min stock": 20, "Max stock": 50, "Holding cost": 1}
+        machines, settings = {"M": {"Capacity": capacity}}, {"Uncertainty": 0.2}
+        plant = make_plant({"A": [50] * 3}, {"A": stock}, machines, settings=settings)
+        found = remedies(solve(plant, STATIC))
+        return [remedy.text for remedy in found if remedy.kind == "stock limit"]
+
+    assert limit_remedy(100) == ["Raise the Max stock of A to 80."]
+    (text,) = limit_remedy(55)
+    assert "lower the Min stock of A" in text
+
+
 def test_a_band_stated_cell_by_cell_is_narrowed_in_proportion():
     plant = make_plant({"A": [80]}, high={"A": [130]})
     assert "Narrow every band to 40% of" in remedies(solve(plant, FAST))[-1].text
