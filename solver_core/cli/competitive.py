@@ -7,10 +7,13 @@ from dataclasses import asdict
 from itertools import groupby
 from pathlib import Path
 
+import numpy as np
+
 from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import load
 from solver_core.cli.solving import fraction, watching
 from solver_core.cli.studying import table_text
+from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.tables import Row
@@ -29,6 +32,10 @@ from solver_core.studies.tables import Table, check_table, lookahead_sentence, l
 
 CAPACITIES = ("capacity", "overtime_capacity")
 COSTS = ("unit_cost", "overtime_cost", "setup_cost", "holding_cost", "backlog_cost")
+LEGEND = (
+    "A ratio is the planner's cost over that of hindsight, the best plan with demand known: "
+    "1.05 is 5% more. The claims are the thesis's, each tried on enumerated demand."
+)
 READ_BY = {
     "lookahead": ("rolling",),
     "pattern": ("rolling",),
@@ -90,20 +97,33 @@ def run(args: argparse.Namespace) -> Report:
     for name, studies in READ_BY.items():
         if vars(args)[name] is not None and args.study not in studies:
             raise InputError(f"{_flag(name)} is for --study {' or '.join(studies)}.")
-    analyses = _analyse(_plant(args), args)
-    text = "\n\n".join(part for analysis in analyses for part in _text(analysis))
+    plant, source = _plant(args)
+    analyses = _analyse(plant, args)
+    parts = (part for analysis in analyses for part in _text(analysis))
+    text = "\n\n".join([textwrap.fill(f"Data: {source}. {LEGEND}", 96), *parts])
     return Report({"analyses": [asdict(analysis) for analysis in analyses]}, text)
 
 
-def _plant(args: argparse.Namespace) -> Plant:
+def _plant(args: argparse.Namespace) -> tuple[Plant, str]:
+    """The plant, and in words where it comes from."""
     numbers = given(**{name: vars(args)[name] for name in ("periods", *CAPACITIES, *COSTS)})
     if args.file is not None:
         if numbers:
             raise InputError(f"FILE gives the numbers. Leave out {_flag(next(iter(numbers)))}.")
-        return load(args).plant()
+        plant = load(args).plant()
+        if args.product is None and len(plant.products) > 1:
+            raise InputError(f"Choose one product with --product: {name_list(plant.products)}.")
+        return plant, f"{args.product or plant.products[0]} in {args.file}"
+    if args.product is not None:
+        raise InputError("--product chooses from a FILE. Give one, or leave out --product.")
     example = ROLLING_EXAMPLE if args.study == "rolling" else BACKLOG_EXAMPLE
     periods = given(periods=args.pattern and len(args.pattern))
-    return one_product_plant(**example | periods | numbers, uncertainty=args.uncertainty)
+    numbers = example | periods | numbers
+    plant = one_product_plant(**numbers, uncertainty=args.uncertainty)
+    return plant, ", ".join(
+        f"{name.replace('_', ' ')} {' then '.join(map(Wording().quantity, np.ravel(value)))}"
+        for name, value in numbers.items()
+    )
 
 
 def _analyse(plant: Plant, args: argparse.Namespace) -> list[Analysis]:
@@ -135,7 +155,7 @@ def _text(analysis: Analysis) -> Iterator[str]:
             for name, one in (named | given(Yours=analysis.given)).items()
         ]
         yield table_text(Table(("Pattern", "Rolling cost", "Hindsight", "Ratio", "Demand"), rows))
-        yield table_text(lookahead_table(analysis))
+        yield f"What a longer forecast is worth\n{table_text(lookahead_table(analysis))}"
         if analysis.stopped:
             yield "The search was stopped before its end."
     if analysis.checks:

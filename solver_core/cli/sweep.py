@@ -12,6 +12,11 @@ from solver_core.domain.wording import Wording
 from solver_core.studies.sweep import LEVELS, sweep
 from solver_core.studies.tables import limit_sentence, sweep_table
 
+LEGEND = (
+    "Hindsight is the best plan with demand known. The cost above it, over the scenarios played,\n"
+    "is the price of robustness."
+)
+
 
 def register(commands: Commands) -> None:
     summary = "compare the methods over levels of uncertainty"
@@ -49,5 +54,5 @@ def run(args: argparse.Namespace) -> Report:
     if not swept.points:
         raise NoPlanError("Stopped before any level was finished.")
     limits = [limit_sentence(method, limit, Wording()) for method, limit in swept.limits.items()]
-    text = "\n".join([table_text(sweep_table(swept)), "", *limits, *swept.notes])
-    return Report(asdict(swept), text.rstrip())
+    text = "\n".join([table_text(sweep_table(swept)), "", LEGEND, *limits, *swept.notes])
+    return Report(asdict(swept), text)

@@ -112,6 +112,11 @@ def sweep(
         if simulation:
             earlier = simulation.scenarios
             notes += simulation.notes
+            notes += (
+                f"{METHOD_NAMES[method]}: {summary.caveat}"
+                for method, summary in simulation.summary.items()
+                if summary.caveat
+            )
         points += [_point(level, one, statuses[one], plans.get(one), simulation) for one in methods]
         watch.advance(f"±{level:.0%}: done")
 

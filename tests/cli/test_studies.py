@@ -61,7 +61,8 @@ def test_competitive_from_numbers_and_from_a_file(lotwise):
     assert rolling["given"]["ratio"] == pytest.approx(1.0606, abs=5e-5)
     assert "NOT MET" in lotwise("competitive plant.xlsx --lookahead 1")
     assert len(lotwise("competitive --study durable --periods 4 --json")["analyses"]) == 2
-    assert "Theorem 6.2" in lotwise("competitive --study perishable --unit-cost 3,4 --lot 10")
+    text = lotwise("competitive --study perishable --unit-cost 3,4 --lot 10")
+    assert "Theorem 6.2" in text and "capacity 120, unit cost 3 then 4," in text
 
 
 @pytest.mark.parametrize(
@@ -78,6 +79,7 @@ def test_competitive_from_numbers_and_from_a_file(lotwise):
         ("competitive --pattern 1,two", "'two' is not a number"),
         ("competitive --periods 5 --pattern 1,2", "one for each of 5"),
         ("competitive --capacity 0 --overtime-capacity 0", "capacity"),
+        ("competitive --product A", "chooses from a FILE"),
         ("competitive --lookahead 0", "lookahead"),
         ("competitive --lot 5", "--study perishable or durable"),
         ("competitive --study durable --lot 500", "from 0 to the capacity"),
