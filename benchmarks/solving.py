@@ -36,7 +36,7 @@ class Target:
     def __str__(self) -> str:
         parts = {
             f"≤ {self.objective:,.0f}": self.objective,
-            f"gap ≤ {self.gap * 100:g}%": self.gap,
+            f"gap ≤ {self.gap * 100:g}%" if self.gap > 1e-6 else "optimal": self.gap,
             f"first plan {self.first_plan:g} s": self.first_plan,
             f"{self.gigabytes:g} GB": self.gigabytes,
         }

@@ -1,4 +1,4 @@
-"""Writes docs/thesis.md: the thesis's tables beside ours. About 8 minutes on two idle cores.
+"""Writes docs/thesis.md: the thesis's tables beside ours. About 4 minutes on two idle cores.
 
 python -m benchmarks.thesis [--quick] [--output PAGE]
 """
