@@ -4,7 +4,7 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.domain.plant import Ints, Plant
+from solver_core.domain.plant import Flags, Ints, Plant
 from solver_core.models.room import Room
 
 
@@ -56,15 +56,24 @@ class Pools:
             limit[routes[0]] = room.limit[routes].max(axis=0)
         return Room(capacity, limit, *map(self.gather, (room.least, room.most, room.running)))
 
-    def assign(self, counts: Ints) -> Ints:
-        """Names the machines of a counted DLSP schedule. Each keeps its product while it can."""
+    def assign(self, counts: Ints, liked: Flags | None = None) -> Ints:
+        """Names the machines of a counted DLSP schedule. Each keeps its product while it can.
+
+        Beyond that, a run goes to a `liked` slot, or else to a machine that has none just then.
+        """
         room = self.unpooled
+        liked = room.least > 0 if liked is None else liked
         setups = room.least.copy()
         for routes in self.routes:
             before = room.running[routes] > 0
             for period in range(counts.shape[1]):
                 now, allowed = room.least[routes, period] > 0, room.most[routes, period] > 0
-                for wanted in (before & allowed, allowed):
+                stays, again = before & allowed, liked[routes, period] & allowed
+                spare = (
+                    allowed
+                    & ~liked[routes, period : period + 2].any(axis=(1, 2), keepdims=True)[:, 0]
+                )
+                for wanted in (stays & again, stays, again, spare, allowed):
                     for product in np.flatnonzero(counts[routes[0], period]):
                         missing = counts[routes[0, product], period] - now[:, product].sum()
                         free = np.flatnonzero(wanted[:, product] & ~now.any(axis=1))

@@ -17,12 +17,12 @@ from solver_core.models.timer import Timer
 from solver_core.search.calm import resume
 from solver_core.search.candidate import OBJECTIVE, Candidate
 from solver_core.search.full import refuse_if_too_large
-from solver_core.search.overtime import without_needless_overtime
 from solver_core.search.record import NO_GAP, Record
 from solver_core.search.relaxed import solve_relaxed
 from solver_core.search.shortfalls import shortfalls
 from solver_core.search.strategy import search
 from solver_core.search.supervise import supervise
+from solver_core.search.ties import break_ties
 
 UNPROVEN = (
     "The search ended before it found a plan that holds for the whole band. "
@@ -75,7 +75,7 @@ def solve(
             else "No plan was found within the time limit. Allow more time."
         )
     report()
-    return _result(plant, record, without_needless_overtime(record, best), stopped_by)
+    return _result(plant, record, break_ties(record, best), stopped_by)
 
 
 def _search_seconds(plant: Plant, options: Options) -> float:

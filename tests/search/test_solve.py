@@ -199,3 +199,12 @@ def test_one_product_that_cannot_fit_its_lot_is_proven_impossible_in_a_large_pla
     assert (result.status, result.impossible) == ("best-effort", True)
     assert {shortfall.product for shortfall in result.shortfalls} == {"P7"}
     assert not result.audit.unmet.any()
+
+
+def test_a_replan_leaves_runs_on_their_identical_machines():
+    costs = {(name, line): {"Rate": 10, "Unit cost": 5} for name in "AB" for line in "MNO"}
+    demand, lines = {"A": [10, 0], "B": [10, 0]}, {line: {} for line in "MNO"}
+    plant = make_plant(demand, None, lines, costs, {"Model": "DLSP"})
+    needed = Lot("B", "M", "normal", "T1", 10.0), Lot("A", "O", "normal", "T1", 10.0)
+    result = solve(plant, start=Plan((*needed, Lot("A", "N", "normal", "T2", 10.0))))
+    assert {lot.slot for lot in result.plan.lots} == {lot.slot for lot in needed}

@@ -1,13 +1,35 @@
-"""Where overtime costs no more than the normal shift, the models cannot tell them apart."""
+"""Choices that cost the same to the models, but not to the planner."""
 
 from dataclasses import replace
 
+import numpy as np
+
 from solver_core.domain.plan import Lot
+from solver_core.models.dlsp import schedule_lots
+from solver_core.models.pools import Pools
 from solver_core.search.candidate import Candidate
 from solver_core.search.record import Record
 
 
-def without_needless_overtime(record: Record, best: Candidate) -> Candidate:
+def break_ties(record: Record, best: Candidate) -> Candidate:
+    tidy = _on_the_same_machines if record.plant.model == "DLSP" else _without_needless_overtime
+    return tidy(record, best)
+
+
+def _on_the_same_machines(record: Record, best: Candidate) -> Candidate:
+    """Among identical machines, each run goes where the last plan had it."""
+    plant, last = record.plant, record.last_setups
+    if last is None:
+        return best
+    pools = Pools(plant, record.room)
+    setups = pools.assign(pools.gather(best.setups), last)
+    if (setups != last).sum() >= (best.setups != last).sum():
+        return best
+    named = Candidate.of(plant, record.goal, schedule_lots(plant, np.argwhere(setups)))
+    return named if named and not best.beats(named) else best
+
+
+def _without_needless_overtime(record: Record, best: Candidate) -> Candidate:
     """Moves each overtime lot that fits into its machine's normal shift at no extra cost."""
     plant, load = record.plant, best.load()
 
