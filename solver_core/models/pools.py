@@ -69,10 +69,8 @@ class Pools:
             for period in range(counts.shape[1]):
                 now, allowed = room.least[routes, period] > 0, room.most[routes, period] > 0
                 stays, again = before & allowed, liked[routes, period] & allowed
-                spare = (
-                    allowed
-                    & ~liked[routes, period : period + 2].any(axis=(1, 2), keepdims=True)[:, 0]
-                )
+                booked = liked[routes, period : period + 2].sum(axis=(1, 2))
+                spare = allowed & (booked == 0)[:, None]
                 for wanted in (stays & again, stays, again, spare, allowed):
                     for product in np.flatnonzero(counts[routes[0], period]):
                         missing = counts[routes[0, product], period] - now[:, product].sum()
