@@ -71,10 +71,14 @@ class Pools:
                 stays, again = before & allowed, liked[routes, period] & allowed
                 booked = liked[routes, period : period + 2].sum(axis=(1, 2))
                 spare = allowed & (booked == 0)[:, None]
+                missing = (counts[routes[0], period] - now.sum(axis=0)).tolist()
+                busy = now.any(axis=1).tolist()
                 for wanted in (stays & again, stays, again, spare, allowed):
-                    for product in np.flatnonzero(counts[routes[0], period]):
-                        missing = counts[routes[0, product], period] - now[:, product].sum()
-                        free = np.flatnonzero(wanted[:, product] & ~now.any(axis=1))
-                        now[free[:missing], product] = True
+                    if not any(missing):
+                        break
+                    for machine, product in np.argwhere(wanted).tolist():
+                        if missing[product] and not busy[machine]:
+                            now[machine, product] = busy[machine] = True
+                            missing[product] -= 1
                 setups[routes, period] = before = now
         return setups
