@@ -54,6 +54,6 @@ class Goal:
         return score_bound / (1 + self.tie_break)
 
 
-def breach_weights(periods: int) -> Floats:
+def breach_weight(period: int) -> float:
     """An early breach weighs more, since a replan can still mend a later one."""
-    return 1 / np.arange(1, periods + 1)
+    return 1 / (period + 1)

@@ -12,7 +12,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model
 
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Flags, Ints, Plant
-from solver_core.models.goal import Goal, breach_weights
+from solver_core.models.goal import Goal, breach_weight
 from solver_core.models.room import Room
 from solver_core.models.timer import Timer
 
@@ -42,7 +42,6 @@ PLAIN_SEARCH: dict[str, Any] = {
     "heuristics/pscostdiving/freq": 5,
     "heuristics/pscostdiving/freqofs": 0,
     "heuristics/rounding/freq": 5,
-    "heuristics/completesol/freq": 0,
 }
 INTERRUPTIBLE = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING)
 
@@ -147,7 +146,7 @@ class Mip:
         """min ≤ lowest stock and highest stock ≤ max; an elastic goal counts the breaches."""
         least = float(self.plant.min_stock[product, period])
         most = float(self.plant.max_stock[product, period])
-        weight = float(breach_weights(period + 1)[-1])
+        weight = breach_weight(period)
         if least > -math.inf:
             below = self._slack(self.breaches, weight)
             self.at_most(least, lowest + below)

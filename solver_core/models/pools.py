@@ -26,10 +26,6 @@ class Pools:
             for pool in self.machines
         ]
 
-    @property
-    def any(self) -> bool:
-        return len(self.machines) < len(self.plant.machines)
-
     def _signature(self, machine: int) -> tuple[bytes, ...]:
         plant, room = self.plant, self.unpooled
         routes = plant.route_machine == machine

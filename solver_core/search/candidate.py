@@ -9,7 +9,7 @@ from solver_core.domain.audit import TOLERANCE, audit
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Flags, Floats, Ints, Plant
 from solver_core.domain.rules import Rules, total_by
-from solver_core.models.goal import Goal, breach_weights
+from solver_core.models.goal import Goal, breach_weight
 
 UNMET, BREACH, SCORE, OBJECTIVE, WORST = range(5)
 
@@ -36,9 +36,10 @@ class Candidate:
         by_product: list[list[Lot]] = [[] for _ in plant.products]
         for product, lot in zip(rules.product.tolist(), plan.lots, strict=True):
             by_product[product].append(lot)
+        weights = [breach_weight(period) for period in range(len(plant.periods))]
         figures = [
             proof.unmet.sum(axis=1),
-            (proof.below_min + proof.above_max) @ breach_weights(len(plant.periods)),
+            (proof.below_min + proof.above_max) @ weights,
             goal.score(plant, proof),
             goal.objective(plant, proof),
             proof.worst_costs,

@@ -27,7 +27,7 @@ def audited(model: Mip, solution: Solution | None) -> Candidate | None:
         return None
     plant, goal = model.plant, model.goal
     candidate = Candidate.of(plant, goal, solution.lots)
-    if (candidate and (candidate.holds or goal.elastic)) or plant.model == "DLSP":
+    if (candidate and candidate.holds) or plant.model == "DLSP":
         return candidate
     settled = None
     with suppress(Expired), model.within(model.room.keeping(solution.setups)) as again:

@@ -42,11 +42,6 @@ class Record:
     def impossible(self) -> bool:
         return self.bound == math.inf and not self.holds
 
-    @property
-    def cutoff(self) -> float:
-        """The score that a better plan must beat."""
-        return self.best.total(SCORE) if self.best and self.best.holds else math.inf
-
     def offer(self, candidate: Candidate | None) -> bool:
         """Whether the candidate became the best."""
         if candidate is None:

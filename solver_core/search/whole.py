@@ -9,8 +9,7 @@ from solver_core.search.record import Record
 
 def solve_whole(record: Record, timer: Timer) -> bool:
     """Whether the model was solved to the end."""
-    plant = record.plant
-    goal, room = record.goal, record.room
+    plant, goal, room = record.plant, record.goal, record.room
     # The compact model has fewer whole rules than there are, so only its relaxation gives a bound.
     relaxed = plant.whole_units and goal.adaptive and bool((plant.low < plant.high).any())
 
@@ -21,7 +20,7 @@ def solve_whole(record: Record, timer: Timer) -> bool:
             record.offer(audited(model, found))
 
     model = (
-        CompactModel(plant, goal, room, timer, True)
+        CompactModel(plant, goal, room, timer, relaxed=True)
         if relaxed
         else model_of(plant, goal, room, timer)
     )
