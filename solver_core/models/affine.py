@@ -60,6 +60,9 @@ class AffineModel(Mip):
         self.limit_capacity()
         self.minimise(self.costs)
 
+    def within(self, room: Room) -> Mip:
+        return AffineModel(self.plant, self.goal, room, self.timer, self.shares_only)
+
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
         lots = list(self.plant.pinned)
         for (route, period), rule in self.rules.items():

@@ -92,3 +92,15 @@ def test_a_dlsp_schedule_is_the_best_of_all(seed):
         alike = {name: getattr(plant, name)[first] for name in ("rate", "unit_cost", "setup_cost")}
         plant = replace(plant, **alike)
     assert value(exact(plant)) == pytest.approx(best_schedule(plant))
+
+
+def test_solving_again_keeps_to_the_compact_rules():
+    plant = random_plant(45, periods=3, settings={"Forecast weight": 5})
+    place = np.random.default_rng(45).random(plant.low.shape)
+    plant = replace(plant, forecast=plant.low + place * (plant.high - plant.low))
+    room, timer = Room.of(plant), Timer(time.monotonic() + 60)
+    goal = Goal(adaptive=True, worst_case=False)
+    with AffineModel(plant, goal, room, timer, True) as first, first.within(room) as again:
+        best = first.run().bound
+        assert again.run().bound == pytest.approx(best)
+    assert best > 1.01 * best_affine(plant, worst_case=False)  # the full rules would show
