@@ -17,7 +17,7 @@ from solver_core.horizon.project import Project
 from tests.plants import random_tables
 from tests.projects import closed, planned, shop_tables
 
-VERSION_1 = Path(__file__).parent / "fixtures" / "version-1.lotwise"
+VERSION_1 = Path(__file__).parents[1] / "released" / "4b2995e" / "every-part.lotwise"
 
 
 @pytest.fixture
