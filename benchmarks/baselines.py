@@ -11,7 +11,7 @@ from pyscipopt import Model, quicksum
 from solver_core import Options, Plant
 from solver_core.models.affine import AffineModel
 from solver_core.models.goal import Goal
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 
@@ -21,7 +21,7 @@ def write_textbook(plant: Plant, options: Options, path: Path) -> None:
         _static_dlsp(plant).writeProblem(str(path), verbose=False)
         return
     goal = Goal(adaptive=True, worst_case=options.objective == "worst-case")
-    with AffineModel(plant, goal, Room.of(plant), Timer(math.inf)) as model:
+    with AffineModel(plant, goal, Subproblem.of(plant), Timer(math.inf)) as model:
         model.load()
         model.scip.writeProblem(str(path), verbose=False)
 

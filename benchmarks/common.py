@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 
-from solver_core.domain.build import build_plant
 from solver_core.domain.plant import Plant
 from solver_core.files.examples import example_tables
+from solver_core.tables.build import build_plant
 
 
 def example(name: str) -> Plant:

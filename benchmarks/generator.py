@@ -7,10 +7,10 @@ import argparse
 
 import numpy as np
 
-from solver_core.domain import fields
-from solver_core.domain.fields import Sheet
-from solver_core.domain.tables import Row, Tables
-from solver_core.files.export import export_tables
+from solver_core.files.export.workbooks import export_tables
+from solver_core.tables import fields
+from solver_core.tables.editable import Row, Tables
+from solver_core.tables.fields import Sheet
 
 
 def generate(

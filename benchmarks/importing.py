@@ -18,7 +18,7 @@ from pathlib import Path
 import xlsxwriter
 
 from solver_core.domain.problems import InputError
-from solver_core.files import limits
+from solver_core.files.formats import limits
 from solver_core.files.read import read_tables
 
 GOAL_SECONDS, GOAL_REFUSAL_SECONDS, GOAL_GROWTH, GOAL_STRAY = 3.0, 2.0, 13.0, 1.3

@@ -19,8 +19,8 @@ from typing import Any
 
 from benchmarks.generator import generate
 from solver_core import Options, Plant, read_plant, solve
-from solver_core.domain.build import build_plant
 from solver_core.files.examples import example_tables
+from solver_core.tables.build import build_plant
 
 MOST_BYTES = 8 * 2**30  # for each baseline
 

@@ -7,9 +7,9 @@ import argparse
 import time
 
 from benchmarks.common import example, percent
-from solver_core.studies.outcomes import mean
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
+from solver_core.studies.simulation.outcomes import mean
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import simulate
 
 # Example, method, scenarios, replanned; then the goals: seconds, mean cost above hindsight.
 RUNS = (

@@ -15,14 +15,14 @@ from typing import NamedTuple
 from benchmarks.common import example, money, percent, table
 from benchmarks.thesis_small import bounds, small_examples, worst_patterns
 from solver_core.domain.options import OBJECTIVES, Options
-from solver_core.domain.wording import Wording
+from solver_core.reporting.study_tables import limit_sentence
+from solver_core.reporting.wording import Wording
 from solver_core.search.solve import solve
-from solver_core.studies.outcomes import Summary, mean
 from solver_core.studies.runner import cores
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
-from solver_core.studies.sweep import sweep
-from solver_core.studies.tables import limit_sentence
+from solver_core.studies.simulation.outcomes import Summary, mean
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import simulate
+from solver_core.studies.simulation.sweep import sweep
 
 PAGE = Path(__file__).parents[1] / "docs" / "thesis.md"
 # Seconds, solver gap, mean and largest cost above hindsight: Tables 6.8 to 6.12.

@@ -7,14 +7,18 @@ import numpy as np
 from benchmarks.common import example, money, percent, table
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant
-from solver_core.domain.wording import Wording
-from solver_core.studies.durable import STRATEGIES, analyse_durable
-from solver_core.studies.lookahead import analyse_lookahead
-from solver_core.studies.one_product import BACKLOG_EXAMPLE, ROLLING_EXAMPLE, one_product_plant
-from solver_core.studies.patterns import theorem_pattern
-from solver_core.studies.perishable import analyse_perishable
-from solver_core.studies.simulate import simulate
-from solver_core.studies.tables import check_table, written
+from solver_core.reporting.study_tables import check_table, written
+from solver_core.reporting.wording import Wording
+from solver_core.studies.competitive.durable import STRATEGIES, analyse_durable
+from solver_core.studies.competitive.lookahead import analyse_lookahead
+from solver_core.studies.competitive.one_product import (
+    BACKLOG_EXAMPLE,
+    ROLLING_EXAMPLE,
+    one_product_plant,
+)
+from solver_core.studies.competitive.patterns import theorem_pattern
+from solver_core.studies.competitive.perishable import analyse_perishable
+from solver_core.studies.simulation.simulate import simulate
 
 
 def _four_scenarios(plant: Plant, last: Floats) -> dict[str, Floats]:

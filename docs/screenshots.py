@@ -23,11 +23,11 @@ from planner_gui.navigation import TITLES
 from planner_gui.window import MainWindow
 from solver_core.domain.options import Options
 from solver_core.files.examples import EXAMPLES, example_tables
-from solver_core.horizon import what_if
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
+from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
-from solver_core.studies.scenarios import draw_scenarios
+from solver_core.studies.simulation.scenarios import draw_scenarios
 
 IMAGES = Path(__file__).parent / "images"
 SIZE = (1366, 700)  # what a 1366 × 768 screen leaves, under a title bar and over a task bar

@@ -2,8 +2,13 @@
 
 from pathlib import Path
 
-from solver_core.domain import fields
-from solver_core.domain.reference import allowed_values, blank_meaning, described_fields, meaning
+from solver_core.reporting.field_help import (
+    allowed_values,
+    blank_meaning,
+    described_fields,
+    meaning,
+)
+from solver_core.tables import fields
 
 PAGE = Path(__file__).with_name("workbook.md")
 INTRODUCTION = """\

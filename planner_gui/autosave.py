@@ -12,7 +12,7 @@ from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
-from solver_core.files.project_file import SUFFIX, load_project, save_project
+from solver_core.files.project.project_file import SUFFIX, load_project, save_project
 
 DELAY_MILLISECONDS = 3000
 

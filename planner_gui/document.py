@@ -8,11 +8,11 @@ from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from planner_gui.widgets import menu_text
 from planner_gui.worker import Job, Runner
-from solver_core.domain import fields
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import Problem
-from solver_core.domain.tables import Tables
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
 
 UNDO_STEPS = 200
 SECONDS_LEFT_TO_PAINTING = 0.1  # the edit is drawn first: both need the GIL

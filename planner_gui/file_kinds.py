@@ -1,7 +1,7 @@
 """The kinds of file that the open and save dialogs offer."""
 
-from solver_core.files.project_file import SUFFIX
-from solver_core.files.sources import SUFFIXES
+from solver_core.files.formats.sources import SUFFIXES
+from solver_core.files.project.project_file import SUFFIX
 
 _TABLE_PATTERNS = " ".join(f"*{suffix}" for suffix in SUFFIXES)
 PROJECTS = f"Lotwise projects (*{SUFFIX})"

@@ -4,7 +4,7 @@ import math
 
 from PySide6.QtCore import QLocale
 
-from solver_core.domain.wording import Wording
+from solver_core.reporting.wording import Wording
 
 MISSING = "–"
 wording = Wording(lambda value, decimals: QLocale().toString(float(value), "f", decimals))

@@ -1,10 +1,10 @@
 """What must be said beside a plan wherever it is shown, on screen or on paper."""
 
 from planner_gui.formats import counted, wording
-from solver_core.domain.overview import LotGrid
 from solver_core.domain.plan import Slot
 from solver_core.domain.result import Result
-from solver_core.domain.wording import METHOD_NAMES, Statement
+from solver_core.reporting.overview import LotGrid
+from solver_core.reporting.wording import METHOD_NAMES, Statement
 
 MOST_NOTES = 6  # a plan from an altered file can have one for every lot
 NO_GUARANTEE = "This method guarantees nothing."

@@ -37,9 +37,9 @@ def export_plan(workspace: Workspace) -> None:
         result, simulation = replace(result, notes=(STALE, *result.notes)), None
 
     def write(path: Path, stop: Event) -> bool:
-        from solver_core.files import export  # slow to load
+        from solver_core.files.export import workbooks  # slow to load
 
-        return export.export_plan(
+        return workbooks.export_plan(
             path, result, tables, simulation=simulation, wording=wording, stop=stop
         )
 
@@ -51,9 +51,9 @@ def export_data(workspace: Workspace) -> None:
     tables = workspace.document.project.tables
 
     def write(path: Path, stop: Event) -> bool:
-        from solver_core.files import export
+        from solver_core.files.export import workbooks
 
-        return export.export_tables(path, tables, stop)
+        return workbooks.export_tables(path, tables, stop)
 
     if path := _ask_path(workspace, "Export the data", "data.xlsx", EXCEL):
         _write(workspace, path, write)
@@ -61,9 +61,9 @@ def export_data(workspace: Workspace) -> None:
 
 def write_template(workspace: Workspace) -> None:
     def write(path: Path) -> None:
-        from solver_core.files import export
+        from solver_core.files.export import workbooks
 
-        export.export_template(path)
+        workbooks.export_template(path)
 
     if path := workspace.ask_save_path("Save an Excel template", "Lotwise template.xlsx", EXCEL):
         workspace.runner.start(

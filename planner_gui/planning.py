@@ -7,9 +7,9 @@ from planner_gui.dialogs.options import OptionsDialog
 from planner_gui.shown import prepared
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
 
 
 class Planning(QObject):

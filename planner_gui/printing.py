@@ -11,8 +11,14 @@ from planner_gui.formats import counted, number, percent, wording
 from planner_gui.headline import caution, figures, lot_kinds
 from planner_gui.paper import Paper
 from planner_gui.theme import LIGHT
-from solver_core.domain.overview import COST_HEADERS, LotGrid, cost_rows, machine_use, stock_margins
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import (
+    COST_HEADERS,
+    LotGrid,
+    cost_rows,
+    machine_use,
+    stock_margins,
+)
 
 MOST_ROWS = 10  # of each list in the short report
 HOW_TO_SIZE = (

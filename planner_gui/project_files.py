@@ -14,7 +14,7 @@ from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import Problem
 from solver_core.files.examples import EXAMPLES, example_tables
-from solver_core.files.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
+from solver_core.files.project.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
 

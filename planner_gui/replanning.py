@@ -15,7 +15,7 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.closing import close_period, plan_in_force, reopen_period
 from solver_core.horizon.project import Project
-from solver_core.horizon.telling import booking_sentences, promise_sentence
+from solver_core.reporting.bookings import booking_sentences, promise_sentence
 
 SHORTCUTS = {"close_period": "F6", "firm_orders": "F7"}
 TIPS = {

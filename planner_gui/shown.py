@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from solver_core.domain.overview import LotGrid, Margin, stock_margins
 from solver_core.domain.result import Result
 from solver_core.horizon.project import Project
+from solver_core.reporting.overview import LotGrid, Margin, stock_margins
 
 
 @dataclass(frozen=True, eq=False)

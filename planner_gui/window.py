@@ -26,7 +26,7 @@ from planner_gui.project_files import ProjectFiles
 from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets import ElidedLabel, action_button, button, label, tooltip
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
+from solver_core.tables import fields
 
 USUAL_SIZE = (1366, 820)
 

@@ -19,7 +19,7 @@ from solver_core.domain.result import NoPlanError
 if TYPE_CHECKING:
     from planner_gui.pages.base import Page
     from planner_gui.window import MainWindow
-    from solver_core.studies.outcomes import Simulation
+    from solver_core.studies.simulation.outcomes import Simulation
 
 MOST_LINES_SHOWN = 8
 NOTICE_MILLISECONDS = 12_000

@@ -20,8 +20,8 @@ if TYPE_CHECKING:
     from solver_core.domain.result import Progress as Progress
     from solver_core.domain.result import Result as Result
     from solver_core.domain.result import Shortfall as Shortfall
-    from solver_core.files.project_file import load_project as load_project
-    from solver_core.files.project_file import save_project as save_project
+    from solver_core.files.project.project_file import load_project as load_project
+    from solver_core.files.project.project_file import save_project as save_project
     from solver_core.files.read import read_plant as read_plant
     from solver_core.files.read import read_tables as read_tables
     from solver_core.horizon.actuals import Actuals as Actuals
@@ -29,15 +29,15 @@ if TYPE_CHECKING:
     from solver_core.horizon.closing import reopen_period as reopen_period
     from solver_core.horizon.project import Project as Project
     from solver_core.search.solve import solve as solve
-    from solver_core.studies.durable import analyse_durable as analyse_durable
-    from solver_core.studies.lookahead import analyse_lookahead as analyse_lookahead
-    from solver_core.studies.one_product import one_product_plant as one_product_plant
-    from solver_core.studies.outcomes import Simulation as Simulation
-    from solver_core.studies.perishable import analyse_perishable as analyse_perishable
-    from solver_core.studies.scenarios import draw_scenarios as draw_scenarios
-    from solver_core.studies.simulate import simulate as simulate
-    from solver_core.studies.sweep import Sweep as Sweep
-    from solver_core.studies.sweep import sweep as sweep
+    from solver_core.studies.competitive.durable import analyse_durable as analyse_durable
+    from solver_core.studies.competitive.lookahead import analyse_lookahead as analyse_lookahead
+    from solver_core.studies.competitive.one_product import one_product_plant as one_product_plant
+    from solver_core.studies.competitive.perishable import analyse_perishable as analyse_perishable
+    from solver_core.studies.simulation.outcomes import Simulation as Simulation
+    from solver_core.studies.simulation.scenarios import draw_scenarios as draw_scenarios
+    from solver_core.studies.simulation.simulate import simulate as simulate
+    from solver_core.studies.simulation.sweep import Sweep as Sweep
+    from solver_core.studies.simulation.sweep import sweep as sweep
 
 _MODULES = {
     "domain.audit": ["Audit", "audit"],
@@ -46,20 +46,20 @@ _MODULES = {
     "domain.plant": ["Plant"],
     "domain.problems": ["InputError", "Problem"],
     "domain.result": ["NoPlanError", "Progress", "Result", "Shortfall"],
-    "files.project_file": ["load_project", "save_project"],
+    "files.project.project_file": ["load_project", "save_project"],
     "files.read": ["read_plant", "read_tables"],
     "horizon.actuals": ["Actuals"],
     "horizon.closing": ["close_period", "reopen_period"],
     "horizon.project": ["Project"],
     "search.solve": ["solve"],
-    "studies.durable": ["analyse_durable"],
-    "studies.lookahead": ["analyse_lookahead"],
-    "studies.one_product": ["one_product_plant"],
-    "studies.outcomes": ["Simulation"],
-    "studies.perishable": ["analyse_perishable"],
-    "studies.scenarios": ["draw_scenarios"],
-    "studies.simulate": ["simulate"],
-    "studies.sweep": ["Sweep", "sweep"],
+    "studies.competitive.durable": ["analyse_durable"],
+    "studies.competitive.lookahead": ["analyse_lookahead"],
+    "studies.competitive.one_product": ["one_product_plant"],
+    "studies.simulation.outcomes": ["Simulation"],
+    "studies.competitive.perishable": ["analyse_perishable"],
+    "studies.simulation.scenarios": ["draw_scenarios"],
+    "studies.simulation.simulate": ["simulate"],
+    "studies.simulation.sweep": ["Sweep", "sweep"],
 }
 _HOMES = {name: module for module, names in _MODULES.items() for name in names}
 __all__ = sorted(_HOMES)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from solver_core.domain import fields
-from solver_core.domain.build import build_plant
-from solver_core.domain.tables import Tables
+from solver_core.tables import fields
+from solver_core.tables.build import build_plant
+from solver_core.tables.editable import Tables
 
 
 def make_tables(demand, products=None, machines=None, costs=None, settings=None, **by_sheet):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import solver_core
 from solver_core.files.examples import example_tables
-from solver_core.files.export import export_tables
+from solver_core.files.export.workbooks import export_tables
 
 PAGE = (Path(__file__).parents[1] / "docs" / "python-api.md").read_text("utf-8")
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import series
-from solver_core.domain.overview import cost_parts
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import cost_parts
 
 
 def draw_costs(chart: Chart, result: Result) -> None:

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QWidget
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.costs import draw_costs
 from planner_gui.charts.schedule import draw_schedule
-from solver_core.domain.overview import LotGrid
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import LotGrid
 
 WIDTH, TALLEST = 860, 1000
 

@@ -9,8 +9,8 @@ from planner_gui import formats
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from solver_core.domain.plant import Floats
-from solver_core.domain.wording import METHOD_NAMES
-from solver_core.studies.outcomes import Scenario, Simulation
+from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.studies.simulation.outcomes import Scenario, Simulation
 
 METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE}
 BINS = 40

@@ -13,8 +13,8 @@ from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import GREY, INK, SERIES, series
 from planner_gui.errors import contained
 from planner_gui.formats import counted, number
-from solver_core.domain.overview import LotGrid, Run
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import LotGrid, MachineRun
 
 HALF_BAR = 0.4
 SHADES = (0.55, 0.25)  # once the hues run out, they come again paler
@@ -58,7 +58,7 @@ def draw_schedule(chart: Chart, result: Result, grid: LotGrid) -> None:
     chart.plot.add(lambda palette: _BarNames(names, palette))
 
 
-def _bar(run: Run, top: int) -> QRectF:
+def _bar(run: MachineRun, top: int) -> QRectF:
     width = run.last - run.first + 0.94
     return QRectF(run.first - 0.47, top - run.machine - HALF_BAR, width, 2 * HALF_BAR)
 

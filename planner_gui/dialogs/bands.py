@@ -10,10 +10,9 @@ from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.tables.entry import Column, EntryTable
 from planner_gui.widgets import label
 from planner_gui.workspace import Workspace
-from solver_core.domain import edits, fields
+from solver_core.files.formats.sources import Source
 from solver_core.files.side_tables import HistoryTable, read_history
-from solver_core.files.sources import Source
-from solver_core.horizon.bands import (
+from solver_core.horizon.operations.bands import (
     observed,
     periods_needed,
     suggest_bands,
@@ -21,6 +20,7 @@ from solver_core.horizon.bands import (
     with_history,
 )
 from solver_core.horizon.project import Project
+from solver_core.tables import edits, fields
 
 USUAL_COVERAGE = 90
 _share = partial(formats.percent, decimals=0)

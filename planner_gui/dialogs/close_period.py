@@ -9,7 +9,6 @@ from planner_gui.dialogs.orders import ENTRY, DemandDialog, band_remark, leading
 from planner_gui.tables.entry import Column, EntryTable
 from planner_gui.widgets import button, label
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
 from solver_core.domain.plan import Slot
 from solver_core.domain.problems import InputError
 from solver_core.files.side_tables import ActualsTable
@@ -17,6 +16,7 @@ from solver_core.horizon import actuals
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.booking import Entry, planned_lots
 from solver_core.horizon.closing import booking_for, plan_in_force
+from solver_core.tables import fields
 
 DEMAND, COUNT, NEXT, OPENING, MADE, REMARK = range(ENTRY, ENTRY + 6)
 PLANNED_LOT, MADE_LOT = 3, 4
@@ -50,7 +50,7 @@ class ClosePeriodDialog(DemandDialog):
             Column("Made", tip="All of the product's lots. Correct them on the second tab."),
         ]
         super().__init__(workspace, words, columns)
-        self._standing = plan_in_force(project).standing
+        self._active_plan = plan_in_force(project).active_plan
         self._expected = self._expected_demand()
         self._problems: list[str] = []
         self.lots = EntryTable("Lots made", LOT_COLUMNS)
@@ -129,7 +129,7 @@ class ClosePeriodDialog(DemandDialog):
             ]
         )
         self.table.entries.hints = {(row, NEXT): "not known" for row in range(len(plant.products))}
-        slots = dict.fromkeys([*planned_lots(self._standing, {}), *given.made])
+        slots = dict.fromkeys([*planned_lots(self._active_plan, {}), *given.made])
         self.lots.set_rows([[*slot[:3], None, given.made.get(slot), ""] for slot in slots])
 
     def take(self, table: ActualsTable) -> None:
@@ -179,7 +179,7 @@ class ClosePeriodDialog(DemandDialog):
         self.lots.entries.redraw()
 
     def _preview(self, given: Actuals) -> None:
-        planned, lots = planned_lots(self._standing, given.demand), self.lots.entries
+        planned, lots = planned_lots(self._active_plan, given.demand), self.lots.entries
         for row, slot in enumerate(self._slots()):
             lots.rows[row][PLANNED_LOT] = lots.hints[row, MADE_LOT] = planned.get(slot)
         booking, model = booking_for(self.project, given), self.table.entries

@@ -14,8 +14,8 @@ from planner_gui.widgets import Banner, button, label, tooltip
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
-from solver_core.files.cells import split_pasted
-from solver_core.files.sources import Pasted, Source
+from solver_core.files.formats.sources import Pasted, Source
+from solver_core.files.layout.cells import split_pasted
 
 Value = TypeVar("Value")
 MOST_LINES = 4

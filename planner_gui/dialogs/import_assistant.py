@@ -20,12 +20,12 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.widgets import Banner, button, label
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
-from solver_core.domain.checks import cell_fault
-from solver_core.domain.fields import VALUE
 from solver_core.domain.problems import InputError, cell_name
-from solver_core.domain.tables import Tables, field_at
-from solver_core.files.import_preview import ImportSession, Preview
-from solver_core.files.mapping import ImportMapping, with_mapping
+from solver_core.files.mapping.import_mapping import ImportMapping, with_mapping
+from solver_core.files.mapping.preview import ImportSession, Preview
+from solver_core.tables.checks import cell_fault
+from solver_core.tables.editable import Tables, field_at
+from solver_core.tables.fields import VALUE
 
 Value = TypeVar("Value")
 MOST_PROBLEMS_SHOWN = 200

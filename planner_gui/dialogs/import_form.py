@@ -17,9 +17,9 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.widgets import label, tooltip
-from solver_core.domain import fields
-from solver_core.files.mapping import ImportMapping
-from solver_core.files.mapping_guess import CONTENTS
+from solver_core.files.mapping.guess import CONTENTS
+from solver_core.files.mapping.import_mapping import ImportMapping
+from solver_core.tables import fields
 
 BUCKETS = {"Days": "day", "Weeks (Monday to Sunday)": "week", "Months": "month"}
 DECIMALS = {"As the cells show": None, "1,234.5": ".", "1.234,5": ","}

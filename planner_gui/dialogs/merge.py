@@ -8,9 +8,9 @@ from planner_gui.tables.report import ReportTable
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
+from solver_core.files.formats.sources import Source
 from solver_core.files.side_tables import read_partial
-from solver_core.files.sources import Source
-from solver_core.horizon.merging import Merge, merge_tables
+from solver_core.horizon.operations.merging import Merge, merge_tables
 
 HEADERS = ("Table", "Row", "Column", "Before", "After")
 

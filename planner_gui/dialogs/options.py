@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from planner_gui.widgets import Card, label
 from solver_core.domain.options import Options
-from solver_core.domain.wording import METHOD_HELP, METHOD_NAMES, OBJECTIVE_NAMES
+from solver_core.reporting.wording import METHOD_HELP, METHOD_NAMES, OBJECTIVE_NAMES
 
 OBJECTIVE_HELP = {
     "scenarios": "The cheapest on average over low, forecast and high demand. Still guaranteed.",

@@ -8,13 +8,13 @@ from planner_gui import formats
 from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.tables.entry import Column, EntryTable
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
 from solver_core.domain.plant import Plant
-from solver_core.domain.tables import Cell
-from solver_core.files.cells import split_pasted
+from solver_core.files.formats.sources import Source
+from solver_core.files.layout.cells import split_pasted
 from solver_core.files.side_tables import ActualsTable, read_actuals
-from solver_core.files.sources import Source
 from solver_core.horizon.actuals import FIRM_ORDERS
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell
 
 LEADING = (
     Column("Product", is_text=True),

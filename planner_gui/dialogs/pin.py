@@ -20,7 +20,7 @@ from planner_gui.widgets import label
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.plan import Lot, Slot
-from solver_core.horizon.pins import Price, price_choice
+from solver_core.horizon.operations.pins import Price, price_choice
 from solver_core.horizon.project import Project
 
 TITLE = "Pin or forbid a lot"

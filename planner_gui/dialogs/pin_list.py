@@ -6,7 +6,7 @@ from planner_gui.formats import wording
 from planner_gui.tables.report import ReportTable
 from planner_gui.workspace import Workspace
 from solver_core.domain.plan import Slot
-from solver_core.horizon.pins import Price, price_choice, without_pins
+from solver_core.horizon.operations.pins import Price, price_choice, without_pins
 from solver_core.horizon.project import Project
 
 

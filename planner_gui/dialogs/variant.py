@@ -17,7 +17,7 @@ from PySide6.QtWidgets import (
 from planner_gui.formats import number
 from planner_gui.widgets import label
 from solver_core.domain.plant import Plant
-from solver_core.horizon import what_if
+from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
 
 Maker = Callable[[Project], Project]

@@ -34,8 +34,8 @@ from planner_gui.widgets import (
     tooltip,
 )
 from planner_gui.workspace import Workspace
-from solver_core.domain import edits, fields
 from solver_core.domain.problems import Problem
+from solver_core.tables import edits, fields
 
 if TYPE_CHECKING:
     from planner_gui.pages.data_band import BandChart

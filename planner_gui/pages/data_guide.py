@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 from planner_gui.widgets import Banner, button
 from planner_gui.workspace import Workspace
-from solver_core.domain import edits, fields
-from solver_core.domain.fields import Sheet
-from solver_core.domain.tables import Tables
+from solver_core.tables import edits, fields
+from solver_core.tables.editable import Tables
+from solver_core.tables.fields import Sheet
 
 
 class Step(NamedTuple):

@@ -9,9 +9,9 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem
 from planner_gui import formats, theme
 from planner_gui.icons import icon
 from planner_gui.widgets import Card, label, tooltip
-from solver_core.domain import fields
 from solver_core.domain.problems import Problem
-from solver_core.domain.tables import Tables
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
 
 MOST_LISTED = 200
 

@@ -14,8 +14,8 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import EmptyState, FigureCard, action_button
 from planner_gui.workspace import Workspace
-from solver_core.domain.tables import Cell
 from solver_core.horizon.project import ClosedPeriod, Project
+from solver_core.tables.editable import Cell
 
 COLUMNS = {
     "Period": "",

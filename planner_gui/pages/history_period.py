@@ -13,10 +13,10 @@ from planner_gui.tables.changes import ChangesTable
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import label
-from solver_core.domain.tables import Row
 from solver_core.horizon.booking import COST_PARTS, Booking
 from solver_core.horizon.project import ClosedPeriod
-from solver_core.horizon.telling import changes_sentence
+from solver_core.reporting.bookings import changes_sentence
+from solver_core.tables.editable import Row
 
 PRODUCT_HEADERS = ("Product", "Forecast", "Demand", "Made", "Closing stock", "Cost")
 DEMAND, STOCK, COST = 2, 4, 5

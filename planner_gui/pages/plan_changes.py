@@ -7,7 +7,7 @@ from planner_gui.shown import ShownPlan
 from planner_gui.tables.changes import ChangesTable
 from planner_gui.widgets import label
 from planner_gui.workspace import Workspace
-from solver_core.horizon.telling import changes_sentence
+from solver_core.reporting.bookings import changes_sentence
 
 
 class ChangesTab(PlanTab):

@@ -9,7 +9,7 @@ from planner_gui.pages.plan_tab import PlanTab
 from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.workspace import Workspace
-from solver_core.domain.overview import COST_HEADERS, cost_parts, cost_rows
+from solver_core.reporting.overview import COST_HEADERS, cost_parts, cost_rows
 
 TIPS = [
     "",

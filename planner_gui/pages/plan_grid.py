@@ -23,7 +23,7 @@ from planner_gui.theme import colours
 from planner_gui.widgets import Card, button, label
 from planner_gui.workspace import Workspace
 from solver_core.domain.plan import Slot
-from solver_core.domain.wording import WorkItem
+from solver_core.reporting.wording import WorkItem
 
 SETUP, OVERTIME, PINNED, FORBIDDEN, BREAKS = "•", "▲", "◆", "×", "!"
 KEY = {

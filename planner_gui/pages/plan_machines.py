@@ -10,8 +10,8 @@ from planner_gui.pages.plan_tab import PlanTab
 from planner_gui.shown import ShownPlan
 from planner_gui.tables.report import ReportTable
 from planner_gui.workspace import Workspace
-from solver_core.domain.overview import machine_use
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import machine_use
 
 COLUMNS = {
     "Machine": "",

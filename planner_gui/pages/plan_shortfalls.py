@@ -10,9 +10,9 @@ from planner_gui.tables.report import ReportTable
 from planner_gui.widgets import Card, button, label
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
+from solver_core.diagnosis.remedies import Remedy
 from solver_core.domain.result import Result
-from solver_core.horizon.advice import find_remedies
-from solver_core.search.remedies import Remedy
+from solver_core.horizon.operations.advice import find_remedies
 
 HEADERS = ["Period", "Product", "What can happen", "Units", "Why"]
 BREACHES = {

@@ -10,12 +10,12 @@ from planner_gui.pages.risk_results import SimulationView
 from planner_gui.pages.risk_tab import StudyTab, reporter, spin_box
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
 from solver_core.domain.options import METHODS
 from solver_core.domain.plant import Floats, Plant
-from solver_core.domain.wording import METHOD_NAMES
-from solver_core.studies.outcomes import Simulation
-from solver_core.studies.scenarios import draw_scenarios
+from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.studies.simulation.outcomes import Simulation
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.tables import fields
 
 REPLANNING_TIP = (
     "Planning again in every period is what Close period and replan does. It takes much longer "
@@ -53,7 +53,7 @@ class _SimulationTab(StudyTab[Simulation]):
 
         def work(job: Job) -> Simulation | None:
             # The solver is loaded here, so that opening the page need not wait for it.
-            from solver_core.studies.simulate import simulate
+            from solver_core.studies.simulation.simulate import simulate
 
             result = None if project.stale else project.result
             simulation = simulate(

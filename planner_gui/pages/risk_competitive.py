@@ -24,19 +24,19 @@ from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
-from solver_core.files.cells import parse_cell
+from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.actuals import DEMAND
-from solver_core.studies.durable import analyse_durable
-from solver_core.studies.lookahead import LookaheadAnalysis, analyse_lookahead
-from solver_core.studies.one_product import (
+from solver_core.reporting.study_tables import Table, check_table, column_format, lookahead_sentence
+from solver_core.studies.competitive.durable import analyse_durable
+from solver_core.studies.competitive.lookahead import LookaheadAnalysis, analyse_lookahead
+from solver_core.studies.competitive.one_product import (
     BACKLOG_EXAMPLE,
     MOST_PERIODS,
     ROLLING_EXAMPLE,
     Analysis,
     one_product_plant,
 )
-from solver_core.studies.perishable import analyse_perishable
-from solver_core.studies.tables import Table, check_table, column_format, lookahead_sentence
+from solver_core.studies.competitive.perishable import analyse_perishable
 
 STUDIES = {
     "rolling": "Seeing a few periods ahead",

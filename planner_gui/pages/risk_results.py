@@ -7,8 +7,8 @@ from planner_gui.charts import risk
 from planner_gui.charts.chart import Chart
 from planner_gui.pages.risk_tab import fill, fit_height, report_table
 from planner_gui.widgets import label, remember_sizes
-from solver_core.studies.outcomes import Simulation
-from solver_core.studies.tables import scenario_table, summary_table
+from solver_core.reporting.study_tables import scenario_table, summary_table
+from solver_core.studies.simulation.outcomes import Simulation
 
 VIEWS = {
     "Histogram": risk.draw_histogram,

@@ -14,11 +14,11 @@ from planner_gui.pages.risk_results import side_by_side
 from planner_gui.pages.risk_tab import StudyTab, fill, fit_height, report_table, reporter, spin_box
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
-from solver_core.domain.wording import METHOD_NAMES
-from solver_core.studies.tables import limit_sentence, sweep_table
+from solver_core.reporting.study_tables import limit_sentence, sweep_table
+from solver_core.reporting.wording import METHOD_NAMES
 
 if TYPE_CHECKING:
-    from solver_core.studies.sweep import Sweep
+    from solver_core.studies.simulation.sweep import Sweep
 
 MOST_ROWS_IN_VIEW = 6
 
@@ -55,7 +55,7 @@ class SweepTab(StudyTab["Sweep"]):
 
         def work(job: Job) -> "Sweep | None":
             # The solver is loaded here, so that opening the page need not wait for it.
-            from solver_core.studies.sweep import sweep
+            from solver_core.studies.simulation.sweep import sweep
 
             swept = sweep(
                 plant,

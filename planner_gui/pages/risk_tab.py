@@ -12,7 +12,7 @@ from planner_gui.widgets import Banner, EmptyState, button, label, tooltip
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.horizon.project import Project
-from solver_core.studies.tables import Table, column_format
+from solver_core.reporting.study_tables import Table, column_format
 
 if TYPE_CHECKING:
     from solver_core.studies.runner import OnProgress

@@ -16,8 +16,8 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.theme import colours
 from planner_gui.widgets import label, remember_sizes
 from planner_gui.workspace import Workspace
-from solver_core.domain.overview import Margin
 from solver_core.domain.result import Result
+from solver_core.reporting.overview import Margin
 
 COLUMNS = {
     "Product": "The products that come nearest to a limit, for their size, stand first.",

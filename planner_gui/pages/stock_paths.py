@@ -8,8 +8,8 @@ from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Floats
 from solver_core.domain.result import Result
 from solver_core.domain.rules import Rules
-from solver_core.studies.outcomes import Simulation
-from solver_core.studies.scenarios import draw_scenarios
+from solver_core.studies.simulation.outcomes import Simulation
+from solver_core.studies.simulation.scenarios import draw_scenarios
 
 SAMPLES = 6  # low, forecast, high and three at random
 MOST_FROM_RISK = 30

@@ -22,9 +22,9 @@ from planner_gui.theme import colours
 from planner_gui.widgets import Banner, EmptyState, button, label, remember_sizes
 from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
-from solver_core.domain import fields
-from solver_core.domain.tables import Cell, Row
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell, Row
 
 INTRODUCTION = (
     "A variant is a copy of your data with one thing changed. It gets a plan of its own, and your "

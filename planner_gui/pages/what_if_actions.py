@@ -15,7 +15,7 @@ from planner_gui.worker import Job
 from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
-from solver_core.horizon import what_if
+from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
 
 Outcome = tuple[Project, list[str]]  # and why some plans could not be made

@@ -6,13 +6,13 @@ from itertools import islice
 from planner_gui.dialogs.variant import CURRENT
 from planner_gui.formats import MISSING, number, percent, wording
 from planner_gui.headline import caution
-from solver_core.domain.overview import LotGrid, cost_rows
 from solver_core.domain.result import Result
-from solver_core.domain.tables import Cell
-from solver_core.domain.wording import METHOD_NAMES
 from solver_core.horizon.changes import Change, changes
+from solver_core.horizon.operations.what_if import differences
 from solver_core.horizon.project import Project
-from solver_core.horizon.what_if import differences
+from solver_core.reporting.overview import LotGrid, cost_rows
+from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.tables.editable import Cell
 
 MOST_DIFFERENCES = 2000
 STATUS = "Status"
@@ -48,7 +48,7 @@ def _column(name: str, what_if: Project, current: Project) -> Column:
         remark += f" {wording.shortfall(result.shortfalls[0])}"
     lots: tuple[Change, ...] = ()
     if base and what_if.planned and current.planned:
-        lots = changes(current.planned.standing, what_if.planned.standing)
+        lots = changes(current.planned.active_plan, what_if.planned.active_plan)
         if base.plant.periods != result.plant.periods:
             remark += " It covers other periods than the current plan, so the costs do not compare."
             base = None

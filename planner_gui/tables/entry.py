@@ -16,12 +16,12 @@ from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Index, Look, OrderedModel
 from planner_gui.tables.sheet_model import cell_text, explain
 from planner_gui.widgets import tooltip
-from solver_core.domain.checks import cell_fault
-from solver_core.domain.fields import Field
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError
-from solver_core.domain.tables import Cell
-from solver_core.files.cells import parse_cell, pasted_mark
+from solver_core.files.layout.cells import parse_cell, pasted_mark
+from solver_core.tables.checks import cell_fault
+from solver_core.tables.editable import Cell
+from solver_core.tables.fields import Field
 
 Place = tuple[int, int]
 NARROWEST_ENTRY = 110

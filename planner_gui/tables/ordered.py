@@ -8,7 +8,7 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 
 from planner_gui.errors import contained
 from planner_gui.widgets import tooltip
-from solver_core.domain.tables import Cell
+from solver_core.tables.editable import Cell
 
 Index = QModelIndex | QPersistentModelIndex
 ROOT = QModelIndex()

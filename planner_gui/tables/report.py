@@ -14,7 +14,7 @@ from planner_gui.tables import ordered
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Look, OrderedModel
 from planner_gui.widgets import tooltip
-from solver_core.domain.tables import Cell
+from solver_core.tables.editable import Cell
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from planner_gui.tables.ordered import Look
 from planner_gui.tables.sheet_model import SheetModel
-from solver_core.domain import fields
-from solver_core.domain.fields import Field
-from solver_core.domain.tables import Cell, Row, Tables, field_at
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell, Row, Tables, field_at
+from solver_core.tables.fields import Field
 
 _MEANING = Field("What it means", "What the setting does.", "name")
 

@@ -11,12 +11,12 @@ from planner_gui.tables import ordered
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
 from planner_gui.widgets import tooltip
 from planner_gui.workspace import Workspace
-from solver_core.domain import edits, fields
-from solver_core.domain.fields import Field, Sheet
 from solver_core.domain.problems import InputError, Problem
-from solver_core.domain.tables import Cell, Row, Tables, field_at, is_blank
-from solver_core.files.cells import parse_cell
-from solver_core.horizon.renaming import Kind, renamed
+from solver_core.files.layout.cells import parse_cell
+from solver_core.horizon.operations.renaming import Kind, renamed
+from solver_core.tables import edits, fields
+from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
+from solver_core.tables.fields import Field, Sheet
 
 Cells = Mapping[tuple[int, int], Cell]
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

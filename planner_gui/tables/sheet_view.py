@@ -12,8 +12,8 @@ from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Index
 from planner_gui.tables.sheet_model import SheetModel
-from solver_core.domain import fields
 from solver_core.domain.problems import InputError
+from solver_core.tables import fields
 
 _TRIGGERS = QAbstractItemView.EditTrigger
 _KEYS = Qt.Key

@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QInputDialog
 from planner_gui import formats
 from planner_gui.dialogs.periods import PeriodsDialog
 from planner_gui.tables.sheet_view import SheetView
-from solver_core.domain import edits, fields
 from solver_core.domain.problems import InputError
-from solver_core.horizon.renaming import renamed
+from solver_core.horizon.operations.renaming import renamed
+from solver_core.tables import edits, fields
 
 ROW_NOUNS = {fields.PRODUCTS.name: "product", fields.MACHINES.name: "machine"}
 

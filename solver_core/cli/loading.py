@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solver_core.cli.streams import print_problems
-from solver_core.domain import fields
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.files.mapped_import import apply_saved
-from solver_core.files.project_file import SUFFIX, load_project
+from solver_core.files.mapping.apply import apply_saved
+from solver_core.files.project.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
 
 
 class Opened(NamedTuple):

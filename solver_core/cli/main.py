@@ -7,8 +7,9 @@ import traceback
 from collections.abc import Sequence
 from importlib import metadata
 
-from solver_core.cli import check, competitive, example, plan, replan, simulate, streams, sweep
+from solver_core.cli import streams
 from solver_core.cli.command import BAD_INPUT, FAILED, NO_PLAN, Parser, Report, problem_data
+from solver_core.cli.commands import check, competitive, example, plan, replan, simulate, sweep
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.result import NoPlanError
 

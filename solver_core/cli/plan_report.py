@@ -6,12 +6,12 @@ from typing import Any
 
 from solver_core.cli.command import DONE, NO_GUARANTEE, Report, text_table
 from solver_core.cli.solving import Watch
-from solver_core.domain.overview import LotGrid
+from solver_core.diagnosis.remedies import Remedy
 from solver_core.domain.result import Result, Shortfall
-from solver_core.domain.wording import METHOD_HELP, METHOD_NAMES, Wording
-from solver_core.horizon.advice import find_remedies
+from solver_core.horizon.operations.advice import find_remedies
 from solver_core.horizon.project import Project
-from solver_core.search.remedies import Remedy
+from solver_core.reporting.overview import LotGrid
+from solver_core.reporting.wording import METHOD_HELP, METHOD_NAMES, Wording
 
 LINE_WIDTH = 100
 MOST_ROWS = 30  # of any one list; the JSON and the workbook hold them all

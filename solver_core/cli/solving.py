@@ -12,7 +12,7 @@ from dataclasses import replace
 from solver_core.cli.command import given
 from solver_core.domain.options import METHODS, OBJECTIVES, RULES, Options
 from solver_core.domain.result import Progress
-from solver_core.domain.wording import Wording
+from solver_core.reporting.wording import Wording
 
 OPTION_NAMES = ("method", "objective", "rules", "time_limit", "gap")
 

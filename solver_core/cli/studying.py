@@ -4,8 +4,8 @@ import argparse
 
 from solver_core.cli.command import text_table
 from solver_core.cli.solving import add_solve_options
-from solver_core.domain.wording import Wording
-from solver_core.studies.tables import Table, written
+from solver_core.reporting.study_tables import Table, written
+from solver_core.reporting.wording import Wording
 
 
 def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:

@@ -1,1 +1,1 @@
-"""Fields, tables, the plant, the plan and its audit."""
+"""The plant, its uncertainty set and setup rule, the plan and its audit. NumPy only."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from importlib import resources
 
 from solver_core.domain.problems import InputError, did_you_mean
-from solver_core.domain.tables import Tables
 from solver_core.files.read import read_tables
+from solver_core.tables.editable import Tables
 
 
 @dataclass(frozen=True)

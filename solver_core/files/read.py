@@ -4,20 +4,26 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
 
-from solver_core.domain import fields
-from solver_core.domain.build import check_tables
-from solver_core.domain.fields import HOMES
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.domain.tables import Tables
-from solver_core.files import limits
-from solver_core.files.finding import choose_pages, load_page, names_used, no_headings, read_as
-from solver_core.files.grid import Page
-from solver_core.files.headings import fold
-from solver_core.files.layout import Known, Layout, find_layout
-from solver_core.files.sources import open_pages
-from solver_core.files.table import HEADING, Table
-from solver_core.files.units import mixed_units
+from solver_core.files.formats import limits
+from solver_core.files.formats.grid import Page
+from solver_core.files.formats.sources import open_pages
+from solver_core.files.layout.columns import Known, Layout, find_layout
+from solver_core.files.layout.table import HEADING, Table
+from solver_core.files.layout.table_discovery import (
+    choose_pages,
+    load_page,
+    names_used,
+    no_headings,
+    read_as,
+)
+from solver_core.files.parsing.headings import fold
+from solver_core.files.parsing.units import mixed_units
+from solver_core.tables import fields
+from solver_core.tables.build import check_tables
+from solver_core.tables.editable import Tables
+from solver_core.tables.fields import HOMES
 
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}
 

@@ -5,15 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.domain import fields
-from solver_core.domain.fields import BOTH, Field, Sheet
 from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Floats
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.domain.tables import Tables
-from solver_core.files.finding import choose_pages, no_headings, read_as
-from solver_core.files.grid import Page
-from solver_core.files.layout import (
+from solver_core.files.formats.grid import Page
+from solver_core.files.formats.sources import Source, open_pages
+from solver_core.files.layout.columns import (
     PERIOD,
     Known,
     Layout,
@@ -21,12 +18,15 @@ from solver_core.files.layout import (
     names_of,
     with_years,
 )
-from solver_core.files.long_list import pivoted
+from solver_core.files.layout.long_list import pivoted
+from solver_core.files.layout.table import Table, read_table
+from solver_core.files.layout.table_checks import checked, respelled, with_labels
+from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as
 from solver_core.files.read import Imported, read_pages, unit_problems
-from solver_core.files.sources import Source, open_pages
-from solver_core.files.table import Table, read_table
-from solver_core.files.table_checks import checked, respelled, with_labels
 from solver_core.horizon import actuals
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
+from solver_core.tables.fields import BOTH, Field, Sheet
 
 _SOLD = ("actuals", "actual demand", "sales", "sold", "ist", "istbedarf", "absatz")
 # fmt: off

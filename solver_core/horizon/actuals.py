@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
-from solver_core.domain import fields
-from solver_core.domain.checks import MOST_SUGGESTIONS, cell_fault
-from solver_core.domain.fields import Field
 from solver_core.domain.plan import Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import Problem, did_you_mean
+from solver_core.tables import fields
+from solver_core.tables.checks import MOST_SUGGESTIONS, cell_fault
+from solver_core.tables.fields import Field
 
 DEMAND = Field("Demand", "What customers ordered in the period, delivered or not.", unit="units")
 CLOSING_STOCK = Field(

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.rules import Rules, stock_tolerance
-from solver_core.horizon.standing import Standing, fold_first
+from solver_core.horizon.active_plan import ActivePlan, fold_first
 
 COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost")
 
@@ -96,10 +96,10 @@ class Booking:
         return np.array([getattr(entry, name) for entry in self.entries.values()], dtype=float)
 
 
-def planned_lots(standing: Standing, demand: Mapping[str, float]) -> dict[Slot, float]:
+def planned_lots(active_plan: ActivePlan, demand: Mapping[str, float]) -> dict[Slot, float]:
     """What the first period's rules make of its demand. A product left out sells its forecast."""
-    plant = standing.plant
-    first = (lot for lot in standing.plan.lots if lot.period == plant.periods[0])
+    plant = active_plan.plant
+    first = (lot for lot in active_plan.plan.lots if lot.period == plant.periods[0])
     forecast = dict(zip(plant.products, plant.forecast[:, 0].tolist(), strict=True))
     plain = fold_first(first, plant, forecast | dict(demand))
     return {lot.slot: max(lot.constant, 0.0) for lot in plain}
@@ -107,7 +107,7 @@ def planned_lots(standing: Standing, demand: Mapping[str, float]) -> dict[Slot, 
 
 def book(
     plant: Plant,
-    standing: Standing,
+    active_plan: ActivePlan,
     demand: Floats,
     made: Mapping[Slot, float] | None = None,
     counted: Mapping[str, float] | None = None,
@@ -119,7 +119,7 @@ def book(
     """
     made, counted = made or {}, counted or {}
     period = plant.window(0, 1)
-    planned = planned_lots(standing, dict(zip(plant.products, demand.tolist(), strict=True)))
+    planned = planned_lots(active_plan, dict(zip(plant.products, demand.tolist(), strict=True)))
     quantities = {
         slot: quantity
         for slot, quantity in (planned | dict(made)).items()
@@ -170,15 +170,15 @@ def advance(plant: Plant, booking: Booking) -> Plant:
     return booking.handed_on.applied_to(replace(rest, pinned=pinned))
 
 
-def carry(standing: Standing, booking: Booking) -> Standing | None:
+def carry(active_plan: ActivePlan, booking: Booking) -> ActivePlan | None:
     """The rest of the plan, with the booked demand folded in; None if it covers nothing more."""
-    if len(standing.plant.periods) == 1:
+    if len(active_plan.plant.periods) == 1:
         return None
     # A product that has left the data sold nothing.
-    demand = dict.fromkeys(standing.plant.products, 0.0) | _demand(booking)
-    lots = fold_first(standing.plan.lots, standing.plant, demand)
+    demand = dict.fromkeys(active_plan.plant.products, 0.0) | _demand(booking)
+    lots = fold_first(active_plan.plan.lots, active_plan.plant, demand)
     rest = Plan(tuple(lot for lot in lots if lot.period != booking.period))
-    return replace(standing, plan=rest, plant=advance(standing.plant, booking))
+    return replace(active_plan, plan=rest, plant=advance(active_plan.plant, booking))
 
 
 def _demand(booking: Booking) -> dict[str, float]:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from solver_core.domain.plan import Slot
 from solver_core.domain.rules import Rules
-from solver_core.horizon.standing import Standing
+from solver_core.horizon.active_plan import ActivePlan
 
 # A lot that moves by less than this share of its size has not changed for the shop floor.
 NOTICEABLE = 0.005
@@ -33,7 +33,7 @@ class Change(NamedTuple):
         return self.before is None or self.after is None
 
 
-def changes(before: Standing, after: Standing) -> tuple[Change, ...]:
+def changes(before: ActivePlan, after: ActivePlan) -> tuple[Change, ...]:
     """In the periods that both plans cover: the nearest period first, and in it the setups."""
     old, new = _quantities(before), _quantities(after)
     order = after.plant.period_index
@@ -47,9 +47,11 @@ def changes(before: Standing, after: Standing) -> tuple[Change, ...]:
     return tuple(sorted(found, key=lambda one: (order[one.period], not one.moves_setup, one[:3])))
 
 
-def _quantities(standing: Standing) -> dict[Slot, float]:
-    quantities = Rules(standing.plant, standing.plan).quantities(standing.plant.forecast[None])[0]
-    return dict(zip((lot.slot for lot in standing.plan.lots), quantities.tolist(), strict=True))
+def _quantities(active_plan: ActivePlan) -> dict[Slot, float]:
+    quantities = Rules(active_plan.plant, active_plan.plan).quantities(
+        active_plan.plant.forecast[None]
+    )[0]
+    return dict(zip((lot.slot for lot in active_plan.plan.lots), quantities.tolist(), strict=True))
 
 
 def _differ(before: float | None, after: float | None) -> bool:

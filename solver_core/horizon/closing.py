@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.checks import cell_fault
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
@@ -13,6 +12,7 @@ from solver_core.horizon.booking import Booking, book, carry, planned_lots
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import ClosedPeriod, Project, Variant
+from solver_core.tables.checks import cell_fault
 
 # What a project keeps of its past is bounded, so that its file stays small for years.
 PLANS_KEPT = 3
@@ -32,12 +32,12 @@ def plan_in_force(project: Project) -> Planned:
 
 def booking_for(project: Project, actuals: Actuals) -> Booking:
     """What closing would book. Wrong actuals raise an `InputError` that names them all."""
-    standing, plant = plan_in_force(project).standing, project.inputs.stated_plant
+    active_plan, plant = plan_in_force(project).active_plan, project.inputs.stated_plant
     readable = {name: one for name, one in actuals.demand.items() if not cell_fault(DEMAND, one)}
-    if problems := list(actuals_problems(actuals, plant, planned_lots(standing, readable))):
+    if problems := list(actuals_problems(actuals, plant, planned_lots(active_plan, readable))):
         raise InputError(problems)
     demand = np.array([actuals.demand[product] for product in plant.products], dtype=float)
-    return book(plant, standing, demand, actuals.made, actuals.closing_stock)
+    return book(plant, active_plan, demand, actuals.made, actuals.closing_stock)
 
 
 def close_period(project: Project, actuals: Actuals) -> Project:
@@ -75,8 +75,8 @@ def close_period(project: Project, actuals: Actuals) -> Project:
 
 def _changed_since_last_close(project: Project, planned: Planned) -> tuple[Change, ...]:
     last = project.closed[-1] if project.closed else None
-    before = carry(last.planned.standing, last.booking) if last and last.planned else None
-    return changes(before, planned.standing) if before else ()
+    before = carry(last.planned.active_plan, last.booking) if last and last.planned else None
+    return changes(before, planned.active_plan) if before else ()
 
 
 def _without_plans(variants: Mapping[str, Variant]) -> dict[str, Variant]:

@@ -6,16 +6,16 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.domain import edits, fields
 from solver_core.domain.audit import audit
-from solver_core.domain.build import check_tables
-from solver_core.domain.checks import problem_at
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.domain.tables import Tables
+from solver_core.horizon.active_plan import fits, fold_first
 from solver_core.horizon.booking import Opening
-from solver_core.horizon.standing import fits, fold_first
+from solver_core.tables import edits, fields
+from solver_core.tables.build import check_tables
+from solver_core.tables.checks import problem_at
+from solver_core.tables.editable import Tables
 
 PINS = "Pinned lots"
 

@@ -3,16 +3,16 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from solver_core.diagnosis.shortfalls import shortfalls
 from solver_core.domain.audit import audit
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result, Shortfall
+from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, carry
 from solver_core.horizon.changes import Change
 from solver_core.horizon.inputs import Inputs
-from solver_core.horizon.standing import Standing
-from solver_core.search.shortfalls import shortfalls
 
 CARRIED = "This is the rest of the previous plan. Plan again to take in the closed period."
 
@@ -68,9 +68,9 @@ class Planned:
         return self.inputs.plant.window(0, self.periods)
 
     @property
-    def standing(self) -> Standing:
+    def active_plan(self) -> ActivePlan:
         method = self.options.method_for(self.plant)
-        return Standing(self.plan, self.plant, method, self.guaranteed_cost)
+        return ActivePlan(self.plan, self.plant, method, self.guaranteed_cost)
 
     @cached_property
     def result(self) -> Result:
@@ -103,7 +103,7 @@ class Planned:
 
     def after(self, booking: Booking) -> "Planned | None":
         """The rest of this plan, on its own data, once its first period is booked."""
-        rest = carry(self.standing, booking)
+        rest = carry(self.active_plan, booking)
         if rest is None:
             return None
         inputs = replace(

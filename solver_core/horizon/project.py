@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from solver_core.domain import edits, fields
-from solver_core.domain.checks import filled_rows, problem_at
 from solver_core.domain.options import Options, usual_method
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.result import Progress, Result
-from solver_core.domain.tables import Tables
+from solver_core.horizon.active_plan import ActivePlan, Seen, as_read, fold
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
 from solver_core.horizon.booking import Booking, Opening
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.inputs import Inputs, required
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
-from solver_core.horizon.standing import Seen, Standing, as_read, fold
+from solver_core.tables import edits, fields
+from solver_core.tables.checks import filled_rows, problem_at
+from solver_core.tables.editable import Tables
 
 
 class Observation(NamedTuple):
@@ -247,10 +247,10 @@ class Project:
             return planned.before_orders or planned
         return planned
 
-    def replanning(self) -> tuple[Plant, Standing | None]:
+    def replanning(self) -> tuple[Plant, ActivePlan | None]:
         """The plant and the plan in force, as `replan` takes them."""
         plant, baseline = self.plant(), self.baseline
-        previous = baseline.standing if baseline else None
+        previous = baseline.active_plan if baseline else None
         # Until a period is under way, nothing has gone to the shop floor or been promised.
         under_way = bool(self.closed or self.inputs.firm)
         if not under_way:
@@ -270,7 +270,7 @@ class Project:
         """Makes a result of this project's `solve` the plan in force."""
         planned, old = Planned.of(result, self.inputs), self.planned
         if old is not None:
-            planned = replace(planned, changes=changes(old.standing, Standing.of(result)))
+            planned = replace(planned, changes=changes(old.active_plan, ActivePlan.of(result)))
             if self.inputs.firm:
                 planned = replace(
                     planned, before_orders=old.before_orders if old.inputs.firm else old

@@ -11,13 +11,13 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result
-from solver_core.horizon.standing import Standing, fits, fold_first
+from solver_core.horizon.active_plan import ActivePlan, fits, fold_first
 
 
 def replan(
     plant: Plant,
     options: Options,
-    previous: Standing | None = None,
+    previous: ActivePlan | None = None,
     *,
     stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -46,7 +46,7 @@ def replan(
     return replace(result, plan=Plan(lots), notes=result.notes + notes)
 
 
-def rest_of(previous: Standing, plant: Plant) -> Plan:
+def rest_of(previous: ActivePlan, plant: Plant) -> Plan:
     """The lots that the plant can still name, with its first period's firm demand folded in."""
     lots = previous.plan.lots
     if previous.plant.periods[0] == plant.periods[0]:
@@ -108,7 +108,7 @@ def _with_choices(plan: Plan, plant: Plant) -> Plan:
     return Plan(tuple((lots | {lot.slot: lot for lot in plant.visible().pinned}).values()))
 
 
-def _promise(previous: Standing, start: Plan, plant: Plant) -> float | None:
+def _promise(previous: ActivePlan, start: Plan, plant: Plant) -> float | None:
     """The old guarantee, if the old plan still keeps it on this plant."""
     promised = previous.guaranteed_cost
     if promised is None or previous.plant.periods != plant.periods:

@@ -14,8 +14,8 @@ from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Floats, Ints, Plant
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
-from solver_core.models.room import Room
 from solver_core.models.shares import SMALLEST_LOT, make_lot
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 
@@ -34,18 +34,23 @@ class Affine:
         )
 
 
-def count_coefficients(plant: Plant, room: Room) -> int:
+def count_coefficients(plant: Plant, subproblem: Subproblem) -> int:
     uncertain = np.cumsum(plant.high > plant.low, axis=1)
-    return int((uncertain[plant.route_product] * (room.most > 0)).sum())
+    return int((uncertain[plant.route_product] * (subproblem.most > 0)).sum())
 
 
 class AffineModel(Mip):
     """With `shares_only` it keeps to the compact rules, but prices their worst case exactly."""
 
     def __init__(
-        self, plant: Plant, goal: Goal, room: Room, timer: Timer, shares_only: bool = False
+        self,
+        plant: Plant,
+        goal: Goal,
+        subproblem: Subproblem,
+        timer: Timer,
+        shares_only: bool = False,
     ) -> None:
-        super().__init__(plant, goal, room, timer)
+        super().__init__(plant, goal, subproblem, timer)
         self.shares_only = shares_only
         self.at_forecast: list[Term] = []
         self.rules: dict[tuple[int, int], Affine] = {}
@@ -54,14 +59,14 @@ class AffineModel(Mip):
             lots = self._pinned_lots(product)
             for route in plant.routes_of(product):
                 timer.check()
-                for period in np.flatnonzero(room.most[route]).tolist():
+                for period in np.flatnonzero(subproblem.most[route]).tolist():
                     self.rules[route, period] = lots[route, period] = self.add_lot(route, period)
             self._add_costs(product, lots, self._balance_stock(product, lots))
         self.limit_capacity()
         self.minimise(self.costs)
 
-    def within(self, room: Room) -> Mip:
-        return AffineModel(self.plant, self.goal, room, self.timer, self.shares_only)
+    def within(self, subproblem: Subproblem) -> Mip:
+        return AffineModel(self.plant, self.goal, subproblem, self.timer, self.shares_only)
 
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
         lots = list(self.plant.pinned)
@@ -78,7 +83,7 @@ class AffineModel(Mip):
         seen = range(period + 1 - plant.lag)
         lot = self.new_rule(seen, plant.whole_units)
         self.at_most(float(plant.min_lot[route]) * setup, lot.least)
-        self.at_most(lot.most, float(self.room.limit[route, period]) * setup)
+        self.at_most(lot.most, float(self.subproblem.limit[route, period]) * setup)
         self.use_capacity(route, period, lot.most, setup)
         self.pay(float(plant.setup_cost[route, period]) * setup)
         return lot

@@ -17,8 +17,8 @@ from solver_core.domain.plant import Ints, Plant
 from solver_core.domain.rules import Rules, tail_sums
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
-from solver_core.models.room import Room
 from solver_core.models.shares import first_in_first_out
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 # All-high demand is taken as the worst only if a unit costs more than holding it this long.
@@ -49,9 +49,9 @@ class CompactModel(Mip):
     """With `relaxed`, whole units are ignored, so that the bound holds for all whole rules."""
 
     def __init__(
-        self, plant: Plant, goal: Goal, room: Room, timer: Timer, relaxed: bool = False
+        self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer, relaxed: bool = False
     ) -> None:
-        super().__init__(plant, goal, room, timer)
+        super().__init__(plant, goal, subproblem, timer)
         self.whole = plant.whole_units and not relaxed
         demands = np.stack([plant.low, plant.forecast, plant.high])
         self.pins = Rules(plant, Plan(plant.pinned)).play(demands)
@@ -91,16 +91,18 @@ class CompactModel(Mip):
 
     def _add_lots(self, product: _Product) -> None:
         """min lot × setup ≤ base, and base + extra ≤ limit × setup."""
-        plant, room = self.plant, self.room
+        plant, subproblem = self.plant, self.subproblem
         seen = np.concatenate([np.zeros(plant.lag), np.cumsum(product.width)])
         useful = self._useful_output(product.index)
         for route in plant.routes_of(product.index):
             least = float(plant.min_lot[route])
             free_setup = not (least or plant.setup_time[route])
-            for period in np.flatnonzero(room.most[route]).tolist():
-                limit = min(float(room.limit[route, period]), max(useful[period], math.ceil(least)))
+            for period in np.flatnonzero(subproblem.most[route]).tolist():
+                limit = min(
+                    float(subproblem.limit[route, period]), max(useful[period], math.ceil(least))
+                )
                 if free_setup and not plant.setup_cost[route, period]:
-                    setup = self.setups[route, period] = int(room.most[route, period])
+                    setup = self.setups[route, period] = int(subproblem.most[route, period])
                 else:
                     setup = self.add_setup(route, period)
                 base = self.variable(whole=self.whole)
@@ -166,7 +168,7 @@ class CompactModel(Mip):
                 mark = self.variable(0, 1, whole=True)
                 self.at_most(mark, quicksum(setups))
                 for lot in lots:
-                    self.at_most(lot.setup, int(self.room.most[lot.route, period]) * mark)
+                    self.at_most(lot.setup, int(self.subproblem.most[lot.route, period]) * mark)
             else:
                 mark = setups[0] if setups else 0
             product.any_setup.append(mark)
@@ -221,7 +223,10 @@ class CompactModel(Mip):
                     late = quicksum(product.owed[first : last + 1])
                     self.at_most(covered, surplus[first] + later + late)
                 for lot in product.lots[first]:
-                    if isinstance(lot.setup, Expr) and covered < self.room.limit[lot.route, first]:
+                    if (
+                        isinstance(lot.setup, Expr)
+                        and covered < self.subproblem.limit[lot.route, first]
+                    ):
                         made = lot.base + lot.extra - owed[first]
                         self.at_most(made, covered * lot.setup + surplus[last + 1], cut=True)
 

@@ -10,7 +10,7 @@ from solver_core.domain.plant import Floats, Ints, Plant
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
 from solver_core.models.pools import Pools
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 
@@ -24,9 +24,9 @@ def schedule_lots(plant: Plant, runs: Ints) -> tuple[Lot, ...]:
 
 
 class DlspModel(Mip):
-    def __init__(self, plant: Plant, goal: Goal, room: Room, timer: Timer) -> None:
-        self.pools = Pools(plant, room)
-        super().__init__(plant, goal, self.pools.room(), timer)
+    def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> None:
+        self.pools = Pools(plant, subproblem)
+        super().__init__(plant, goal, self.pools.subproblem(), timer)
         self.starts: dict[tuple[int, int], Term] = {}
         for product in range(len(plant.products)):
             timer.check()
@@ -46,9 +46,9 @@ class DlspModel(Mip):
         plant = self.plant
         for route in plant.routes_of(product):
             rate = float(plant.rate[route])
-            for period in np.flatnonzero(self.room.most[route]).tolist():
+            for period in np.flatnonzero(self.subproblem.most[route]).tolist():
                 runs = self.add_setup(route, period)
-                first = int(self.room.running[route]) if period == 0 else 0
+                first = int(self.subproblem.running[route]) if period == 0 else 0
                 before = self.setups.get((route, period - 1), first)
                 if isinstance(runs, Expr) or isinstance(before, Expr):
                     starts = self.variable()

@@ -18,7 +18,7 @@ class PricedRelaxation:
     """Each solve starts from the last one's basis, which SCIP itself would throw away."""
 
     def __init__(self, model: Mip) -> None:
-        self.contradicted, self.shape = model.contradicted, model.room.capacity.shape
+        self.contradicted, self.shape = model.contradicted, model.subproblem.capacity.shape
         variables = model.scip.getVars()
         columns = {next(iter(variable.terms)): index for index, variable in enumerate(variables)}
         one = len(columns)  # the column after the last stands for the constant 1

@@ -13,7 +13,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Flags, Ints, Plant
 from solver_core.models.goal import Goal, breach_weight
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 Term = Any  # a number, a SCIP variable or a linear expression
@@ -62,7 +62,7 @@ class Solution:
 
 
 @dataclass(frozen=True)
-class Run:
+class MipResult:
     best: Solution | None
     bound: float  # inf if the model has no solution
     finished: bool  # the gap was reached, or there is no solution
@@ -71,8 +71,8 @@ class Run:
 class Mip:
     """A model of `plant` within `room`. Use it in a `with` block, which frees SCIP's memory."""
 
-    def __init__(self, plant: Plant, goal: Goal, room: Room, timer: Timer) -> None:
-        self.plant, self.goal, self.room, self.timer = plant, goal, room, timer
+    def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> None:
+        self.plant, self.goal, self.subproblem, self.timer = plant, goal, subproblem, timer
         self.scip = Model()
         self.scip.hideOutput()
         self.scip.setParams(SETTINGS)
@@ -94,9 +94,9 @@ class Mip:
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
         raise NotImplementedError
 
-    def within(self, room: Room) -> "Mip":
+    def within(self, subproblem: Subproblem) -> "Mip":
         """The same kind of model in another room."""
-        return type(self)(self.plant, self.goal, room, self.timer)
+        return type(self)(self.plant, self.goal, subproblem, self.timer)
 
     def variable(self, lower: float = 0.0, upper: float = math.inf, whole: bool = False) -> Term:
         if lower > upper:
@@ -125,7 +125,10 @@ class Mip:
             self.contradicted |= left > right + 1e-7
 
     def add_setup(self, route: int, period: int) -> Term:
-        least, most = int(self.room.least[route, period]), int(self.room.most[route, period])
+        least, most = (
+            int(self.subproblem.least[route, period]),
+            int(self.subproblem.most[route, period]),
+        )
         setup = most if least == most else self.variable(least, most, whole=True)
         self.setups[route, period] = setup
         return setup
@@ -140,7 +143,7 @@ class Mip:
     def limit_capacity(self) -> None:
         """Σ hours ≤ usable capacity, for each machine, shift and period."""
         for shift, hours in self.hours.items():
-            self.at_most(quicksum(hours), float(self.room.capacity[shift]))
+            self.at_most(quicksum(hours), float(self.subproblem.capacity[shift]))
 
     def limit_stock(self, product: int, period: int, lowest: Term, highest: Term) -> None:
         """min ≤ lowest stock and highest stock ≤ max; an elastic goal counts the breaches."""
@@ -200,7 +203,7 @@ class Mip:
     def tighten(self) -> None:
         self.scip.setParam("numerics/feastol", 1e-9)
 
-    def hurry(self) -> None:
+    def use_fast_settings(self) -> None:
         """Plain branch and bound. The LPs are tight, so in a short solve nothing else pays."""
         self.scip.setPresolve(SCIP_PARAMSETTING.FAST)
         self.scip.setHeuristics(SCIP_PARAMSETTING.OFF)
@@ -224,14 +227,14 @@ class Mip:
         cutoff: float = math.inf,
         on_solution: Callable[[Solution], object] | None = None,
         on_bound: Callable[[float], object] | None = None,
-    ) -> Run:
+    ) -> MipResult:
         """Searches for solutions below `cutoff`, to within the absolute `gap`."""
         if self.contradicted:
-            return Run(None, math.inf, finished=True)
+            return MipResult(None, math.inf, finished=True)
         timer, scip = timer or self.timer, self.scip
         self.load()
         if self.rows or timer.expired():
-            return Run(None, -math.inf, finished=False)
+            return MipResult(None, -math.inf, finished=False)
         scip.setParams({"limits/time": timer.left, "limits/absgap": gap, "limits/nodes": nodes})
         if cutoff < math.inf:
             scip.setObjlimit(cutoff)
@@ -241,21 +244,21 @@ class Mip:
             # Not DUALBOUNDIMPROVED: between nodes it can announce a bound that does not hold.
             self._listen(SCIP_EVENTTYPE.LPEVENT, lambda: on_bound(self._bound()))
         if not self._optimise(timer):
-            return Run(None, -math.inf, finished=False)
+            return MipResult(None, -math.inf, finished=False)
         status = scip.getStatus()
         if status in ("infeasible", "inforunbd"):
-            return Run(None, cutoff, finished=True)
+            return MipResult(None, cutoff, finished=True)
         best = self._best() if scip.getNSols() else None
         if best and best.value > cutoff:
             best = None
-        return Run(best, min(self._bound(), cutoff), status in ("optimal", "gaplimit"))
+        return MipResult(best, min(self._bound(), cutoff), status in ("optimal", "gaplimit"))
 
-    def run_in_order(self, timer: Timer, nodes: int = -1) -> Iterator[Run]:
+    def run_in_order(self, timer: Timer, nodes: int = -1) -> Iterator[MipResult]:
         """Minimises unmet demand, then breaches, then cost, each held while the next is."""
         for done, terms in enumerate((self.unmet, self.breaches, self.costs)):
             self.minimise(terms)
             if terms is self.costs:
-                self.hurry()
+                self.use_fast_settings()
             run = self.run(timer.within(timer.left / (3 - done)), nodes=nodes)
             yield run
             if run.best is None or terms is self.costs:
@@ -307,7 +310,7 @@ class Mip:
         def read(term: Term) -> float:
             return float(self.scip.getSolVal(best, term) if isinstance(term, Expr) else term)
 
-        setups = np.zeros(self.room.most.shape, dtype=int)
+        setups = np.zeros(self.subproblem.most.shape, dtype=int)
         for slot, setup in self.setups.items():
             setups[slot] = round(read(setup))
         return Solution(setups, self.lots(read, setups), float(self.scip.getSolObjVal(best)))

@@ -5,7 +5,7 @@ from collections import defaultdict
 import numpy as np
 
 from solver_core.domain.plant import Flags, Ints, Plant
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 
 
 class Pools:
@@ -14,8 +14,8 @@ class Pools:
     In a DLSP this is exact. In a CLSP it is a relaxation, since a lot may straddle two machines.
     """
 
-    def __init__(self, plant: Plant, room: Room) -> None:
-        self.plant, self.unpooled = plant, room
+    def __init__(self, plant: Plant, subproblem: Subproblem) -> None:
+        self.plant, self.unpooled = plant, subproblem
         alike = defaultdict(list)
         for machine in range(len(plant.machines)):
             alike[self._signature(machine)].append(machine)
@@ -27,14 +27,14 @@ class Pools:
         ]
 
     def _signature(self, machine: int) -> tuple[bytes, ...]:
-        plant, room = self.plant, self.unpooled
+        plant, subproblem = self.plant, self.unpooled
         routes = plant.route_machine == machine
         data = [plant.route_product, plant.rate, plant.setup_time, plant.min_lot]
         data += [plant.unit_cost, plant.setup_cost]
         if plant.model == "DLSP":
             # Frozen periods leave no choice, so machines may differ in them.
-            first = int((room.most > room.least).any(axis=0).argmax())
-            data += [room.least[:, first:], room.most[:, first:]]
+            first = int((subproblem.most > subproblem.least).any(axis=0).argmax())
+            data += [subproblem.least[:, first:], subproblem.most[:, first:]]
         return tuple(values[routes].tobytes() for values in data)
 
     def gather(self, values: np.ndarray) -> np.ndarray:
@@ -44,26 +44,33 @@ class Pools:
             pooled[routes[0]] = values[routes].sum(axis=0)
         return pooled
 
-    def room(self) -> Room:
-        room = self.unpooled
-        capacity, limit = np.zeros_like(room.capacity), np.zeros_like(room.limit)
+    def subproblem(self) -> Subproblem:
+        subproblem = self.unpooled
+        capacity, limit = np.zeros_like(subproblem.capacity), np.zeros_like(subproblem.limit)
         for machines, routes in zip(self.machines, self.routes, strict=True):
-            capacity[machines[0]] = room.capacity[machines].sum(axis=0)
-            limit[routes[0]] = room.limit[routes].max(axis=0)
-        return Room(capacity, limit, *map(self.gather, (room.least, room.most, room.running)))
+            capacity[machines[0]] = subproblem.capacity[machines].sum(axis=0)
+            limit[routes[0]] = subproblem.limit[routes].max(axis=0)
+        return Subproblem(
+            capacity,
+            limit,
+            *map(self.gather, (subproblem.least, subproblem.most, subproblem.running)),
+        )
 
     def assign(self, counts: Ints, liked: Flags | None = None) -> Ints:
         """Names the machines of a counted DLSP schedule. Each keeps its product while it can.
 
         Beyond that, a run goes to a `liked` slot, or else to a machine that has none just then.
         """
-        room = self.unpooled
-        liked = room.least > 0 if liked is None else liked
-        setups = room.least.copy()
+        subproblem = self.unpooled
+        liked = subproblem.least > 0 if liked is None else liked
+        setups = subproblem.least.copy()
         for routes in self.routes:
-            before = room.running[routes] > 0
+            before = subproblem.running[routes] > 0
             for period in range(counts.shape[1]):
-                now, allowed = room.least[routes, period] > 0, room.most[routes, period] > 0
+                now, allowed = (
+                    subproblem.least[routes, period] > 0,
+                    subproblem.most[routes, period] > 0,
+                )
                 stays, again = before & allowed, liked[routes, period] & allowed
                 booked = liked[routes, period : period + 2].sum(axis=(1, 2))
                 spare = allowed & (booked == 0)[:, None]

@@ -10,31 +10,33 @@ from solver_core.models.dlsp import schedule_lots
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Reader, Term
 from solver_core.models.pools import Pools
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 
 
 class RelaxedDlspModel(AffineModel):
     """A rule reads the last `memory` demands seen. Its lots are the first period's alone."""
 
-    def __init__(self, plant: Plant, goal: Goal, room: Room, timer: Timer, memory: int) -> None:
-        self.pools, self.memory = Pools(plant, room), memory
-        super().__init__(plant, goal, self.pools.room(), timer)
+    def __init__(
+        self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer, memory: int
+    ) -> None:
+        self.pools, self.memory = Pools(plant, subproblem), memory
+        super().__init__(plant, goal, self.pools.subproblem(), timer)
 
     def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
         return schedule_lots(self.plant, np.argwhere(self.pools.assign(setups[:, :1])[:, :1]))
 
     def add_lot(self, route: int, period: int) -> Affine:
         """0 ≤ lot ≤ rate × machines, for every demand."""
-        room, rate = self.room, float(self.plant.rate[route])
+        subproblem, rate = self.subproblem, float(self.plant.rate[route])
         if period == 0:
             made = rate * self.add_setup(route, period)
             lot = Affine(made, {}, made, made)
         else:
             seen = period + 1 - self.plant.lag
             lot = self.new_rule(range(max(seen - self.memory, 0), seen))
-            self.at_most(rate * int(room.least[route, period]), lot.least)
-            self.at_most(lot.most, rate * int(room.most[route, period]))
+            self.at_most(rate * int(subproblem.least[route, period]), lot.least)
+            self.at_most(lot.most, rate * int(subproblem.most[route, period]))
         self.use_capacity(route, period, lot.most, 0.0)
         self.pay(
             float(self.plant.setup_cost[route, period]) / rate * self._rise(route, period, lot)
@@ -43,7 +45,7 @@ class RelaxedDlspModel(AffineModel):
 
     def _rise(self, route: int, period: int, lot: Affine) -> Term:
         """The most that the lot can exceed the one before it, and at least 0."""
-        running = float(self.plant.rate[route] * self.room.running[route]) * (period == 0)
+        running = float(self.plant.rate[route] * self.subproblem.running[route]) * (period == 0)
         before = self.rules.get((route, period - 1)) or Affine(running, {}, running, running)
         rises = (
             float(self.width[read])

@@ -11,46 +11,50 @@ from solver_core.domain.audit import audit
 from solver_core.models.pools import Pools
 from solver_core.models.timer import Expired, Timer
 from solver_core.search.candidate import Candidate
-from solver_core.search.construct import complete, negotiate
-from solver_core.search.improve import Improver
+from solver_core.search.heuristics.construct import complete, negotiate
+from solver_core.search.heuristics.fix_and_optimise import FixAndOptimise
+from solver_core.search.heuristics.paths import Paths
 from solver_core.search.parts import least_breaches
-from solver_core.search.paths import Paths
-from solver_core.search.record import Record
+from solver_core.search.state import SearchState
 
 LARGEST_WHOLE = 1000
 POLISH_SECONDS = 3.0
 
 
-def best_effort(record: Record, timer: Timer, search: Callable[[Record, Timer], None]) -> None:
+def best_effort(
+    state: SearchState, timer: Timer, search: Callable[[SearchState, Timer], None]
+) -> None:
     """Minimises the breaches, then widens the limits by them and lets `search` lower the cost."""
-    plant, goal = record.plant, record.goal
+    plant, goal = state.plant, state.goal
     breaches = timer.within(0.6 * timer.left)
     if plant.model == "CLSP":
-        _ignore_max_stock(record, breaches.within(breaches.left / 3))
-    small = Pools(plant, record.room).room().size <= LARGEST_WHOLE
+        _ignore_max_stock(state, breaches.within(breaches.left / 3))
+    small = Pools(plant, state.subproblem).subproblem().size <= LARGEST_WHOLE
     if small:
-        record.offer(least_breaches(plant, goal, record.room, breaches, nodes=100))
-    if record.best is None or not small:
-        complete(record, timer)
-        Improver(record).run(breaches, patience=6)
-    assert record.best
-    proof = audit(plant, record.best.plan())
+        state.offer(least_breaches(plant, goal, state.subproblem, breaches, nodes=100))
+    if state.incumbent is None or not small:
+        complete(state, timer)
+        FixAndOptimise(state).run(breaches, patience=6)
+    assert state.incumbent
+    proof = audit(plant, state.incumbent.plan())
     widened = replace(
         plant,
         min_stock=plant.min_stock - proof.below_min,
         max_stock=plant.max_stock + proof.above_max,
     )
-    cheaper = Record(widened, goal, replace(record.options, patience=0))
-    cheaper.last_setups = record.last_setups
-    cheaper.offer(Candidate.of(widened, goal, record.best.plan().lots))
-    spent = time.monotonic() - record.started
-    cheaper.on_better = lambda found: record.offer(Candidate.of(plant, goal, found.plan().lots))
+    cheaper = SearchState(widened, goal, replace(state.options, patience=0))
+    cheaper.last_setups = state.last_setups
+    cheaper.offer(Candidate.of(widened, goal, state.incumbent.plan().lots))
+    spent = time.monotonic() - state.started
+    cheaper.on_better = lambda found: state.offer(Candidate.of(plant, goal, found.plan().lots))
     search(cheaper, timer.within(min(timer.left / 2, max(POLISH_SECONDS, spent))))
 
 
-def _ignore_max_stock(record: Record, timer: Timer) -> None:
+def _ignore_max_stock(state: SearchState, timer: Timer) -> None:
     """Meeting demand comes first, so paths that may overfill the stores are a good start."""
-    plant, goal = record.plant, record.goal
+    plant, goal = state.plant, state.goal
     unlimited = replace(plant, max_stock=np.full(plant.max_stock.shape, np.inf))
     with suppress(Expired):
-        negotiate(record, Paths(unlimited, goal, record.room), 0 * plant.capacity, timer, rounds=8)
+        negotiate(
+            state, Paths(unlimited, goal, state.subproblem), 0 * plant.capacity, timer, rounds=8
+        )

@@ -9,16 +9,16 @@ from solver_core.models.compact import CompactModel
 from solver_core.models.dlsp import DlspModel
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Solution
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Expired, Timer
 from solver_core.search.candidate import Candidate
 
 CLOSE_ENOUGH = 2e-5
 
 
-def model_of(plant: Plant, goal: Goal, room: Room, timer: Timer) -> Mip:
+def model_of(plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> Mip:
     """The model whose solutions are plans."""
-    return (DlspModel if plant.model == "DLSP" else CompactModel)(plant, goal, room, timer)
+    return (DlspModel if plant.model == "DLSP" else CompactModel)(plant, goal, subproblem, timer)
 
 
 def audited(model: Mip, solution: Solution | None) -> Candidate | None:
@@ -30,7 +30,7 @@ def audited(model: Mip, solution: Solution | None) -> Candidate | None:
     if (candidate and candidate.holds) or plant.model == "DLSP":
         return candidate
     settled = None
-    with suppress(Expired), model.within(model.room.keeping(solution.setups)) as again:
+    with suppress(Expired), model.within(model.subproblem.keeping(solution.setups)) as again:
         again.tighten()
         settled = again.run(nodes=200).best
     return (settled and Candidate.of(plant, goal, settled.lots)) or candidate
@@ -39,25 +39,28 @@ def audited(model: Mip, solution: Solution | None) -> Candidate | None:
 def optimise(
     plant: Plant,
     goal: Goal,
-    room: Room,
+    subproblem: Subproblem,
     timer: Timer,
     nodes: int,
     cutoff: float = math.inf,
 ) -> Candidate | None:
     """A plan that keeps every limit and scores below `cutoff`, from a short search."""
     gap = CLOSE_ENOUGH * cutoff if cutoff < math.inf else 0.0
-    with suppress(Expired), model_of(plant, goal, room, timer) as model:
-        model.hurry()
+    with suppress(Expired), model_of(plant, goal, subproblem, timer) as model:
+        model.use_fast_settings()
         return audited(model, model.run(nodes=nodes, gap=gap, cutoff=cutoff * (1 - 1e-7)).best)
     return None
 
 
 def least_breaches(
-    plant: Plant, goal: Goal, room: Room, timer: Timer, nodes: int
+    plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer, nodes: int
 ) -> Candidate | None:
     """Minimises unmet demand, then breaches of stock limits, then cost."""
     best = None
-    with suppress(Expired), model_of(plant, replace(goal, elastic=True), room, timer) as model:
+    with (
+        suppress(Expired),
+        model_of(plant, replace(goal, elastic=True), subproblem, timer) as model,
+    ):
         for run in model.run_in_order(timer, nodes):
             candidate = run.best and Candidate.of(plant, goal, run.best.lots)
             if candidate and candidate.beats(best):

@@ -8,20 +8,20 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solver_core.cli import plan as plan_command
+from solver_core.cli.commands import plan as plan_command
 from solver_core.cli.main import main
 from solver_core.cli.solving import Watch
-from solver_core.domain import fields
 from solver_core.domain.audit import audit
-from solver_core.domain.build import build_plant
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.files.examples import EXAMPLES, example_tables
-from solver_core.files.export import export_tables
-from solver_core.files.mapping import ImportMapping
-from solver_core.files.project_file import load_project, save_project
+from solver_core.files.export.workbooks import export_tables
+from solver_core.files.mapping.import_mapping import ImportMapping
+from solver_core.files.project.project_file import load_project, save_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
+from solver_core.tables.build import build_plant
 from tests.plants import make_tables, random_tables
 
 TABLES = make_tables(

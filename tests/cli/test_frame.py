@@ -11,12 +11,12 @@ import tempfile
 import numpy as np
 import pytest
 
-from solver_core.cli import example
 from solver_core.cli.command import Report, text_table
+from solver_core.cli.commands import example
 from solver_core.cli.main import main
 from solver_core.cli.solving import watching
 from solver_core.domain.result import NoPlanError, Progress
-from solver_core.files.export import export_tables
+from solver_core.files.export.workbooks import export_tables
 from tests.plants import make_tables
 
 

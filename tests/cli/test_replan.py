@@ -4,7 +4,7 @@ import pytest
 
 from solver_core.cli.main import main
 from solver_core.domain.result import NoPlanError
-from solver_core.files.project_file import load_project, save_project
+from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
 from solver_core.search import solve
 from tests.projects import planned, shop_tables

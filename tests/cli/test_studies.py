@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from solver_core.cli.main import main
-from solver_core.files.export import export_tables
+from solver_core.files.export.workbooks import export_tables
 from tests.plants import make_tables
 
 

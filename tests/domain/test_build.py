@@ -3,10 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core.domain import fields
-from solver_core.domain.build import build_plant, check_tables
 from solver_core.domain.problems import InputError
-from solver_core.domain.tables import Tables
+from solver_core.tables import fields
+from solver_core.tables.build import build_plant, check_tables
+from solver_core.tables.editable import Tables
 from tests.plants import make_plant, make_tables
 
 TWO = {"M": {"Capacity": 10}, "N": {"Capacity": 20, "Productivity": 0.5}}

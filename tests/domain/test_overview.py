@@ -3,10 +3,16 @@ from dataclasses import replace
 import pytest
 
 from solver_core.domain.options import Options
-from solver_core.domain.overview import LotGrid, Run, cost_rows, machine_use, stock_margins
 from solver_core.domain.plan import Lot, Plan
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import Project
+from solver_core.reporting.overview import (
+    LotGrid,
+    MachineRun,
+    cost_rows,
+    machine_use,
+    stock_margins,
+)
 from tests.plants import make_tables
 
 
@@ -62,10 +68,10 @@ def test_a_run_ends_at_a_changeover_a_pause_or_another_machine():
     schedule = ["AMT1", "AMT2", "BMT3", "BMT5", "BNT1"]
     lots = [(one[0], one[1], "normal", one[2:], 10) for one in reversed(schedule)]
     assert LotGrid(result_of(tables, *lots)).runs() == [
-        Run(machine=0, product=0, first=0, last=1, quantity=20, sets_up=False),
-        Run(machine=0, product=1, first=2, last=2, quantity=10, sets_up=True),
-        Run(machine=0, product=1, first=4, last=4, quantity=10, sets_up=True),
-        Run(machine=1, product=1, first=0, last=0, quantity=10, sets_up=False),
+        MachineRun(machine=0, product=0, first=0, last=1, quantity=20, sets_up=False),
+        MachineRun(machine=0, product=1, first=2, last=2, quantity=10, sets_up=True),
+        MachineRun(machine=0, product=1, first=4, last=4, quantity=10, sets_up=True),
+        MachineRun(machine=1, product=1, first=0, last=0, quantity=10, sets_up=False),
     ]
 
 

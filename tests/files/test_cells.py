@@ -4,9 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.domain import fields
-from solver_core.domain.checks import cell_fault
-from solver_core.files.cells import parse_cell, pasted_mark, split_pasted
+from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
+from solver_core.tables import fields
+from solver_core.tables.checks import cell_fault
 
 STOCK = fields.INITIAL_STOCK
 NUMBERS = {

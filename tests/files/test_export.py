@@ -8,16 +8,16 @@ import openpyxl
 import pytest
 
 from solver_core.domain.audit import audit
-from solver_core.domain.build import build_plant
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
 from solver_core.domain.rules import Rules
-from solver_core.files.export import export_plan
+from solver_core.files.export.workbooks import export_plan
 from solver_core.files.read import read_tables
 from solver_core.search.solve import solve
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import simulate
+from solver_core.tables.build import build_plant
 from tests.plants import make_tables, random_tables
 
 QUICK = Options(patience=0, gap=0.05)

@@ -3,12 +3,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.domain import fields
-from solver_core.domain.tables import Tables
 from solver_core.files.examples import EXAMPLES, example_tables
-from solver_core.files.export import export_tables, export_template
-from solver_core.files.numerals import tidy
+from solver_core.files.export.workbooks import export_tables, export_template
+from solver_core.files.parsing.numerals import tidy
 from solver_core.files.read import read_tables
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
 
 AWKWARD = [
     *("=A1", "+1", "-x", "@sum", "{=1}", "'a", "007", "1.0", "1,234", "1e3", "5%", "-", "TRUE"),

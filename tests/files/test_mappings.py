@@ -4,12 +4,12 @@ from datetime import date, datetime
 
 import pytest
 
-from solver_core.domain import fields
 from solver_core.domain.problems import InputError
-from solver_core.domain.tables import Tables
-from solver_core.files.import_preview import ImportSession
-from solver_core.files.mapped_import import apply_saved
-from solver_core.files.mapping import ImportMapping, with_mapping
+from solver_core.files.mapping.apply import apply_saved
+from solver_core.files.mapping.import_mapping import ImportMapping, with_mapping
+from solver_core.files.mapping.preview import ImportSession
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
 from tests.plants import make_tables
 from tests.sheets import errors, write_book, write_csv
 

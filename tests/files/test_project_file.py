@@ -9,11 +9,11 @@ from pathlib import Path
 
 import pytest
 
-from solver_core.domain import edits, fields
 from solver_core.domain.problems import InputError
-from solver_core.files.project_file import ChangedOnDisk, load_project, save_project
+from solver_core.files.project.project_file import ChangedOnDisk, load_project, save_project
 from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.horizon.project import Project
+from solver_core.tables import edits, fields
 from tests.plants import random_tables
 from tests.projects import closed, planned, shop_tables
 
@@ -183,7 +183,7 @@ def test_a_full_disk_leaves_the_old_file(path, monkeypatch):
 def test_a_kill_during_a_save_leaves_the_old_file(path):
     script = (
         "import os, sys, time\n"
-        "from solver_core.files.project_file import save_project\n"
+        "from solver_core.files.project.project_file import save_project\n"
         "from solver_core.horizon.project import Project\n"
         "os.fsync = lambda _: (print('writing', flush=True), time.sleep(60))\n"
         "save_project(sys.argv[1], Project())\n"

@@ -16,13 +16,13 @@ import pytest
 import xlsxwriter
 from openpyxl.utils.datetime import MAC_EPOCH
 
-from solver_core.domain import fields
 from solver_core.domain.problems import InputError
-from solver_core.files import limits
-from solver_core.files.finding import load_page
-from solver_core.files.grid import shown
+from solver_core.files.formats import limits
+from solver_core.files.formats.grid import shown
+from solver_core.files.formats.sources import open_pages
+from solver_core.files.layout.table_discovery import load_page
 from solver_core.files.read import read_tables
-from solver_core.files.sources import open_pages
+from solver_core.tables import fields
 from tests.sheets import PLANT, errors, plant_sheets, rezip, write_book, write_csv, write_folder
 
 FIXTURES = Path(__file__).parent / "fixtures"

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.domain import fields
-from solver_core.domain.build import build_plant
 from solver_core.files.examples import EXAMPLES, example_tables
+from solver_core.tables import fields
+from solver_core.tables.build import build_plant
 from tests.sheets import (
     COSTS,
     DEMAND,

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.domain import fields
 from solver_core.domain.problems import InputError
 from solver_core.files.read import read_plant
+from solver_core.tables import fields
 from tests.sheets import (
     COSTS,
     DEMAND,

@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from solver_core.domain import fields
-from solver_core.domain.edits import rename_period
 from solver_core.domain.problems import InputError
+from solver_core.files.formats.sources import Pasted
 from solver_core.files.side_tables import read_actuals, read_history, read_partial, read_scenarios
-from solver_core.files.sources import Pasted
+from solver_core.tables import fields
+from solver_core.tables.edits import rename_period
 from tests.plants import make_tables
 from tests.sheets import errors, write_book, write_csv
 

@@ -3,8 +3,8 @@
 import pytest
 
 from solver_core.domain.problems import InputError
+from solver_core.files.formats.sources import Pasted
 from solver_core.files.side_tables import read_actuals
-from solver_core.files.sources import Pasted
 from tests.sheets import DEMAND, PLANT, errors, headed, with_cell
 
 

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QFileDialog
 
 from planner_gui import folders
 from planner_gui.pages.start import Choice
-from solver_core.domain import fields
-from solver_core.files.export import export_tables
-from solver_core.files.project_file import load_project, save_project
+from solver_core.files.export.workbooks import export_tables
+from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
 from tests.plants import make_tables
 
 TABLES = make_tables({"A": [10, 20]})
@@ -23,7 +23,7 @@ CRASH = """
 import os, sys
 from pathlib import Path
 from planner_gui.application import MainWindow, create_application
-from solver_core.domain import fields
+from solver_core.tables import fields
 
 application, window = create_application(), MainWindow()
 document = window.workspace.document

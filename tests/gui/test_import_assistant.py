@@ -4,8 +4,8 @@ import pytest
 from PySide6.QtCore import Qt
 
 from planner_gui.dialogs.import_assistant import ImportAssistant
-from solver_core.domain import fields
-from solver_core.files import import_preview
+from solver_core.files.mapping import preview
+from solver_core.tables import fields
 from tests.plants import make_tables
 from tests.sheets import write_book, write_csv
 
@@ -143,7 +143,7 @@ def test_a_period_column_is_left_out_by_its_tick(assist, settle, workspace, tmp_
 
 
 def test_a_damaged_file_is_explained_and_read_off_the_gui_thread(assist, monkeypatch, tmp_path):
-    threads, open_pages = [], import_preview.open_pages
+    threads, open_pages = [], preview.open_pages
 
     def watched(path):
         threads.append(threading.current_thread())
@@ -154,7 +154,7 @@ def test_a_damaged_file_is_explained_and_read_off_the_gui_thread(assist, monkeyp
         assert not dialog.confirm.isEnabled()
         dialog.reject()
 
-    monkeypatch.setattr(import_preview, "open_pages", watched)
+    monkeypatch.setattr(preview, "open_pages", watched)
     (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04 cut off")
     assist(tmp_path / "a.xlsx", steps)
     assert threads and threading.main_thread() not in threads

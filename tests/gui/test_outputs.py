@@ -9,7 +9,7 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
-from solver_core.files import export
+from solver_core.files.export import workbooks
 from solver_core.files.read import read_tables
 from tests.gui.results import HOSTILE, click_tab, line, overloaded, shop
 from tests.plants import make_tables
@@ -161,13 +161,13 @@ def test_stop_leaves_the_old_file(
 def test_quitting_during_an_export_asks_first(
     window, workspace, load, target, settle, messages, answers, monkeypatch
 ):
-    release, export_tables = threading.Event(), export.export_tables
+    release, export_tables = threading.Event(), workbooks.export_tables
 
     def slow_export(*arguments):
         release.wait(60)
         return export_tables(*arguments)
 
-    monkeypatch.setattr(export, "export_tables", slow_export)
+    monkeypatch.setattr(workbooks, "export_tables", slow_export)
     load(shop())
     path = target("data.xlsx")
     workspace.actions["export_data"].trigger()

@@ -2,8 +2,8 @@ import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QDialog
 
-from solver_core.domain import fields
 from solver_core.domain.plan import Lot, Slot
+from solver_core.tables import fields
 from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, overloaded, shop
 from tests.plants import make_tables
 

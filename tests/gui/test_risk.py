@@ -1,7 +1,7 @@
 import pytest
 from PySide6.QtCore import Qt
 
-from solver_core.domain import fields
+from solver_core.tables import fields
 from tests.plants import make_tables, random_tables
 
 TABLES = make_tables(

@@ -6,9 +6,9 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu
 
 from planner_gui.dialogs.periods import PeriodsDialog
-from solver_core.domain import fields
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
+from solver_core.tables import fields
 from tests.plants import make_tables
 
 Key, CTRL, SHIFT = Qt.Key, Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier

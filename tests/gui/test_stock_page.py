@@ -2,7 +2,7 @@ import pytest
 
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
-from solver_core.studies.simulate import simulate
+from solver_core.studies.simulation.simulate import simulate
 from tests.gui.results import cells, click_cell, overloaded, shop
 from tests.plants import make_tables
 

@@ -3,7 +3,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
 from solver_core.domain.plan import Lot
-from solver_core.files.project_file import load_project, save_project
+from solver_core.files.project.project_file import load_project, save_project
 from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, shop
 
 

@@ -19,9 +19,9 @@ from planner_gui.navigation import TITLES
 from planner_gui.pages.start import Choice
 from planner_gui.tables.report import ReportTable
 from planner_gui.window import MainWindow
-from solver_core.domain import fields
 from solver_core.domain.result import NoPlanError, Progress
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
 from tests.plants import make_tables
 
 TABLES = make_tables(

@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 
-from solver_core.horizon.bands import observations, suggest_bands, with_bands, with_history
+from solver_core.horizon.operations.bands import (
+    observations,
+    suggest_bands,
+    with_bands,
+    with_history,
+)
 from solver_core.horizon.project import Observation, Project
 from tests.plants import make_tables
 from tests.projects import closed, planned, shop_tables

@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core.domain import edits, fields
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
-from solver_core.horizon.advice import find_remedies
+from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import advance, book, carry
 from solver_core.horizon.changes import Change
-from solver_core.horizon.pins import price_choice, without_pins
+from solver_core.horizon.operations.advice import find_remedies
+from solver_core.horizon.operations.pins import price_choice, without_pins
 from solver_core.horizon.replanning import replan
-from solver_core.horizon.standing import Standing
+from solver_core.tables import edits, fields
 from tests.plants import make_plant, make_tables
 from tests.projects import FAST, closed, lots_in, planned, shop_tables
 
@@ -147,7 +147,7 @@ def test_a_rule_that_comes_to_nothing_leaves_the_plan_unless_frozen(frozen):
     plant = make_plant({"A": [3, 0]}, settings={"Uncertainty": 0.1, "Frozen periods": frozen})
     first = Lot(*slot("T1"), 3.3)
     excess_only = Lot(*slot("T2"), -0.9000000001, {"T1": 1 / 3})
-    standing = Standing(Plan((first, excess_only)), plant, "adaptive", 0.0)
-    booking = book(plant, standing, plant.low[:, 0])
-    result = replan(advance(plant, booking), FAST, carry(standing, booking))
+    active_plan = ActivePlan(Plan((first, excess_only)), plant, "adaptive", 0.0)
+    booking = book(plant, active_plan, plant.low[:, 0])
+    result = replan(advance(plant, booking), FAST, carry(active_plan, booking))
     assert result.plan.lots == ((Lot(*slot("T2"), 0.0),) if frozen else ())

@@ -3,12 +3,12 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core.domain import edits, fields
 from solver_core.domain.plan import Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import PLANS_KEPT, close_period, reopen_period
 from solver_core.horizon.project import Project
+from solver_core.tables import edits, fields
 from tests.plants import make_tables
 from tests.projects import FAST, closed, lots_in, planned, shop_tables
 

@@ -2,15 +2,15 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core.domain import fields
 from solver_core.domain.plan import Lot
 from solver_core.domain.problems import InputError
-from solver_core.domain.tables import Tables
-from solver_core.files.project_file import save_project
+from solver_core.files.project.project_file import save_project
 from solver_core.horizon.closing import reopen_period
-from solver_core.horizon.merging import Revision, merge_tables
+from solver_core.horizon.operations.merging import Revision, merge_tables
+from solver_core.horizon.operations.renaming import renamed
 from solver_core.horizon.project import Project
-from solver_core.horizon.renaming import renamed
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
 from tests.plants import make_tables
 from tests.projects import closed, planned, shop_tables
 

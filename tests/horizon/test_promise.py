@@ -6,15 +6,15 @@ from threading import Event
 import numpy as np
 import pytest
 
-from solver_core.domain import fields
 from solver_core.domain.options import Options
 from solver_core.files.examples import example_tables
+from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.booking import advance, book, carry
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
 from solver_core.horizon.replanning import replan
-from solver_core.horizon.standing import Standing
+from solver_core.tables import fields
 from tests.plants import random_tables
 from tests.projects import FAST, planned, shop_tables
 
@@ -91,14 +91,14 @@ def test_the_project_and_the_simulation_take_the_same_steps():
     project = planned(shop_tables({"Frozen periods": 1}))
     plant = whole = project.plant()
     demand = demand_in_band(plant, np.random.default_rng(1)) * [[1.0], [1.3]]
-    standing = Standing.of(project.result)
+    active_plan = ActivePlan.of(project.result)
     for period in range(len(whole.periods) - 1):
         project = close_period(project, Actuals(by_product(whole, demand, period))).replanned()
-        booking = book(plant, standing, demand[:, period])
+        booking = book(plant, active_plan, demand[:, period])
         plant = advance(plant, booking)
-        standing = Standing.of(replan(plant, FAST, carry(standing, booking)))
+        active_plan = ActivePlan.of(replan(plant, FAST, carry(active_plan, booking)))
         assert booking == project.closed[-1].booking
-        assert standing.plan == project.result.plan
+        assert active_plan.plan == project.result.plan
 
 
 @pytest.mark.parametrize(("uncertainty", "orders_known"), [(0.3, False), (0.5, True)])

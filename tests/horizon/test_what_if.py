@@ -1,12 +1,12 @@
 import pytest
 
-from solver_core.domain import fields
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
-from solver_core.horizon import what_if
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
+from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
+from solver_core.tables import fields
 from tests.plants import make_tables
 
 MACHINES = {"M": {"Capacity": 100, "Overtime capacity": 20}, "N": {"Capacity": 50}}

@@ -11,7 +11,7 @@ from solver_core.domain.options import Options
 from solver_core.models.affine import AffineModel
 from solver_core.models.compact import CompactModel
 from solver_core.models.goal import Goal
-from solver_core.models.room import Room
+from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 from solver_core.search.solve import solve
 from tests.oracles import best_affine, best_schedule, brute_force
@@ -65,7 +65,7 @@ def test_an_uneven_band_is_weighed_at_its_own_forecast(seed):
     setting = (
         plant,
         Goal(adaptive=True, worst_case=False),
-        Room.of(plant),
+        Subproblem.of(plant),
         Timer(time.monotonic() + 60),
     )
     with CompactModel(*setting) as compact, AffineModel(*setting, shares_only=True) as shares:
@@ -98,9 +98,12 @@ def test_solving_again_keeps_to_the_compact_rules():
     plant = random_plant(45, periods=3, settings={"Forecast weight": 5})
     place = np.random.default_rng(45).random(plant.low.shape)
     plant = replace(plant, forecast=plant.low + place * (plant.high - plant.low))
-    room, timer = Room.of(plant), Timer(time.monotonic() + 60)
+    subproblem, timer = Subproblem.of(plant), Timer(time.monotonic() + 60)
     goal = Goal(adaptive=True, worst_case=False)
-    with AffineModel(plant, goal, room, timer, True) as first, first.within(room) as again:
+    with (
+        AffineModel(plant, goal, subproblem, timer, True) as first,
+        first.within(subproblem) as again,
+    ):
         best = first.run().bound
         assert again.run().bound == pytest.approx(best)
     assert best > 1.01 * best_affine(plant, worst_case=False)  # the full rules would show

@@ -3,8 +3,8 @@ from threading import Event
 
 import pytest
 
+from solver_core.diagnosis.remedies import remedies
 from solver_core.domain.plan import Lot
-from solver_core.search.remedies import remedies
 from solver_core.search.solve import solve
 from tests.plants import make_plant
 from tests.projects import FAST

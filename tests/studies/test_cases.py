@@ -3,11 +3,11 @@
 import pytest
 
 from benchmarks.thesis_small import backlog_scenarios, rolling_scenarios
-from solver_core.domain.build import build_plant
 from solver_core.domain.options import Options
 from solver_core.files.examples import example_tables
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import simulate
+from solver_core.tables.build import build_plant
 
 EXACT = Options(gap=0, patience=0, threads=1)
 

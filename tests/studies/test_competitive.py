@@ -7,12 +7,16 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
 from solver_core.search.solve import solve
-from solver_core.studies import durable
-from solver_core.studies.lookahead import analyse_lookahead
-from solver_core.studies.one_product import BACKLOG_EXAMPLE, ROLLING_EXAMPLE, one_product_plant
-from solver_core.studies.patterns import theorem_pattern
-from solver_core.studies.perishable import Costs, analyse_perishable, worst_ratio
-from solver_core.studies.rolling import Line
+from solver_core.studies.competitive import durable
+from solver_core.studies.competitive.lookahead import analyse_lookahead
+from solver_core.studies.competitive.one_product import (
+    BACKLOG_EXAMPLE,
+    ROLLING_EXAMPLE,
+    one_product_plant,
+)
+from solver_core.studies.competitive.patterns import theorem_pattern
+from solver_core.studies.competitive.perishable import Costs, analyse_perishable, worst_ratio
+from solver_core.studies.competitive.rolling import Line
 from tests.plants import make_plant
 
 EXACT = Options(method="forecast", gap=0, patience=0, threads=1)

@@ -13,12 +13,12 @@ from solver_core.domain.result import NoPlanError
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
+from solver_core.reporting.study_tables import scenario_table, summary_table
 from solver_core.search.solve import solve
-from solver_core.studies import players
-from solver_core.studies import simulate as module
-from solver_core.studies.scenarios import draw_scenarios
-from solver_core.studies.simulate import simulate
-from solver_core.studies.tables import scenario_table, summary_table
+from solver_core.studies.simulation import players
+from solver_core.studies.simulation import simulate as module
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import simulate
 from tests.plants import make_plant, random_plant, random_tables
 
 EXACT = Options(gap=0, patience=0, threads=1)
@@ -202,8 +202,8 @@ def test_a_stop_keeps_the_finished_scenarios(processes):
 def test_a_script_needs_no_main_guard(tmp_path):
     script = tmp_path / "script.py"
     script.write_text(
-        "from solver_core.studies.simulate import draw_scenarios, simulate\n"
-        "from solver_core.studies.one_product import one_product_plant\n"
+        "from solver_core.studies.simulation.simulate import draw_scenarios, simulate\n"
+        "from solver_core.studies.competitive.one_product import one_product_plant\n"
         "plant = one_product_plant(periods=2, capacity=5, unit_cost=1, holding_cost=1)\n"
         "print(len(simulate(plant, draw_scenarios(plant, 45), methods=['static']).scenarios))\n"
     )

@@ -5,10 +5,10 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
-from solver_core.domain.wording import Wording
-from solver_core.studies import sweep as module
-from solver_core.studies.sweep import Limit, sweep
-from solver_core.studies.tables import limit_sentence, sweep_table
+from solver_core.reporting.study_tables import limit_sentence, sweep_table
+from solver_core.reporting.wording import Wording
+from solver_core.studies.simulation import sweep as module
+from solver_core.studies.simulation.sweep import Limit, sweep
 from tests.plants import make_plant
 
 EXACT = Options(gap=0, patience=0, threads=1)

@@ -1,0 +1,180 @@
+"""Says where a plan can break a stock limit, and why, in the planner's terms. It never solves."""
+
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from solver_core.domain.audit import Audit
+from solver_core.domain.plan import Plan
+from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.result import Shortfall
+from solver_core.domain.rules import Rules, stock_tolerance, total_by
+from solver_core.reporting.wording import Wording
+
+# These sentences are shown in any locale, and in some, 2,520 would read as two and a half.
+UNGROUPED = Wording(lambda value, decimals: f"{value:.{decimals}f}")
+quantity = UNGROUPED.quantity
+
+
+def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:
+    """Every stock limit that some demand in the band breaks, the earliest period first."""
+    causes = _Causes(plant, plan, audit)
+    found = []
+    for period, product in np.argwhere((audit.below_min + audit.above_max).T).tolist():
+        names = plant.products[product], plant.periods[period]
+        if audit.below_min[product, period]:
+            unmet = float(audit.unmet[product, period])
+            units = unmet or float(audit.below_min[product, period])
+            reason = causes.of_shortage(product, period)
+            found.append(Shortfall(*names, units, reason, "demand" if unmet else "min stock"))
+        if excess := float(audit.above_max[product, period]):
+            found.append(Shortfall(*names, excess, causes.of_excess(product, period), "max stock"))
+    return tuple(found)
+
+
+class _Causes:
+    """Each question names the first cause that would stand even if the later ones were lifted."""
+
+    def __init__(self, plant: Plant, plan: Plan, audit: Audit) -> None:
+        self.plant, self.audit, self.rules = plant, audit, Rules(plant, plan)
+        ends = np.searchsorted(plant.route_product, np.arange(len(plant.products) + 1)).tolist()
+        self.routes = [slice(*pair) for pair in pairwise(ends)]
+        self.headroom = (plant.max_stock - audit.highest_stock).min(axis=1)
+        self.tolerance = stock_tolerance(plant)[:, 0]
+        self.fixed = np.zeros(plant.max_lot.shape, dtype=bool)
+        for lot in plant.pinned:
+            self.fixed[plant.locate(lot.slot)] = True
+
+    @cached_property
+    def frozen(self) -> Flags:
+        """Periods that a replan has frozen: no lot in them can be changed or added."""
+        plant = self.plant
+        leading = np.arange(len(plant.periods)) < plant.frozen_periods
+        return np.asarray(leading & (self.fixed | (plant.max_lot == 0)).all(axis=0))
+
+    @cached_property
+    def largest(self) -> Floats:
+        """Routes × periods: the most that each planned lot makes."""
+        slots = self.rules.route, self.rules.period
+        return total_by(slots, self.audit.largest_lot, self.fixed.shape)
+
+    @cached_property
+    def room(self) -> Floats:
+        """Routes × periods: the units more that the machine's free capacity could make."""
+        plant = self.plant
+        free = (plant.capacity - self.audit.highest_load)[plant.route_machine, plant.route_shift]
+        new = ~self.rules.setups()
+        units = (free - new * plant.setup_time[:, None]) * plant.rate[:, None]
+        least = plant.rate if plant.model == "DLSP" else plant.min_lot
+        useful = np.maximum(new * least[:, None], 1.0 if plant.whole_units else 1e-4)
+        return np.where(units >= useful - 1e-9, units, 0.0)
+
+    @cached_property
+    def blocked(self) -> dict[str, Floats]:
+        """By cause, products × periods: the slots so far with room that the plan may not use."""
+        plant, has_room = self.plant, self.room > 0
+        at_most = self.largest >= plant.max_lot - 1e-6
+        frozen = np.broadcast_to(self.frozen, has_room.shape)
+        slots = {
+            "frozen": frozen,
+            "pinned": ~frozen & self.fixed,
+            "forbidden": ~frozen & (plant.max_lot == 0),
+            "max lot": ~frozen & ~self.fixed & (plant.max_lot > 0) & at_most,
+            "nothing": ~frozen & ~self.fixed & ~at_most,
+        }
+        return {
+            cause: total_by(plant.route_product, 1.0 * (flags & has_room), plant.low.shape).cumsum(
+                1
+            )
+            for cause, flags in slots.items()
+        }
+
+    def of_shortage(self, product: int, period: int) -> str:
+        plant = self.plant
+        name, label = plant.products[product], plant.periods[period]
+        if not plant.rate[self.routes[product]].size:
+            return f"No machine can make {name}."
+        if reason := self._too_narrow(product, period):
+            return reason
+        blocked = {cause: slots[product, period] for cause, slots in self.blocked.items()}
+        if blocked["nothing"]:
+            return self._not_made(product, period)
+        if blocked["frozen"]:
+            return f"{self._frozen_until(period)}, so no more can be made in time."
+        if blocked["pinned"]:
+            return f"A pinned lot of {name} cannot grow, though its machine has room."
+        if blocked["forbidden"]:
+            return (
+                f"Up to {label}, a machine has room only where {name} is forbidden or Max lot is 0."
+            )
+        if blocked["max lot"]:
+            return f"Up to {label}, the lots of {name} are at their Max lot wherever there is room."
+        return self._capacity_missing(product, period)
+
+    def _frozen_until(self, period: int) -> str:
+        last = np.flatnonzero(self.frozen[: period + 1])[-1]
+        return f"The plan is frozen up to {self.plant.periods[last]}"
+
+    def _not_made(self, product: int, period: int) -> str:
+        """A machine has room, so something else speaks against making more."""
+        plant = self.plant
+        step = plant.rate if plant.model == "DLSP" else plant.min_lot
+        least = max(step[self.routes[product]].min(), float(plant.whole_units))
+        if self.headroom[product] <= least + self.tolerance[product]:
+            most = quantity(plant.max_stock[product, period])
+            return f"Making more in time could take the stock above its Max stock of {most}."
+        return "A machine has room that this plan does not use. Plan again, with more time."
+
+    def _capacity_missing(self, product: int, period: int) -> str:
+        plant = self.plant
+        routes = self.routes[product]
+        fastest = routes.start + int(plant.rate[routes].argmax())
+        machines = set(plant.route_machine[routes].tolist())
+        needed = self.audit.below_min[product, period] / plant.rate[fastest]
+        if plant.model == "DLSP":
+            runs = int(np.ceil(needed - 1e-9))
+            missing = "1 period's run is" if runs == 1 else f"{runs} periods' runs are"
+        else:
+            own = self.largest[routes, : period + 1].any()
+            hours = np.ceil((needed + (0 if own else plant.setup_time[fastest])) * 100 - 1e-6) / 100
+            missing = "1 hour is" if hours == 1 else f"{quantity(hours)} hours are"
+        until = f"full up to {plant.periods[period]}: {missing} missing"
+        best = plant.machines[plant.route_machine[fastest]]
+        if len(machines) == 1:
+            return f"{best} is {until}."
+        return f"All {len(machines)} machines for {plant.products[product]} are {until} on {best}."
+
+    def _too_narrow(self, product: int, period: int) -> str | None:
+        plant, audit, cell = self.plant, self.audit, (product, period)
+        allowed = plant.max_stock[cell] - plant.min_stock[cell]
+        spread = audit.highest_stock[cell] - audit.lowest_stock[cell]
+        if spread <= allowed + self.tolerance[product]:
+            return None
+        limits = f"but Min stock and Max stock are only {quantity(allowed)} apart"
+        unseen = plant.lag * (plant.high[cell] - plant.low[cell])
+        if unseen > allowed:
+            return f"Demand is known only at the end and can vary by {quantity(unseen)}, {limits}."
+        if len(self.rules.term_lot):
+            return None
+        return f"With fixed lots the stock can vary by {quantity(spread)} by then, {limits}."
+
+    def of_excess(self, product: int, period: int) -> str:
+        plant, cell = self.plant, (product, period)
+        left = plant.initial_stock[product] - plant.low[product, : period + 1].sum()
+        if left - plant.max_stock[cell] >= self.audit.above_max[cell] - self.tolerance[product]:
+            opening = quantity(plant.initial_stock[product])
+            return f"The opening stock of {opening} is too high, even if nothing is made."
+        if reason := self._too_narrow(product, period):
+            return reason
+        routes = self.routes[product]
+        if (held := self.fixed[routes, : period + 1].any(axis=0)).any():
+            if (held & self.frozen[: period + 1]).any():
+                return f"{self._frozen_until(period)}, so its lots cannot shrink."
+            return f"A pinned lot of {plant.products[product]} cannot shrink."
+        if plant.model == "DLSP":
+            run = quantity(plant.rate[routes].min())
+            return f"A period's run makes at least {run}, and making less could leave demand unmet."
+        if least := plant.min_lot[routes].min():
+            return f"The Min lot is {quantity(least)}, and making less could leave demand unmet."
+        return "Stock is built ahead, because later demand could not be met otherwise."

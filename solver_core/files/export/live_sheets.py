@@ -1,0 +1,113 @@
+"""The rules as Excel formulas: typing actual demand gives the lots."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+
+from solver_core.domain.plan import Lot
+from solver_core.domain.plant import Plant
+from solver_core.domain.result import Result
+from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Column, Entry, Formula
+from solver_core.files.export.result_sheets import SLOT_COLUMNS, quantity_style, slot_entries
+from solver_core.reporting.wording import WorkItem
+from solver_core.tables import fields
+
+ACTUAL, LIVE, READ = "Actual demand", "Live lots", "Rule inputs"
+FIRST_PERIOD = 2  # the column, on ACTUAL and READ alike
+LONGEST_FORMULA = 8192  # Excel's limit, in characters
+OUTSIDE = "Outside the band: replan"
+
+
+def write_live_rules(book: Book, result: Result, items: Sequence[WorkItem]) -> None:
+    _write_actual_demand(book, result.plant)
+    _write_live_lots(book, result.plant, items)
+    _write_rule_inputs(book, result.plant)
+
+
+def _write_actual_demand(book: Book, plant: Plant) -> None:
+    def row(product: int) -> list[Entry]:
+        typed = _cells(product, 0, len(plant.periods) - 1)
+        outside = f"SUMPRODUCT(({typed}<>\"\")*(ABS({typed}-'{READ}'!{typed})>0.000001))"
+        check = f'=IFERROR(IF({outside}>0,"{OUTSIDE}",""),"Type numbers only")'
+        return [plant.products[product], Formula(check, ""), *[None] * len(plant.periods)]
+
+    columns = [Column("Product"), Column("Check", "bold", len(OUTSIDE))]
+    columns += [Column(label, "general", 8) for label in plant.periods]
+    note = f"Type each period's demand here, and read the lots in {LIVE}. Blank: the forecast."
+    rows = map(row, range(len(plant.products)))
+    sheet = book.report(ACTUAL, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
+    area = FIRST_ROW, FIRST_PERIOD, FIRST_ROW + len(plant.products) - 1, len(columns) - 1
+    for cell in itertools.product(range(area[0], area[2] + 1), range(area[1], area[3] + 1)):
+        sheet.write_blank(*cell, None, book.format("entry"))
+    limits = {"criteria": "between", "minimum": 0, "maximum": fields.LARGEST_NUMBER}
+    refusal = {"error_message": "Use a number, 0 or more."}
+    sheet.data_validation(*area, {"validate": "decimal", **limits, **refusal})
+    sheet.set_tab_color(AMBER)
+    # The formulas find a product by its row, so sorting would give it another's demand.
+    sheet.protect(options={"format_columns": True})
+
+
+def _write_live_lots(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
+    columns = [
+        Column("Period"),
+        *SLOT_COLUMNS,
+        Column("Lot", f"{quantity_style(plant)} bold"),
+        Column("State", "words", len("Estimate") + 1),
+        Column("Rule", "words"),
+    ]
+    rows = (
+        [item.lot.period, *slot_entries(item.lot), *_lot_and_state(plant, item), item.rule]
+        for item in items
+    )
+    note = f"A lot is final once the demand that its rule reads is typed in {ACTUAL}."
+    book.report(LIVE, note, columns, rows).set_tab_color(AMBER)
+
+
+def _lot_and_state(plant: Plant, item: WorkItem) -> tuple[Entry, Entry]:
+    runs = list(_runs(plant, item.lot))
+    if not runs:
+        return item.quantity, "Final"
+    terms = "".join(f"{share:+.15G}*SUM('{READ}'!{cells})" for share, cells in runs)
+    typed = "+".join(f"COUNT('{ACTUAL}'!{cells})" for _, cells in runs)
+    lot = f"={item.lot.constant:.15G}{terms}"
+    state = f'=IF({typed}={len(item.lot.coefficients)},"Final","Estimate")'
+    if max(len(lot), len(state)) > LONGEST_FORMULA:
+        return None, "Too long for Excel: follow the rule"
+    return Formula(lot, item.quantity), Formula(state, "Estimate")
+
+
+def _runs(plant: Plant, lot: Lot) -> Iterator[tuple[float, str]]:
+    """Each run of periods with one coefficient: the coefficient, and the run's cells."""
+    terms = sorted((plant.period_index[label], share) for label, share in lot.coefficients.items())
+    keyed = [(period - rank, share, period) for rank, (period, share) in enumerate(terms)]
+    for (_, share), run in itertools.groupby(keyed, lambda term: term[:2]):
+        periods = [period for *_, period in run]
+        yield share, _cells(plant.product_index[lot.product], periods[0], periods[-1])
+
+
+def _write_rule_inputs(book: Book, plant: Plant) -> None:
+    def clipped(product: int, period: int) -> Formula:
+        low, forecast, high = (
+            float(values[product, period]) for values in (plant.low, plant.forecast, plant.high)
+        )
+        cell = f"'{ACTUAL}'!{xl_rowcol_to_cell(FIRST_ROW + product, FIRST_PERIOD + period)}"
+        # The sum makes text an error, where MEDIAN alone would skip it.
+        text = f'=IF({cell}="",{forecast:.15G},MEDIAN({low:.15G},{cell}+0,{high:.15G}))'
+        return Formula(text, forecast)
+
+    columns = [Column("Product"), Column("")]
+    columns += [Column(label, quantity_style(plant)) for label in plant.periods]
+    rows = (
+        [name, None, *(clipped(product, period) for period in range(len(plant.periods)))]
+        for product, name in enumerate(plant.products)
+    )
+    note = "The demand that the rules read: the actual one, kept inside the band."
+    sheet = book.report(READ, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
+    sheet.protect(options={"format_columns": True})
+    sheet.hide()
+
+
+def _cells(product: int, first: int, last: int) -> str:
+    row = FIRST_ROW + product
+    return str(xl_range_abs(row, FIRST_PERIOD + first, row, FIRST_PERIOD + last))

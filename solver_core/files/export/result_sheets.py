@@ -1,0 +1,189 @@
+"""A result as sheets: summary, work list, plan, rules, stock, machine load and scenario costs."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from solver_core.domain.plan import SHIFTS, Lot
+from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.result import Result
+from solver_core.domain.rules import Rules, total_by
+from solver_core.files.export.book import Book, Column, Entry, Styled
+from solver_core.reporting.overview import cost_rows
+from solver_core.reporting.study_tables import scenario_table, summary_table
+from solver_core.reporting.wording import (
+    METHOD_HELP,
+    METHOD_NAMES,
+    OBJECTIVE_NAMES,
+    Wording,
+    WorkItem,
+)
+from solver_core.studies.simulation.outcomes import Simulation
+
+SLOT_COLUMNS = (Column("Machine"), Column("Shift"), Column("Product"))
+SCENARIOS = ("Lowest demand", "Forecast", "Highest demand")
+Rows = Iterator[list[Entry]]
+
+
+def quantity_style(plant: Plant) -> str:
+    return "whole" if plant.whole_units else "decimal"
+
+
+def slot_entries(lot: Lot) -> tuple[str, str, str]:
+    return lot.machine, lot.shift, lot.product
+
+
+def write_summary(book: Book, result: Result, wording: Wording) -> None:
+    plant = result.plant
+    columns = [Column("Figure", "bold"), Column("Value", "text", 24), Column("Meaning", "words")]
+    note = f"The production plan for {plant.periods[0]} to {plant.periods[-1]}."
+    book.report("Summary", note, columns, _summary_rows(result, wording), filtered=False)
+
+
+def _summary_rows(result: Result, wording: Wording) -> Rows:
+    plant, method = result.plant, result.options.method_for(result.plant)
+    status = wording.status(result)
+    tone = "bold broken" if result.guaranteed_cost is None else "bold"
+    yield [status.title, Styled(status.value, tone), status.sentence]
+    for statement, cost in (
+        (wording.guaranteed_cost(result), result.guaranteed_cost),
+        (wording.forecast_cost(result), result.forecast_cost),
+    ):
+        value = Styled(statement.value if cost is None else cost, "decimal left bold")
+        yield [statement.title, value, statement.sentence]
+    for note in result.notes:
+        yield ["Note", None, note]
+    yield ["Method", METHOD_NAMES[method], METHOD_HELP[method]]
+    if method == "adaptive":
+        yield ["Aim", OBJECTIVE_NAMES[result.options.objective], None]
+    band = "The band around the forecast, where a product or a period has none of its own."
+    yield ["Uncertainty", f"±{wording.percent(plant.uncertainty)}", band]
+    counts = {"Products": plant.products, "Machines": plant.machines, "Lots": result.plan.lots}
+    for title, things in counts.items():
+        yield [title, Styled(len(things), "whole left"), None]
+
+
+def write_shortfalls(book: Book, result: Result, wording: Wording) -> None:
+    columns = [Column("Product"), Column("Period"), Column("Limit broken")]
+    columns += [Column("By at most", quantity_style(result.plant)), Column("Why", "words")]
+    rows: list[list[Entry]] = [
+        [one.product, one.period, one.limit, one.quantity, one.reason] for one in result.shortfalls
+    ]
+    book.report("Shortfalls", wording.safe_periods(result), columns, rows)
+
+
+def write_work_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
+    period = plant.periods[0]
+    rows = [_lot_row(item) for item in items if item.lot.period == period]
+    note = f"What to make in {period}." if rows else f"There is nothing to make in {period}."
+    book.report("Work list", note, _lot_columns(plant), rows)
+
+
+def write_rules(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
+    note = "Every lot and its rule. For demand outside the band, use the band's nearer end."
+    rows = ([item.lot.period, *_lot_row(item)] for item in items)
+    book.report("Rules", note, [Column("Period"), *_lot_columns(plant)], rows)
+
+
+def _lot_columns(plant: Plant) -> list[Column]:
+    style = quantity_style(plant)
+    sizes = Column("At forecast", f"{style} bold"), Column("Least", style), Column("Most", style)
+    return [*SLOT_COLUMNS, *sizes, Column("Rule", "words")]
+
+
+def _lot_row(item: WorkItem) -> list[Entry]:
+    return [*slot_entries(item.lot), item.quantity, item.smallest, item.largest, item.rule]
+
+
+def write_plan(book: Book, result: Result) -> None:
+    plant, rules = result.plant, Rules(result.plant, result.plan)
+    made = total_by(
+        (rules.route, rules.period), result.audit.scenarios.quantity[1], plant.max_lot.shape
+    )
+    lots = np.where(rules.setups(), made, np.nan)
+    columns = [Column("Product"), Column("Machine"), Column("Shift")]
+    columns += [Column("Total", f"{quantity_style(plant)} bold"), *_period_columns(plant)]
+    rows = (
+        [*plant.route_names[route], made[route].sum(), *lots[route].tolist()]
+        for route in np.unique(rules.route)
+    )
+    book.report("Plan", "The lots if demand is exactly the forecast.", columns, rows, frozen=3)
+
+
+def write_stock(book: Book, result: Result) -> None:
+    plant, audit, style = result.plant, result.audit, quantity_style(result.plant)
+
+    def rows() -> Rows:
+        for product, name in enumerate(plant.products):
+            opening = plant.initial_stock[product]
+            highest = _marked(audit.highest_stock[product], audit.above_max[product] > 0)
+            forecast = _marked(audit.scenarios.stock[1, product], violated[product])
+            lowest = _marked(audit.lowest_stock[product], audit.below_min[product] > 0)
+            yield [name, "Highest", plant.max_stock[product, 0], opening, *highest]
+            yield [name, "At forecast", None, opening, *forecast]
+            yield [name, "Lowest", plant.min_stock[product, 0], opening, *lowest]
+
+    violated = audit.scenarios.violated[1]
+    columns = [Column("Product"), Column("Stock"), Column("Limit", style), Column("Opening", style)]
+    note = "Stock at each period's end, over the whole band. A shaded cell breaks its limit."
+    book.report("Stock", note, columns + _period_columns(plant), rows(), frozen=2)
+
+
+def _marked(values: Floats, broken: Flags) -> list[Entry]:
+    # Rounding error would show as −0.00.
+    pairs = zip((values.round(9) + 0.0).tolist(), broken.tolist(), strict=True)
+    return [Styled(value, "bold broken") if flag else value for value, flag in pairs]
+
+
+def write_machine_load(book: Book, result: Result) -> None:
+    plant, audit = result.plant, result.audit
+    lines = {
+        "Usable capacity": plant.capacity,
+        "Highest load": audit.highest_load,
+        "Load at forecast": audit.forecast_load,
+    }
+
+    def rows() -> Rows:
+        for machine, shift in np.argwhere(plant.capacity.any(axis=2)):
+            for title, values in lines.items():
+                share = values[machine, shift].sum() / plant.capacity[machine, shift].sum()
+                cells = values[machine, shift].tolist()
+                yield [plant.machines[machine], SHIFTS[shift], title, share, *cells]
+
+    columns = [Column("Machine"), Column("Shift"), Column("Line"), Column("Overall", "percent")]
+    columns += [Column(label, "decimal") for label in plant.periods]
+    unit = "1 is a whole period" if plant.model == "DLSP" else "setup times are included"
+    note = f"The capacity that the lots take; {unit}. The highest load is over the whole band."
+    book.report("Machine load", note, columns, rows(), frozen=3)
+
+
+def write_scenario_costs(book: Book, result: Result) -> None:
+    *kinds, total = cost_rows(result)
+    violated = result.audit.scenarios.violated
+    columns = [Column("Demand"), *(Column(kind[0], "decimal") for kind in kinds)]
+    columns += [Column("Total cost", "decimal bold"), Column("Stock limits broken", "whole")]
+    rows = (
+        [name, *(kind[at] for kind in (*kinds, total)), violated[at - 1].sum()]
+        for at, name in enumerate(SCENARIOS, 1)
+    )
+    note = "The plan's cost with all demand at the band's low end, the forecast and the high end."
+    book.report("Scenario costs", note, columns, rows, filtered=False)
+
+
+def write_simulation(book: Book, simulation: Simulation) -> None:
+    note = " ".join(["The methods, played against the same demand scenarios.", *simulation.notes])
+    for name, table in (("Methods compared", summary_table), ("Scenarios played", scenario_table)):
+        headers, rows = table(simulation)
+        book.report(name, note, [_simulation_column(title) for title in headers], rows)
+
+
+def _simulation_column(title: str) -> Column:
+    if title in ("Scenario", "Method", "Result"):
+        return Column(title)
+    if title.lower().endswith("above hindsight"):
+        return Column(title, "percent")
+    return Column(title, "whole" if title == "Violations" else "decimal")
+
+
+def _period_columns(plant: Plant) -> list[Column]:
+    return [Column(label, quantity_style(plant)) for label in plant.periods]

@@ -1,0 +1,75 @@
+"""Writes workbooks: a plan with its input, the input alone, and the blank template."""
+
+from pathlib import Path
+from threading import Event
+
+from solver_core.domain.problems import InputError
+from solver_core.domain.result import Result
+from solver_core.files.export import result_sheets
+from solver_core.files.export.book import Book
+from solver_core.files.export.input_sheets import write_help, write_input
+from solver_core.files.export.live_sheets import write_live_rules
+from solver_core.reporting.wording import Wording
+from solver_core.studies.simulation.outcomes import Simulation
+from solver_core.tables import fields
+from solver_core.tables.editable import Tables
+
+TEMPLATE_PERIODS = 12
+
+
+def export_plan(
+    path: str | Path,
+    result: Result,
+    tables: Tables,
+    *,
+    formulas: bool = True,
+    simulation: Simulation | None = None,
+    wording: Wording | None = None,
+    stop: Event | None = None,
+) -> bool:
+    """Writes the result and the `tables` it was planned from, which can be read back.
+
+    With `formulas`, a plan whose lots follow demand also gets its rules as live formulas.
+    If `stop` is set meanwhile, nothing is written and the answer is False.
+    """
+    check_workbook_name(path)
+    book, plant, wording = Book(stop), result.plant, wording or Wording()
+    items = [
+        item for period in range(len(plant.periods)) for item in wording.work_list(result, period)
+    ]
+    result_sheets.write_summary(book, result, wording)
+    if result.shortfalls:
+        result_sheets.write_shortfalls(book, result, wording)
+    result_sheets.write_work_list(book, plant, items)
+    result_sheets.write_plan(book, result)
+    result_sheets.write_rules(book, plant, items)
+    result_sheets.write_stock(book, result)
+    result_sheets.write_machine_load(book, result)
+    result_sheets.write_scenario_costs(book, result)
+    if simulation:
+        result_sheets.write_simulation(book, simulation)
+    if formulas and any(lot.coefficients for lot in result.plan.lots):
+        write_live_rules(book, result, items)
+    write_input(book, tables)
+    return book.save(path)
+
+
+def export_tables(path: str | Path, tables: Tables, stop: Event | None = None) -> bool:
+    """Writes the input alone, with help and Excel's own checks on every column."""
+    check_workbook_name(path)
+    book = Book(stop)
+    write_help(book)
+    write_input(book, tables)
+    return book.save(path)
+
+
+def export_template(path: str | Path) -> None:
+    periods = tuple(f"T{period + 1}" for period in range(TEMPLATE_PERIODS))
+    settings = ((setting.label, setting.default) for setting in fields.SETTING_FIELDS)
+    export_tables(path, Tables(periods).with_rows(fields.SETTINGS, settings))
+
+
+def check_workbook_name(path: str | Path) -> None:
+    """Excel refuses a workbook under any other ending."""
+    if Path(path).suffix.lower() != ".xlsx":
+        raise InputError(f"'{path}' will be an Excel workbook. Give a name that ends in .xlsx.")

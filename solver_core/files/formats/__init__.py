@@ -1,0 +1,1 @@
+"""Cells out of bytes: one module per file format."""

@@ -1,0 +1,1 @@
+"""Finds the tables among a sheet's cells, and reads them."""

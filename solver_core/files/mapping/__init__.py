@@ -1,0 +1,1 @@
+"""The import assistant: sheets that are not in the Lotwise layout."""

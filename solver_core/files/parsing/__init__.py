@@ -1,0 +1,1 @@
+"""Numbers, periods, units and headings as people write them."""

@@ -1,0 +1,1 @@
+"""The `.lotwise` project file."""

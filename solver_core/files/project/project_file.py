@@ -1,0 +1,89 @@
+"""Saves and loads the `.lotwise` project file."""
+
+import hashlib
+import json
+from pathlib import Path
+from typing import Any
+
+from solver_core.domain.problems import InputError
+from solver_core.files.atomic import write_file
+from solver_core.files.project.project_format import read_project, write_project
+from solver_core.files.project.stored import UnknownPart, count
+from solver_core.horizon.project import Project
+
+SUFFIX = ".lotwise"
+FORMAT = "lotwise-project"
+VERSION = 1
+
+
+class ChangedOnDisk(InputError):
+    """Someone else has saved the file since it was loaded."""
+
+
+def save_project(path: str | Path, project: Project, stamp: str | None = None) -> str:
+    """Writes the file whole or not at all, and returns its new stamp.
+
+    Given the stamp of the last load or save, it refuses to overwrite any other contents.
+    """
+    body = _compact(write_project(project))
+    head = _compact({"format": FORMAT, "version": VERSION, "checksum": _digest(body)})
+    data = head[:-1] + b',\n"project":' + body + b"}\n"
+    if stamp is not None and Path(path).is_file() and _digest(_bytes_of(path)) != stamp:
+        raise ChangedOnDisk(
+            f"'{path}' has been changed by someone else since it was opened, so it was not "
+            "overwritten. Open it again, or save under another name."
+        )
+    write_file(path, data)
+    return _digest(data)
+
+
+def load_project(path: str | Path) -> tuple[Project, str]:
+    """The project, and a stamp for `save_project`. The file is only read."""
+    data = _bytes_of(path)
+    newer = f"'{path}' was saved by a newer Lotwise. Update Lotwise to open it."
+    try:
+        stored = json.loads(data)
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise ValueError("it does not start like a project")
+        if count(stored["version"]) > VERSION:
+            raise UnknownPart
+        if "checksum" in stored and stored["checksum"] != _digest(_compact(stored["project"])):
+            raise ValueError("its contents do not match its checksum")
+        project = read_project(stored["project"])
+        # A plan that does not fit its own tables must be refused now, not when it is shown.
+        _ = project.result
+    except UnknownPart:
+        raise InputError(newer) from None
+    except (LookupError, TypeError, ValueError, OverflowError, RecursionError) as error:
+        raise InputError(
+            f"'{path}' is damaged, or is not a Lotwise project: {_cause(error)}. "
+            "It has been left as it is. Open a backup copy instead."
+        ) from None
+    return project, _digest(data)
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, json.JSONDecodeError | UnicodeDecodeError | RecursionError):
+        return "it is cut short or unreadable"
+    if isinstance(error, KeyError):
+        return f"the part {error} is missing"
+    return str(error).rstrip(".")
+
+
+def _bytes_of(path: str | Path) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"'{path}' cannot be read: {error.strerror}. Check its name.") from None
+
+
+def _compact(value: Any) -> bytes:
+    encoder = json.JSONEncoder(ensure_ascii=False, allow_nan=False, separators=(",", ":"))
+    # `dumps` holds the GIL throughout, which would stall the window during an autosave.
+    written = "".join(encoder.iterencode(value))
+    # Half a surrogate pair has no UTF-8 form, but its backslash form is valid JSON.
+    return written.encode("utf-8", "backslashreplace")
+
+
+def _digest(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()

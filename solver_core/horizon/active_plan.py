@@ -1,0 +1,62 @@
+"""The plan in force, and how its rules take in demand once that is known."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.result import Result
+from solver_core.models.shares import NOISE
+
+Seen = Mapping[str, Mapping[str, float]]  # period → product → demand, as the rules read it
+
+
+@dataclass(frozen=True)
+class ActivePlan:
+    """A plan with the periods and band that it was made for, and the total that it promised."""
+
+    plan: Plan
+    plant: Plant
+    method: str
+    guaranteed_cost: float | None
+
+    @classmethod
+    def of(cls, result: Result) -> "ActivePlan":
+        method = result.options.method_for(result.plant)
+        return cls(result.plan, result.plant, method, result.guaranteed_cost)
+
+
+def as_read(demand: Floats, low: Floats, high: Floats, whole_units: bool) -> Floats:
+    """Rules read demand clipped to the band. The rest lands in stock, for the next replan."""
+    return np.clip(demand.round() if whole_units else demand, low, high)
+
+
+def fold(lots: Iterable[Lot], seen: Seen) -> tuple[Lot, ...]:
+    """Moves the terms for demand that has been seen into the lots' constants."""
+
+    def folded(lot: Lot) -> Lot:
+        known = [period for period in lot.coefficients if lot.product in seen.get(period, ())]
+        if not known:
+            return lot
+        added = sum(lot.coefficients[period] * seen[period][lot.product] for period in known)
+        rest = {period: share for period, share in lot.coefficients.items() if period not in known}
+        constant = lot.constant + added
+        return replace(lot, constant=constant if abs(constant) > NOISE else 0.0, coefficients=rest)
+
+    return tuple(map(folded, lots))
+
+
+def fold_first(lots: Iterable[Lot], plant: Plant, demand: Mapping[str, float]) -> tuple[Lot, ...]:
+    """The lots once these products' demand in the plant's first period is known."""
+    given = np.array([demand.get(product, np.nan) for product in plant.products], dtype=float)
+    read = as_read(given, plant.low[:, 0], plant.high[:, 0], plant.whole_units)
+    pairs = zip(plant.products, read.tolist(), strict=True)
+    return fold(lots, {plant.periods[0]: {name: value for name, value in pairs if name in demand}})
+
+
+def fits(lot: Lot, plant: Plant) -> bool:
+    """Whether the plant still has the lot's slot and every period that its rule reads."""
+    periods = (lot.period, *lot.coefficients)
+    return lot.slot[:3] in plant.route_index and all(one in plant.period_index for one in periods)

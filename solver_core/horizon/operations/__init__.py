@@ -1,0 +1,1 @@
+"""What a planner does to a project besides closing a period and replanning."""

@@ -1,0 +1,158 @@
+"""Renames products, machines or periods everywhere in a project, its history included."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import is_dataclass, replace
+from typing import Any, Literal, TypeVar
+
+from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.problems import InputError
+from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.planned import Planned
+from solver_core.horizon.project import ClosedPeriod, Project
+from solver_core.tables import edits, fields
+from solver_core.tables.editable import Tables
+
+Kind = Literal["product", "machine", "period"]
+T = TypeVar("T")
+_HOMES = {label.lower(): sheet for label, sheet in fields.HOMES.items()}
+
+
+def renamed(project: Project, kind: Kind, names: Mapping[str, str]) -> Project:
+    """`names` maps old to new. A name that something else has, or had, is refused."""
+    names = {old: new for old, new in names.items() if old != new}
+    if not names:
+        return project
+    for new in set(names.values()).intersection(_names_in_use(project, kind)):
+        raise InputError(
+            f"'{new}' is another {kind} in this project's data, plans or history. "
+            "Choose another name."
+        )
+    return _Renamer(kind, names).project(project)
+
+
+def _names_in_use(project: Project, kind: Kind) -> Iterator[str]:
+    plans = [project.planned, *(one.planned for one in project.closed)]
+    plans += [variant.planned for variant in project.variants.values()]
+    plans += [planned.before_orders for planned in plans if planned]
+    every = [project.tables, *(variant.tables for variant in project.variants.values())]
+    for tables in every + [planned.inputs.tables for planned in plans if planned]:
+        yield from tables.periods if kind == "period" else edits.names_in(tables, _HOMES[kind])
+    for booking in (one.booking for one in project.closed):
+        machines = [lot.machine for lot in booking.lots]
+        yield from {"product": booking.entries, "machine": machines, "period": [booking.period]}[
+            kind
+        ]
+
+
+class _Renamer:
+    def __init__(self, kind: Kind, names: Mapping[str, str]) -> None:
+        self.kind, self.names = kind, names
+        self._tables: dict[int, Tables] = {}  # tables that were shared stay shared
+
+    def name(self, kind: Kind, name: str) -> str:
+        return self.names.get(name, name) if kind == self.kind else name
+
+    def keys(self, kind: Kind, values: Mapping[str, T]) -> dict[str, T]:
+        return {self.name(kind, name): value for name, value in values.items()}
+
+    def record(self, record: Any) -> Any:
+        """A named tuple or a dataclass, which may have a product, a machine and a period."""
+        old = getattr(record, self.kind, "")
+        if old not in self.names:
+            return record
+        change = {self.kind: self.names[old]}
+        return (
+            replace(record, **change) if is_dataclass(type(record)) else record._replace(**change)
+        )
+
+    def records(self, records: tuple[T, ...]) -> tuple[T, ...]:
+        return tuple(map(self.record, records))
+
+    def lots(self, lots: tuple[Lot, ...]) -> tuple[Lot, ...]:
+        return tuple(
+            replace(lot, coefficients=self.keys("period", lot.coefficients))
+            for lot in self.records(lots)
+        )
+
+    def running(self, running: Mapping[str, str | None]) -> dict[str, str | None]:
+        products = {
+            machine: name and self.name("product", name) for machine, name in running.items()
+        }
+        return self.keys("machine", products)
+
+    def tables(self, tables: Tables) -> Tables:
+        if id(tables) not in self._tables:
+            changed = tables
+            if self.kind == "period":
+                for old in set(self.names).intersection(tables.periods):
+                    changed = edits.rename_period(changed, old, self.names[old])
+            else:
+                changed = edits.rename(tables, _HOMES[self.kind], self.names)
+            self._tables[id(tables)] = changed
+        return self._tables[id(tables)]
+
+    def inputs(self, inputs: Inputs) -> Inputs:
+        stock, running = inputs.opening.stock, inputs.opening.running
+        return replace(
+            inputs,
+            tables=self.tables(inputs.tables),
+            opening=replace(
+                inputs.opening, stock=self.keys("product", stock), running=self.running(running)
+            ),
+            firm=self.keys("product", inputs.firm),
+            pins=self.lots(inputs.pins),
+            forbidden=self.records(inputs.forbidden),
+        )
+
+    def planned(self, planned: Planned | None) -> Planned | None:
+        return planned and replace(
+            planned,
+            plan=Plan(self.lots(planned.plan.lots)),
+            inputs=self.inputs(planned.inputs),
+            shortfalls=self.records(planned.shortfalls),
+            changes=self.records(planned.changes),
+            before_orders=self.planned(planned.before_orders),
+        )
+
+    def closed(self, closed: ClosedPeriod) -> ClosedPeriod:
+        booking = closed.booking
+        return replace(
+            closed,
+            booking=replace(
+                self.record(booking),
+                entries=self.keys("product", booking.entries),
+                lots=self.records(booking.lots),
+                running=self.running(booking.running),
+            ),
+            planned_until=self.name("period", closed.planned_until),
+            changes=self.records(closed.changes),
+            planned=self.planned(closed.planned),
+        )
+
+    def actuals(self, actuals: Actuals) -> Actuals:
+        return Actuals(
+            demand=self.keys("product", actuals.demand),
+            closing_stock=self.keys("product", actuals.closing_stock),
+            next_demand=self.keys("product", actuals.next_demand),
+            made={self.record(slot): quantity for slot, quantity in actuals.made.items()},
+        )
+
+    def project(self, project: Project) -> Project:
+        orders = {period: self.keys("product", firm) for period, firm in project.orders.items()}
+        variants = {
+            name: replace(one, tables=self.tables(one.tables), planned=self.planned(one.planned))
+            for name, one in project.variants.items()
+        }
+        return replace(
+            project,
+            tables=self.tables(project.tables),
+            planned=self.planned(project.planned),
+            closed=tuple(map(self.closed, project.closed)),
+            orders=self.keys("period", orders),
+            pins=self.lots(project.pins),
+            forbidden=self.records(project.forbidden),
+            draft=project.draft and self.actuals(project.draft),
+            variants=variants,
+            history=self.records(project.history),
+        )

@@ -1,0 +1,147 @@
+"""What-ifs: the usual changes to the data, planning a variant, and adopting it."""
+
+from collections.abc import Callable, Collection, Iterator
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from solver_core.domain.problems import InputError
+from solver_core.domain.result import Progress
+from solver_core.horizon.project import Project
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell, Tables
+from solver_core.tables.edits import set_cells
+from solver_core.tables.fields import Field
+from solver_core.tables.values import Values
+
+
+def machine_down(project: Project, machine: str, periods: Collection[str]) -> Project:
+    """The machine makes nothing in these periods, in either shift."""
+    plant, tables = project.plant(), project.tables
+    if machine not in plant.machines or not set(periods) <= set(plant.periods):
+        raise InputError("Choose one of the machines, and periods that are still open.")
+    for field in (fields.CAPACITY, fields.OVERTIME_CAPACITY)[: 2 if plant.model == "CLSP" else 1]:
+        tables = _overridden(tables, field, machine, dict.fromkeys(periods, 0.0))
+    return project.with_tables(tables)
+
+
+def more_overtime(project: Project, hours: float, machine: str | None = None) -> Project:
+    """Adds overtime to one machine or all. Where a machine is stopped, it stays stopped."""
+    plant, tables = project.plant(), project.tables
+    if plant.model != "CLSP":
+        raise InputError("A DLSP has no overtime.")
+    values = Values(project.inputs.open_tables)
+    normal = values.by_period(fields.MACHINES, fields.CAPACITY)
+    before = values.by_period(fields.MACHINES, fields.OVERTIME_CAPACITY)
+    after = np.where(normal + before > 0, before + hours, 0.0)
+    usual = values.column(fields.MACHINES, fields.OVERTIME_CAPACITY) + hours
+    column = fields.MACHINES.column(fields.OVERTIME_CAPACITY)
+    has_overrides = any(
+        row[0] == fields.OVERTIME_CAPACITY.label for row in tables.rows(fields.BY_PERIOD)
+    )
+    for index, name in enumerate(plant.machines):
+        if machine in (None, name):
+            cell = values.row_of(fields.MACHINES, name), column
+            tables = set_cells(tables, fields.MACHINES, {cell: float(usual[index])})
+            if has_overrides or (after[index] != usual[index]).any():
+                by_period = dict(zip(plant.periods, after[index].tolist(), strict=True))
+                tables = _overridden(tables, fields.OVERTIME_CAPACITY, name, by_period)
+    return project.with_tables(tables)
+
+
+def wider_band(project: Project, extra: float) -> Project:
+    """Moves both ends of every band out by `extra` × the forecast. Firm orders stay firm."""
+    plant, tables = project.plant(), project.tables
+
+    def widened(share: Cell) -> float:
+        return min(1.0, round(float(share or 0.0) + extra, 12))
+
+    tables = tables.with_setting(fields.UNCERTAINTY, widened(plant.uncertainty))
+    column = fields.PRODUCTS.column(fields.PRODUCT_UNCERTAINTY)
+    own = {
+        (index, column): widened(row[column])
+        for index, row in enumerate(tables.rows(fields.PRODUCTS))
+        if row[column] is not None
+    }
+    tables = set_cells(tables, fields.PRODUCTS, own)
+    values = Values(project.inputs.open_tables)
+    low, high = values.grid(fields.DEMAND_LOW), values.grid(fields.DEMAND_HIGH)
+    step = np.where(low == high, 0.0, extra * np.nan_to_num(values.grid(fields.DEMAND)))
+    first = 1 + project.inputs.skipped
+    ends = {fields.DEMAND_LOW: np.maximum(low - step, 0.0), fields.DEMAND_HIGH: high + step}
+    for sheet, end in ends.items():
+        cells = {
+            (index, first + period): round(value, 9)
+            for index, row in values.rows[sheet.name]
+            for period, value in enumerate(end[plant.product_index[str(row[0])]].tolist())
+            if not np.isnan(value)
+        }
+        tables = set_cells(tables, sheet, cells)
+    return project.with_tables(tables)
+
+
+def _overridden(tables: Tables, field: Field, machine: str, values: dict[str, float]) -> Tables:
+    """Writes into every By period row for this field and machine, so that none disagrees."""
+    key, rows = (field.label, None, machine), tables.rows(fields.BY_PERIOD)
+    cells: dict[tuple[int, int], Cell] = {}
+    for row in [at for at, one in enumerate(rows) if one[:3] == key] or [len(rows)]:
+        cells |= {(row, column): name for column, name in enumerate(key)}
+        cells |= {(row, 3 + tables.periods.index(label)): value for label, value in values.items()}
+    return set_cells(tables, fields.BY_PERIOD, cells)
+
+
+def plan_variant(
+    project: Project,
+    name: str,
+    stop: Event | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+) -> Project:
+    """The project with this variant planned. Frozen periods are those of the plan in force."""
+    what_if = replace(project.variant(name), planned=project.planned)
+    return project.with_variant(name, what_if.replanned(stop, on_progress))
+
+
+def adopt(project: Project, name: str) -> Project:
+    """Makes a variant the current data. What was current stays at hand as a variant."""
+    adopted = project.variant(name)
+    if adopted.stale:
+        adopted = replace(adopted, planned=project.planned)
+    now = project.tables, project.options
+    if not any((one.tables, one.options) == now for one in project.variants.values()):
+        kept = project.with_variant(unused_name(project, f"Before {name}"), project)
+        adopted = replace(adopted, variants=kept.variants)
+    return adopted
+
+
+def unused_name(project: Project, wanted: str) -> str:
+    name, number = wanted, 1
+    while name in project.variants:
+        number += 1
+        name = f"{wanted} ({number})"
+    return name
+
+
+def differences(before: Tables, after: Tables) -> Iterator[tuple[str, str, str, Cell, Cell]]:
+    """The table, row and column of each cell that differs, and its two values."""
+    for sheet in fields.SHEETS:
+        if (before.rows(sheet), before.headers(sheet)) == (after.rows(sheet), after.headers(sheet)):
+            continue
+        old, new = _cells(before, sheet), _cells(after, sheet)
+        for place in old | new:
+            if old.get(place) != new.get(place):
+                yield sheet.name, *place, old.get(place), new.get(place)
+
+
+def _cells(tables: Tables, sheet: fields.Sheet) -> dict[tuple[str, str], Cell]:
+    """Filled cells by their row's names and their header, so that order does not count."""
+    names = sheet.key_width
+    headers = tables.headers(sheet)
+    cells: dict[tuple[str, str], Cell] = {}
+    for row in tables.rows(sheet):
+        title = ", ".join(str(name) for name in row[:names] if name is not None)
+        # A product, a machine or a cost row means something even with no values.
+        first = 0 if sheet in (fields.PRODUCTS, fields.MACHINES, fields.COSTS) else names
+        pairs = zip(headers[first:], row[first:], strict=True)
+        cells |= {(title, header): cell for header, cell in pairs if cell is not None}
+    return cells

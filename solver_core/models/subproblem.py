@@ -1,0 +1,54 @@
+"""The part of a plant that one model may decide."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from solver_core.domain.audit import audit
+from solver_core.domain.plan import Plan
+from solver_core.domain.plant import Flags, Floats, Ints, Plant
+from solver_core.domain.rules import Rules
+
+
+@dataclass(frozen=True)
+class Subproblem:
+    """Pinned CLSP lots stand outside it: their slots are closed, and their capacity is gone."""
+
+    capacity: Floats  # machines × shifts × periods
+    limit: Floats  # routes × periods: the largest lot per setup
+    least: Ints  # routes × periods: setups that must be made
+    most: Ints  # setups that may be made; above 1 where a route stands for a pool of machines
+    running: Ints  # per route: DLSP machines that ran it before the first period
+
+    @staticmethod
+    def of(plant: Plant) -> "Subproblem":
+        capacity, limit = plant.capacity, plant.lot_limit
+        least = np.zeros(limit.shape, dtype=int)
+        if plant.pinned:
+            pins = Plan(plant.pinned)
+            pinned = Rules(plant, pins).setups()
+            if plant.model == "DLSP":
+                least = pinned.astype(int)
+            else:
+                capacity = np.maximum(capacity - audit(plant, pins).highest_load, 0.0)
+                limit = np.where(pinned, 0.0, replace(plant, capacity=capacity).lot_limit)
+        return Subproblem(
+            capacity, limit, least, (limit > 0).astype(int), plant.running.astype(int)
+        )
+
+    @property
+    def size(self) -> int:
+        """How many setups are still to decide."""
+        return int((self.most > self.least).sum())
+
+    def of_routes(self, routes: range) -> "Subproblem":
+        own = slice(routes.start, routes.stop)
+        return Subproblem(
+            self.capacity, self.limit[own], self.least[own], self.most[own], self.running[own]
+        )
+
+    def keeping(self, setups: Flags | Ints, free: Flags | bool = False) -> "Subproblem":
+        """Fixes the setups as given, except where `free`."""
+        fixed = np.clip(setups, self.least, self.most)
+        least, most = np.where(free, self.least, fixed), np.where(free, self.most, fixed)
+        return replace(self, least=least, most=most)

@@ -1,0 +1,1 @@
+"""Every sentence and summary table, for the window, the terminal, the PDF and Excel."""

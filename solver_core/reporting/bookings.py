@@ -1,0 +1,41 @@
+"""A closed period in the planner's words, the same in the window and the terminal."""
+
+from solver_core.domain.listing import name_list, plural
+from solver_core.horizon.booking import Booking
+from solver_core.reporting.wording import Wording
+
+
+def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
+    """What the period cost, then anything that did not go as the plan assumed."""
+    entries, money = booking.entries.items(), wording.money
+    sentences = [
+        f"Closed {booking.period} at a cost of {money(booking.cost)}; "
+        f"{money(booking.cost_so_far)} so far."
+    ]
+    groups = {
+        "Demand was outside the band for": [name for name, one in entries if not one.in_band],
+        "Demand is still owed for": [name for name, one in entries if one.closing_stock < -1e-6],
+        "Stock closed below its minimum for": [
+            name for name, one in entries if one.breach < 0 and one.closing_stock >= -1e-6
+        ],
+        "Stock closed above its maximum for": [name for name, one in entries if one.breach > 0],
+    }
+    return sentences + [f"{words} {name_list(names)}." for words, names in groups.items() if names]
+
+
+def promise_sentence(before: float | None, after: float | None, wording: Wording) -> str:
+    """How the guaranteed total moved; nothing if there is none to compare."""
+    if before is None or after is None:
+        return ""
+    if abs(after - before) < 0.005:
+        return "The guaranteed total is unchanged."
+    verb = "rose" if after > before else "fell"
+    return f"The guaranteed total {verb} from {wording.money(before)} to {wording.money(after)}."
+
+
+def changes_sentence(setups_moved: int, lots_resized: int) -> str:
+    if not (setups_moved or lots_resized):
+        return "No lot has changed since the last plan."
+    setups = f"{setups_moved or 'no'} {plural('setup', setups_moved)} added or dropped"
+    lots = f"{lots_resized or 'no'} {plural('lot', lots_resized)} resized"
+    return f"Since the last plan: {setups}, {lots}."

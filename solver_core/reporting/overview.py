@@ -1,0 +1,140 @@
+"""A result summed up for the eye: its costs by kind, its lots by cell, its nearness to limits."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.domain.plant import Floats
+from solver_core.domain.result import Result
+from solver_core.domain.rules import stock_tolerance, total_by
+
+COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
+
+
+def cost_parts(result: Result) -> dict[str, Floats]:
+    """Per kind of cost: (all-low, forecast, all-high) × products × open periods."""
+    played = result.audit.scenarios
+    parts = {
+        "Production": played.production_cost,
+        "Setups": played.setup_cost,
+        "Holding": played.holding_cost,
+    }
+    if np.isinf(result.plant.min_stock).any():
+        parts["Backlog"] = played.backlog_cost
+    return parts
+
+
+def cost_rows(result: Result) -> list[tuple[str, float, float, float]]:
+    """The whole horizon's cost by kind, under `COST_HEADERS`. The last row is the total."""
+    totals = {name: costs.sum(axis=(1, 2)) for name, costs in cost_parts(result).items()}
+    if result.cost_so_far:
+        totals["Closed periods"] = np.full(3, result.cost_so_far)
+    totals["Total"] = np.sum(list(totals.values()), axis=0)
+    return [(name, low, forecast, high) for name, (low, forecast, high) in totals.items()]
+
+
+class MachineRun(NamedTuple):
+    """A DLSP machine making one product without a break."""
+
+    machine: int
+    product: int
+    first: int
+    last: int
+    quantity: float
+    sets_up: bool
+
+
+class LotGrid:
+    """A plan's lots, summed to products × periods, at the forecast."""
+
+    def __init__(self, result: Result) -> None:
+        plant, lots = result.plant, result.plan.lots
+        # `Rules` has these too, but reads every coefficient, which is too slow for a click.
+        routes, periods = plant.route_index, plant.period_index
+        route = np.array([routes[lot.product, lot.machine, lot.shift] for lot in lots], dtype=int)
+        self.period = np.array([periods[lot.period] for lot in lots], dtype=int)
+        self.product, self.machine = plant.route_product[route], plant.route_machine[route]
+        self.quantity: Floats = result.audit.scenarios.quantity[1]
+        self.sets_up = np.ones(len(lots), dtype=bool)
+        if plant.model == "DLSP":
+            running = total_by((route, self.period), np.ones(len(lots)), plant.max_lot.shape)
+            self.sets_up = np.column_stack([plant.running, running])[route, self.period] == 0
+
+        def by_cell(values: np.ndarray) -> Floats:
+            return total_by((self.product, self.period), 1.0 * values, plant.forecast.shape)
+
+        self.made = by_cell(self.quantity)
+        self.lots = by_cell(np.ones(len(lots)))
+        self.setups = by_cell(self.sets_up)
+        self.overtime_lots = by_cell(plant.route_shift[route])
+
+    def lots_in(self, period: int, product: int | None = None) -> list[int]:
+        """Indices into the plan's lots."""
+        here = self.period == period
+        if product is not None:
+            here &= self.product == product
+        return [int(index) for index in np.flatnonzero(here)]
+
+    def runs(self) -> list[MachineRun]:
+        runs: list[MachineRun] = []
+        for lot in np.lexsort((self.period, self.machine)):
+            period, quantity = int(self.period[lot]), float(self.quantity[lot])
+            if period > 0 and not self.sets_up[lot]:
+                runs[-1] = runs[-1]._replace(last=period, quantity=runs[-1].quantity + quantity)
+            else:
+                names = int(self.machine[lot]), int(self.product[lot])
+                runs.append(MachineRun(*names, period, period, quantity, bool(self.sets_up[lot])))
+        return runs
+
+
+class Margin(NamedTuple):
+    """How near a product's stock can come to a limit, for any demand in the band."""
+
+    product: int
+    limit: str | None  # "min stock" or "max stock"; None if the product has neither
+    room: float  # units to spare; negative where the limit can break
+    period: int  # the first in which there is so little room
+    tight_periods: int  # how many have no room to spare
+
+
+def stock_margins(result: Result) -> list[Margin]:
+    """Nearest first, in periods of mean demand, so that large and small products compare.
+
+    A cheap plan takes most products right to a limit. Of those, the most often there leads.
+    """
+    plant, audit = result.plant, result.audit
+    tolerance = stock_tolerance(plant)
+    below, above = audit.lowest_stock - plant.min_stock, plant.max_stock - audit.highest_stock
+    room = np.minimum(below, above)
+    room[np.abs(room) <= tolerance] = 0.0
+    least = room.min(axis=1)
+    first = (room <= least[:, None] + tolerance).argmax(axis=1)
+    tight = (room <= 0).sum(axis=1)
+    demand = plant.high.mean(axis=1)
+    order = np.lexsort((first, -tight, least / np.where(demand > 0, demand, 1.0)))
+
+    def margin(product: int) -> Margin:
+        cell = product, int(first[product])
+        nearer = "min stock" if below[cell] <= above[cell] else "max stock"
+        limit = nearer if np.isfinite(least[product]) else None
+        return Margin(product, limit, float(least[product]), cell[1], int(tight[product]))
+
+    return [margin(product) for product in order.tolist()]
+
+
+class MachineUse(NamedTuple):
+    machine: str
+    load: float  # the share of all normal capacity that the forecast takes
+    peak: float  # the largest share of one period's, for any demand in the band
+    overtime: float  # hours at the forecast
+
+
+def machine_use(result: Result) -> list[MachineUse]:
+    def share(used: Floats, capacity: Floats) -> Floats:
+        return np.asarray(np.divide(used, capacity, out=np.zeros_like(used), where=capacity > 0))
+
+    audit, normal = result.audit, result.plant.capacity[:, 0]
+    load = share(audit.forecast_load[:, 0].sum(axis=1), normal.sum(axis=1))
+    peak = share(audit.highest_load[:, 0], normal).max(axis=1)
+    overtime = audit.forecast_load[:, 1].sum(axis=1)
+    return list(map(MachineUse, result.plant.machines, load, peak, overtime))

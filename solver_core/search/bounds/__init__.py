@@ -1,0 +1,1 @@
+"""Proofs that no plan can cost less, or that none can hold."""

@@ -1,0 +1,62 @@
+"""Bounds and proofs from the data alone."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.rules import tail_sums, total_by
+from solver_core.models.goal import Goal
+
+
+def hindsight_bound(plant: Plant, goal: Goal) -> float:
+    """A bound for all rules: at no demand does a plan beat the best plan for that demand alone."""
+    demands = plant.low, plant.forecast, plant.high
+    costs = [_uncapacitated(plant, one) + _with_backlog(plant, one) for one in demands]
+    if goal.worst_case or max(costs) == np.inf:
+        return max(costs)
+    return float(goal.weights(plant) @ costs)
+
+
+def _uncapacitated(plant: Plant, demand: Floats) -> float:
+    """Wagner and Whitin's optimum, summed over the products that allow no backlog."""
+    need, floor = plant.requirements(demand)
+    total = np.pad(np.cumsum(need, axis=1), ((0, 0), (1, 0)))
+    carry, product = tail_sums(plant.holding_cost), plant.route_product
+    unit = plant.unit_cost + carry[product]
+    setup = np.where(plant.lot_limit > 0, plant.setup_cost * (plant.model == "CLSP"), np.inf)
+    least = np.zeros(total.shape)  # of covering the first periods
+    for end in range(1, total.shape[1]):
+        lots = total[product, end, None] - total[product, :end]
+        costs = least[product, :end] + setup[:, :end] + unit[:, :end] * lots
+        least[:, end] = np.where(need[:, end - 1] > 1e-6, np.inf, least[:, end - 1])
+        np.minimum.at(least[:, end], product, costs.min(axis=1))
+    cost = least[:, -1] + (floor * plant.holding_cost - need * carry).sum(axis=1)
+    return float(cost[(plant.min_stock >= 0).all(axis=1)].sum())
+
+
+def _with_backlog(plant: Plant, demand: Floats) -> float:
+    """For the other products: each unit at its cheapest, made early, late or never."""
+    unit = np.full(demand.shape, np.inf)
+    np.minimum.at(unit, plant.route_product, plant.unit_cost)
+    carry, owing = tail_sums(plant.holding_cost), tail_sums(plant.backlog_cost)
+    early = np.minimum.accumulate(unit + carry, axis=1) - carry
+    late = np.minimum.accumulate(np.minimum(unit - owing, 0.0)[:, ::-1], axis=1)[:, ::-1] + owing
+    need, _ = replace(plant, min_stock=0 * demand).requirements(demand)
+    return float((need * np.minimum(early, late))[(plant.min_stock < 0).any(axis=1)].sum())
+
+
+def lacks_capacity(plant: Plant) -> bool:
+    """Whether one machine, or all together, lack the hours for high demand by some period."""
+    need = np.cumsum(plant.requirements(plant.high)[0], axis=1)
+    fastest = np.zeros(len(plant.products))
+    np.maximum.at(fastest, plant.route_product, plant.rate)
+    made = fastest > 0
+    needed = need[made] / fastest[made, None]
+    hours = np.cumsum(plant.capacity.sum(axis=1), axis=1) * (1 + 1e-9) + 1e-6
+    can = (
+        total_by((plant.route_product, plant.route_machine), plant.rate, (len(made), len(hours)))
+        > 0
+    )
+    only = (can & (can.sum(axis=1) == 1)[:, None])[made]
+    return bool((needed.sum(axis=0) > hours.sum(axis=0)).any() or (only.T @ needed > hours).any())

@@ -1,0 +1,1 @@
+"""Models of the whole problem, which give both plans and bounds on small plants."""

@@ -1,0 +1,1 @@
+"""Methods played against demand scenarios and against hindsight."""

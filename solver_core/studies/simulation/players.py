@@ -1,0 +1,128 @@
+"""Plays one method against the scenarios: its first plan throughout, or plan after plan."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from threading import Event
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.domain.options import Options
+from solver_core.domain.plan import Lot, Plan, Slot
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.result import NoPlanError, Result
+from solver_core.domain.rules import Rules
+from solver_core.horizon.active_plan import ActivePlan
+from solver_core.horizon.booking import Booking, advance, book, carry
+from solver_core.horizon.replanning import replan
+from solver_core.studies.simulation.outcomes import Run
+
+
+class Played(NamedTuple):
+    run: Run
+    lots: Plan  # as they were made: fixed quantities
+
+
+@dataclass(frozen=True)
+class KeptPlan:
+    """One plan for the whole horizon, with the quantities that its rules give in a scenario."""
+
+    slots: Sequence[Slot]
+    quantities: Floats
+
+    def play(self, plant: Plant, demand: Floats, stop: Event) -> Played | None:
+        made = zip(self.slots, self.quantities.tolist(), strict=True)
+        return _played(plant, (Lot(*slot, quantity) for slot, quantity in made), demand)
+
+
+def kept_plans(plant: Plant, first: Result, demand: Floats) -> list[KeptPlan]:
+    slots = [lot.slot for lot in first.plan.lots]
+    return [KeptPlan(slots, one) for one in Rules(plant, first.plan).quantities(demand)]
+
+
+@dataclass(frozen=True)
+class Replanner:
+    """Closes period after period as a project does. It plans in each, or when its plan runs out.
+
+    A solve is handed only the demand seen so far.
+    """
+
+    options: Options
+    each_period: bool
+    decided: dict[int, ActivePlan | None]  # the plans made, by the number of periods seen
+
+    def play(self, plant: Plant, demand: Floats, stop: Event) -> Played | None:
+        """None if some period had no plan, or after a stop."""
+        bookings = list(replace(self, decided=dict(self.decided)).close(plant, demand, stop))
+        if len(bookings) < len(plant.periods):
+            return None
+        lots = (
+            Lot(*lot[:3], booking.period, lot.quantity or 0.0)
+            for booking in bookings
+            for lot in booking.lots
+        )
+        return _played(plant, lots, demand)
+
+    def close(self, plant: Plant, demand: Floats, stop: Event) -> Iterator[Booking]:
+        """Makes every plan that these leading periods of demand decide, and books them."""
+        sees_current = self.each_period and plant.lag == 0
+        active_plan = self.decided[0]
+        for period in range(min(len(plant.periods), demand.shape[1] + 1 - sees_current)):
+            if sees_current:
+                plant = plant.with_known_demand(demand[:, period, None])
+            if active_plan is None or self.each_period:
+                active_plan = self._plan(period + sees_current, plant, active_plan, stop)
+            if active_plan is None or stop.is_set() or period == demand.shape[1]:
+                return
+            booking = book(plant, active_plan, demand[:, period])
+            yield booking
+            plant, active_plan = advance(plant, booking), carry(active_plan, booking)
+
+    def _plan(
+        self, seen: int, plant: Plant, previous: ActivePlan | None, stop: Event
+    ) -> ActivePlan | None:
+        if seen not in self.decided:
+            try:
+                self.decided[seen] = ActivePlan.of(replan(plant, self.options, previous, stop=stop))
+            except NoPlanError:
+                self.decided[seen] = None
+        return self.decided[seen]
+
+
+def replanners(
+    plant: Plant, first: Result, demand: Floats, options: Options, each_period: bool, stop: Event
+) -> list[Replanner]:
+    """One per scenario. Searches differ with timing, so those that begin alike share solves."""
+    options = replace(options, method=first.options.method)
+    # In this order, the scenario that begins most like another is its neighbour.
+    order = sorted(range(len(demand)), key=lambda index: demand[index].T.tobytes())
+    made: dict[int, Replanner] = {}
+    inherited: dict[int, ActivePlan | None] = {0: ActivePlan.of(first)}
+    for index, following in zip(order, [*order[1:], None], strict=True):
+        made[index] = Replanner(options, each_period, inherited)
+        if following is not None:
+            differs = (demand[index] != demand[following]).any(axis=0)
+            shared = int(np.append(differs, True).argmax())
+            deque(made[index].close(plant, demand[index, :, :shared], stop), maxlen=0)
+            inherited = {seen: plan for seen, plan in inherited.items() if seen <= shared}
+    return [made[index] for index in range(len(demand))]
+
+
+def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
+    lots = Plan(tuple(made))
+    outcome = Rules(plant, lots).play(demand[None])
+    run = Run(
+        cost=plant.cost_so_far + float(outcome.cost.sum()),
+        production_cost=float(outcome.production_cost.sum()),
+        setup_cost=float(outcome.setup_cost.sum()),
+        holding_cost=float(outcome.holding_cost.sum()),
+        backlog_cost=float(outcome.backlog_cost.sum()),
+        violations=int(outcome.violated.sum()),
+        # What was already owed is not counted again.
+        shortage=float(np.minimum(outcome.shortage[0], demand).sum()),
+        stock=outcome.stock[0],
+        made=outcome.made[0],
+        violated=outcome.violated[0],
+    )
+    return Played(run, lots)

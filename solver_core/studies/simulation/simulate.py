@@ -1,0 +1,207 @@
+"""Plays methods against the same demand scenarios, and against hindsight."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from solver_core.domain.options import METHODS, Options
+from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.problems import InputError
+from solver_core.domain.result import NoPlanError, Result
+from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.search.solve import solve
+from solver_core.studies.runner import OnProgress, Watch, spread
+from solver_core.studies.simulation.hindsight import hindsight
+from solver_core.studies.simulation.outcomes import Scenario, Simulation, summarise
+from solver_core.studies.simulation.players import KeptPlan, Replanner, kept_plans, replanners
+from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios, stack_scenarios
+
+# Seconds. Enough to solve a small plant exactly, and little when there are hundreds of solves.
+PATIENCE = 0.3
+MOST_SLOTS_REPLANNED_PATIENTLY = 200
+SOLVES_WORTH_PROCESSES = 40
+
+
+@dataclass(frozen=True)
+class _Trial:
+    """All that a worker needs for one scenario."""
+
+    plant: Plant
+    options: Options
+    name: str
+    demand: Floats
+    players: Mapping[str, KeptPlan | Replanner]
+    hindsight: tuple[float | None, float | None] | None
+
+
+def is_relaxed(plant: Plant, method: str) -> bool:
+    """The DLSP's adaptive method plans one period at a time, and guarantees nothing."""
+    return plant.model == "DLSP" and method == "adaptive"
+
+
+def chosen_methods(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ...]:
+    """By default, every method that gives a plan for more than one period."""
+    if methods is None:
+        return tuple(method for method in METHODS if not is_relaxed(plant, method))
+    chosen = tuple(Options(method=method).method_for(plant) for method in dict.fromkeys(methods))
+    if not chosen:
+        raise InputError(f"Choose at least one method: {', '.join(METHODS)}.")
+    return chosen
+
+
+def simulate(
+    plant: Plant,
+    scenarios: Mapping[str, Floats] | None = None,
+    *,
+    methods: Sequence[str] | None = None,
+    options: Options | None = None,
+    replan: bool = False,
+    plans: Mapping[str, Result] | None = None,
+    earlier: Iterable[Scenario] = (),
+    processes: bool = False,
+    stop: Event | None = None,
+    on_progress: OnProgress | None = None,
+) -> Simulation:
+    """`scenarios` maps a name to products × periods of demand; by default 20 are drawn.
+
+    Without `replan`, a plan is followed until it runs out. To save solves, `plans` gives
+    methods' first plans, and `earlier` scenarios played on the same costs and limits give their
+    hindsight. `processes` is faster, but needs a main guard in the calling script.
+    After a stop, the finished scenarios are returned.
+    """
+    options = options or Options()
+    methods = chosen_methods(plant, methods)
+    scenarios = draw_scenarios(plant) if scenarios is None else scenarios
+    names, demand = list(scenarios), stack_scenarios(plant, scenarios)
+    watch = Watch(stop, on_progress, len(methods) + len(names))
+    firsts, caveats = _first_plans(plant, methods, options, replan, plans or {}, watch)
+
+    quick = replace(options, threads=1, patience=min(options.patience, PATIENCE))
+    small = plant.max_lot.size <= MOST_SLOTS_REPLANNED_PATIENTLY
+    replanning = quick if small else replace(quick, patience=0)
+    players: dict[str, Sequence[KeptPlan | Replanner]] = {
+        method: replanners(plant, first, demand, replanning, replan, watch.stop)
+        if replan or first.plant.periods != plant.periods
+        else kept_plans(plant, first, demand)
+        for method, first in firsts.items()
+    }
+    known = {one.demand.tobytes(): (one.hindsight, one.hindsight_bound) for one in earlier}
+    trials = [
+        _Trial(
+            plant,
+            quick,
+            name,
+            demand[index],
+            {method: one[index] for method, one in players.items()},
+            known.get(demand[index].tobytes()),
+        )
+        for index, name in enumerate(names)
+    ]
+    solves = len(names) * (len(plant.periods) * len(players) if replan else 1)
+    processes &= solves >= SOLVES_WORTH_PROCESSES
+
+    finished: dict[int, Scenario] = {}
+    watch.advance(f"0 of {len(names)} scenarios", 0)
+    for index, scenario in spread(_play, trials, watch.stop, processes):
+        if scenario:
+            finished[index] = scenario
+            watch.advance(f"{len(finished)} of {len(names)} scenarios")
+    done = tuple(finished[index] for index in sorted(finished))
+    guarantees = {
+        method: first.guaranteed_cost
+        for method, first in firsts.items()
+        if first.plant.periods == plant.periods
+    }
+    return Simulation(
+        plant=plant,
+        methods=methods,
+        replanned=replan,
+        scenarios=done,
+        summary={
+            method: summarise(method, done, guarantees.get(method), caveats.get(method, ""))
+            for method in methods
+        },
+        notes=tuple(_notes(plant, replan, done, demand)),
+        stopped=len(done) < len(names),
+    )
+
+
+def _play(trial: _Trial, stop: Event) -> Scenario | None:
+    """None if it was stopped."""
+    plant, demand = trial.plant, trial.demand
+    played = {
+        method: one
+        for method, player in trial.players.items()
+        if (one := player.play(plant, demand, stop))
+    }
+    if stop.is_set():
+        return None
+    kept = (one for one in played.values() if not one.run.violations)
+    best = min(kept, key=lambda one: one.run.cost, default=None)
+    start = best.lots if best else None
+    cost, bound = trial.hindsight or hindsight(plant, demand, trial.options, start, stop)
+    if best:
+        cost = best.run.cost if cost is None else min(cost, best.run.cost)
+        bound = None if bound is None else min(bound, cost)
+    runs = {method: one.run for method, one in played.items()}
+    return None if stop.is_set() else Scenario(trial.name, demand, cost, bound, runs)
+
+
+def _first_plans(
+    plant: Plant,
+    methods: Sequence[str],
+    options: Options,
+    replan: bool,
+    plans: Mapping[str, Result],
+    watch: Watch,
+) -> tuple[dict[str, Result], dict[str, str]]:
+    """The plans made before any demand is seen, and why a method has no plan or no guarantee."""
+    firsts, caveats = {}, {}
+    for step, method in enumerate(methods):
+        watch.advance(f"Planning: {METHOD_NAMES[method]}", min(step, 1))
+        if is_relaxed(plant, method):
+            caveats[method] = "On a DLSP it guarantees nothing and plans one period at a time."
+            if not replan:
+                caveats[method] += " Replan each period to compare it."
+                continue
+        try:
+            first = plans.get(method) or solve(
+                plant, replace(options, method=method), stop=watch.stop
+            )
+        except NoPlanError:
+            caveats[method] = "No plan was found in the time given."
+            continue
+        firsts[method] = first
+        if first.status == "best-effort":
+            caveats[method] = (
+                "Its first plan is a best effort: none was found that keeps every limit "
+                + ("at the forecast." if method == "forecast" else "over the whole band.")
+            )
+    watch.advance("Planned")
+    return firsts, caveats
+
+
+def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats) -> Iterator[str]:
+    if len(done) < len(demand):
+        yield f"Stopped after {len(done)} of {len(demand)} scenarios."
+    if beyond_band(plant, demand):
+        yield "Some demand lies outside the band, where no guarantee applies."
+    if plant.visible().periods != plant.periods:
+        when = "in every period" if replan else "only when the last one has run out"
+        yield (
+            f"With a lookahead of {plant.lookahead}, no plan covers the whole horizon, so none "
+            f"has a guaranteed total. A new plan is made {when}."
+        )
+    if missing := sum(one.hindsight is None for one in done):
+        yield (
+            f"In {missing} of {len(done)} scenarios no plan was found that keeps every limit, "
+            "even with hindsight. They are left out of the costs above hindsight."
+        )
+    costs = np.array([(one.hindsight, one.hindsight_bound) for one in done], dtype=float)
+    if len(done) and (costs[:, 0] > 1.02 * np.nan_to_num(costs[:, 1]) + 1e-6).any():
+        yield (
+            "Hindsight is not proven to within 2% in every scenario, so the costs above it may "
+            "be understated. See its bound, or allow more time."
+        )

@@ -1,0 +1,196 @@
+"""What a wider band costs each method, and the widest that each can cover."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from threading import Event
+
+import numpy as np
+
+from solver_core.domain.options import Options
+from solver_core.domain.plant import Plant
+from solver_core.domain.problems import InputError
+from solver_core.domain.result import NoPlanError, Result
+from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.search.solve import can_guarantee, solve
+from solver_core.studies.runner import OnProgress, StudyProgress, Watch
+from solver_core.studies.simulation.outcomes import Scenario, Simulation, Summary, mean
+from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.simulate import chosen_methods, is_relaxed, simulate
+
+LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
+RESOLUTION = 0.005  # of the largest uncertainty covered
+
+
+@dataclass(frozen=True)
+class Point:
+    """One method at one level. Only a "guaranteed" or "no guarantee" point has a summary."""
+
+    uncertainty: float
+    method: str
+    status: str  # "guaranteed", "no guarantee" (by nature), "impossible" or "not found"
+    guaranteed_cost: float | None
+    forecast_cost: float | None
+    mean_hindsight: float | None
+    summary: Summary | None  # its gaps are the price of robustness
+
+
+@dataclass(frozen=True)
+class Limit:
+    """Between the two values, nothing is known."""
+
+    covered: float | None  # the largest uncertainty with a guaranteed plan
+    impossible: float | None  # the smallest at which there is proven to be none
+
+
+@dataclass(frozen=True)
+class Sweep:
+    methods: tuple[str, ...]
+    points: tuple[Point, ...]
+    limits: dict[str, Limit]  # for the methods that give guarantees
+    notes: tuple[str, ...]
+    stopped: bool
+
+
+def sweep(
+    plant: Plant,
+    levels: Sequence[float] = LEVELS,
+    *,
+    methods: Sequence[str] | None = None,
+    options: Options | None = None,
+    scenarios: int = 10,
+    seed: int = 0,
+    replan: bool = False,
+    find_limits: bool = True,
+    processes: bool = False,
+    stop: Event | None = None,
+    on_progress: OnProgress | None = None,
+) -> Sweep:
+    """Plans and simulates at each level of uncertainty. After a stop, finished levels are kept."""
+    if not levels or not all(0 <= level <= 1 for level in levels):
+        raise InputError("Give at least one level of uncertainty, each from 0 to 1.")
+    options, levels = options or Options(), sorted(set(levels))
+    if methods is None:
+        methods = [method for method in chosen_methods(plant, None) if method != "forecast"]
+    methods = chosen_methods(plant, methods)
+    guaranteeing = [one for one in methods if one != "forecast" and not is_relaxed(plant, one)]
+    searched = guaranteeing if find_limits else []
+    plant, notes = _following_the_setting(plant)
+    watch = Watch(stop, on_progress, len(levels) + len(searched))
+
+    def report(progress: StudyProgress) -> None:
+        watch.advance(f"±{level:.0%}: {progress.text}", 0)
+
+    points: list[Point] = []
+    earlier: tuple[Scenario, ...] = ()
+    statuses = dict.fromkeys(methods, "no guarantee")
+    for level in levels:
+        banded = plant.with_uncertainty(level)
+        demand = draw_scenarios(banded, scenarios, seed)
+        plans: dict[str, Result] = {}
+        # What is impossible for a band is so for every wider one.
+        for method in (one for one in guaranteeing if statuses[one] != "impossible"):
+            watch.advance(f"±{level:.0%}: Planning: {METHOD_NAMES[method]}", 0)
+            statuses[method], plan = _plan(banded, replace(options, method=method), watch.stop)
+            plans |= {method: plan} if plan else {}
+        simulation = None
+        if played := [one for one in methods if one in plans or one not in guaranteeing]:
+            simulation = simulate(
+                banded,
+                demand,
+                methods=played,
+                options=options,
+                replan=replan,
+                plans=plans,
+                earlier=earlier,
+                processes=processes,
+                stop=watch.stop,
+                on_progress=report,
+            )
+        if watch.stop.is_set():
+            break
+        if simulation:
+            earlier = simulation.scenarios
+            notes += simulation.notes
+            notes += (
+                f"{METHOD_NAMES[method]}: {summary.caveat}"
+                for method, summary in simulation.summary.items()
+                if summary.caveat
+            )
+        points += [_point(level, one, statuses[one], plans.get(one), simulation) for one in methods]
+        watch.advance(f"±{level:.0%}: done")
+
+    limits = {}
+    for method in searched:
+        watch.advance(f"Finding the widest band for {METHOD_NAMES[method]}", 0)
+        known = {point.uncertainty: point.status for point in points if point.method == method}
+        limits[method] = _limit(plant, replace(options, method=method), known, watch.stop)
+        watch.advance(f"Found the widest band for {METHOD_NAMES[method]}")
+    if watch.stop.is_set():
+        notes.append("The sweep was stopped before its end.")
+    return Sweep(methods, tuple(points), limits, tuple(dict.fromkeys(notes)), watch.stop.is_set())
+
+
+def _point(
+    level: float, method: str, status: str, plan: Result | None, simulation: Simulation | None
+) -> Point:
+    scenarios = simulation.scenarios if simulation else ()
+    if plan and simulation and plan.plant.periods != simulation.plant.periods:
+        plan = None  # its costs are for fewer periods than the simulated ones beside them
+    return Point(
+        uncertainty=level,
+        method=method,
+        status=status,
+        guaranteed_cost=plan.guaranteed_cost if plan else None,
+        forecast_cost=plan.forecast_cost if plan else None,
+        mean_hindsight=mean([one.hindsight for one in scenarios if one.hindsight is not None]),
+        summary=simulation.summary.get(method) if simulation else None,
+    )
+
+
+def _following_the_setting(plant: Plant) -> tuple[Plant, list[str]]:
+    """A plant whose band moves with the level, and what that means for its stated bands."""
+    notes = []
+    if plant.visible().periods != plant.periods:
+        notes.append(f"Whether a band is covered is judged on the first {plant.lookahead} periods.")
+    varies = (plant.stated_low != plant.stated_high) & (plant.forecast > 0)
+    stated = varies & ~np.isnan(plant.stated_low + plant.stated_high)
+    if stated.any() and (stated == varies).all():
+        notes.append("Each level replaces the bands stated in the data. Firm orders stay.")
+        plant = replace(
+            plant,
+            stated_low=np.where(stated, np.nan, plant.stated_low),
+            stated_high=np.where(stated, np.nan, plant.stated_high),
+        )
+    elif stated.any():
+        notes.append("Bands stated for a product or a period stay as they are at every level.")
+    return plant, notes
+
+
+def _plan(plant: Plant, options: Options, stop: Event) -> tuple[str, Result | None]:
+    """Whether a guaranteed plan exists, and that plan."""
+    try:
+        result = solve(plant, options, stop=stop)
+    except NoPlanError:
+        return "not found", None
+    if result.guaranteed_cost is not None:
+        return "guaranteed", result
+    return "impossible" if result.impossible else "not found", None
+
+
+def _limit(plant: Plant, options: Options, known: dict[float, str], stop: Event) -> Limit:
+    """Bisects: a plan for a band also holds for every narrower one."""
+    statuses = {True: "guaranteed", False: "impossible", None: "not found"}
+    while not stop.is_set():
+        covered = max((one for one in known if known[one] == "guaranteed"), default=-1.0)
+        failed = min((one for one in known if one > covered), default=math.inf)
+        grid = (round(step * RESOLUTION, 6) for step in range(round(1 / RESOLUTION) + 1))
+        between = [level for level in grid if covered < level < failed]
+        if not between:
+            break
+        level = between[-1 if failed == math.inf else len(between) // 2]
+        known[level] = statuses[can_guarantee(plant.with_uncertainty(level), options, stop)]
+    return Limit(
+        max((level for level in known if known[level] == "guaranteed"), default=None),
+        min((level for level in known if known[level] == "impossible"), default=None),
+    )

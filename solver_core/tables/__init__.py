@@ -1,0 +1,1 @@
+"""The editable tables: their fields, checks and edits, and building a plant from them."""

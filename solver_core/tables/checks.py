@@ -1,0 +1,142 @@
+"""Finds every wrong cell and broken reference in the tables."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+
+from solver_core.domain.problems import Problem, cell_name, did_you_mean
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
+from solver_core.tables.fields import Field, Sheet
+
+# A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
+MOST_SUGGESTIONS = 25
+_UNCLEAR_MARK = re.compile(r"(\D*)((?!0)\d{1,3})[.,](\d{3})(\D*)")  # as in 1,234
+
+
+def problem_at(sheet: Sheet, row: int, column: int, message: str, warning: bool = False) -> Problem:
+    place = f"{sheet.name}!{cell_name(row + 1, column)}"
+    return Problem(message, place, sheet.name, row, column, warning)
+
+
+def filled_rows(tables: Tables, sheet: Sheet) -> Iterator[tuple[int, Row]]:
+    return ((index, row) for index, row in enumerate(tables.rows(sheet)) if not is_blank(row))
+
+
+def cell_fault(field: Field, cell: Cell) -> str | None:
+    """Why a filled cell cannot be this field's value."""
+    if field.kind == "name":
+        return None if isinstance(cell, str) else f"{field.label} must be text. Type a name."
+    if field.kind == "choice":
+        if cell in field.choices:
+            return None
+        return f"'{cell}' is not a known {field.label}. Use one of: {', '.join(field.choices)}."
+    if unclear := isinstance(cell, str) and _UNCLEAR_MARK.fullmatch(cell):
+        small, exact, large = map(unclear.expand, (r"\1\2.\3\4", r"\1\2.\g<3>0\4", r"\1\2\3\4"))
+        return f"'{cell}' could be {small} or {large}. Type {exact} or {large}."
+    if not isinstance(cell, int | float) or math.isnan(cell):
+        return f"{field.label} must be a number, not '{cell}'. Type a number, or clear the cell."
+    if cell < field.minimum:
+        return f"{field.label} is {cell:g}. Use {field.minimum:g} or more."
+    if field.positive and cell == 0:
+        return f"{field.label} is 0. Use a number above 0, or delete the row."
+    if cell > field.maximum and field.kind == "fraction":
+        return f"{field.label} is {cell:g}, which is {cell:.0%}. For {cell:g}%, type the % sign."
+    if cell > field.maximum:
+        return f"{field.label} is {cell:g}. Use at most {field.maximum:g}, or a larger unit."
+    if field.kind == "count" and cell != int(cell):
+        return f"{field.label} is {cell:g}. Use a whole number."
+    return None
+
+
+def check_cells(tables: Tables) -> list[Problem]:
+    """Problems that show in the tables themselves, before any value is combined with another."""
+    model = "DLSP" if tables.setting(fields.MODEL) == "DLSP" else "CLSP"
+    problems = [*_missing_parts(tables), *_unknown_names(tables, model)]
+    for sheet in fields.SHEETS:
+        problems += _wrong_cells(tables, sheet, model)
+        problems += _duplicates(tables, sheet)
+    return [*problems, *_crossed_limits(tables, model), *_products_without_demand(tables)]
+
+
+def _missing_parts(tables: Tables) -> Iterator[Problem]:
+    for sheet in fields.SHEETS:
+        if sheet.required and not any(filled_rows(tables, sheet)):
+            yield Problem(f"The table is empty. Fill it in. {sheet.help}", sheet.name, sheet.name)
+    demand = fields.DEMAND.name
+    if not tables.periods:
+        yield Problem("There are no periods. Add one column per period.", demand, demand)
+    for label, count in Counter(tables.periods).items():
+        if count > 1 or not label:
+            yield Problem(f"Period '{label}' needs a label of its own.", demand, demand)
+
+
+def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
+    for index, row in filled_rows(tables, sheet):
+        for column, cell in enumerate(row):
+            if column <= len(sheet.fields):
+                field = field_at(sheet, row, column)
+            if cell is None:
+                if model in field.required and column < len(sheet.fields):
+                    yield problem_at(sheet, index, column, f"{field.label} is blank. Fill it in.")
+            elif (model in field.models or sheet is fields.BY_PERIOD) and (
+                fault := field is not fields.VALUE and cell_fault(field, cell)
+            ):
+                yield problem_at(sheet, index, column, fault)
+
+
+def _duplicates(tables: Tables, sheet: Sheet) -> Iterator[Problem]:
+    width = 0 if sheet is fields.BY_PERIOD else sheet.key_width  # its rows may repeat
+    seen: set[Row] = set()
+    for index, row in filled_rows(tables, sheet):
+        key = row[:width]
+        if key and key in seen and None not in key:
+            names = " on ".join(f"'{name}'" for name in key)
+            yield problem_at(sheet, index, 0, f"{names} is a duplicate. Keep one row for it.")
+        seen.add(key)
+
+
+def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
+    homes = dict(fields.HOMES)
+    if model == "DLSP":
+        homes[fields.INITIAL_PRODUCT.label] = fields.PRODUCTS
+    found = 0
+    for sheet in fields.SHEETS:
+        for column, field in enumerate(sheet.fields):
+            home = homes.get(field.label)
+            known = {row[0] for row in tables.rows(home) if isinstance(row[0], str)} if home else ()
+            if home is None or not known:
+                continue
+            for index, row in filled_rows(tables, sheet):
+                name = row[column]
+                if isinstance(name, str) and name not in known:
+                    found += 1
+                    hint = did_you_mean(name, sorted(known)) if found <= MOST_SUGGESTIONS else ""
+                    message = f"'{name}' is not in {home.name}.{hint} Correct it, or add it there."
+                    yield problem_at(sheet, index, column, message)
+
+
+def _crossed_limits(tables: Tables, model: str) -> Iterator[Problem]:
+    pairs = [(fields.PRODUCTS, fields.MIN_STOCK, fields.MAX_STOCK)]
+    if model == "CLSP":
+        pairs.append((fields.COSTS, fields.MIN_LOT, fields.MAX_LOT))
+    for sheet, lower, upper in pairs:
+        first, second = sheet.column(lower), sheet.column(upper)
+        for index, row in filled_rows(tables, sheet):
+            least, most = row[first], row[second]
+            if isinstance(least, int | float) and isinstance(most, int | float) and least > most:
+                message = f"{upper.label} {most:g} is below {lower.label} {least:g}. Change one."
+                yield problem_at(sheet, index, second, message)
+    if all(tables.setting(weight) == 0 for weight in fields.WEIGHTS):
+        names = [row[0] for row in tables.rows(fields.SETTINGS)]
+        index = names.index(fields.FORECAST_WEIGHT.label)
+        yield problem_at(fields.SETTINGS, index, 1, "All three weights are 0. Raise one.")
+
+
+def _products_without_demand(tables: Tables) -> Iterator[Problem]:
+    listed = {row[0] for row in tables.rows(fields.DEMAND)}
+    for index, row in filled_rows(tables, fields.PRODUCTS):
+        if listed and row[0] is not None and row[0] not in listed:
+            message = f"'{row[0]}' has no row in Demand, so its demand is 0. Add one if it sells."
+            yield problem_at(fields.PRODUCTS, index, 0, message, warning=True)
