@@ -18,16 +18,18 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from planner_gui import folders, platform_check
-from planner_gui.application import create_application, warm_up
-from planner_gui.navigation import TITLES
-from planner_gui.window import MainWindow
+from planner_gui.app import platform_check
+from planner_gui.app.navigation import TITLES
+from planner_gui.app.startup import create_application, warm_up
+from planner_gui.app.window import MainWindow
+from planner_gui.common import folders
 
 START_TARGET, STALL_TARGET, ANSWER_TARGET = 2.0, 0.1, 0.2
 # Runs the real command, and ends it as soon as the window takes events.
 FIRST_PAINT = """
 import os
-from planner_gui import main, window
+from planner_gui import main
+from planner_gui.app import window
 
 def leave(self, *_):
     self.repaint()

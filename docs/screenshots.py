@@ -17,10 +17,11 @@ from PySide6.QtCore import QLocale
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QApplication, QTabWidget, QWidget
 
-from planner_gui import folders, theme
-from planner_gui.application import create_application
-from planner_gui.navigation import TITLES
-from planner_gui.window import MainWindow
+from planner_gui.app.navigation import TITLES
+from planner_gui.app.startup import create_application
+from planner_gui.app.window import MainWindow
+from planner_gui.common import folders
+from planner_gui.widgets import theme
 from solver_core.domain.options import Options
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.horizon.actuals import Actuals

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from planner_gui import platform_check
+from planner_gui.app import platform_check
 from solver_core.files.examples import EXAMPLES
 
 
@@ -42,10 +42,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(message, file=sys.stderr)
         return code
     if args.self_test:
-        from planner_gui.self_test import run_self_test
+        from planner_gui.app.self_test import run_self_test
 
         return run_self_test()
-    from planner_gui.application import run
+    from planner_gui.app.startup import run
 
     return run(args.file, args.example)
 

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout
 # isort: split
 import pyqtgraph as pg
 
-from planner_gui import formats
 from planner_gui.charts.legend import Legend, Style
 from planner_gui.charts.picture import PictureButton
 from planner_gui.charts.plot import Hover, Plot
-from planner_gui.widgets import label
+from planner_gui.common import formats
+from planner_gui.widgets.controls import label
 from solver_core.domain.plant import Floats
 
 NEAR = 24  # pixels within which the pointer is on a point

@@ -20,7 +20,7 @@ from PySide6.QtWidgets import QWidget
 from pyqtgraph.graphicsItems.ScatterPlotItem import Symbols
 
 from planner_gui.charts.colours import resolve
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
 
 SAMPLE = 22  # pixels, as are the next two
 GAP = 16

@@ -4,7 +4,7 @@ import numpy as np
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, INK, ORANGE, RED
-from planner_gui.formats import number
+from planner_gui.common.formats import number
 from solver_core.domain.plan import SHIFTS
 from solver_core.domain.result import Result
 

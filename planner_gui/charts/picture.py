@@ -13,7 +13,7 @@ from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
 
 if TYPE_CHECKING:
-    from planner_gui.window import MainWindow
+    from planner_gui.app.window import MainWindow
 
 SHARPNESS = 2  # image pixels to a screen pixel, so that a pasted chart prints well
 FILTERS = "Picture (*.png *.svg)"

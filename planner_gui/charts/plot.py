@@ -15,8 +15,8 @@ import pyqtgraph as pg
 
 from planner_gui.charts.axis import OVERHANG, Axis
 from planner_gui.charts.colours import INK, resolve
-from planner_gui.errors import contained
-from planner_gui.widgets import tooltip
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
 
 Hover = Callable[[float, float], str]
 Maker = Callable[[QPalette], Any]

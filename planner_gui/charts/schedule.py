@@ -11,8 +11,8 @@ import pyqtgraph as pg
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import GREY, INK, SERIES, series
-from planner_gui.errors import contained
-from planner_gui.formats import counted, number
+from planner_gui.common.errors import contained
+from planner_gui.common.formats import counted, number
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import LotGrid, MachineRun
 

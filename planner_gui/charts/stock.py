@@ -8,7 +8,7 @@ import numpy as np
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
 from planner_gui.charts.legend import Style
-from planner_gui.formats import number
+from planner_gui.common.formats import number
 from solver_core.domain.plant import Floats
 from solver_core.domain.result import Result
 

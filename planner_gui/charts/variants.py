@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, RED
-from planner_gui.formats import wording
+from planner_gui.common.formats import wording
 from solver_core.domain.result import Result
 
 

@@ -5,11 +5,11 @@ from functools import partial
 
 from PySide6.QtWidgets import QSpinBox
 
-from planner_gui import formats
+from planner_gui.common import formats
 from planner_gui.dialogs.frame import FramedDialog
-from planner_gui.tables.entry import Column, EntryTable
-from planner_gui.widgets import label
-from planner_gui.workspace import Workspace
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.entry import EntryColumn, EntryTable
+from planner_gui.widgets.controls import label
 from solver_core.files.formats.sources import Source
 from solver_core.files.side_tables import HistoryTable, read_history
 from solver_core.horizon.operations.bands import (
@@ -35,17 +35,21 @@ def _bias(value: float) -> str:
 
 
 COLUMNS = (
-    Column("Product", is_text=True),
-    Column("Periods", tip="Past periods with a forecast or a sale."),
-    Column(
+    EntryColumn("Product", is_text=True),
+    EntryColumn("Periods", tip="Past periods with a forecast or a sale."),
+    EntryColumn(
         "Bias", tip="Demand against forecast, in all. Above 0, forecasts ran low.", format=_bias
     ),
-    Column("Band now", format=_width),
-    Column("Held", tip="How often demand fell inside the band as it is now.", format=_share),
-    Column("Suggested", format=_width),
-    Column("Would hold", tip="How often demand fell inside the suggested band.", format=_share),
-    Column("Band to use", replace(fields.PRODUCT_UNCERTAINTY, blank="the band stays as it is")),
-    Column("Warning", is_text=True),
+    EntryColumn("Band now", format=_width),
+    EntryColumn("Held", tip="How often demand fell inside the band as it is now.", format=_share),
+    EntryColumn("Suggested", format=_width),
+    EntryColumn(
+        "Would hold", tip="How often demand fell inside the suggested band.", format=_share
+    ),
+    EntryColumn(
+        "Band to use", replace(fields.PRODUCT_UNCERTAINTY, blank="the band stays as it is")
+    ),
+    EntryColumn("Warning", is_text=True),
 )
 CHOSEN = 7
 

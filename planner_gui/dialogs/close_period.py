@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
-from planner_gui import formats
+from planner_gui.common import formats
 from planner_gui.dialogs.orders import ENTRY, DemandDialog, band_remark, leading_cells
-from planner_gui.tables.entry import Column, EntryTable
-from planner_gui.widgets import button, label
-from planner_gui.workspace import Workspace
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.entry import EntryColumn, EntryTable
+from planner_gui.widgets.controls import button, label
 from solver_core.domain.plan import Slot
 from solver_core.domain.problems import InputError
 from solver_core.files.side_tables import ActualsTable
@@ -21,12 +21,12 @@ from solver_core.tables import fields
 DEMAND, COUNT, NEXT, OPENING, MADE, REMARK = range(ENTRY, ENTRY + 6)
 PLANNED_LOT, MADE_LOT = 3, 4
 LOT_COLUMNS = (
-    Column("Product", is_text=True),
-    Column("Machine", is_text=True),
-    Column("Shift", is_text=True),
-    Column("Planned", tip="What the lot's rule gives for the demand on the first tab."),
-    Column("Really made", replace(actuals.MADE, blank="as planned")),
-    Column("", is_text=True),
+    EntryColumn("Product", is_text=True),
+    EntryColumn("Machine", is_text=True),
+    EntryColumn("Shift", is_text=True),
+    EntryColumn("Planned", tip="What the lot's rule gives for the demand on the first tab."),
+    EntryColumn("Really made", replace(actuals.MADE, blank="as planned")),
+    EntryColumn("", is_text=True),
 )
 STALE = "The data has changed since the plan was made. Its lots are booked as they were issued."
 
@@ -43,11 +43,13 @@ class ClosePeriodDialog(DemandDialog):
         )
         next_demand = actuals.NEXT_DEMAND if later else None
         columns = [
-            Column("Actual demand", replace(actuals.DEMAND, required=fields.BOTH)),
-            Column("Closing stock", replace(actuals.CLOSING_STOCK, minimum=-fields.LARGEST_NUMBER)),
-            Column(f"Orders for {later[0]}" if later else "", next_demand),
-            Column("Opening stock"),
-            Column("Made", tip="All of the product's lots. Correct them on the second tab."),
+            EntryColumn("Actual demand", replace(actuals.DEMAND, required=fields.BOTH)),
+            EntryColumn(
+                "Closing stock", replace(actuals.CLOSING_STOCK, minimum=-fields.LARGEST_NUMBER)
+            ),
+            EntryColumn(f"Orders for {later[0]}" if later else "", next_demand),
+            EntryColumn("Opening stock"),
+            EntryColumn("Made", tip="All of the product's lots. Correct them on the second tab."),
         ]
         super().__init__(workspace, words, columns)
         self._active_plan = plan_in_force(project).active_plan

@@ -7,12 +7,14 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout
 
-from planner_gui.errors import contained
-from planner_gui.file_kinds import TABLES
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
+from planner_gui.common.file_kinds import TABLES
+from planner_gui.state.worker import Job
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryTable
-from planner_gui.widgets import Banner, button, label, tooltip
-from planner_gui.worker import Job
-from planner_gui.workspace import Workspace
+from planner_gui.widgets.controls import button, label
+from planner_gui.widgets.panels import Banner
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted, Source
 from solver_core.files.layout.cells import split_pasted

@@ -9,9 +9,10 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
 )
 
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
-from planner_gui.widgets import Card, label
-from planner_gui.workspace import Workspace
+from planner_gui.widgets.controls import label
+from planner_gui.widgets.panels import Card
 
 WORDS = {
     "Period": "One step of the plan: a day, a week or a month, as you choose.",

@@ -2,11 +2,11 @@
 
 from PySide6.QtGui import QKeySequence, QShortcut
 
-from planner_gui import formats
+from planner_gui.common import formats
 from planner_gui.dialogs.frame import FramedDialog
+from planner_gui.state.worker import Job
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
-from planner_gui.worker import Job
-from planner_gui.workspace import Workspace
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Source
 from solver_core.files.side_tables import read_partial

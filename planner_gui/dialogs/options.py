@@ -16,7 +16,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.widgets import Card, label
+from planner_gui.widgets.controls import label
+from planner_gui.widgets.panels import Card
 from solver_core.domain.options import Options
 from solver_core.reporting.wording import METHOD_HELP, METHOD_NAMES, OBJECTIVE_NAMES
 

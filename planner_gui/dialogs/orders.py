@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from PySide6.QtWidgets import QLineEdit
 
-from planner_gui import formats
+from planner_gui.common import formats
 from planner_gui.dialogs.frame import FramedDialog
-from planner_gui.tables.entry import Column, EntryTable
-from planner_gui.workspace import Workspace
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.entry import EntryColumn, EntryTable
 from solver_core.domain.plant import Plant
 from solver_core.files.formats.sources import Source
 from solver_core.files.layout.cells import split_pasted
@@ -17,12 +17,12 @@ from solver_core.tables import fields
 from solver_core.tables.editable import Cell
 
 LEADING = (
-    Column("Product", is_text=True),
-    Column("Forecast"),
-    Column("Band", tip="The demand that the plan is made for."),
+    EntryColumn("Product", is_text=True),
+    EntryColumn("Forecast"),
+    EntryColumn("Band", tip="The demand that the plan is made for."),
 )
 ENTRY = len(LEADING)
-REMARK = Column("Remark", is_text=True)
+REMARK = EntryColumn("Remark", is_text=True)
 
 
 def leading_cells(plant: Plant, product: int) -> list[Cell]:
@@ -42,7 +42,7 @@ class DemandDialog(FramedDialog):
     """A grid with a row for each product, filled by typing, pasting or from a file."""
 
     def __init__(
-        self, workspace: Workspace, words: tuple[str, str, str], columns: Sequence[Column]
+        self, workspace: Workspace, words: tuple[str, str, str], columns: Sequence[EntryColumn]
     ) -> None:
         super().__init__(workspace, *words)
         self.plant = self.project.inputs.stated_plant
@@ -108,7 +108,7 @@ class OrdersDialog(DemandDialog):
             "A product left blank keeps its band.",
             "&Replan",
         )
-        super().__init__(workspace, words, [Column("Firm orders", FIRM_ORDERS)])
+        super().__init__(workspace, words, [EntryColumn("Firm orders", FIRM_ORDERS)])
         self.resize(680, 560)
         self.body.addWidget(self.table)
         firm, plant = self.project.inputs.firm, self.plant

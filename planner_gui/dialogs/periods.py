@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.widgets import label
+from planner_gui.widgets.controls import label
 from solver_core.tables.labels import next_labels
 
 MOST_NEW_PERIODS = 1000

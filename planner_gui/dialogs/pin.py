@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.formats import wording
-from planner_gui.shown import prepared
-from planner_gui.widgets import label
-from planner_gui.worker import Job
-from planner_gui.workspace import Workspace
+from planner_gui.common.formats import wording
+from planner_gui.state.plan_cache import prepared
+from planner_gui.state.worker import Job
+from planner_gui.state.workspace import Workspace
+from planner_gui.widgets.controls import label
 from solver_core.domain.plan import Lot, Slot
 from solver_core.horizon.operations.pins import Price, price_choice
 from solver_core.horizon.project import Project

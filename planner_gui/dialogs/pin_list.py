@@ -1,10 +1,10 @@
 """Lists the pinned and forbidden lots with their price, and releases them."""
 
-from planner_gui import formats
+from planner_gui.common import formats
+from planner_gui.common.formats import wording
 from planner_gui.dialogs.frame import FramedDialog
-from planner_gui.formats import wording
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
-from planner_gui.workspace import Workspace
 from solver_core.domain.plan import Slot
 from solver_core.horizon.operations.pins import Price, price_choice, without_pins
 from solver_core.horizon.project import Project

@@ -14,8 +14,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.formats import number
-from planner_gui.widgets import label
+from planner_gui.common.formats import number
+from planner_gui.widgets.controls import label
 from solver_core.domain.plant import Plant
 from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project

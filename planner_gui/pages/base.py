@@ -6,9 +6,9 @@ from PySide6.QtCore import QEvent, QPoint, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QApplication, QLineEdit, QTabWidget, QWidget
 
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables.frozen import FrozenTable
-from planner_gui.workspace import Workspace
 
 Part = TypeVar("Part", bound=QWidget)
 LAYOUT_DEPTH = 3  # each pass carries a new size one layout outwards

@@ -2,10 +2,11 @@
 
 from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
-from planner_gui.headline import caution
+from planner_gui.common.headline import caution
 from planner_gui.pages.base import Page
-from planner_gui.widgets import Banner, EmptyState, action_button, button
-from planner_gui.workspace import Workspace
+from planner_gui.state.workspace import Workspace
+from planner_gui.widgets.controls import action_button, button
+from planner_gui.widgets.panels import Banner, EmptyState
 from solver_core.domain.result import Result
 
 

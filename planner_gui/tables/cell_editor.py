@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel

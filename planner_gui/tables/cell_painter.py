@@ -10,10 +10,10 @@ from PySide6.QtWidgets import (
     QToolTip,
 )
 
-from planner_gui import theme
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
 from planner_gui.tables.ordered import LEFT, RIGHT, TIP, Index, OrderedModel
-from planner_gui.widgets import tooltip
+from planner_gui.widgets import theme
 
 CORNER = 8
 PADDING = 6

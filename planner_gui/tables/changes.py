@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from planner_gui.formats import wording
+from planner_gui.common.formats import wording
 from planner_gui.tables.report import CellStyle, ReportTable
 from solver_core.horizon.changes import Change
 

@@ -8,14 +8,15 @@ from PySide6.QtCore import QLocale, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractItemView
 
-from planner_gui import formats, theme
-from planner_gui.errors import contained
+from planner_gui.common import formats
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Index, Look, OrderedModel
 from planner_gui.tables.sheet_model import cell_text, explain
-from planner_gui.widgets import tooltip
+from planner_gui.widgets import theme
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell, pasted_mark
@@ -28,7 +29,7 @@ NARROWEST_ENTRY = 110
 
 
 @dataclass(frozen=True)
-class Column:
+class EntryColumn:
     """A column with a field takes entries. The others show what `format` makes of a number."""
 
     header: str
@@ -41,7 +42,7 @@ class Column:
 class EntryModel(OrderedModel):
     edited = Signal()
 
-    def __init__(self, columns: Sequence[Column]) -> None:
+    def __init__(self, columns: Sequence[EntryColumn]) -> None:
         super().__init__()
         self.columns, self.headers = columns, [column.header for column in columns]
         self.rows: list[list[Cell]] = []
@@ -136,7 +137,7 @@ class EntryModel(OrderedModel):
 class EntryTable(FrozenTable):
     paste_requested = Signal()
 
-    def __init__(self, name: str, columns: Sequence[Column]) -> None:
+    def __init__(self, name: str, columns: Sequence[EntryColumn]) -> None:
         self.entries = EntryModel(columns)
         super().__init__(self.entries, 1)
         self.setAccessibleName(name)

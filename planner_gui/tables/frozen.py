@@ -8,7 +8,7 @@ from PySide6.QtCore import QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
 

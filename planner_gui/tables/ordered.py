@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
-from planner_gui.errors import contained
-from planner_gui.widgets import tooltip
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
 from solver_core.tables.editable import Cell
 
 Index = QModelIndex | QPersistentModelIndex

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QLocale
 
-from planner_gui import formats
+from planner_gui.common import formats
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted

@@ -8,12 +8,12 @@ from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent
 from PySide6.QtWidgets import QMenu
 
-from planner_gui import formats as locale_formats
-from planner_gui.errors import contained
+from planner_gui.common import formats as locale_formats
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
 from planner_gui.tables import ordered
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.ordered import Look, OrderedModel
-from planner_gui.widgets import tooltip
 from solver_core.tables.editable import Cell
 
 

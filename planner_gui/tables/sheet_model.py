@@ -5,12 +5,13 @@ from typing import Any
 
 from PySide6.QtCore import QLocale, Qt
 
-from planner_gui import formats, theme
-from planner_gui.errors import contained
+from planner_gui.common import formats
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
+from planner_gui.state.workspace import Workspace
 from planner_gui.tables import ordered
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
-from planner_gui.widgets import tooltip
-from planner_gui.workspace import Workspace
+from planner_gui.widgets import theme
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.operations.renaming import Kind, renamed

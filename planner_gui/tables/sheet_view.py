@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIn
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox
 
-from planner_gui.errors import contained
+from planner_gui.common.errors import contained
 from planner_gui.tables import pasting
 from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.frozen import FrozenTable

@@ -7,9 +7,10 @@ import pytest
 from PySide6.QtCore import QCoreApplication, QEvent, QLocale
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from planner_gui import errors, folders, theme
-from planner_gui.application import configure
-from planner_gui.window import MainWindow
+from planner_gui.app.startup import configure
+from planner_gui.app.window import MainWindow
+from planner_gui.common import errors, folders
+from planner_gui.widgets import theme
 from solver_core.domain.options import Options
 from solver_core.horizon.project import Project
 

@@ -7,9 +7,9 @@ from PySide6.QtGui import QImage, QPainter, QTextDocumentFragment
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication, QFileDialog, QToolTip
 
-from planner_gui import theme
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, RED
+from planner_gui.widgets import theme
 from tests.gui.results import HOSTILE, click_tab, shop
 
 

@@ -10,8 +10,8 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QFileDialog
 
-from planner_gui import folders
-from planner_gui.pages.start import Choice
+from planner_gui.common import folders
+from planner_gui.pages.start.page import Choice
 from solver_core.files.export.workbooks import export_tables
 from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
@@ -22,7 +22,7 @@ TABLES = make_tables({"A": [10, 20]})
 CRASH = """
 import os, sys
 from pathlib import Path
-from planner_gui.application import MainWindow, create_application
+from planner_gui.app.startup import MainWindow, create_application
 from solver_core.tables import fields
 
 application, window = create_application(), MainWindow()

@@ -3,7 +3,7 @@ import threading
 import pytest
 from PySide6.QtCore import Qt
 
-from planner_gui.dialogs.import_assistant import ImportAssistant
+from planner_gui.dialogs.importing.assistant import ImportAssistant
 from solver_core.files.mapping import preview
 from solver_core.tables import fields
 from tests.plants import make_tables

@@ -11,14 +11,16 @@ from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QLabel
 
-from planner_gui import document as document_module
-from planner_gui import errors, folders, formats, platform_check, theme
-from planner_gui.application import configure
+from planner_gui.app import platform_check
+from planner_gui.app.navigation import TITLES
+from planner_gui.app.startup import configure
+from planner_gui.app.window import MainWindow
+from planner_gui.common import errors, folders, formats
 from planner_gui.dialogs.options import OptionsDialog
-from planner_gui.navigation import TITLES
-from planner_gui.pages.start import Choice
+from planner_gui.pages.start.page import Choice
+from planner_gui.state import document as document_module
 from planner_gui.tables.report import ReportTable
-from planner_gui.window import MainWindow
+from planner_gui.widgets import theme
 from solver_core.domain.result import NoPlanError, Progress
 from solver_core.horizon.project import Project
 from solver_core.tables import fields

@@ -38,7 +38,7 @@ STYLES: dict[str, dict[str, Any]] = {
 }
 
 
-class Column(NamedTuple):
+class SheetColumn(NamedTuple):
     title: str
     style: str = "text"
     width: int = 0  # the least; a column grows to fit its cells
@@ -100,7 +100,7 @@ class Book:
         self,
         name: str,
         note: str,
-        columns: Sequence[Column],
+        columns: Sequence[SheetColumn],
         rows: Iterable[Sequence[Entry]],
         frozen: int = 0,
         filtered: bool = True,
@@ -118,7 +118,11 @@ class Book:
         return sheet
 
     def form(
-        self, name: str, columns: Sequence[Column], rows: Iterable[Sequence[Entry]], frozen: int
+        self,
+        name: str,
+        columns: Sequence[SheetColumn],
+        rows: Iterable[Sequence[Entry]],
+        frozen: int,
     ) -> Any:
         """A sheet to fill in: a bare table, whose empty rows have their columns' formats."""
         sheet = self._workbook.add_worksheet(name)
@@ -130,7 +134,7 @@ class Book:
         self,
         sheet: Any,
         first_row: int,
-        columns: Sequence[Column],
+        columns: Sequence[SheetColumn],
         rows: Iterable[Sequence[Entry]],
         frozen: int,
         shared_style: str,

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from solver_core.files.export.book import MOST_COLUMNS, MOST_ROWS, Book, Column, Entry, Styled
+from solver_core.files.export.book import MOST_COLUMNS, MOST_ROWS, Book, Entry, SheetColumn, Styled
 from solver_core.files.parsing.periods import periods_stamp
 from solver_core.reporting.field_help import (
     allowed_values,
@@ -26,7 +26,9 @@ def write_input(book: Book, tables: Tables) -> None:
     book.stamp(periods_stamp(tables.periods))
     for sheet in fields.SHEETS:
         columns = [_column(field) for field in sheet.fields]
-        columns += [Column(label, "general") for label in tables.headers(sheet)[len(columns) :]]
+        columns += [
+            SheetColumn(label, "general") for label in tables.headers(sheet)[len(columns) :]
+        ]
         rows = (_entries(sheet, row) for row in tables.rows(sheet))
         frozen = sum(field.label in ("Field", "Product", "Machine") for field in sheet.fields)
         worksheet = book.form(sheet.name, columns, rows, frozen)
@@ -36,11 +38,11 @@ def write_input(book: Book, tables: Tables) -> None:
 
 def write_help(book: Book) -> None:
     columns = [
-        Column("Sheet"),
-        Column("Column or setting"),
-        Column("Meaning", "words"),
-        Column("Unit"),
-        Column("A blank means"),
+        SheetColumn("Sheet"),
+        SheetColumn("Column or setting"),
+        SheetColumn("Meaning", "words"),
+        SheetColumn("Unit"),
+        SheetColumn("A blank means"),
     ]
     book.report("Help", HELP_NOTE, columns, _help_rows(), filtered=False)
 
@@ -52,11 +54,11 @@ def _help_rows() -> Iterator[list[Entry]]:
             yield [None, title, meaning(field), field.unit or None, blank_meaning(field)]
 
 
-def _column(field: Field) -> Column:
+def _column(field: Field) -> SheetColumn:
     # Excel keeps the zeros of 007 only in a column that is formatted as text.
     if field.kind in ("name", "choice"):
-        return Column(field.label, "text", max(map(len, field.choices), default=14))
-    return Column(field.label, "general")
+        return SheetColumn(field.label, "text", max(map(len, field.choices), default=14))
+    return SheetColumn(field.label, "general")
 
 
 def _entries(sheet: Sheet, row: Row) -> list[Entry]:

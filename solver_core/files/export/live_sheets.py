@@ -8,7 +8,7 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
-from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Column, Entry, Formula
+from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
 from solver_core.files.export.result_sheets import SLOT_COLUMNS, quantity_style, slot_entries
 from solver_core.reporting.wording import WorkItem
 from solver_core.tables import fields
@@ -32,8 +32,8 @@ def _write_actual_demand(book: Book, plant: Plant) -> None:
         check = f'=IFERROR(IF({outside}>0,"{OUTSIDE}",""),"Type numbers only")'
         return [plant.products[product], Formula(check, ""), *[None] * len(plant.periods)]
 
-    columns = [Column("Product"), Column("Check", "bold", len(OUTSIDE))]
-    columns += [Column(label, "general", 8) for label in plant.periods]
+    columns = [SheetColumn("Product"), SheetColumn("Check", "bold", len(OUTSIDE))]
+    columns += [SheetColumn(label, "general", 8) for label in plant.periods]
     note = f"Type each period's demand here, and read the lots in {LIVE}. Blank: the forecast."
     rows = map(row, range(len(plant.products)))
     sheet = book.report(ACTUAL, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
@@ -50,11 +50,11 @@ def _write_actual_demand(book: Book, plant: Plant) -> None:
 
 def _write_live_lots(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
     columns = [
-        Column("Period"),
+        SheetColumn("Period"),
         *SLOT_COLUMNS,
-        Column("Lot", f"{quantity_style(plant)} bold"),
-        Column("State", "words", len("Estimate") + 1),
-        Column("Rule", "words"),
+        SheetColumn("Lot", f"{quantity_style(plant)} bold"),
+        SheetColumn("State", "words", len("Estimate") + 1),
+        SheetColumn("Rule", "words"),
     ]
     rows = (
         [item.lot.period, *slot_entries(item.lot), *_lot_and_state(plant, item), item.rule]
@@ -96,8 +96,8 @@ def _write_rule_inputs(book: Book, plant: Plant) -> None:
         text = f'=IF({cell}="",{forecast:.15G},MEDIAN({low:.15G},{cell}+0,{high:.15G}))'
         return Formula(text, forecast)
 
-    columns = [Column("Product"), Column("")]
-    columns += [Column(label, quantity_style(plant)) for label in plant.periods]
+    columns = [SheetColumn("Product"), SheetColumn("")]
+    columns += [SheetColumn(label, quantity_style(plant)) for label in plant.periods]
     rows = (
         [name, None, *(clipped(product, period) for period in range(len(plant.periods)))]
         for product, name in enumerate(plant.products)

@@ -8,7 +8,7 @@ from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Flags, Floats, Plant
 from solver_core.domain.result import Result
 from solver_core.domain.rules import Rules, total_by
-from solver_core.files.export.book import Book, Column, Entry, Styled
+from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
 from solver_core.reporting.overview import cost_rows
 from solver_core.reporting.study_tables import scenario_table, summary_table
 from solver_core.reporting.wording import (
@@ -20,7 +20,7 @@ from solver_core.reporting.wording import (
 )
 from solver_core.studies.simulation.outcomes import Simulation
 
-SLOT_COLUMNS = (Column("Machine"), Column("Shift"), Column("Product"))
+SLOT_COLUMNS = (SheetColumn("Machine"), SheetColumn("Shift"), SheetColumn("Product"))
 SCENARIOS = ("Lowest demand", "Forecast", "Highest demand")
 Rows = Iterator[list[Entry]]
 
@@ -35,7 +35,11 @@ def slot_entries(lot: Lot) -> tuple[str, str, str]:
 
 def write_summary(book: Book, result: Result, wording: Wording) -> None:
     plant = result.plant
-    columns = [Column("Figure", "bold"), Column("Value", "text", 24), Column("Meaning", "words")]
+    columns = [
+        SheetColumn("Figure", "bold"),
+        SheetColumn("Value", "text", 24),
+        SheetColumn("Meaning", "words"),
+    ]
     note = f"The production plan for {plant.periods[0]} to {plant.periods[-1]}."
     book.report("Summary", note, columns, _summary_rows(result, wording), filtered=False)
 
@@ -64,8 +68,11 @@ def _summary_rows(result: Result, wording: Wording) -> Rows:
 
 
 def write_shortfalls(book: Book, result: Result, wording: Wording) -> None:
-    columns = [Column("Product"), Column("Period"), Column("Limit broken")]
-    columns += [Column("By at most", quantity_style(result.plant)), Column("Why", "words")]
+    columns = [SheetColumn("Product"), SheetColumn("Period"), SheetColumn("Limit broken")]
+    columns += [
+        SheetColumn("By at most", quantity_style(result.plant)),
+        SheetColumn("Why", "words"),
+    ]
     rows: list[list[Entry]] = [
         [one.product, one.period, one.limit, one.quantity, one.reason] for one in result.shortfalls
     ]
@@ -82,13 +89,17 @@ def write_work_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None
 def write_rules(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
     note = "Every lot and its rule. For demand outside the band, use the band's nearer end."
     rows = ([item.lot.period, *_lot_row(item)] for item in items)
-    book.report("Rules", note, [Column("Period"), *_lot_columns(plant)], rows)
+    book.report("Rules", note, [SheetColumn("Period"), *_lot_columns(plant)], rows)
 
 
-def _lot_columns(plant: Plant) -> list[Column]:
+def _lot_columns(plant: Plant) -> list[SheetColumn]:
     style = quantity_style(plant)
-    sizes = Column("At forecast", f"{style} bold"), Column("Least", style), Column("Most", style)
-    return [*SLOT_COLUMNS, *sizes, Column("Rule", "words")]
+    sizes = (
+        SheetColumn("At forecast", f"{style} bold"),
+        SheetColumn("Least", style),
+        SheetColumn("Most", style),
+    )
+    return [*SLOT_COLUMNS, *sizes, SheetColumn("Rule", "words")]
 
 
 def _lot_row(item: WorkItem) -> list[Entry]:
@@ -101,8 +112,8 @@ def write_plan(book: Book, result: Result) -> None:
         (rules.route, rules.period), result.audit.scenarios.quantity[1], plant.max_lot.shape
     )
     lots = np.where(rules.setups(), made, np.nan)
-    columns = [Column("Product"), Column("Machine"), Column("Shift")]
-    columns += [Column("Total", f"{quantity_style(plant)} bold"), *_period_columns(plant)]
+    columns = [SheetColumn("Product"), SheetColumn("Machine"), SheetColumn("Shift")]
+    columns += [SheetColumn("Total", f"{quantity_style(plant)} bold"), *_period_columns(plant)]
     rows = (
         [*plant.route_names[route], made[route].sum(), *lots[route].tolist()]
         for route in np.unique(rules.route)
@@ -124,7 +135,12 @@ def write_stock(book: Book, result: Result) -> None:
             yield [name, "Lowest", plant.min_stock[product, 0], opening, *lowest]
 
     violated = audit.scenarios.violated[1]
-    columns = [Column("Product"), Column("Stock"), Column("Limit", style), Column("Opening", style)]
+    columns = [
+        SheetColumn("Product"),
+        SheetColumn("Stock"),
+        SheetColumn("Limit", style),
+        SheetColumn("Opening", style),
+    ]
     note = "Stock at each period's end, over the whole band. A shaded cell breaks its limit."
     book.report("Stock", note, columns + _period_columns(plant), rows(), frozen=2)
 
@@ -150,8 +166,13 @@ def write_machine_load(book: Book, result: Result) -> None:
                 cells = values[machine, shift].tolist()
                 yield [plant.machines[machine], SHIFTS[shift], title, share, *cells]
 
-    columns = [Column("Machine"), Column("Shift"), Column("Line"), Column("Overall", "percent")]
-    columns += [Column(label, "decimal") for label in plant.periods]
+    columns = [
+        SheetColumn("Machine"),
+        SheetColumn("Shift"),
+        SheetColumn("Line"),
+        SheetColumn("Overall", "percent"),
+    ]
+    columns += [SheetColumn(label, "decimal") for label in plant.periods]
     unit = "1 is a whole period" if plant.model == "DLSP" else "setup times are included"
     note = f"The capacity that the lots take; {unit}. The highest load is over the whole band."
     book.report("Machine load", note, columns, rows(), frozen=3)
@@ -160,8 +181,11 @@ def write_machine_load(book: Book, result: Result) -> None:
 def write_scenario_costs(book: Book, result: Result) -> None:
     *kinds, total = cost_rows(result)
     violated = result.audit.scenarios.violated
-    columns = [Column("Demand"), *(Column(kind[0], "decimal") for kind in kinds)]
-    columns += [Column("Total cost", "decimal bold"), Column("Stock limits broken", "whole")]
+    columns = [SheetColumn("Demand"), *(SheetColumn(kind[0], "decimal") for kind in kinds)]
+    columns += [
+        SheetColumn("Total cost", "decimal bold"),
+        SheetColumn("Stock limits broken", "whole"),
+    ]
     rows = (
         [name, *(kind[at] for kind in (*kinds, total)), violated[at - 1].sum()]
         for at, name in enumerate(SCENARIOS, 1)
@@ -177,13 +201,13 @@ def write_simulation(book: Book, simulation: Simulation) -> None:
         book.report(name, note, [_simulation_column(title) for title in headers], rows)
 
 
-def _simulation_column(title: str) -> Column:
+def _simulation_column(title: str) -> SheetColumn:
     if title in ("Scenario", "Method", "Result"):
-        return Column(title)
+        return SheetColumn(title)
     if title.lower().endswith("above hindsight"):
-        return Column(title, "percent")
-    return Column(title, "whole" if title == "Violations" else "decimal")
+        return SheetColumn(title, "percent")
+    return SheetColumn(title, "whole" if title == "Violations" else "decimal")
 
 
-def _period_columns(plant: Plant) -> list[Column]:
-    return [Column(label, quantity_style(plant)) for label in plant.periods]
+def _period_columns(plant: Plant) -> list[SheetColumn]:
+    return [SheetColumn(label, quantity_style(plant)) for label in plant.periods]

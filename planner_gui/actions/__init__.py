@@ -1,0 +1,1 @@
+"""What the menu items and buttons do: open and save, edit, plan, replan, export."""

@@ -1,0 +1,130 @@
+"""The File menu's ways out: Excel workbooks and PDF pages. All are written on a worker thread."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+from threading import Event
+
+from planner_gui.common.file_kinds import EXCEL, PDF
+from planner_gui.common.formats import wording
+from planner_gui.common.headline import STALE
+from planner_gui.state.workspace import Workspace
+from solver_core.domain.result import Result
+from solver_core.files.atomic import write_file
+
+
+def install(workspace: Workspace) -> None:
+    document = workspace.document
+
+    def add(key: str, text: str, slot: Callable[[Workspace], None], shortcut: str = "") -> None:
+        def enabled() -> object:
+            return not document.blank if slot is export_data else document.project.planned
+
+        workspace.add_action(key, "File", text, lambda: slot(workspace), shortcut, enabled)
+
+    add("export", "&Export the plan to Excel…", export_plan, "Ctrl+E")
+    add("export_data", "Export the &data to Excel…", export_data)
+    add("print_work_list", "Print the &work list to PDF…", print_work_list, "Ctrl+P")
+    add("print_report", "Print a &plan report to PDF…", print_report, "Ctrl+Shift+P")
+
+
+def export_plan(workspace: Workspace) -> None:
+    project = workspace.document.project
+    if not (result := _plan_to_write(workspace)) or not project.planned:
+        return
+    tables, simulation = project.planned.inputs.tables, workspace.simulation
+    if project.stale:
+        result, simulation = replace(result, notes=(STALE, *result.notes)), None
+
+    def write(path: Path, stop: Event) -> bool:
+        from solver_core.files.export import workbooks  # slow to load
+
+        return workbooks.export_plan(
+            path, result, tables, simulation=simulation, wording=wording, stop=stop
+        )
+
+    if path := _ask_path(workspace, "Export the plan", "plan.xlsx", EXCEL):
+        _write(workspace, path, write)
+
+
+def export_data(workspace: Workspace) -> None:
+    tables = workspace.document.project.tables
+
+    def write(path: Path, stop: Event) -> bool:
+        from solver_core.files.export import workbooks
+
+        return workbooks.export_tables(path, tables, stop)
+
+    if path := _ask_path(workspace, "Export the data", "data.xlsx", EXCEL):
+        _write(workspace, path, write)
+
+
+def write_template(workspace: Workspace) -> None:
+    def write(path: Path) -> None:
+        from solver_core.files.export import workbooks
+
+        workbooks.export_template(path)
+
+    if path := workspace.ask_save_path("Save an Excel template", "Lotwise template.xlsx", EXCEL):
+        workspace.runner.start(
+            f"Writing {path.name}",
+            lambda _: write(path),
+            lambda _: workspace.notify(f"Fill in {path} in Excel, then open it here."),
+            tied=False,
+            writes=True,
+        )
+
+
+def print_work_list(workspace: Workspace, period: int = 0) -> None:
+    from planner_gui.printing import printout
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    name = f"work list {result.plant.periods[period]}.pdf"
+    if path := _ask_path(workspace, "Print the work list", name, PDF):
+        sheet = printout.Printout(title, result, stale)
+        _print(workspace, path, lambda: sheet.work_list(period))
+
+
+def print_report(workspace: Workspace) -> None:
+    from planner_gui.printing import printout
+    from planner_gui.printing.pictures import report_charts
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    if path := _ask_path(workspace, "Print a plan report", "report.pdf", PDF):
+        sheet, charts = printout.Printout(title, result, stale), report_charts(result)
+        _print(workspace, path, lambda: sheet.report(charts))
+
+
+def _plan_to_write(workspace: Workspace) -> Result | None:
+    project = workspace.document.project
+    question = f"{STALE}\n\nThe file will say that the plan is out of date."
+    if project.stale and not workspace.confirm("Out-of-date plan", question, "Write it anyway"):
+        return None
+    return project.result
+
+
+def _ask_path(workspace: Workspace, title: str, ending: str, name_filter: str) -> Path | None:
+    return workspace.ask_save_path(title, f"{workspace.document.title} {ending}", name_filter)
+
+
+def _print(workspace: Workspace, path: Path, render: Callable[[], bytes]) -> None:
+    def write(path: Path, stop: Event) -> bool:
+        pdf = render()
+        if stop.is_set():
+            return False
+        write_file(path, pdf)
+        return True
+
+    _write(workspace, path, write)
+
+
+def _write(workspace: Workspace, path: Path, write: Callable[[Path, Event], bool]) -> None:
+    def tell(written: bool) -> None:
+        workspace.notify(f"{path.name} is written." if written else "Stopped. Nothing was written.")
+
+    title = f"Writing {path.name}"
+    workspace.runner.start(title, lambda job: write(path, job.stop), tell, tied=False, writes=True)

@@ -1,0 +1,220 @@
+"""New, open, import and save. Files are read and written off the GUI thread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from PySide6.QtCore import QEventLoop, QObject, Signal
+from PySide6.QtWidgets import QApplication
+
+from planner_gui.common import folders, formats
+from planner_gui.common.file_kinds import ANYTHING, PROJECTS, TABLES
+from planner_gui.state.plan_cache import prepared
+from planner_gui.state.worker import Job
+from planner_gui.state.workspace import Workspace
+from solver_core.domain.problems import Problem
+from solver_core.files.examples import EXAMPLES, example_tables
+from solver_core.files.project.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
+from solver_core.files.read import read_tables
+from solver_core.horizon.project import Project
+
+MOST_RECENT_FILES = 10
+
+
+@dataclass(frozen=True)
+class _Opened:
+    project: Project
+    stamp: str | None = None  # project files only
+    remarks: tuple[Problem, ...] = ()
+
+
+class ProjectFiles(QObject):
+    recent_changed = Signal()
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._workspace, self._document = workspace, workspace.document
+        self._saving = False
+
+    def may_discard(self) -> bool:
+        """Whether the project may be closed, after asking about unsaved work."""
+        self._wait_for_save()
+        if not self._document.modified:
+            return True
+        question = f"Do you want to save the changes to '{self._document.title}'?"
+        answer = self._workspace.ask("Unsaved work", question, "Save", "Don't save", "Cancel")
+        if answer == "Save":
+            self.save()
+            self._wait_for_save()
+            return not self._document.modified
+        return answer == "Don't save"
+
+    def new(self) -> None:
+        if self.may_discard():
+            self._document.load(Project())
+            self._workspace.show_page("Data").setFocus()
+
+    def choose_file(self) -> None:
+        if path := self._workspace.ask_open_path("Open", ANYTHING):
+            self.open(path)
+
+    def choose_folder(self) -> None:
+        if path := self._workspace.ask_open_folder("Open a folder of CSV files"):
+            self.open(path)
+
+    def open(self, path: Path) -> None:
+        if self.may_discard():
+            path = path.absolute()
+
+            def work(job: Job) -> _Opened | None:
+                opened = _read(path)
+                return None if job.stop.is_set() else opened
+
+            title = f"Opening {path.name}"
+            self._workspace.runner.start(title, work, lambda opened: self._take(opened, path))
+
+    def open_example(self, name: str) -> None:
+        def show(project: Project) -> None:
+            self._document.load(project, title=EXAMPLES[name].title)
+            self._workspace.show_page("Data").setFocus()
+
+        if self.may_discard():
+            self._workspace.runner.start(
+                "Opening the example", lambda _: Project(example_tables(name)), show
+            )
+
+    def import_file(self, repeat: bool = False) -> None:
+        if path := self._workspace.ask_open_path("Import", TABLES):
+            self._assist(path, self._document.project, repeat)
+
+    def save(self) -> None:
+        self._wait_for_save()
+        if self._document.path is None:
+            self.save_as()
+        else:
+            self._write(self._document.path, self._document.stamp)
+
+    def save_as(self) -> None:
+        self._wait_for_save()
+        name = self._document.title + SUFFIX
+        if path := self._workspace.ask_save_path("Save the project", name, PROJECTS):
+            self._write(path, self._document.stamp if path == self._document.path else None)
+
+    def recent(self) -> list[Path]:
+        stored = folders.settings().value("recent", [], list)
+        return [Path(name) for name in stored] if isinstance(stored, list) else []
+
+    def forget_recent(self) -> None:
+        folders.settings().remove("recent")
+        self.recent_changed.emit()
+
+    def _remember(self, path: Path) -> None:
+        paths = list(dict.fromkeys([path, *self.recent()]))[:MOST_RECENT_FILES]
+        folders.settings().setValue("recent", list(map(str, paths)))
+        self.recent_changed.emit()
+
+    def _take(self, opened: _Opened | None, path: Path) -> None:
+        if opened is None:
+            self._workspace.notify(f"{path.name} was not opened.")
+            return
+        project, stamp = opened.project, opened.stamp
+        if stamp is None and not any(project.tables.sheets.values()):
+            self._offer_assistant(path)
+            return
+        self._document.load(project, path if stamp else None, path.stem, stamp, opened.remarks)
+        self._remember(path)
+        self._workspace.show_page("Plan" if project.planned else "Data").setFocus()
+        self._workspace.notify(f"Opened {path}")
+        if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
+            heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
+            self._workspace.refuse("Not everything could be read", "\n".join([heading, *unread]))
+
+    def _offer_assistant(self, path: Path) -> None:
+        question = (
+            f"{path.name} has no filled table in the Lotwise layout. The import assistant lets "
+            "you say which sheet and column holds what."
+        )
+        if self._workspace.confirm("Another layout", question, "Open the assistant"):
+            self._assist(path, None, repeat=False)
+
+    def _assist(self, path: Path, into: Project | None, repeat: bool) -> None:
+        """Imports as one undo step; into a new project if none is given."""
+        from planner_gui.dialogs.importing.assistant import ImportAssistant
+
+        base = into or Project()
+        dialog = ImportAssistant(
+            self._workspace, base.tables, base.mappings, path, repeat, base.closed_periods
+        )
+        if self._workspace.run_dialog(dialog):
+            if into is None:
+                self._document.load(base, title=path.stem)
+            imported = replace(
+                self._document.project, tables=dialog.tables, mappings=dialog.mappings
+            )
+            self._document.apply(f"Import {path.name}", imported)
+            self._workspace.show_page("Data").setFocus()
+            self._workspace.notify(f"Imported {path.name}. Undo takes it back.")
+
+    def _write(self, path: Path, stamp: str | None) -> None:
+        project = self._document.project
+
+        def saved(new_stamp: str) -> None:
+            self._saving = False
+            self._document.mark_saved(project, path, new_stamp)
+            self._remember(path)
+            self._workspace.notify(f"Saved {path}")
+
+        self._saving = True
+        self._workspace.runner.start(
+            f"Saving {path.name}",
+            lambda _: save_project(path, project, stamp),
+            saved,
+            on_failed=lambda error: self._not_saved(path, error),
+            tied=False,
+        )
+
+    def _not_saved(self, path: Path, error: Exception) -> None:
+        self._saving = False
+        if not isinstance(error, ChangedOnDisk):
+            self._workspace.report_failure("The project was not saved", error)
+            return
+        question = (
+            f"{path.name} was changed by someone else since you opened it. If you overwrite it, "
+            "their changes are lost."
+        )
+        elsewhere = "Save under another name…"
+        answer = self._workspace.ask(
+            "The file has changed", question, elsewhere, "Overwrite", "Cancel"
+        )
+        if answer == elsewhere:
+            self.save_as()
+        elif answer == "Overwrite":
+            self._write(path, None)
+
+    def _wait_for_save(self) -> None:
+        """The window keeps painting meanwhile, but takes no input."""
+        flags = QEventLoop.ProcessEventsFlag
+        while self._saving:
+            QApplication.processEvents(flags.ExcludeUserInputEvents | flags.WaitForMoreEvents)
+
+
+def _read(path: Path) -> _Opened:
+    if path.suffix.lower() == SUFFIX:
+        project, stamp = load_project(path)
+        project.check()  # kept, and slow on the GUI thread
+        return _Opened(prepared(project), stamp)
+    imported = read_tables(path)
+    project = Project(imported.tables)
+    return _Opened(project, remarks=_only_in_file(imported.problems, project.check()[1]))
+
+
+def _only_in_file(read: Sequence[Problem], checked: Sequence[Problem]) -> tuple[Problem, ...]:
+    """What the Data page will not say by itself. A cell that it marks needs no second alarm."""
+    said = {one.message for one in checked}
+    errors = [one for one in checked if one.row is not None and not one.warning]
+    marked = {(one.sheet, one.row, one.column) for one in errors}
+    return tuple(
+        replace(one, warning=True) if (one.sheet, one.row, one.column) in marked else one
+        for one in read
+        if one.message not in said
+    )

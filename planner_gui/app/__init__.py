@@ -1,0 +1,1 @@
+"""Start-up, the main window and its menus: the one layer that knows every page."""

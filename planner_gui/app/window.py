@@ -1,0 +1,214 @@
+"""The main window: navigation, the buttons that are always in reach, and the pages."""
+
+from pathlib import Path
+from typing import cast
+
+from PySide6.QtCore import QByteArray, QMimeData, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import (
+    QApplication,
+    QHBoxLayout,
+    QMainWindow,
+    QStackedWidget,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner_gui.actions.project_files import ProjectFiles
+from planner_gui.app import menus
+from planner_gui.app.navigation import PAGES, TITLES, Navigation
+from planner_gui.common import folders, formats
+from planner_gui.common.errors import ErrorReporter, contained
+from planner_gui.common.escaping import tooltip
+from planner_gui.dialogs import options
+from planner_gui.pages.base import Page
+from planner_gui.pages.data.page import DataPage
+from planner_gui.state.autosave import Autosave
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.sheet_view import SheetView
+from planner_gui.widgets.controls import ElidedLabel, action_button, button, label
+from planner_gui.widgets.progress import ProgressStrip
+from solver_core.tables import fields
+
+USUAL_SIZE = (1366, 820)
+
+
+class MainWindow(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.error_reporter = ErrorReporter(self)
+        self.menus = {name: self.menuBar().addMenu(f"&{name}") for name in menus.NAMES}
+        self.workspace = Workspace(self)
+        self.files = ProjectFiles(self.workspace)
+        self.autosave = Autosave(self.workspace)
+        self.pages: dict[str, Page] = {}
+        self.stack = QStackedWidget()
+        menus.install(self.workspace)
+        self._lay_out()
+        document = self.workspace.document
+        document.file_changed.connect(self._describe_project)
+        document.changed.connect(self._describe_project)
+        document.loaded.connect(self.statusBar().clearMessage)
+        self._describe_project()
+        self.navigation.currentRowChanged.connect(self._turn_to)
+        self.show_page("Start")
+        self._restore_geometry()
+
+    def begin(self, file: Path | None = None, example: str | None = None) -> None:
+        """What follows once the window is up: work lost in a crash comes first."""
+        if self.autosave.offer_recovery():
+            self.show_page("Data")
+        elif file:
+            self.files.open(file)
+        elif example:
+            self.files.open_example(example)
+
+    @property
+    def page_title(self) -> str:
+        return TITLES[self.navigation.currentRow()]
+
+    def page(self, title: str) -> Page:
+        """Builds the page if this is its first use."""
+        if title not in self.pages:
+            self.pages[title] = PAGES[TITLES.index(title)].build(self.workspace)
+            self.stack.addWidget(self.pages[title])
+        return self.pages[title]
+
+    def show_page(self, title: str) -> Page:
+        self.navigation.setCurrentRow(TITLES.index(title))
+        return self.pages[title]
+
+    def shown_page(self) -> Page:
+        return self.page(self.page_title)
+
+    def data_page(self) -> DataPage:
+        return cast(DataPage, self.show_page("Data"))
+
+    def shown_sheet(self) -> SheetView | None:
+        page = self.stack.currentWidget()
+        return page.view if isinstance(page, DataPage) else None
+
+    def finish_typing(self) -> None:
+        if isinstance(page := self.pages.get("Data"), DataPage):
+            page.finish_typing()
+
+    def shut_down(self) -> None:
+        self.workspace.runner.close()
+        self.autosave.close()
+
+    @contained
+    def closeEvent(self, event: QCloseEvent) -> None:
+        event.ignore()  # so that an unexpected error loses no work
+        self.finish_typing()
+        if not (self._may_stop_writing() and self.files.may_discard()):
+            return
+        event.accept()
+        folders.settings().setValue("geometry", self.saveGeometry())
+        # A search may take a moment to notice that it should stop.
+        self.setEnabled(False)
+        self.shut_down()
+
+    @contained
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_path(event.mimeData()):
+            event.acceptProposedAction()
+
+    @contained
+    def dropEvent(self, event: QDropEvent) -> None:
+        if path := _dropped_path(event.mimeData()):
+            event.acceptProposedAction()
+            self.finish_typing()
+            # A question asked in here would hold up the program that the file came from.
+            QTimer.singleShot(0, self, lambda: self.files.open(path))
+
+    def _may_stop_writing(self) -> bool:
+        title = next((job.title for job in self.workspace.runner.shown if job.writes), "")
+        question = f"{title} has not finished. If you quit now, the file is not written."
+        return not title or self.workspace.ask("Quit", question, "Quit anyway", "Wait") != "Wait"
+
+    def _lay_out(self) -> None:
+        self.navigation = Navigation()
+        content = QVBoxLayout()
+        content.setContentsMargins(16, 10, 16, 10)
+        content.setSpacing(8)
+        content.addLayout(self._header())
+        content.addWidget(self.stack, 1)
+        centre = QWidget()
+        row = QHBoxLayout(centre)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(self.navigation)
+        row.addLayout(content, 1)
+        self.setCentralWidget(centre)
+        self.progress = ProgressStrip(self.workspace.runner)
+        self.facts = label(role="muted")
+        self.statusBar().addPermanentWidget(self.progress)
+        self.statusBar().addPermanentWidget(self.facts)
+        self.statusBar().messageChanged.connect(self._make_room_for)
+
+    def _make_room_for(self, notice: str) -> None:
+        bar = self.statusBar()
+        room = bar.width() - self.facts.sizeHint().width() - 40
+        self.facts.setVisible(bar.fontMetrics().horizontalAdvance(notice) < room)
+        bar.setToolTip(tooltip(notice))
+
+    def _header(self) -> QHBoxLayout:
+        actions = self.workspace.actions
+        self.heading, self.question = label(role="title"), ElidedLabel()
+        self.method = button("", actions["options"].trigger)
+        self.method.setToolTip(tooltip(f"{actions['options'].toolTip()} (Ctrl+M)"))
+        actions["options"].enabledChanged.connect(self.method.setEnabled)
+        self.buttons = {
+            key: action_button(actions[key], primary=key == "plan")
+            for key in ("plan", "close_period", "stop")
+        }
+        self.buttons["plan"].setMinimumWidth(84)
+        header = QHBoxLayout()
+        header.setSpacing(8)
+        header.addWidget(self.heading)
+        header.addSpacing(4)
+        header.addWidget(self.question, 1)
+        for one in (self.method, *self.buttons.values()):
+            header.addWidget(one)
+        return header
+
+    def _turn_to(self, row: int) -> None:
+        entry = PAGES[row]
+        self.heading.setText(entry.title)
+        self.question.setText(entry.question)
+        self.stack.setCurrentWidget(self.page(entry.title))
+        self.workspace.update_actions()
+
+    def _describe_project(self) -> None:
+        document = self.workspace.document
+        project, tables = document.project, document.project.tables
+        self.setWindowTitle(f"{document.title.replace('[*]', '[*][*]')}[*] – Lotwise")
+        self.setWindowModified(document.modified)
+        model = tables.setting(fields.MODEL)
+        self.method.setText(f"{options.summary(project.options, model)}…")
+        facts = [
+            formats.counted(len(tables.rows(fields.PRODUCTS)), "product"),
+            formats.counted(len(tables.rows(fields.MACHINES)), "machine"),
+            formats.counted(len(project.open_periods), "open period"),
+        ]
+        if project.current_period:
+            facts.append(f"now: {project.current_period[:30]}")
+        self.facts.setText("" if document.blank else "  ·  ".join(facts))
+
+    def _restore_geometry(self) -> None:
+        stored = folders.settings().value("geometry")
+        if not (isinstance(stored, QByteArray) and self.restoreGeometry(stored)):
+            screen = QApplication.primaryScreen().availableSize()
+            self.resize(
+                min(USUAL_SIZE[0], screen.width()), min(USUAL_SIZE[1], screen.height() - 40)
+            )
+
+
+def _dropped_path(dropped: QMimeData) -> Path | None:
+    """Several CSV files of one folder stand for that folder."""
+    paths = [Path(url.toLocalFile()) for url in dropped.urls() if url.isLocalFile()]
+    if len(paths) == 1:
+        return paths[0]
+    places = {(path.parent, path.suffix.lower()) for path in paths}
+    return paths[0].parent if paths and places == {(paths[0].parent, ".csv")} else None

@@ -1,0 +1,1 @@
+"""The import assistant, for files in another layout than Lotwise's."""

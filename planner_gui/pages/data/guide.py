@@ -1,0 +1,113 @@
+"""Leads a newcomer from a blank project to a first plan."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from planner_gui.state.workspace import Workspace
+from planner_gui.widgets.controls import button
+from planner_gui.widgets.panels import Banner
+from solver_core.tables import edits, fields
+from solver_core.tables.editable import Tables
+from solver_core.tables.fields import Sheet
+
+
+class Step(NamedTuple):
+    text: str
+    button: str
+    act: Callable[[], object]
+    kind: str = "info"
+
+
+class Guide(Banner):
+    """Names the next step until there is a plan."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._document = workspace, workspace.document
+        self._step: Step | None = None
+        self.filling_in = False  # a required table is still empty
+        self.button = button("", lambda: self._step and self._step.act())
+        self.add_button(self.button)
+        workspace.actions["plan"].enabledChanged.connect(self.button.setEnabled)
+
+    def refresh(self) -> None:
+        project = self._document.project
+        fresh = project.planned is None and not project.closed
+        missing = self._missing_table(project.tables) if fresh else None
+        self.filling_in = missing is not None
+        if self._document.checking and not missing:
+            return
+        self._step = missing or (self._last_step(project.tables) if fresh else None)
+        if self._step:
+            self.button.setText(self._step.button)
+            self.show_message(self._step.text, self._step.kind)
+        else:
+            self.hide()
+
+    def _missing_table(self, tables: Tables) -> Step | None:
+        if not edits.names_in(tables, fields.PRODUCTS):
+            text = "Step 1 of 5. Name your products. Type them, or paste them from Excel."
+            return self._go(text, "Type a product", fields.PRODUCTS)
+        if not edits.names_in(tables, fields.MACHINES):
+            text = "Step 2 of 5. When your products are in, name your machines"
+            hours = tables.setting(fields.MODEL) != "DLSP"
+            text += " and their hours per period." if hours else "."
+            return self._go(text, "Type a machine", fields.MACHINES)
+        if not edits.names_in(tables, fields.COSTS):
+            text = (
+                "Step 3 of 5. Say which machine can make which product, how fast and at what cost."
+            )
+            return Step(text, "List every product on every machine", self._list_pairs)
+        if not tables.periods:
+            text = (
+                "Step 4 of 5. When rates and costs are in, add the days, weeks or months to plan."
+            )
+            return Step(text, "Add periods…", self._workspace.actions["add_periods"].trigger)
+        if all(cell is None for row in tables.rows(fields.DEMAND) for cell in row[1:]):
+            text = "Step 4 of 5. Type or paste each product's forecast for each period."
+            return self._go(text, "Type the forecast", fields.DEMAND, column=1)
+        return None
+
+    def _last_step(self, tables: Tables) -> Step:
+        plant = self._document.plant
+        if plant is None:
+            return self._repair(tables)
+        given = {name for name, value in tables.rows(fields.SETTINGS) if value is not None}
+        if fields.UNCERTAINTY.label not in given and (plant.low == plant.high).all():
+            text = "Step 5 of 5. Say how far demand may differ from the forecast, such as 10%."
+            return Step(text, "Set the uncertainty", self._show_uncertainty)
+        return Step(
+            "The data is ready to plan.",
+            "Plan now",
+            self._workspace.actions["plan"].trigger,
+            "good",
+        )
+
+    def _repair(self, tables: Tables) -> Step:
+        """There is always a step: a banner that came and went would move the table under typing."""
+        made = set(edits.names_in(tables, fields.COSTS))
+        if made.issuperset(edits.names_in(tables, fields.PRODUCTS)):
+            page = self._workspace.window.data_page
+            text = "Correct the problems listed under the table, and then plan."
+            return Step(text, "Next problem", lambda: page().show_next_problem(), "warning")
+        return Step("Some products have no machine yet.", "List them in Costs", self._list_pairs)
+
+    def _go(self, text: str, caption: str, sheet: Sheet, column: int = 0) -> Step:
+        def start_typing() -> None:
+            self._workspace.show_cell(sheet.name, 0, column)
+            self._workspace.window.data_page().view.start_typing()
+
+        return Step(text, caption, start_typing)
+
+    def _list_pairs(self) -> None:
+        tables = self._document.project.tables
+        self._document.edit_tables("Add rows to Costs", edits.with_cost_rows(tables))
+        first_new = len(tables.rows(fields.COSTS))
+        self._workspace.show_cell(fields.COSTS.name, first_new, fields.COSTS.column(fields.RATE))
+        self._workspace.notify("Delete the row of any machine that cannot make its product.")
+
+    def _show_uncertainty(self) -> None:
+        page = self._workspace.window.data_page()
+        rows = page.show_sheet(fields.SETTINGS.name).sheet_model.rows
+        names = [row[0] for row in rows]
+        page.show_cell(fields.SETTINGS.name, names.index(fields.UNCERTAINTY.label), 1)

@@ -1,0 +1,285 @@
+"""What do we know? The tables, their problems and the demand band."""
+
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QPoint, Qt, QTimer
+from PySide6.QtGui import QIcon, QKeyEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QLineEdit,
+    QMenu,
+    QSplitter,
+    QStackedWidget,
+    QTabBar,
+    QVBoxLayout,
+    QWidget,
+)
+
+from planner_gui.actions import editing, structure
+from planner_gui.common import formats
+from planner_gui.common.errors import contained
+from planner_gui.common.escaping import tooltip
+from planner_gui.pages.base import Page
+from planner_gui.pages.data.guide import Guide
+from planner_gui.pages.data.problems import ProblemList, problem_icon
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.settings_model import SettingsModel
+from planner_gui.tables.sheet_model import SheetModel
+from planner_gui.tables.sheet_view import SheetView
+from planner_gui.widgets.controls import ElidedLabel, action_button, button, remember_sizes
+from planner_gui.widgets.panels import Banner
+from solver_core.domain.problems import Problem
+from solver_core.tables import edits, fields
+
+if TYPE_CHECKING:
+    from planner_gui.pages.data.band import BandChart
+
+SHEET_NAMES = [sheet.name for sheet in fields.SHEETS]
+DEMAND_SHEETS = (fields.DEMAND, fields.DEMAND_LOW, fields.DEMAND_HIGH)
+CHART_DELAY_MILLISECONDS = 60
+
+
+class DataPage(Page):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.views: dict[str, SheetView] = {}
+        self.chart: BandChart | None = None
+        self._last_problem = -1
+        # Holding an arrow key down should not wait for a chart of every row.
+        self.chart_timer = QTimer(self, singleShot=True, interval=CHART_DELAY_MILLISECONDS)
+        self.chart_timer.timeout.connect(self._draw_band)
+        self.guide = Guide(workspace)
+        self.remarks = Banner()
+        self.remarks.add_button(button("Read them", self._read_remarks))
+        self.tabs = QTabBar(expanding=False)
+        for sheet in fields.SHEETS:
+            self.tabs.setTabToolTip(self.tabs.addTab(sheet.name), tooltip(sheet.help))
+        self.stack, self.problems, self.chart_holder = (
+            QStackedWidget(),
+            ProblemList(),
+            QStackedWidget(),
+        )
+        self.advice = ElidedLabel()
+        self._lay_out()
+        self.problems.chosen.connect(lambda problem: self._show_problem(problem, focus=False))
+        self.problems.opened.connect(self._show_problem)
+        self.tabs.currentChanged.connect(self._turn_to)
+        self.tabs.tabBarClicked.connect(lambda _: QTimer.singleShot(0, self, self.setFocus))
+        self.document.loaded.connect(self._start_over)
+        self.show_sheet(fields.PRODUCTS.name)
+
+    @property
+    def view(self) -> SheetView:
+        return self.views[SHEET_NAMES[self.tabs.currentIndex()]]
+
+    def refresh(self) -> None:
+        self.view.refresh()
+        self.guide.refresh()
+        self._list_problems()
+        remarks = self.document.remarks
+        self.remarks.hide()
+        if remarks:
+            text = f"Reading the file gave {formats.counted(len(remarks), 'remark')}. {remarks[0]}"
+            self.remarks.show_message(text[:260], "warning")
+        self._follow_cell()
+
+    def show_sheet(self, name: str) -> SheetView:
+        self.tabs.setCurrentIndex(SHEET_NAMES.index(name))
+        self.view.refresh()
+        return self.view
+
+    def show_cell(self, sheet: str, row: int | None = None, column: int | None = None) -> None:
+        view = self.show_sheet(sheet)
+        if row is not None:
+            if row not in view.sheet_model.order:
+                self.filter.clear()
+            view.show_cell(row, column or 0)
+        view.setFocus()
+
+    def show_first_problem(self) -> None:
+        self._last_problem = -1
+        self.show_next_problem()
+
+    def show_next_problem(self) -> None:
+        self._list_problems()
+        if problems := self.problems.listed or self.document.problems:
+            self._last_problem = (self._last_problem + 1) % len(problems)
+            self._show_problem(problems[self._last_problem])
+
+    def turn(self, step: int) -> None:
+        self.show_cell(SHEET_NAMES[(self.tabs.currentIndex() + step) % len(SHEET_NAMES)])
+
+    def finish_typing(self) -> None:
+        for view in self.views.values():
+            view.cell_editor.finish()
+
+    @contained
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        """Tab moves within a table, so Escape leads out of it."""
+        if event.key() != Qt.Key.Key_Escape:
+            super().keyPressEvent(event)
+        elif self.filter.hasFocus():
+            self.filter.clear()
+            self.view.setFocus()
+        else:
+            self.tabs.setFocus()
+
+    def _lay_out(self) -> None:
+        sheet = QWidget()
+        rows = QVBoxLayout(sheet)
+        rows.setContentsMargins(0, 0, 0, 0)
+        rows.setSpacing(4)
+        rows.addWidget(self.stack, 1)
+        rows.addWidget(self.advice)
+        self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for part in (sheet, self.chart_holder, self.problems):
+            self.splitter.addWidget(part)
+        self.splitter.setStretchFactor(0, 1)
+        remember_sizes(self.splitter, "data", [340, 210, 120])
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(6)
+        for widget in (self.guide, self.remarks, self.tabs):
+            column.addWidget(widget)
+        column.addLayout(self._tools())
+        column.addWidget(self.splitter, 1)
+
+    def _tools(self) -> QHBoxLayout:
+        shared = self.workspace.actions
+        self.purpose = ElidedLabel()
+        self.filter = QLineEdit(placeholderText="Filter by name", clearButtonEnabled=True)
+        self.filter.setFixedWidth(170)
+        self.filter.textChanged.connect(lambda text: self.view.sheet_model.set_filter(text))
+        self.filter.returnPressed.connect(self.setFocus)
+        self.list_products = button("List every product", self._list_products)
+        self.add_periods = action_button(shared["add_periods"])
+        self.add_row = action_button(shared["add_row"])
+        self.delete_rows = action_button(shared["delete_rows"])
+        tools = QHBoxLayout()
+        tools.addWidget(self.purpose, 1)
+        tools.addWidget(self.list_products)
+        tools.addWidget(self.add_periods)
+        tools.addWidget(self.add_row)
+        tools.addWidget(self.delete_rows)
+        tools.addWidget(self.filter)
+        return tools
+
+    def _turn_to(self, position: int) -> None:
+        self.finish_typing()
+        sheet = fields.SHEETS[position]
+        if sheet.name not in self.views:
+            self.views[sheet.name] = self._make_view(sheet)
+        self.view.refresh()
+        self.filter.setText(self.view.sheet_model.filter_text)
+        self.stack.setCurrentWidget(self.view)
+        self.setFocusProxy(self.view)
+        self.purpose.setText(sheet.help)
+        self.add_periods.setVisible(sheet.period_field is not None)
+        self.add_row.setVisible(sheet is not fields.SETTINGS)
+        self._follow_cell()
+
+    def _make_view(self, sheet: fields.Sheet) -> SheetView:
+        kind = SettingsModel if sheet is fields.SETTINGS else SheetModel
+        view = SheetView(kind(self.workspace, sheet))
+        view.addActions([self.workspace.actions[key] for key in editing.SHEET_KEYS])
+        view.selectionModel().selectionChanged.connect(self._follow_cell)
+        view.selectionModel().currentChanged.connect(self._follow_cell)
+        view.horizontalHeader().setStretchLastSection(sheet is fields.SETTINGS)
+        view.horizontalHeader().sectionDoubleClicked.connect(
+            lambda _: structure.rename_period(view)
+        )
+        headers = (view.horizontalHeader(), view.overlay.horizontalHeader(), view.verticalHeader())
+        for part in (view, *headers):
+            part.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            part.customContextMenuRequested.connect(self._show_menu)
+        self.stack.addWidget(view)
+        return view
+
+    def _show_menu(self, point: QPoint) -> None:
+        part, view = self.sender(), self.view
+        groups: tuple[tuple[editing.Command, ...], ...] = editing.GROUPS
+        origin = view.viewport()
+        if isinstance(part, QHeaderView):
+            origin, section = part.viewport(), part.logicalIndexAt(point)
+            across = part.orientation() == Qt.Orientation.Horizontal
+            groups = (editing.SORTING, editing.PERIODS) if across else (editing.ROWS,)
+            if section >= 0 and section not in view.selected_block()[across]:
+                (view.selectColumn if across else view.selectRow)(section)
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction(self.workspace.actions["copy"])
+        for group in groups:
+            if group is not editing.CELLS:
+                menu.addSeparator()
+            offered = (self.workspace.actions[command.key] for command in group)
+            menu.addActions([action for action in offered if action.isEnabled()])
+        menu.popup(origin.mapToGlobal(point))
+
+    def _follow_cell(self) -> None:
+        model, here = self.view.sheet_model, self.view.currentIndex()
+        text = model.advice(model.order[here.row()], here.column()) if here.isValid() else ""
+        self.advice.setText(text)
+        products = len(model.tables.rows(fields.PRODUCTS))
+        self.delete_rows.setVisible(model.sheet is not fields.SETTINGS or bool(model.marks))
+        self.list_products.setVisible(model.sheet in DEMAND_SHEETS and len(model.rows) < products)
+        # The chart needs sound data, and otherwise leaves its room to the problems.
+        if model.sheet not in DEMAND_SHEETS or not self.document.checking:
+            self.chart_holder.setVisible(model.sheet in DEMAND_SHEETS and bool(self.document.plant))
+        self.workspace.update_actions()
+        self.chart_timer.start()
+
+    def _draw_band(self) -> None:
+        model, here = self.view.sheet_model, self.view.currentIndex()
+        if not self.chart_holder.isVisible():
+            return
+        if self.chart is None:
+            from planner_gui.pages.data.band import BandChart
+
+            self.chart = BandChart()
+            self.chart_holder.addWidget(self.chart)
+        product = model.row(model.order[here.row()])[0] if here.isValid() else None
+        self.chart.show_product(self.document, product)
+
+    def _list_problems(self) -> None:
+        problems = self.document.problems
+        if self.guide.filling_in:
+            # The guide is already asking for the empty tables, one at a time.
+            problems = [problem for problem in problems if problem.row is not None]
+        self.problems.show_problems(problems, self.document.project.tables)
+        only_warnings = {problem.sheet: problem.warning for problem in reversed(problems)}
+        for position, name in enumerate(SHEET_NAMES):
+            mark = problem_icon(only_warnings[name]) if name in only_warnings else QIcon()
+            self.tabs.setTabIcon(position, mark)
+
+    def _show_problem(self, problem: Problem, focus: bool = True) -> None:
+        if problem.sheet in SHEET_NAMES:
+            self.show_cell(problem.sheet, problem.row, problem.column)
+        if not focus:
+            self.problems.list.setFocus()
+
+    def _list_products(self) -> None:
+        model = self.view.sheet_model
+        products = edits.names_in(model.tables, fields.PRODUCTS)
+        tables = edits.with_product_rows(model.tables, model.sheet, products)
+        self.document.edit_tables(f"Add rows to {model.sheet.name}", tables)
+
+    def _read_remarks(self) -> None:
+        text = "\n".join(map(str, self.document.remarks))
+        if self.workspace.ask("Reading the file", text, "Dismiss", "Keep") == "Dismiss":
+            self.document.remarks = ()
+            self.invalidate()
+
+    def _start_over(self) -> None:
+        """Another project keeps none of the last one's sorting, filter or widths."""
+        self.filter.clear()
+        old, self.views = self.views, {}
+        for view in old.values():
+            view.cell_editor.cancel()
+        self.tabs.blockSignals(True)
+        self.tabs.setCurrentIndex(SHEET_NAMES.index(fields.PRODUCTS.name))
+        self.tabs.blockSignals(False)
+        self._turn_to(self.tabs.currentIndex())
+        for view in old.values():
+            self.stack.removeWidget(view)
+            view.deleteLater()

@@ -1,0 +1,129 @@
+"""One closed period on the History page: plan against actual, its lots, and what had changed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from planner_gui.charts.chart import Chart
+from planner_gui.charts.colours import BLUE, INK
+from planner_gui.common import formats
+from planner_gui.tables.changes import ChangesTable
+from planner_gui.tables.report import CellStyle, ReportTable
+from planner_gui.widgets.controls import label
+from planner_gui.widgets.theme import colours
+from solver_core.horizon.booking import COST_PARTS, Booking
+from solver_core.horizon.project import ClosedPeriod
+from solver_core.reporting.bookings import changes_sentence
+from solver_core.tables.editable import Row
+
+PRODUCT_HEADERS = ("Product", "Forecast", "Demand", "Made", "Closing stock", "Cost")
+DEMAND, STOCK, COST = 2, 4, 5
+COST_HEADERS = ("Product", "Production", "Setups", "Holding", "Late delivery", "Total")
+
+
+class PeriodDetail(QTabWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.products, self.costs, self.lots = ReportTable(), ReportTable(), ReportTable()
+        self.changes, self.changed, self.chart = ChangesTable(), label(), Chart()
+        self.heading = label(role="heading")
+        self.products.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
+        self.products.horizontalHeader().setStretchLastSection(True)
+        self.products.cell_chosen.connect(self._draw)
+        self._closed: Sequence[ClosedPeriod] = ()
+        self._names: list[str] = []
+        self._product = ""
+        demand = QSplitter(childrenCollapsible=False, handleWidth=10)
+        demand.addWidget(self.products)
+        demand.addWidget(self.chart)
+        demand.setSizes([5000, 5000])
+        changes = QWidget()
+        column = QVBoxLayout(changes)
+        column.setContentsMargins(0, 6, 0, 0)
+        column.addWidget(self.changed)
+        column.addWidget(self.changes)
+        for page, table, title in (
+            (demand, self.products, "Plan against actual"),
+            (self.lots, self.lots, "Lots made"),
+            (self.costs, self.costs, "Costs"),
+            (changes, self.changes, "What the replan changed"),
+        ):
+            table.setAccessibleName(title)
+            self.addTab(page, title)
+        self.heading.setContentsMargins(2, 0, 10, 4)
+        self.setCornerWidget(self.heading, Qt.Corner.TopLeftCorner)
+
+    def show_period(self, closed: Sequence[ClosedPeriod], index: int) -> None:
+        self._closed, period = closed, closed[index]
+        booking = period.booking
+        self.heading.setText(period.period)
+        self.heading.adjustSize()
+        self._show_products(booking)
+        parts: list[Row] = [
+            (name, *(getattr(entry, part) for part in COST_PARTS), entry.cost)
+            for name, entry in booking.entries.items()
+        ]
+        total: Row = ("All products", *(float(booking.column(part).sum()) for part in COST_PARTS))
+        money = dict.fromkeys(range(1, len(COST_HEADERS)), formats.money)
+        rows: list[Row] = [(*total, booking.cost), *parts]
+        self.costs.set_rows(COST_HEADERS, rows, money, lambda row, _: CellStyle(bold=row == 0))
+        corrected = CellStyle(background=colours().warning_soft, tip="Corrected at the close")
+        self.lots.set_rows(
+            ("Product", "Machine", "Shift", "By the plan", "Made"),
+            booking.lots,
+            style=lambda row, _: (
+                corrected if booking.lots[row].planned != booking.lots[row].quantity else None
+            ),
+        )
+        self.changes.show_changes(period.changes, after="After")
+        text = changes_sentence(period.setups_moved, period.lots_resized)
+        if len(period.changes) < period.setups_moved + period.lots_resized:
+            text += f" The nearest {len(period.changes)} are listed."
+        self.changed.setText(text if index else "This period had the first plan.")
+
+    def _show_products(self, booking: Booking) -> None:
+        self._names, entries, theme = (
+            list(booking.entries),
+            list(booking.entries.values()),
+            colours(),
+        )
+
+        def style(row: int, column: int) -> CellStyle | None:
+            entry = entries[row]
+            if column == DEMAND and not entry.in_band:
+                band = f"{formats.number(entry.low)} to {formats.number(entry.high)}"
+                return CellStyle(background=theme.warning_soft, tip=f"Outside the band of {band}")
+            if column == STOCK and entry.breach:
+                side = "above the maximum" if entry.breach > 0 else "below the minimum"
+                tip = f"{formats.number(abs(entry.breach))} {side}"
+                return CellStyle(background=theme.danger_soft, foreground=theme.danger, tip=tip)
+            return (
+                CellStyle(bold=True, tip="Counted") if column == STOCK and entry.counted else None
+            )
+
+        rows = [
+            (name, one.forecast, one.demand, one.made, one.closing_stock, one.cost)
+            for name, one in booking.entries.items()
+        ]
+        self.products.set_rows(PRODUCT_HEADERS, rows, {COST: formats.money}, style)
+        self.products.select(
+            self._names.index(self._product) if self._product in self._names else 0
+        )
+
+    def _draw(self, row: int, _column: int) -> None:
+        self._product = name = self._names[row]
+        past = {
+            one.period: entry for one in self._closed if (entry := one.booking.entries.get(name))
+        }
+        x, entries = range(len(past)), past.values()
+        self.chart.begin(f"Demand of {name}", "Period", "Units", x_labels=list(past))
+        low, high = [one.low for one in entries], [one.high for one in entries]
+        # Each band spans its whole period, so that a single period shows one too.
+        edges = np.add.outer(np.array(x), [-0.499, 0.499]).ravel()
+        self.chart.band(edges, np.repeat(low, 2), np.repeat(high, 2), BLUE, "Band")
+        self.chart.line(
+            x, [one.forecast for one in entries], BLUE, "Forecast", dashed=True, steps=True
+        )
+        self.chart.points(x, [one.demand for one in entries], INK, "Actual")

@@ -1,0 +1,1 @@
+"""The Plan page: what do we make, and what can it cost?"""

@@ -1,0 +1,38 @@
+"""A tab of the Plan page. Only the one in sight is drawn, which keeps a large plan quick."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QWidget
+
+from planner_gui.common.errors import contained
+from planner_gui.state.plan_cache import PlanCache
+from planner_gui.state.workspace import Workspace
+from solver_core.domain.result import Result
+
+
+class PlanTab(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace = workspace
+        self.shown: PlanCache | None = None
+        self._offered: PlanCache | None = None
+
+    def suits(self, result: Result) -> bool:
+        """Whether the tab has anything to say about this plan."""
+        return True
+
+    def draw(self, plan: PlanCache) -> None:
+        raise NotImplementedError
+
+    def offer(self, plan: PlanCache | None) -> None:
+        self._offered = plan
+        self._catch_up()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self._catch_up()
+
+    @contained
+    def _catch_up(self) -> None:
+        if self._offered and self.isVisible():
+            self.shown, self._offered = self._offered, None
+            self.draw(self.shown)

@@ -1,0 +1,1 @@
+"""The Risk page: what does safety cost?"""

@@ -1,0 +1,1 @@
+"""The Stock page: will we run out or overflow?"""

@@ -1,0 +1,156 @@
+"""The Stock page: will we run out or overflow?"""
+
+import math
+from functools import partial
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QSplitter, QVBoxLayout, QWidget
+
+from planner_gui.charts.chart import Chart
+from planner_gui.charts.stock import Actual, draw_stock
+from planner_gui.common.formats import wording
+from planner_gui.pages.result_page import ResultPage
+from planner_gui.pages.stock.scenario_chooser import PathChooser
+from planner_gui.state.plan_cache import plan_cache
+from planner_gui.state.workspace import Workspace
+from planner_gui.tables.report import CellStyle, ReportTable
+from planner_gui.widgets.controls import label, remember_sizes
+from planner_gui.widgets.theme import colours
+from solver_core.domain.result import Result
+from solver_core.reporting.overview import Margin
+
+COLUMNS = {
+    "Product": "The products that come nearest to a limit, for their size, stand first.",
+    "Room": "The fewest units between the stock and a limit, for any demand in the band. "
+    "Below 0, the limit can break.",
+    "Limit": "The limit that the stock comes nearest to.",
+    "When": "The first period in which the room is that small.",
+    "Periods at limit": "In how many periods the stock can reach a limit, or break it.",
+}
+MOST_ACTUALS = 52  # a project can roll on for years
+LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
+
+
+class StockPage(ResultPage):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace, "You then see how low and how high each stock can go.")
+        self.table = ReportTable()
+        self.table.setAccessibleName("Products, nearest to a limit first")
+        self.table.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
+        self.table.ordered.filter_columns = 1
+        self.table.cell_chosen.connect(self._choose)
+        self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
+        self.filter.textChanged.connect(self.table.set_filter)
+        self.verdict = label(wrap=True)
+        self.paths = PathChooser()
+        self.paths.changed.connect(self._draw_chart)
+        self.chart = Chart()
+        self._result: Result | None = None
+        self._margins: list[Margin] = []
+        self._row = 0
+        self._product = ""
+        self.document.loaded.connect(self._start_afresh)
+
+        overview, detail = QWidget(), QWidget()
+        left, right, top = QVBoxLayout(overview), QVBoxLayout(detail), QHBoxLayout()
+        for part in (label("Nearest to a limit", "heading"), self.filter, self.table):
+            left.addWidget(part)
+        top.addWidget(self.verdict, 1)
+        top.addWidget(self.paths)
+        right.addLayout(top)
+        right.addWidget(self.chart, 1)
+        splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
+        for side, layout in ((overview, left), (detail, right)):
+            layout.setContentsMargins(0, 0, 0, 0)
+            splitter.addWidget(side)
+        remember_sizes(splitter, "stock", [3200, 6800])
+        self.body.addWidget(splitter, 1)
+
+    def show_product(self, product: str) -> None:
+        self._product = product
+        self.filter.clear()
+        self.refresh()
+
+    def show_result(self, result: Result) -> None:
+        self._result, self._margins = result, plan_cache(result).margins
+        plant, margins = result.plant, self._margins
+        self.paths.offer(result, self.workspace.simulation)
+        rows = list(map(partial(_row, result), margins))
+        broken = CellStyle(background=colours().danger_soft, foreground=colours().danger)
+        self.table.set_rows(
+            list(COLUMNS),
+            rows,
+            {1: wording.quantity},
+            lambda row, _: broken if margins[row].room < 0 else None,
+            list(COLUMNS.values()),
+        )
+        names = [plant.products[margin.product] for margin in margins]
+        row = names.index(self._product) if self._product in names else 0
+        self.table.select(row)
+        if self.table.current_cell() is None:
+            self._choose(row, 0)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        # The Risk page may have new scenarios, which are no change to the document.
+        self.outdated |= self.paths.simulation is not self.workspace.simulation
+        super().showEvent(event)
+
+    def _start_afresh(self) -> None:
+        self._product = ""
+        self.filter.clear()
+
+    def _choose(self, row: int, _column: int) -> None:
+        assert self._result
+        self._row = row
+        self._product = self._result.plant.products[self._margins[row].product]
+        self._draw_chart()
+
+    def _draw_chart(self) -> None:
+        assert self._result
+        margin = self._margins[self._row]
+        actuals = [
+            Actual(closed.period, entry.closing_stock, entry.made)
+            for closed in self.document.project.closed[-MOST_ACTUALS:]
+            if (entry := closed.booking.entries.get(self._product))
+            and closed.period not in self._result.plant.period_index
+        ]
+        paths = self.paths.stocks(margin.product)
+        draw_stock(self.chart, self._result, margin.product, actuals, paths)
+        self.verdict.setText(verdict(self._result, margin))
+
+
+def show_stock(workspace: Workspace, product: str) -> None:
+    page = workspace.show_page("Stock")
+    assert isinstance(page, StockPage)
+    page.show_product(product)
+
+
+def verdict(result: Result, margin: Margin) -> str:
+    plant, audit = result.plant, result.audit
+    lowest = audit.lowest_stock[margin.product].min()
+    name, period = plant.products[margin.product], plant.periods[margin.period]
+    limit, units = f"{LIMITS[margin.limit]} stock", wording.quantity(abs(margin.room))
+    units += " unit" if units == "1" else " units"
+    if margin.room < 0:
+        first = plant.periods[(audit.below_min + audit.above_max)[margin.product].nonzero()[0][0]]
+        side = "below" if margin.limit == "min stock" else "above"
+        return (
+            f"{name} can break a limit from {first}: at worst {units} {side} {limit}, in {period}."
+        )
+    if margin.limit is None:
+        text = f"{name} has no stock limit."
+    elif margin.room == 0:
+        text = f"{name} can reach its {limit}, first in {period}, but stays within its limits."
+    else:
+        text = f"{name} stays at least {units} from its limits, nearest in {period}."
+    if math.isinf(plant.min_stock[margin.product].min()) and round(lowest, 2) < 0:
+        text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
+    return text
+
+
+def _row(result: Result, margin: Margin) -> tuple[str | float | None, ...]:
+    name = result.plant.products[margin.product]
+    if margin.limit is None:
+        return name, None, LIMITS[None], None, None
+    period = result.plant.periods[margin.period]
+    return name, margin.room, LIMITS[margin.limit], period, margin.tight_periods

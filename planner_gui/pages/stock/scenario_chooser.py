@@ -1,0 +1,72 @@
+"""Chooses the demand scenarios whose stock paths are drawn."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QMenu, QPushButton
+
+from planner_gui.common.escaping import menu_text
+from solver_core.domain.plan import Plan
+from solver_core.domain.plant import Floats
+from solver_core.domain.result import Result
+from solver_core.domain.rules import Rules
+from solver_core.studies.simulation.outcomes import Simulation
+from solver_core.studies.simulation.scenarios import draw_scenarios
+
+SAMPLES = 6  # low, forecast, high and three at random
+MOST_FROM_RISK = 30
+NAMES = {"low": "Low demand", "high": "High demand"}
+
+
+class PathChooser(QPushButton):
+    """Offers scenarios from the band, and those of the Risk page's last comparison."""
+
+    changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__("Scenarios")
+        self.setToolTip("Draw this plan's stock under chosen demand scenarios.")
+        self.choices = QMenu(self)
+        self.choices.triggered.connect(self.changed)
+        self.setMenu(self.choices)
+        self.simulation: Simulation | None = None
+        self._result: Result | None = None
+        self._demand: dict[str, Floats] = {}
+
+    def offer(self, result: Result, simulation: Simulation | None) -> None:
+        if result is self._result and simulation is self.simulation:
+            return
+        self._result, self.simulation = result, simulation
+        plant, chosen = result.plant, self._chosen()
+        self._demand = {
+            NAMES.get(name, name.capitalize()): demand
+            for name, demand in draw_scenarios(plant, SAMPLES).items()
+            if name != "forecast"
+        }
+        count = len(plant.periods)
+        if (
+            simulation
+            and simulation.plant.products == plant.products
+            and simulation.plant.periods[:count] == plant.periods
+        ):
+            for scenario in simulation.scenarios[:MOST_FROM_RISK]:
+                self._demand[f"Risk page: {scenario.name}"] = scenario.demand[:, :count]
+        self.choices.clear()
+        for name in self._demand:
+            action = self.choices.addAction(menu_text(name))
+            action.setData(name)
+            action.setCheckable(True)
+            action.setChecked(name in chosen)
+
+    def stocks(self, product: int) -> dict[str, Floats]:
+        """The product's stock under each chosen scenario, with the plan on show."""
+        chosen = self._chosen()
+        if not (chosen and self._result):
+            return {}
+        plant = self._result.plant.select([product])
+        lots = tuple(lot for lot in self._result.plan.lots if lot.product == plant.products[0])
+        rules = Rules(plant, Plan(lots))
+        return {
+            name: rules.play(self._demand[name][None, [product]]).stock[0, 0] for name in chosen
+        }
+
+    def _chosen(self) -> list[str]:
+        return [action.data() for action in self.choices.actions() if action.isChecked()]

@@ -1,0 +1,1 @@
+"""The work list and the plan report as PDF."""

@@ -1,0 +1,163 @@
+"""What pages, dialogs and menu actions share: the document, the runner and the way to the user."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QDir, QObject, Qt
+from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QPushButton
+
+from planner_gui.common import folders
+from planner_gui.state.document import Document
+from planner_gui.state.worker import Runner
+from solver_core.domain.plant import Plant
+from solver_core.domain.problems import InputError
+from solver_core.domain.result import NoPlanError
+
+if TYPE_CHECKING:
+    from planner_gui.app.window import MainWindow
+    from planner_gui.pages.base import Page
+    from solver_core.studies.simulation.outcomes import Simulation
+
+MOST_LINES_SHOWN = 8
+NOTICE_MILLISECONDS = 12_000
+
+
+class Workspace(QObject):
+    def __init__(self, window: "MainWindow") -> None:
+        super().__init__(window)
+        self.window = window
+        self.runner = Runner(self)
+        self.document = Document(self.runner, self)
+        self.actions: dict[str, QAction] = {}
+        self.simulation: Simulation | None = None  # the Risk page's last comparison
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        for signal in (self.document.changed, self.document.checked, self.runner.changed):
+            signal.connect(self.update_actions)
+        self.runner.failed.connect(self.report_failure)
+        self.runner.outdated.connect(
+            lambda title: self.notify(f"{title} was stopped, because the project changed.")
+        )
+
+    def add_action(
+        self,
+        key: str,
+        menu: str,
+        text: str,
+        slot: Callable[[], object],
+        shortcut: str | QKeySequence.StandardKey = "",
+        enabled: Callable[[], object] = lambda: True,
+    ) -> QAction:
+        """`enabled` is asked again whenever the document or the runner changes."""
+        action = QAction(text, self.window)
+        action.setShortcut(QKeySequence(shortcut))
+        action.setEnabled(bool(enabled()))
+        action.triggered.connect(self.finish_typing)
+        action.triggered.connect(lambda: slot())
+        self.window.menus[menu].addAction(action)
+        self.actions[key] = action
+        self._conditions[action] = enabled
+        return action
+
+    def update_actions(self) -> None:
+        for action, enabled in self._conditions.items():
+            action.setEnabled(bool(enabled()))
+
+    def finish_typing(self) -> None:
+        """A shortcut leaves a cell's editor open, and what was typed must not be left behind."""
+        self.window.finish_typing()
+
+    def show_page(self, title: str) -> "Page":
+        return self.window.show_page(title)
+
+    def show_cell(self, sheet: str, row: int | None = None, column: int | None = None) -> None:
+        self.window.data_page().show_cell(sheet, row, column)
+
+    def ready_plant(self) -> Plant | None:
+        """The open periods; or None, with the reasons on show."""
+        self.document.finish_check()
+        if self.document.plant is None:
+            self.window.data_page().show_first_problem()
+            self.notify("The data is not ready to plan. The list under the table says why.")
+        return self.document.plant
+
+    def notify(self, text: str) -> None:
+        self.window.statusBar().showMessage(text, max(NOTICE_MILLISECONDS, 100 * len(text)))
+
+    def report_failure(self, title: str, error: Exception) -> None:
+        if isinstance(error, InputError | NoPlanError | OSError):
+            self.refuse(title or "Lotwise", error)
+        else:
+            self.window.error_reporter.report(error)
+
+    def refuse(self, title: str, reason: Exception | str) -> None:
+        self.ask(title, str(reason), "OK", icon=QMessageBox.Icon.Warning)
+
+    def confirm(self, title: str, text: str, yes_label: str) -> bool:
+        return self.ask(title, text, yes_label, "Cancel") == yes_label
+
+    def ask(
+        self, title: str, text: str, *choices: str, icon: QMessageBox.Icon | None = None
+    ) -> str:
+        """Enter takes the first choice, and Escape the last."""
+        box = QMessageBox(icon or QMessageBox.Icon.Question, title, "", parent=self.window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        lines = text.splitlines()
+        if len(lines) > MOST_LINES_SHOWN + 1:
+            box.setDetailedText(text)
+            more = f"… and {len(lines) - MOST_LINES_SHOWN} more lines, under Show Details."
+            lines = [*lines[:MOST_LINES_SHOWN], more]
+        box.setText("\n".join(lines))
+        buttons = [QPushButton(one) for one in choices]
+        buttons[0].setProperty("primary", True)
+        for made in buttons:
+            box.addButton(made, QMessageBox.ButtonRole.ActionRole)
+        box.setDefaultButton(buttons[0])
+        box.setEscapeButton(buttons[-1])
+        box.exec()
+        clicked = box.clickedButton()
+        box.deleteLater()
+        return next(
+            (one for one, made in zip(choices, buttons, strict=True) if made is clicked),
+            choices[-1],
+        )
+
+    def run_dialog(self, dialog: QDialog) -> bool:
+        """Whether it was accepted. The dialog can be read until the event loop runs again."""
+        accepted = dialog.exec() == QDialog.DialogCode.Accepted
+        dialog.deleteLater()
+        return accepted
+
+    def ask_open_path(self, title: str, name_filter: str) -> Path | None:
+        chosen, _ = QFileDialog.getOpenFileName(self.window, title, _folder(), name_filter)
+        return _remembered(Path(chosen)) if chosen else None
+
+    def ask_open_folder(self, title: str) -> Path | None:
+        chosen = QFileDialog.getExistingDirectory(self.window, title, _folder())
+        return _remembered(Path(chosen)) if chosen else None
+
+    def ask_save_path(self, title: str, name: str, name_filter: str) -> Path | None:
+        """A path typed without one of the filter's endings gets that of `name`."""
+        start = str(Path(_folder()) / re.sub(r'[\\/:*?"<>|\s]+', " ", name))
+        chosen, _ = QFileDialog.getSaveFileName(self.window, title, start, name_filter)
+        if not chosen:
+            return None
+        path = Path(chosen)
+        endings = name_filter.lower().replace(")", " ").replace("(", " ").split()
+        if f"*{path.suffix.lower()}" not in endings:
+            path = path.with_name(path.name + Path(name).suffix)
+            question = f"{path.name} already exists. Do you want to replace it?"
+            if path.exists() and not self.confirm(title, question, "Replace"):
+                return None
+        return _remembered(path)
+
+
+def _folder() -> str:
+    return str(folders.settings().value("folder", QDir.homePath()))
+
+
+def _remembered(path: Path) -> Path:
+    folders.settings().setValue("folder", str(path.parent))
+    return path

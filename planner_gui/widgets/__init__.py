@@ -1,0 +1,1 @@
+"""Small widgets that every page shares, and the theme that colours them."""
