@@ -1,4 +1,4 @@
-"""Writes docs/thesis.md: the thesis's tables beside ours. About 4 minutes on two idle cores.
+"""Writes docs/developer/thesis.md: the thesis's tables beside ours, in about 4 minutes.
 
 python -m benchmarks.thesis [--quick] [--output PAGE]
 """
@@ -24,7 +24,7 @@ from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 from solver_core.studies.simulation.sweep import sweep
 
-PAGE = Path(__file__).parents[1] / "docs" / "thesis.md"
+PAGE = Path(__file__).parents[1] / "docs" / "developer" / "thesis.md"
 # Seconds, solver gap, mean and largest cost above hindsight: Tables 6.8 to 6.12.
 ADAPTIVE = {
     ("real", "worst-case"): ("1,838", "1.8%", "1.67% / 2.90%"),
@@ -187,7 +187,7 @@ def dlsp(size: Size) -> Iterator[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a trial run, printed and not saved")
-    parser.add_argument("--output", type=Path, help=f"default: docs/{PAGE.name}")
+    parser.add_argument("--output", type=Path, help=f"default: docs/developer/{PAGE.name}")
     args = parser.parse_args()
     size, started, parts = QUICK if args.quick else Size(), time.monotonic(), []
     sections = worst_patterns(), bounds(), small_examples()
@@ -202,7 +202,7 @@ def main() -> None:
         "and the largest cost above hindsight. Our scenarios are all-low, forecast, all-high "
         "and then uniform draws with seed 0; the thesis's draws are not published, so means "
         "differ by chance too, and the two extremes weigh more in a mean over few scenarios. "
-        "[Studies](studies.md) explains the methods."
+        "[Studies](../planner/studies.md) explains the methods."
     )
     if page := args.output or (None if args.quick else PAGE):
         page.write_text("\n\n".join([head, *parts]) + "\n", encoding="utf-8")

@@ -1,6 +1,6 @@
 """Takes screenshots of the window, with no display needed.
 
-python docs/screenshots.py               remakes the pictures in docs/images
+python docs/screenshots.py               remakes the pictures in docs/planner/images
 python docs/screenshots.py --all FOLDER  every page and tab, in both themes, for both models
 """
 
@@ -30,7 +30,7 @@ from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
 from solver_core.studies.simulation.scenarios import draw_scenarios
 
-IMAGES = Path(__file__).parent / "images"
+IMAGES = Path(__file__).parent / "planner" / "images"
 SIZE = (1366, 700)  # what a 1366 × 768 screen leaves, under a title bar and over a task bar
 CLOSED_PERIODS = 4
 SCENARIOS = 4

@@ -1,4 +1,4 @@
-"""Robust lot sizing. The names here are the whole public API: see docs/python-api.md.
+"""Robust lot sizing. The names here are the whole public API: see docs/developer/python-api.md.
 
 Each loads on first use, so that the window opens without waiting for the solver.
 """

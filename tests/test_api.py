@@ -6,7 +6,7 @@ import solver_core
 from solver_core.files.examples import example_tables
 from solver_core.files.export.workbooks import export_tables
 
-PAGE = (Path(__file__).parents[1] / "docs" / "python-api.md").read_text("utf-8")
+PAGE = (Path(__file__).parents[1] / "docs" / "developer" / "python-api.md").read_text("utf-8")
 
 
 def test_the_documented_examples_run(tmp_path, monkeypatch):

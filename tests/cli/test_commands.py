@@ -108,7 +108,7 @@ def test_the_json_plan_holds_by_itself(lotwise):
     assert data["forecast_cost"] == pytest.approx(2 * 56 + 3 * 5)
     assert data["gap"] == pytest.approx(data["objective"] / data["lower_bound"] - 1, abs=1e-6)
     assert (data["status"], data["opening_stock"], data["shortfalls"]) == ("optimal", {"A": 4}, [])
-    page = (Path(__file__).parents[2] / "docs" / "command-line.md").read_text("utf-8")
+    page = (Path(__file__).parents[2] / "docs" / "planner" / "command-line.md").read_text("utf-8")
     assert [key for key in data if f"`{key}`" not in page] == []
 
 

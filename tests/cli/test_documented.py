@@ -8,7 +8,7 @@ from pathlib import Path
 from solver_core.cli.main import COMMANDS, main
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = (DOCS / "command-line.md").read_text("utf-8")
+PAGE = (DOCS / "planner" / "command-line.md").read_text("utf-8")
 
 
 def blocks(language):

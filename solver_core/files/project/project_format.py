@@ -1,4 +1,4 @@
-"""A project as JSON values, and back. docs/project-format.md describes every key.
+"""A project as JSON values, and back. docs/developer/project-format.md describes every key.
 
 The names here are the stored ones: they must not change, whatever becomes of the classes.
 """
