@@ -9,7 +9,9 @@ from pathlib import Path
 
 import pytest
 
+from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
+from solver_core.files.project.migrations import VERSION
 from solver_core.files.project.project_file import ChangedOnDisk, load_project, save_project
 from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.horizon.project import Project
@@ -59,6 +61,31 @@ def test_a_version_1_file_can_be_worked_on():
     project, _ = load_project(VERSION_1)
     assert close_period(project, project.draft).replanned().result.plant.periods == ("T6", "T7")
     assert reopen_period(project).result.plant.periods[0] == "T4"
+
+
+def test_stored_names_stay_as_released(path):
+    def names(value, at=""):
+        if isinstance(value, list):
+            return set().union(*(names(one, at) for one in value))
+        if not isinstance(value, dict):
+            return {f"{at}: {value}"} if at.endswith(".columns") else set()
+        return {at}.union(*({f"{at}.{key}"} | names(value[key], f"{at}.{key}") for key in value))
+
+    save_project(path, load_project(path)[0])
+    saved = json.loads(path.read_bytes())
+    assert saved["version"] == VERSION > 1
+    assert names(json.loads(VERSION_1.read_bytes())) <= names(saved)
+
+
+@pytest.mark.parametrize("options", [Options(calm=False), Options(patience=math.inf)])
+def test_options_come_back_as_they_were(path, options):
+    save_project(path, Project(options=options))
+    assert load_project(path)[0].options == options
+
+
+def test_a_plan_for_periods_that_its_tables_lack_is_refused(path):
+    edit(path, lambda _, project: project["closed"][3]["plan"].update(periods=99))
+    assert "periods that its tables lack" in refusal(path)
 
 
 def test_saving_loses_no_part(path):
@@ -116,9 +143,17 @@ def test_a_guarantee_is_proven_again_on_loading(path):
 @pytest.mark.parametrize(
     "change",
     [
-        lambda stored, _: stored.update(version=2, project="anything"),
+        lambda stored, _: stored.update(version=VERSION + 1, project="anything"),
         lambda _, project: project["table_sets"][0]["sheets"].update(Tools={}),
         lambda _, project: project["pins"]["columns"].append("colour"),
+        lambda stored, _: stored.update(signature=""),
+        lambda _, project: project.update(budgets=[]),
+        lambda _, project: project["options"].update(colour="red"),
+        lambda _, project: project["plan"].update(colour="red"),
+        lambda _, project: project["plan"]["opening"].update(colour="red"),
+        lambda _, project: project["closed"][0].update(colour="red"),
+        lambda _, project: project["closed"][0]["products"]["columns"].append("colour"),
+        lambda _, project: project["table_sets"][0].update(colour="red"),
     ],
 )
 def test_a_newer_file_is_refused(path, change):

@@ -7,13 +7,14 @@ from typing import Any
 
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
+from solver_core.files.project.migrations import VERSION, migrate
 from solver_core.files.project.project_format import read_project, write_project
-from solver_core.files.project.stored import UnknownPart, count
+from solver_core.files.project.stored import UnknownPart, exactly, refuse_unknown
 from solver_core.horizon.project import Project
 
 SUFFIX = ".lotwise"
 FORMAT = "lotwise-project"
-VERSION = 1
+_DAMAGE = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError)
 
 
 class ChangedOnDisk(InputError):
@@ -21,9 +22,19 @@ class ChangedOnDisk(InputError):
 
 
 def save_project(path: str | Path, project: Project, stamp: str | None = None) -> str:
-    """Writes the file whole or not at all, and returns its new stamp.
+    """Writes a `.lotwise` file, whole or not at all.
 
-    Given the stamp of the last load or save, it refuses to overwrite any other contents.
+    Args:
+        path: The file to write.
+        project: The project, with its data, plan and history.
+        stamp: What the last load or save of this file returned. With it, a file that someone
+            else has changed since is not overwritten.
+
+    Returns:
+        The file's new stamp.
+
+    Raises:
+        InputError: The file cannot be written, or no longer matches `stamp`.
     """
     body = _compact(write_project(project))
     head = _compact({"format": FORMAT, "version": VERSION, "checksum": _digest(body)})
@@ -38,28 +49,51 @@ def save_project(path: str | Path, project: Project, stamp: str | None = None) -
 
 
 def load_project(path: str | Path) -> tuple[Project, str]:
-    """The project, and a stamp for `save_project`. The file is only read."""
+    """Reads a `.lotwise` file, and leaves it as it is.
+
+    Args:
+        path: The file to read.
+
+    Returns:
+        The project, and a stamp for `save_project`.
+
+    Raises:
+        InputError: The file is missing, damaged, or from a newer release.
+    """
     data = _bytes_of(path)
     newer = f"'{path}' was saved by a newer Lotwise. Update Lotwise to open it."
     try:
         stored = json.loads(data)
         if not isinstance(stored, dict) or stored.get("format") != FORMAT:
             raise ValueError("it does not start like a project")
-        if count(stored["version"]) > VERSION:
+        if exactly(int, stored["version"]) > VERSION:
             raise UnknownPart
+        refuse_unknown(stored, ("format", "version", "checksum", "project"))
         if "checksum" in stored and stored["checksum"] != _digest(_compact(stored["project"])):
             raise ValueError("its contents do not match its checksum")
+        migrate(stored["project"], stored["version"])
         project = read_project(stored["project"])
+        _check_periods(project)
         # A plan that does not fit its own tables must be refused now, not when it is shown.
         _ = project.result
     except UnknownPart:
         raise InputError(newer) from None
-    except (LookupError, TypeError, ValueError, OverflowError, RecursionError) as error:
+    except _DAMAGE as error:
         raise InputError(
             f"'{path}' is damaged, or is not a Lotwise project: {_cause(error)}. "
             "It has been left as it is. Open a backup copy instead."
         ) from None
     return project, _digest(data)
+
+
+def _check_periods(project: Project) -> None:
+    plans = [project.planned, *(one.planned for one in project.closed)]
+    for planned in (*plans, *(one.planned for one in project.variants.values())):
+        while planned is not None:
+            first, labels = planned.inputs.skipped, planned.inputs.tables.periods
+            if not 0 <= first < first + planned.periods <= len(labels):
+                raise ValueError("a plan covers periods that its tables lack")
+            planned = planned.before_orders
 
 
 def _cause(error: Exception) -> str:

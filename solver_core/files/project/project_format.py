@@ -1,205 +1,146 @@
 """A project as JSON values, and back. docs/developer/project-format.md describes every key.
 
-The names here are the stored ones: they must not change, whatever becomes of the classes.
+Keys are the names of the fields, so a new field is stored without a line here. Stored names never
+change: if you rename a field, give its old key in `_codecs`.
 """
 
-from types import SimpleNamespace
+import math
 from typing import Any
 
-from solver_core.domain.options import Options
-from solver_core.domain.plan import Lot, Plan, Slot
-from solver_core.domain.result import Shortfall
+from solver_core.domain.plan import Slot
 from solver_core.files.project.stored import (
-    Columns,
+    Codec,
+    Codecs,
     Json,
-    by_name,
-    count,
-    flag,
+    Stored,
+    columns_and_rows,
+    exactly,
     listed,
-    members,
     number,
-    optional,
-    read_records,
-    read_tables,
-    read_values,
-    text,
-    write_records,
-    write_tables,
-    write_values,
+    record_list,
+    refuse_unknown,
 )
 from solver_core.horizon.actuals import Actuals
-from solver_core.horizon.booking import Booking, Entry, Made, Opening
-from solver_core.horizon.changes import Change
-from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.booking import Booking, Entry
 from solver_core.horizon.planned import Planned
-from solver_core.horizon.project import ClosedPeriod, Observation, Project, Variant
-from solver_core.tables.editable import Tables
-
-
-def _columns(names: str, read: Any) -> dict[str, Any]:
-    return dict.fromkeys(names.split(), read)
-
-
-_QUANTITIES, _RUNNING, _MAYBE = by_name(number), by_name(optional(text)), optional(number)
-SLOT = _columns("product machine shift period", text)
-LOT = SLOT | {"constant": number, "coefficients": _QUANTITIES}
-CHANGE = SLOT | _columns("before after", _MAYBE)
-CORRECTION = SLOT | {"quantity": number}
-MADE = _columns("product machine shift", text) | _columns("planned quantity", _MAYBE)
-SHORTFALL = _columns("product period limit reason", text) | {"quantity": number}
-OBSERVATION = _columns("product period", text) | _columns("forecast actual", number)
-ENTRY = (
-    {"product": text, "counted": flag}
-    | _columns("forecast low high demand opening_stock made closing_stock breach", number)
-    | _columns("production_cost setup_cost holding_cost backlog_cost", number)
-)
-OPTIONS = (
-    {"method": optional(text), "threads": count}
-    | _columns("objective rules", text)
-    | _columns("time_limit gap patience", number)
-)
-OPENING: Columns = {"stock": _QUANTITIES, "running": _RUNNING, "cost_so_far": number}
-PLANNED = (
-    {"periods": count, "notes": listed(text), "carried": flag, "impossible": flag}
-    | _columns("status stopped_by", text)
-    | _columns("objective seconds first_plan_seconds", number)
-    | _columns("lower_bound guaranteed_cost", _MAYBE)
-)
-BOOKING: Columns = {"period": text, "running": _RUNNING, "cost_so_far": number}
-CLOSED: Columns = {
-    "guaranteed_cost": _MAYBE,
-    "forecast_cost": number,
-    "planned_cost": number,
-    "planned_until": text,
-    "setups_moved": count,
-    "lots_resized": count,
-}
-ACTUALS = _columns("demand closing_stock next_demand", _QUANTITIES)
+from solver_core.horizon.project import ClosedPeriod, Project, Variant
+from solver_core.tables import fields
+from solver_core.tables.editable import Cell, Tables
 
 
 def write_project(project: Project) -> Json:
-    pool: list[Tables] = []  # plans mostly share their tables, so each is stored once
-
-    def tables(given: Tables) -> int:
-        if given not in pool:
-            pool.append(given)
-        return pool.index(given)
-
-    def plan(planned: Planned | None) -> Json | None:
-        if planned is None:
-            return None
-        inputs = planned.inputs
-        return write_values(PLANNED, planned) | {
-            "options": write_values(OPTIONS, planned.options),
-            "tables": tables(inputs.tables),
-            "skipped": inputs.skipped,
-            "opening": write_values(OPENING, inputs.opening),
-            "firm": inputs.firm,
-            "pins": write_records(LOT, inputs.pins),
-            "forbidden": write_records(SLOT, inputs.forbidden),
-            "lots": write_records(LOT, planned.plan.lots),
-            "shortfalls": write_records(SHORTFALL, planned.shortfalls),
-            "changes": write_records(CHANGE, planned.changes),
-            "before_orders": plan(planned.before_orders),
-        }
-
-    def case(given: Project | Variant) -> Json:
-        options = write_values(OPTIONS, given.options)
-        return {"tables": tables(given.tables), "options": options, "plan": plan(given.planned)}
-
-    stored = case(project) | {
-        "closed": [_write_closed(one) | {"plan": plan(one.planned)} for one in project.closed],
-        "orders": project.orders,
-        "pins": write_records(LOT, project.pins),
-        "forbidden": write_records(SLOT, project.forbidden),
-        "draft": project.draft and _write_actuals(project.draft),
-        "variants": {name: case(variant) for name, variant in project.variants.items()},
-        "mappings": project.mappings,
-        "history": write_records(OBSERVATION, project.history),
-    }
-    return stored | {"table_sets": list(map(write_tables, pool))}
-
-
-def _write_closed(closed: ClosedPeriod) -> Json:
-    booking = closed.booking
-    entries = (
-        SimpleNamespace(product=product, **entry._asdict())
-        for product, entry in booking.entries.items()
-    )
-    return {
-        **write_values(BOOKING, booking),
-        **write_values(CLOSED, closed),
-        "products": write_records(ENTRY, entries),
-        "lots": write_records(MADE, booking.lots),
-        "changes": write_records(CHANGE, closed.changes),
-    }
-
-
-def _write_actuals(actuals: Actuals) -> Json:
-    made = (SimpleNamespace(quantity=one, **slot._asdict()) for slot, one in actuals.made.items())
-    return write_values(ACTUALS, actuals) | {"made": write_records(CORRECTION, made)}
+    pool: list[Tables] = []
+    stored: Json = _codecs(pool).of(Project).write(project)
+    return stored | {"table_sets": list(map(_write_tables, pool))}
 
 
 def read_project(stored: Json) -> Project:
-    pool = dict(enumerate(listed(read_tables)(stored["table_sets"])))
+    stored = dict(exactly(dict, stored))
+    pool = list(map(_read_tables, exactly(list, stored.pop("table_sets"))))
+    project: Project = _codecs(pool).of(Project).read(stored)
+    return project
 
-    def plan(given: Json | None) -> Planned | None:
-        if given is None:
-            return None
-        inputs = Inputs(
-            tables=pool[given["tables"]],
-            skipped=count(given["skipped"]),
-            opening=Opening(**read_values(OPENING, given["opening"])),
-            firm=_QUANTITIES(given["firm"]),
-            pins=read_records(LOT, Lot, given["pins"]),
-            forbidden=read_records(SLOT, Slot, given["forbidden"]),
-        )
-        planned = Planned(
-            **read_values(PLANNED, given),
-            plan=Plan(read_records(LOT, Lot, given["lots"])),
-            inputs=inputs,
-            options=Options(**read_values(OPTIONS, given["options"])),
-            shortfalls=read_records(SHORTFALL, Shortfall, given["shortfalls"]),
-            changes=read_records(CHANGE, Change, given["changes"]),
-            before_orders=plan(given["before_orders"]),
-        )
-        if not 0 <= inputs.skipped < inputs.skipped + planned.periods <= len(inputs.tables.periods):
-            raise ValueError("a plan covers periods that its tables lack")
-        return planned
 
-    def case(given: Json) -> Json:
-        options = Options(**read_values(OPTIONS, given["options"]))
-        return {"tables": pool[given["tables"]], "options": options, "planned": plan(given["plan"])}
-
-    return Project(
-        **case(stored),
-        closed=listed(lambda one: _read_closed(one, plan(one["plan"])))(stored["closed"]),
-        orders=by_name(_QUANTITIES)(stored["orders"]),
-        pins=read_records(LOT, Lot, stored["pins"]),
-        forbidden=read_records(SLOT, Slot, stored["forbidden"]),
-        draft=optional(_read_actuals)(stored["draft"]),
-        variants=by_name(lambda one: Variant(**case(one)))(stored["variants"]),
-        mappings=listed(members)(stored["mappings"]),
-        history=read_records(OBSERVATION, Observation, stored["history"]),
+def _codecs(pool: list[Tables]) -> Codecs:
+    """Where the format departs from the classes."""
+    codecs = Codecs(
+        {Tables: _pooled(pool)},
+        {
+            (Project, "planned"): Stored(key="plan"),
+            (Variant, "planned"): Stored(key="plan"),
+            (ClosedPeriod, "planned"): Stored(key="plan"),
+            (ClosedPeriod, "booking"): Stored(inline=True),
+            (Planned, "plan"): Stored(inline=True),
+            (Planned, "inputs"): Stored(inline=True),
+        },
     )
+    codecs.fields[Booking, "entries"] = Stored(key="products", codec=_entries(codecs))
+    codecs.fields[Actuals, "made"] = Stored(codec=_corrections(codecs))
+    codecs.fields[Project, "closed"] = Stored(codec=listed(codecs.of(ClosedPeriod)))
+    return codecs
 
 
-def _read_closed(stored: Json, planned: Planned | None) -> ClosedPeriod:
-    def entry(product: str, **values: Any) -> tuple[str, Entry]:
-        return product, Entry(**values)
+def _pooled(pool: list[Tables]) -> Codec:
+    """Plans mostly share their tables, so each set is stored once and named by its position."""
 
-    booking = Booking(
-        **read_values(BOOKING, stored),
-        entries=dict(read_records(ENTRY, entry, stored["products"])),
-        lots=read_records(MADE, Made, stored["lots"]),
+    def write(tables: Tables) -> int:
+        if tables not in pool:
+            pool.append(tables)
+        return pool.index(tables)
+
+    def read(stored: Any) -> Tables:
+        if exactly(int, stored) not in range(len(pool)):
+            raise ValueError(f"the table set {stored} is missing")
+        return exactly(Tables, pool[stored])
+
+    return Codec(write, read)
+
+
+def _entries(codecs: Codecs) -> Codec:
+    """Entries by product, as records that start with the product."""
+    entry = codecs.of(Entry)
+    item = Codec(
+        lambda pair: {"product": pair[0]} | entry.write(pair[1]),
+        lambda row: (exactly(str, row.pop("product")), entry.read(row)),
     )
-    changes = read_records(CHANGE, Change, stored["changes"])
-    return ClosedPeriod(booking, **read_values(CLOSED, stored), changes=changes, planned=planned)
+    return _as_mapping(record_list(item, ["product", *codecs.keys(Entry)]))
 
 
-def _read_actuals(stored: Json) -> Actuals:
-    def correction(quantity: float, **slot: str) -> tuple[Slot, float]:
-        return Slot(**slot), quantity
+def _corrections(codecs: Codecs) -> Codec:
+    """Quantities by slot, as records that end with the quantity."""
+    slot = codecs.of(Slot)
 
-    made = dict(read_records(CORRECTION, correction, stored["made"]))
-    return Actuals(**read_values(ACTUALS, stored), made=made)
+    def read(row: Json) -> tuple[Slot, float]:
+        quantity = number(row.pop("quantity"))
+        return slot.read(row), quantity
+
+    item = Codec(lambda pair: slot.write(pair[0]) | {"quantity": float(pair[1])}, read)
+    return _as_mapping(record_list(item, [*codecs.keys(Slot), "quantity"]))
+
+
+def _as_mapping(pairs: Codec) -> Codec:
+    return Codec(lambda given: pairs.write(given.items()), lambda stored: dict(pairs.read(stored)))
+
+
+def _write_tables(tables: Tables) -> Json:
+    def cell(value: Cell) -> Cell:
+        # JSON has no infinity. As text it is still a wrong cell that the user can see.
+        return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+    sheets = {
+        sheet.name: {
+            "columns": [column.label for column in sheet.fields],
+            "rows": [list(map(cell, row)) for row in tables.rows(sheet)],
+        }
+        for sheet in fields.SHEETS
+    }
+    return {"periods": tables.periods, "sheets": sheets}
+
+
+def _read_tables(stored: Json) -> Tables:
+    """A column that the file lacks is blank."""
+
+    def cell(value: Any) -> Cell:
+        return value if value is None or type(value) is str else number(value)
+
+    refuse_unknown(exactly(dict, stored), ("periods", "sheets"))
+    refuse_unknown(exactly(dict, stored["sheets"]), fields.SHEET_BY_NAME)
+    periods = tuple(exactly(str, label) for label in exactly(list, stored["periods"]))
+    sheets = {}
+    for name, table in stored["sheets"].items():
+        sheet = fields.SHEET_BY_NAME[name]
+        labels = [column.label for column in sheet.fields]
+        given, rows = columns_and_rows(table, labels)
+        rows = [list(map(cell, row)) for row in rows]
+        width = len(given) + (len(periods) if sheet.period_field else 0)
+        if any(len(row) != width for row in rows):
+            raise ValueError(f"a row of {name} does not have {width} cells")
+        places = [given.index(label) if label in given else None for label in labels]
+        sheets[name] = tuple(
+            (
+                *(None if at is None else cell(row[at]) for at in places),
+                *map(cell, row[len(given) :]),
+            )
+            for row in rows
+        )
+    return Tables(periods, sheets)
