@@ -80,7 +80,7 @@ def answers(window):
     for sheet in ("Costs", "Demand"):
         show = longest_stall(window, lambda name=sheet: workspace.show_cell(name, 0, 2))
         yield f"show {sheet}", show
-        view = window.shown_sheet()
+        view = window.pages.shown_sheet()
 
         def press(key, view=view):
             return longest_stall(window, lambda: QTest.keyClick(view, key))

@@ -54,7 +54,7 @@ class Camera:
         self.settle()
 
     def turn_to(self, title: str) -> QWidget:
-        page = self.window.show_page(title)
+        page = self.window.pages.show_page(title)
         self.settle()
         return page
 

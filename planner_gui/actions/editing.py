@@ -64,22 +64,20 @@ GROUPS = (CELLS, ROWS, PERIODS, SORTING)
 SHEET_KEYS = ("copy", "clear")
 
 
-def install(workspace: Workspace) -> None:
-    window = workspace.window
-
+def install(workspace: Workspace, shown_sheet: Callable[[], SheetView | None]) -> None:
     def run(command: Command) -> None:
-        if view := window.shown_sheet():
+        if view := shown_sheet():
             view.setFocus()
             command.act(view)
             workspace.update_actions()
 
     def applies(command: Command) -> object:
-        view = window.shown_sheet()
+        view = shown_sheet()
         return view and command.applies(view)
 
     def copy() -> None:
         focused = QApplication.focusWidget()
-        if table := focused if isinstance(focused, FrozenTable) else window.shown_sheet():
+        if table := focused if isinstance(focused, FrozenTable) else shown_sheet():
             table.copy()
 
     add = workspace.add_action
@@ -87,6 +85,6 @@ def install(workspace: Workspace) -> None:
     for group in GROUPS:
         for one in group:
             add(one.key, "Edit", one.text, partial(run, one), one.shortcut, partial(applies, one))
-        window.menus["Edit"].addSeparator()
+        workspace.menus["Edit"].addSeparator()
     for key in SHEET_KEYS:
         workspace.actions[key].setShortcutContext(Qt.ShortcutContext.WidgetShortcut)

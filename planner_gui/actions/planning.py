@@ -66,9 +66,8 @@ class Planning(QObject):
         status = formats.wording.status(planned.result)
         seconds = formats.duration(planned.result.seconds)
         self._workspace.notify(f"{status.value}, made in {seconds}. {status.sentence}")
-        window = self._workspace.window
-        typing = (sheet := window.shown_sheet()) and sheet.cell_editor.editor
-        if window.page_title in ("Start", "Data") and not typing:
+        navigator = self._workspace.navigator
+        if navigator.page_title in ("Start", "Data") and not navigator.is_typing:
             self._workspace.show_page("Plan")
 
     def _explain(self, error: Exception) -> None:

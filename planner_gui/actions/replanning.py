@@ -114,7 +114,7 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         document.apply(f"{step} and replan", planned)
         moved = promise_sentence(promised, planned.result.guaranteed_cost, wording)
         workspace.notify(f"{told} {moved or wording.status(planned.result).value + '.'}")
-        if workspace.window.page_title in ("Start", "Data") or planned.result.shortfalls:
+        if workspace.navigator.page_title in ("Start", "Data") or planned.result.shortfalls:
             workspace.show_page("Plan")
 
     def explain(error: Exception) -> None:

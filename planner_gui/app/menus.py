@@ -7,10 +7,10 @@ from PySide6.QtCore import QUrl
 from PySide6.QtGui import QActionGroup, QDesktopServices, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
-from planner_gui.actions import editing as table_actions
-from planner_gui.actions import outputs, replanning
+from planner_gui.actions import editing, outputs, replanning
 from planner_gui.actions.planning import Planning
-from planner_gui.app.navigation import TITLES
+from planner_gui.actions.project_files import ProjectFiles
+from planner_gui.app.navigation import TITLES, PageStack
 from planner_gui.common import folders
 from planner_gui.common.escaping import menu_text
 from planner_gui.dialogs.help import HelpDialog
@@ -22,25 +22,26 @@ NAMES = ("File", "Edit", "Plan", "View", "Help")
 THEME_NAMES = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
 
 
-def install(workspace: Workspace) -> None:
-    menus = workspace.window.menus
-    _file_menu(workspace, menus["File"])
+def install(workspace: Workspace, files: ProjectFiles, pages: PageStack) -> None:
+    menus = workspace.menus
+    menus.update({name: workspace.window.menuBar().addMenu(f"&{name}") for name in NAMES})
+    _file_menu(workspace, files, menus["File"])
     _undo_and_redo(workspace)
-    table_actions.install(workspace)
+    editing.install(workspace, pages.shown_sheet)
     Planning(workspace)
     menus["Plan"].addSeparator()
     replanning.install(workspace)
-    _view_menu(workspace, menus["View"])
+    _view_menu(workspace, pages, menus["View"])
     _help_menu(workspace)
 
 
-def _file_menu(workspace: Workspace, menu: QMenu) -> None:
-    add, files = workspace.add_action, workspace.window.files
+def _file_menu(workspace: Workspace, files: ProjectFiles, menu: QMenu) -> None:
+    add = workspace.add_action
     add("new", "File", "&New project", files.new, "Ctrl+N")
     add("open", "File", "&Open…", files.choose_file, "Ctrl+O")
     add("open_folder", "File", "Open a &folder of CSV files…", files.choose_folder)
     recent = menu.addMenu("Open &recent")
-    recent.aboutToShow.connect(lambda: _list_recent(workspace, recent))
+    recent.aboutToShow.connect(lambda: _list_recent(files, recent))
     examples = menu.addMenu("Open an e&xample")
     for name, example in EXAMPLES.items():
         examples.addAction(menu_text(example.title), partial(files.open_example, name))
@@ -64,8 +65,7 @@ def _file_menu(workspace: Workspace, menu: QMenu) -> None:
     add("quit", "File", "&Quit", workspace.window.close, "Ctrl+Q")
 
 
-def _list_recent(workspace: Workspace, menu: QMenu) -> None:
-    files = workspace.window.files
+def _list_recent(files: ProjectFiles, menu: QMenu) -> None:
     menu.clear()
     for path in files.recent():
         menu.addAction(menu_text(str(path)), partial(files.open, path))
@@ -81,25 +81,25 @@ def _undo_and_redo(workspace: Workspace) -> None:
     stack.indexChanged.connect(workspace.update_actions)
     stack.undoTextChanged.connect(lambda text: undo.setText(f"&Undo {text[:1].lower()}{text[1:]}"))
     stack.redoTextChanged.connect(lambda text: redo.setText(f"&Redo {text[:1].lower()}{text[1:]}"))
-    workspace.window.menus["Edit"].addSeparator()
+    workspace.menus["Edit"].addSeparator()
 
 
-def _view_menu(workspace: Workspace, menu: QMenu) -> None:
-    add, window = workspace.add_action, workspace.window
-    add("filter", "Edit", "&Find a row", lambda: window.shown_page().start_filtering(), "Ctrl+F")
-    add("next_tab", "View", "&Next tab", lambda: window.shown_page().turn(1), "Ctrl+PgDown")
-    add("last_tab", "View", "&Previous tab", lambda: window.shown_page().turn(-1), "Ctrl+PgUp")
+def _view_menu(workspace: Workspace, pages: PageStack, menu: QMenu) -> None:
+    add = workspace.add_action
+    add("filter", "Edit", "&Find a row", lambda: pages.shown_page().start_filtering(), "Ctrl+F")
+    add("next_tab", "View", "&Next tab", lambda: pages.shown_page().turn(1), "Ctrl+PgDown")
+    add("last_tab", "View", "&Previous tab", lambda: pages.shown_page().turn(-1), "Ctrl+PgUp")
     add(
         "next_problem",
         "View",
         "Next p&roblem in the data",
-        lambda: window.data_page().show_next_problem(),
+        lambda: pages.data_page().show_next_problem(),
         "F8",
         lambda: workspace.document.problems,
     )
     menu.addSeparator()
     for number, title in enumerate(TITLES, 1):
-        show = partial(_enter_page, workspace, title)
+        show = partial(_enter_page, pages, title)
         add(f"page_{title}", "View", f"&{number} {title}", show, f"Ctrl+{number}")
     menu.addSeparator()
     themes = menu.addMenu("&Theme")
@@ -111,8 +111,8 @@ def _view_menu(workspace: Workspace, menu: QMenu) -> None:
         workspace.actions[f"theme_{name}"] = group.addAction(action)
 
 
-def _enter_page(workspace: Workspace, title: str) -> None:
-    workspace.show_page(title).take_focus()
+def _enter_page(pages: PageStack, title: str) -> None:
+    pages.show_page(title).take_focus()
 
 
 def _help_menu(workspace: Workspace) -> None:

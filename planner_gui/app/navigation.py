@@ -1,25 +1,31 @@
-"""The pages, and the list that leads to them."""
+"""Which pages there are, the list that leads to them, and the stack that shows one at a time."""
 
 import pkgutil
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStackedWidget
 
 from planner_gui.pages.base import Page
-from planner_gui.state.workspace import Workspace
+from planner_gui.pages.data.page import DataPage
+from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets import theme
 from planner_gui.widgets.icons import icon
 
+if TYPE_CHECKING:
+    from planner_gui.pages.stock.page import StockPage
+
 
 class PageEntry(NamedTuple):
+    """A page's title, the question that it answers, and where its class is under `pages`."""
+
     title: str
     question: str
     source: str  # imported when the page is first shown: the charts are slow to load
 
-    def build(self, workspace: Workspace) -> Page:
-        page: Page = pkgutil.resolve_name(f"planner_gui.pages.{self.source}")(workspace)
-        return page
+    def load(self) -> type[Page]:
+        return cast(type[Page], pkgutil.resolve_name(f"planner_gui.pages.{self.source}"))
 
 
 PAGES = (
@@ -35,6 +41,8 @@ TITLES = [entry.title for entry in PAGES]
 
 
 class Navigation(QListWidget):
+    """The list of pages at the window's left."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setObjectName("navigation")
@@ -54,3 +62,60 @@ class Navigation(QListWidget):
     def _draw_icons(self) -> None:
         for row in range(self.count()):
             self.item(row).setIcon(icon(TITLES[row], theme.colours().accent))
+
+
+class PageStack(QStackedWidget):
+    """Shows the page that `navigation` has selected. It is the workspace's `Navigator`."""
+
+    def __init__(self, navigation: Navigation, build: Callable[[type[Page]], Page]) -> None:
+        super().__init__()
+        self._navigation, self._build = navigation, build
+        self.built: dict[str, Page] = {}
+        navigation.currentRowChanged.connect(self._turn_to)
+
+    @property
+    def page_title(self) -> str:
+        return TITLES[self._navigation.currentRow()]
+
+    @property
+    def is_typing(self) -> bool:
+        sheet = self.shown_sheet()
+        return bool(sheet and sheet.cell_editor.editor)
+
+    def page(self, title: str) -> Page:
+        """Builds the page if this is its first use."""
+        if title not in self.built:
+            self.built[title] = self._build(PAGES[TITLES.index(title)].load())
+            self.addWidget(self.built[title])
+        return self.built[title]
+
+    def show_page(self, title: str) -> Page:
+        self._navigation.setCurrentRow(TITLES.index(title))
+        return self.built[title]
+
+    def shown_page(self) -> Page:
+        return self.page(self.page_title)
+
+    def data_page(self) -> DataPage:
+        """Turns to the Data page, and returns it."""
+        return cast(DataPage, self.show_page("Data"))
+
+    def shown_sheet(self) -> SheetView | None:
+        page = self.currentWidget()
+        return page.view if isinstance(page, DataPage) else None
+
+    def finish_typing(self) -> None:
+        if isinstance(page := self.built.get("Data"), DataPage):
+            page.finish_typing()
+
+    def show_cell(self, sheet: str, row: int | None, column: int | None) -> None:
+        self.data_page().show_cell(sheet, row, column)
+
+    def show_first_problem(self) -> None:
+        self.data_page().show_first_problem()
+
+    def show_stock(self, product: str) -> None:
+        cast("StockPage", self.show_page("Stock")).show_product(product)
+
+    def _turn_to(self, row: int) -> None:
+        self.setCurrentWidget(self.page(TITLES[row]))

@@ -56,7 +56,7 @@ def run(file: Path | None, example: str | None) -> int:
     application = create_application()
     errors.log_to(folders.log_file())
     window = MainWindow()
-    errors.catch_unexpected(window.error_reporter)
+    errors.catch_unexpected(window.workspace.error_reporter)
     window.show()
     # Python's own handler cannot run while Qt waits for events. Autosave keeps the work.
     signal.signal(signal.SIGINT, signal.SIG_DFL)
@@ -71,7 +71,7 @@ def warm_up(window: MainWindow) -> Iterator[object]:
         yield importlib.import_module(module)
     # What is alive now stays alive, and later collections are short without it.
     gc.freeze()
-    yield from map(window.page, TITLES)
+    yield from map(window.pages.page, TITLES)
     gc.freeze()
 
 

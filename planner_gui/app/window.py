@@ -1,7 +1,6 @@
 """The main window: navigation, the buttons that are always in reach, and the pages."""
 
 from pathlib import Path
-from typing import cast
 
 from PySide6.QtCore import QByteArray, QMimeData, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
@@ -9,23 +8,21 @@ from PySide6.QtWidgets import (
     QApplication,
     QHBoxLayout,
     QMainWindow,
-    QStackedWidget,
     QVBoxLayout,
     QWidget,
 )
 
 from planner_gui.actions.project_files import ProjectFiles
 from planner_gui.app import menus
-from planner_gui.app.navigation import PAGES, TITLES, Navigation
+from planner_gui.app.navigation import PAGES, Navigation, PageStack
 from planner_gui.common import folders, formats
-from planner_gui.common.errors import ErrorReporter, contained
+from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
 from planner_gui.dialogs import options
 from planner_gui.pages.base import Page
-from planner_gui.pages.data.page import DataPage
+from planner_gui.pages.start.page import StartPage
 from planner_gui.state.autosave import Autosave
 from planner_gui.state.workspace import Workspace
-from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets.controls import ElidedLabel, action_button, button, label
 from planner_gui.widgets.progress import ProgressStrip
 from solver_core.tables import fields
@@ -34,64 +31,35 @@ USUAL_SIZE = (1366, 820)
 
 
 class MainWindow(QMainWindow):
+    """Puts the parts together. Pages, dialogs and actions see only its `workspace`."""
+
     def __init__(self) -> None:
         super().__init__()
         self.setAcceptDrops(True)
-        self.error_reporter = ErrorReporter(self)
-        self.menus = {name: self.menuBar().addMenu(f"&{name}") for name in menus.NAMES}
-        self.workspace = Workspace(self)
+        self.navigation = Navigation()
+        self.pages = PageStack(self.navigation, self._build_page)
+        self.workspace = Workspace(self, self.pages)
         self.files = ProjectFiles(self.workspace)
         self.autosave = Autosave(self.workspace)
-        self.pages: dict[str, Page] = {}
-        self.stack = QStackedWidget()
-        menus.install(self.workspace)
+        menus.install(self.workspace, self.files, self.pages)
         self._lay_out()
         document = self.workspace.document
         document.file_changed.connect(self._describe_project)
         document.changed.connect(self._describe_project)
         document.loaded.connect(self.statusBar().clearMessage)
         self._describe_project()
-        self.navigation.currentRowChanged.connect(self._turn_to)
-        self.show_page("Start")
+        self.navigation.currentRowChanged.connect(self._describe_page)
+        self.pages.show_page("Start")
         self._restore_geometry()
 
     def begin(self, file: Path | None = None, example: str | None = None) -> None:
         """What follows once the window is up: work lost in a crash comes first."""
         if self.autosave.offer_recovery():
-            self.show_page("Data")
+            self.pages.show_page("Data")
         elif file:
             self.files.open(file)
         elif example:
             self.files.open_example(example)
-
-    @property
-    def page_title(self) -> str:
-        return TITLES[self.navigation.currentRow()]
-
-    def page(self, title: str) -> Page:
-        """Builds the page if this is its first use."""
-        if title not in self.pages:
-            self.pages[title] = PAGES[TITLES.index(title)].build(self.workspace)
-            self.stack.addWidget(self.pages[title])
-        return self.pages[title]
-
-    def show_page(self, title: str) -> Page:
-        self.navigation.setCurrentRow(TITLES.index(title))
-        return self.pages[title]
-
-    def shown_page(self) -> Page:
-        return self.page(self.page_title)
-
-    def data_page(self) -> DataPage:
-        return cast(DataPage, self.show_page("Data"))
-
-    def shown_sheet(self) -> SheetView | None:
-        page = self.stack.currentWidget()
-        return page.view if isinstance(page, DataPage) else None
-
-    def finish_typing(self) -> None:
-        if isinstance(page := self.pages.get("Data"), DataPage):
-            page.finish_typing()
 
     def shut_down(self) -> None:
         self.workspace.runner.close()
@@ -100,7 +68,7 @@ class MainWindow(QMainWindow):
     @contained
     def closeEvent(self, event: QCloseEvent) -> None:
         event.ignore()  # so that an unexpected error loses no work
-        self.finish_typing()
+        self.pages.finish_typing()
         if not (self._may_stop_writing() and self.files.may_discard()):
             return
         event.accept()
@@ -118,7 +86,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         if path := _dropped_path(event.mimeData()):
             event.acceptProposedAction()
-            self.finish_typing()
+            self.pages.finish_typing()
             # A question asked in here would hold up the program that the file came from.
             QTimer.singleShot(0, self, lambda: self.files.open(path))
 
@@ -127,13 +95,15 @@ class MainWindow(QMainWindow):
         question = f"{title} has not finished. If you quit now, the file is not written."
         return not title or self.workspace.ask("Quit", question, "Quit anyway", "Wait") != "Wait"
 
+    def _build_page(self, kind: type[Page]) -> Page:
+        return StartPage(self.workspace, self.files) if kind is StartPage else kind(self.workspace)
+
     def _lay_out(self) -> None:
-        self.navigation = Navigation()
         content = QVBoxLayout()
         content.setContentsMargins(16, 10, 16, 10)
         content.setSpacing(8)
         content.addLayout(self._header())
-        content.addWidget(self.stack, 1)
+        content.addWidget(self.pages, 1)
         centre = QWidget()
         row = QHBoxLayout(centre)
         row.setContentsMargins(0, 0, 0, 0)
@@ -173,11 +143,10 @@ class MainWindow(QMainWindow):
             header.addWidget(one)
         return header
 
-    def _turn_to(self, row: int) -> None:
+    def _describe_page(self, row: int) -> None:
         entry = PAGES[row]
         self.heading.setText(entry.title)
         self.question.setText(entry.question)
-        self.stack.setCurrentWidget(self.page(entry.title))
         self.workspace.update_actions()
 
     def _describe_project(self) -> None:

@@ -2,18 +2,15 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING, cast
 
 from PySide6.QtCore import QBuffer, QPoint, Qt
 from PySide6.QtGui import QGuiApplication, QImage, QPainter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QLabel, QMenu, QToolButton, QWidget
 
+from planner_gui.state.workspace import workspace_of
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
-
-if TYPE_CHECKING:
-    from planner_gui.app.window import MainWindow
 
 SHARPNESS = 2  # image pixels to a screen pixel, so that a pasted chart prints well
 FILTERS = "Picture (*.png *.svg)"
@@ -78,7 +75,7 @@ class PictureButton(QToolButton):
         QGuiApplication.clipboard().setImage(self.image())
 
     def _ask_and_save(self) -> None:
-        workspace = cast("MainWindow", self.window()).workspace
+        workspace = workspace_of(self)
         name = re.sub(r"[^\w -]+", " ", self._title.text()).strip()
         path = workspace.ask_save_path("Save chart", f"{name}.png", FILTERS)
         try:

@@ -3,13 +3,22 @@
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
 from PySide6.QtCore import QDir, QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QDialog, QFileDialog, QMessageBox, QPushButton
+from PySide6.QtWidgets import (
+    QDialog,
+    QFileDialog,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QPushButton,
+    QWidget,
+)
 
 from planner_gui.common import folders
+from planner_gui.common.errors import ErrorReporter
 from planner_gui.state.document import Document
 from planner_gui.state.worker import Runner
 from solver_core.domain.plant import Plant
@@ -17,20 +26,53 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 
 if TYPE_CHECKING:
-    from planner_gui.app.window import MainWindow
-    from planner_gui.pages.base import Page
     from solver_core.studies.simulation.outcomes import Simulation
 
 MOST_LINES_SHOWN = 8
 NOTICE_MILLISECONDS = 12_000
 
 
+class Navigator(Protocol):
+    """How the layers under the pages lead the user to one. `app.navigation.PageStack` does it."""
+
+    @property
+    def page_title(self) -> str:
+        """The title of the page in sight."""
+
+    @property
+    def is_typing(self) -> bool:
+        """Whether a cell in sight is being edited."""
+
+    def finish_typing(self) -> None:
+        """Takes in what has been typed into a cell, and closes its editor."""
+
+    def show_page(self, title: str) -> QWidget:
+        """Turns to the page with this title, and returns it."""
+
+    def show_cell(self, sheet: str, row: int | None, column: int | None) -> None:
+        """Turns to a sheet of the Data page, and to a cell if a row is given."""
+
+    def show_first_problem(self) -> None:
+        """Turns to the first cell that is wrong."""
+
+    def show_stock(self, product: str) -> None:
+        """Turns to this product on the Stock page."""
+
+
 class Workspace(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    """What a page, dialog or action gets in place of the main window.
+
+    It holds the open document, the runner for background work and the menus' actions, and it
+    asks the user questions. `window` is there to be the parent of dialogs.
+    """
+
+    def __init__(self, window: QMainWindow, navigator: Navigator) -> None:
         super().__init__(window)
-        self.window = window
+        self.window, self.navigator = window, navigator
+        self.error_reporter = ErrorReporter(window)
         self.runner = Runner(self)
         self.document = Document(self.runner, self)
+        self.menus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
         self.simulation: Simulation | None = None  # the Risk page's last comparison
         self._conditions: dict[QAction, Callable[[], object]] = {}
@@ -56,7 +98,7 @@ class Workspace(QObject):
         action.setEnabled(bool(enabled()))
         action.triggered.connect(self.finish_typing)
         action.triggered.connect(lambda: slot())
-        self.window.menus[menu].addAction(action)
+        self.menus[menu].addAction(action)
         self.actions[key] = action
         self._conditions[action] = enabled
         return action
@@ -67,19 +109,19 @@ class Workspace(QObject):
 
     def finish_typing(self) -> None:
         """A shortcut leaves a cell's editor open, and what was typed must not be left behind."""
-        self.window.finish_typing()
+        self.navigator.finish_typing()
 
-    def show_page(self, title: str) -> "Page":
-        return self.window.show_page(title)
+    def show_page(self, title: str) -> QWidget:
+        return self.navigator.show_page(title)
 
     def show_cell(self, sheet: str, row: int | None = None, column: int | None = None) -> None:
-        self.window.data_page().show_cell(sheet, row, column)
+        self.navigator.show_cell(sheet, row, column)
 
     def ready_plant(self) -> Plant | None:
         """The open periods; or None, with the reasons on show."""
         self.document.finish_check()
         if self.document.plant is None:
-            self.window.data_page().show_first_problem()
+            self.navigator.show_first_problem()
             self.notify("The data is not ready to plan. The list under the table says why.")
         return self.document.plant
 
@@ -90,7 +132,7 @@ class Workspace(QObject):
         if isinstance(error, InputError | NoPlanError | OSError):
             self.refuse(title or "Lotwise", error)
         else:
-            self.window.error_reporter.report(error)
+            self.error_reporter.report(error)
 
     def refuse(self, title: str, reason: Exception | str) -> None:
         self.ask(title, str(reason), "OK", icon=QMessageBox.Icon.Warning)
@@ -152,6 +194,13 @@ class Workspace(QObject):
             if path.exists() and not self.confirm(title, question, "Replace"):
                 return None
         return _remembered(path)
+
+
+def workspace_of(widget: QWidget) -> Workspace:
+    """For a widget of the main window that is made without one, such as a chart."""
+    workspace = widget.window().findChild(Workspace)
+    assert workspace is not None
+    return workspace
 
 
 def _folder() -> str:

@@ -105,9 +105,11 @@ def workspace(window):
 @pytest.fixture
 def settle(qtbot, workspace):
     def is_still():
+        # A job that ends in the last pass has yet to be drawn.
+        was_idle = workspace.runner.idle
         for _ in range(3):
             QApplication.processEvents()
-        return workspace.runner.idle
+        return was_idle and workspace.runner.idle
 
     return lambda: qtbot.waitUntil(is_still, timeout=PATIENCE_MILLISECONDS)
 

@@ -87,7 +87,7 @@ def test_a_dropped_workbook_opens_and_is_saved_as_a_project(
     settle()
     assert uncertainty_in(tmp_path / "week 1.2.lotwise") == 0.2
     assert not window.isWindowModified() and book.read_bytes() == written
-    listed = [one.accessibleName() for one in window.show_page("Start").findChildren(Choice)]
+    listed = [one.accessibleName() for one in window.pages.show_page("Start").findChildren(Choice)]
     assert {"week 1.2.lotwise", book.name} <= set(listed)
 
 

@@ -76,7 +76,7 @@ def test_a_filtered_grid_still_describes_the_right_product(page, load, plan, qtb
     click_cell(qtbot, page.grid.table, 0, 3)
     assert page.grid.heading.text() == "B in T3"
     qtbot.mouseClick(page.grid.stock, Qt.MouseButton.LeftButton)
-    assert page.workspace.window.pages["Stock"].chart.title.text() == "Stock of B"
+    assert page.workspace.window.pages.built["Stock"].chart.title.text() == "Stock of B"
 
 
 def test_the_work_list_follows_the_chosen_period(page, load, plan, qtbot):

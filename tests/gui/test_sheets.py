@@ -43,7 +43,7 @@ def at(window, workspace, load):
     def go(sheet, row=0, column=0):
         workspace.show_cell(sheet, row, column)
         QApplication.processEvents()
-        return window.shown_sheet()
+        return window.pages.shown_sheet()
 
     return go
 
@@ -74,7 +74,7 @@ def test_a_wrong_cell_is_kept_marked_and_listed_and_the_list_leads_to_it(at, row
     assert (rows()[1][2], rows()[2][2]) == ("lots", 3)
     assert view.model().look(1, 2).mark and not view.model().look(2, 2).mark
     at("Machines")
-    listed = window.data_page().problems.list
+    listed = window.pages.data_page().problems.list
     assert listed.item(0).text().startswith("Demand, row 2 (P2), T2:")
     middle = listed.visualItemRect(listed.item(0)).center()
     QTest.mouseClick(listed.viewport(), Qt.MouseButton.LeftButton, pos=middle)
@@ -237,7 +237,7 @@ def test_a_period_header_offers_its_commands(at, window):
     point = header.rect().topLeft()
     point.setX(header.sectionViewportPosition(2) + 5)
     header.customContextMenuRequested.emit(point)
-    menu = window.data_page().findChild(QMenu)
+    menu = window.pages.data_page().findChild(QMenu)
     offered = {action.iconText() for action in menu.actions()}
     menu.close()
     assert {"Sort ascending", "Delete periods"} <= offered
@@ -246,7 +246,7 @@ def test_a_period_header_offers_its_commands(at, window):
 def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkeypatch):
     monkeypatch.setattr(PeriodsDialog, "exec", lambda dialog: dialog.count.setValue(2) or 1)
     workspace.actions["new"].trigger()
-    page = window.data_page()
+    page = window.pages.data_page()
     for step, typed in [
         ("Step 1", "Bolt\n"),
         ("Step 2", "Press\t100\n"),
@@ -261,7 +261,7 @@ def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkey
         page.guide.button.click()
         settle()
         type_text(typed)
-    assert window.page_title == "Plan"
+    assert window.pages.page_title == "Plan"
     assert workspace.document.project.result.guaranteed_cost == pytest.approx(33 * 3)
 
 

@@ -61,7 +61,7 @@ def test_an_example_opens_from_the_start_page(window, workspace, settle):
     choices = {one.accessibleName(): one for one in window.findChildren(Choice)}
     QTest.keyClick(choices["Factory, by hour"], Qt.Key.Key_Return)
     settle()
-    assert window.page_title == "Data" and workspace.document.plant.model == "DLSP"
+    assert window.pages.page_title == "Data" and workspace.document.plant.model == "DLSP"
     assert window.method.text().startswith("Fixed lots")
 
 
@@ -110,7 +110,7 @@ def test_a_failed_solve_loses_nothing(workspace, load, plan, messages, monkeypat
 def test_planning_wrong_data_goes_to_the_cell(window, load, plan):
     load(make_tables({"A": [10, "ten"]}))
     plan()
-    view = window.shown_sheet()
+    view = window.pages.shown_sheet()
     assert view.sheet_model.sheet is fields.DEMAND and view.currentIndex().data() == "ten"
 
 
@@ -170,12 +170,12 @@ def test_an_unexpected_error_is_shown_and_logged(
 
 
 def test_a_hidden_page_is_not_redrawn_until_it_is_shown(window, load, monkeypatch):
-    page, redraws = window.show_page("Data"), []
-    window.show_page("Start")
+    page, redraws = window.pages.show_page("Data"), []
+    window.pages.show_page("Start")
     monkeypatch.setattr(page, "refresh", lambda: redraws.append(1))
     load(TABLES)
     assert not redraws
-    window.show_page("Data")
+    window.pages.show_page("Data")
     assert redraws == [1]
 
 
@@ -196,7 +196,7 @@ def test_every_page_fits_a_small_screen_and_shows_names_as_text(window, load, pl
     for number, title in enumerate(TITLES, 1):
         QTest.keyClick(window, str(number), Qt.KeyboardModifier.ControlModifier)
         settle()
-        assert window.page_title == title
+        assert window.pages.page_title == title
     least = window.minimumSizeHint()
     assert least.width() <= 1366 and least.height() <= 690
     for one in window.findChildren(QLabel):
@@ -230,8 +230,8 @@ def test_the_self_test_passes():
 
 def test_the_self_test_fails_if_a_page_cannot_be_drawn():
     broken = (
-        "import sys; from planner_gui import main; from planner_gui.pages import history; "
-        "history.HistoryPage.refresh = lambda _: 1 / 0; sys.exit(main.main())"
+        "import sys; from planner_gui import main; from planner_gui.pages.history import page; "
+        "page.HistoryPage.refresh = lambda _: 1 / 0; sys.exit(main.main())"
     )
     finished = launch("--self-test", program=("-c", broken), QT_QPA_PLATFORM="offscreen")
     assert finished.returncode == 1 and "ZeroDivisionError" in finished.stderr
@@ -295,7 +295,7 @@ def test_thousands_are_grouped_where_the_system_names_no_locale(application):
 
 def test_a_wrong_cell_does_not_move_the_table(window, workspace, load, settle):
     load(TABLES)
-    view = window.data_page().view
+    view = window.pages.data_page().view
     settle()
     before = view.mapTo(window, QPoint()).y()
     view.sheet_model.write("Edit", {(0, 1): "wrong"})
@@ -316,7 +316,7 @@ def test_a_new_plan_is_drawn_once(window, workspace, load, plan, monkeypatch):
 def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load, plan):
     load(TABLES)
     plan()
-    actions, page = workspace.actions, window.page("Plan")
+    actions, page = workspace.actions, window.pages.page("Plan")
     actions["page_Plan"].trigger()
     assert window.focusWidget() is page.grid.table
     actions["filter"].trigger()
@@ -328,4 +328,4 @@ def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load,
     assert page.tabs.currentWidget() is page.changes  # past the hidden tab of shortfalls
     actions["page_Risk"].trigger()
     actions["next_tab"].trigger()
-    assert window.page("Risk").stress.isVisible()
+    assert window.pages.page("Risk").stress.isVisible()

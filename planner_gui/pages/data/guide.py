@@ -1,9 +1,10 @@
 """Leads a newcomer from a blank project to a first plan."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from planner_gui.state.workspace import Workspace
+from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets.controls import button
 from planner_gui.widgets.panels import Banner
 from solver_core.tables import edits, fields
@@ -18,11 +19,20 @@ class Step(NamedTuple):
     kind: str = "info"
 
 
+class Sheets(Protocol):
+    """What the guide needs of the Data page that it stands on."""
+
+    def show_sheet(self, name: str) -> SheetView: ...
+
+    def show_next_problem(self) -> None: ...
+
+
 class Guide(Banner):
     """Names the next step until there is a plan."""
 
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, sheets: Sheets) -> None:
         super().__init__()
+        self._sheets = sheets
         self._workspace, self._document = workspace, workspace.document
         self._step: Step | None = None
         self.filling_in = False  # a required table is still empty
@@ -87,15 +97,14 @@ class Guide(Banner):
         """There is always a step: a banner that came and went would move the table under typing."""
         made = set(edits.names_in(tables, fields.COSTS))
         if made.issuperset(edits.names_in(tables, fields.PRODUCTS)):
-            page = self._workspace.window.data_page
             text = "Correct the problems listed under the table, and then plan."
-            return Step(text, "Next problem", lambda: page().show_next_problem(), "warning")
+            return Step(text, "Next problem", self._sheets.show_next_problem, "warning")
         return Step("Some products have no machine yet.", "List them in Costs", self._list_pairs)
 
     def _go(self, text: str, caption: str, sheet: Sheet, column: int = 0) -> Step:
         def start_typing() -> None:
             self._workspace.show_cell(sheet.name, 0, column)
-            self._workspace.window.data_page().view.start_typing()
+            self._sheets.show_sheet(sheet.name).start_typing()
 
         return Step(text, caption, start_typing)
 
@@ -107,7 +116,6 @@ class Guide(Banner):
         self._workspace.notify("Delete the row of any machine that cannot make its product.")
 
     def _show_uncertainty(self) -> None:
-        page = self._workspace.window.data_page()
-        rows = page.show_sheet(fields.SETTINGS.name).sheet_model.rows
+        rows = self._sheets.show_sheet(fields.SETTINGS.name).sheet_model.rows
         names = [row[0] for row in rows]
-        page.show_cell(fields.SETTINGS.name, names.index(fields.UNCERTAINTY.label), 1)
+        self._workspace.show_cell(fields.SETTINGS.name, names.index(fields.UNCERTAINTY.label), 1)

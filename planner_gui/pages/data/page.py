@@ -49,7 +49,7 @@ class DataPage(Page):
         # Holding an arrow key down should not wait for a chart of every row.
         self.chart_timer = QTimer(self, singleShot=True, interval=CHART_DELAY_MILLISECONDS)
         self.chart_timer.timeout.connect(self._draw_band)
-        self.guide = Guide(workspace)
+        self.guide = Guide(workspace, self)
         self.remarks = Banner()
         self.remarks.add_button(button("Read them", self._read_remarks))
         self.tabs = QTabBar(expanding=False)

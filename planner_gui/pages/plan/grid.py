@@ -16,7 +16,6 @@ from PySide6.QtWidgets import (
 from planner_gui.common.formats import number, wording
 from planner_gui.dialogs.pin import edit_pin
 from planner_gui.pages.plan.tab import PlanTab
-from planner_gui.pages.stock.page import show_stock
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import CellStyle, ReportTable
@@ -191,7 +190,7 @@ class GridTab(PlanTab):
         edit_pin(self.workspace, *self._chosen)
 
     def _show_stock(self) -> None:
-        show_stock(self.workspace, self._chosen[0])
+        self.workspace.navigator.show_stock(self._chosen[0])
 
 
 def _units(quantity: float) -> str:

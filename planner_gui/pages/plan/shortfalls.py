@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout
 
 from planner_gui.common.formats import wording
 from planner_gui.pages.plan.tab import PlanTab
-from planner_gui.pages.stock.page import show_stock
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
@@ -112,4 +111,4 @@ class ShortfallsTab(PlanTab):
 
     def _show_stock(self, row: int, _column: int) -> None:
         assert self.shown
-        show_stock(self.workspace, self.shown.result.shortfalls[row].product)
+        self.workspace.navigator.show_stock(self.shown.result.shortfalls[row].product)

@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planner_gui.actions.project_files import ProjectFiles
 from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
 from planner_gui.pages.base import Page
@@ -79,9 +80,9 @@ def _steps() -> QHBoxLayout:
 
 
 class StartPage(Page):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, files: ProjectFiles) -> None:
         super().__init__(workspace)
-        self._files = workspace.window.files
+        self._files = files
         self._files.recent_changed.connect(self.invalidate)
         own, examples, recent = Card("Your data"), Card("Try an example"), Card("Recent files")
         for key, title, text in WAYS_IN:

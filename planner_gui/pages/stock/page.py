@@ -119,12 +119,6 @@ class StockPage(ResultPage):
         self.verdict.setText(verdict(self._result, margin))
 
 
-def show_stock(workspace: Workspace, product: str) -> None:
-    page = workspace.show_page("Stock")
-    assert isinstance(page, StockPage)
-    page.show_product(product)
-
-
 def verdict(result: Result, margin: Margin) -> str:
     plant, audit = result.plant, result.audit
     lowest = audit.lowest_stock[margin.product].min()
