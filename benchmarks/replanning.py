@@ -17,7 +17,7 @@ from solver_core.files.examples import example_tables
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 
 GOAL_SECONDS, GOAL_GAP, GOAL_PRICE = 2.0, 0.005, 0.006
 HINDSIGHT = Options(method="forecast", gap=0.0005, time_limit=15)

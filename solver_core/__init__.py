@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from solver_core.horizon.closing import close_period as close_period
     from solver_core.horizon.closing import reopen_period as reopen_period
     from solver_core.horizon.project import Project as Project
-    from solver_core.search.solve import solve as solve
+    from solver_core.planning import solve as solve
     from solver_core.studies.competitive.durable import analyse_durable as analyse_durable
     from solver_core.studies.competitive.lookahead import analyse_lookahead as analyse_lookahead
     from solver_core.studies.competitive.one_product import one_product_plant as one_product_plant
@@ -51,7 +51,7 @@ _MODULES = {
     "horizon.actuals": ["Actuals"],
     "horizon.closing": ["close_period", "reopen_period"],
     "horizon.project": ["Project"],
-    "search.solve": ["solve"],
+    "planning": ["solve"],
     "studies.competitive.durable": ["analyse_durable"],
     "studies.competitive.lookahead": ["analyse_lookahead"],
     "studies.competitive.one_product": ["one_product_plant"],

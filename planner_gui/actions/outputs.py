@@ -9,6 +9,7 @@ from planner_gui.common.file_kinds import EXCEL, PDF
 from planner_gui.common.formats import wording
 from planner_gui.common.headline import STALE
 from planner_gui.state.workspace import Workspace
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.result import Result
 from solver_core.files.atomic import write_file
 
@@ -34,7 +35,7 @@ def export_plan(workspace: Workspace) -> None:
         return
     tables, simulation = project.planned.inputs.tables, workspace.simulation
     if project.stale:
-        result, simulation = replace(result, notes=(STALE, *result.notes)), None
+        result, simulation = replace(result, facts=(Fact(Kind.OUT_OF_DATE), *result.facts)), None
 
     def write(path: Path, stop: Event) -> bool:
         from solver_core.files.export import workbooks  # slow to load

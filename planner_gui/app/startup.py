@@ -67,7 +67,7 @@ def run(file: Path | None, example: str | None) -> int:
 
 def warm_up(window: MainWindow) -> Iterator[object]:
     """Loads the charts, the solver and the pages, so that their first use is quick."""
-    for module in ("pyqtgraph", "solver_core.search.solve"):
+    for module in ("pyqtgraph", "solver_core.planning"):
         yield importlib.import_module(module)
     # What is alive now stays alive, and later collections are short without it.
     gc.freeze()

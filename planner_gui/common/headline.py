@@ -1,6 +1,7 @@
 """What must be said beside a plan wherever it is shown, on screen or on paper."""
 
 from planner_gui.common.formats import counted, wording
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Slot
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import LotGrid
@@ -8,10 +9,7 @@ from solver_core.reporting.wording import METHOD_NAMES, Statement
 
 MOST_NOTES = 6  # a plan from an altered file can have one for every lot
 NO_GUARANTEE = "This method guarantees nothing."
-STALE = (
-    "This plan is out of date: the data, the pins or the method have changed since it was made. "
-    "Plan again before you use it."
-)
+STALE = wording.message(Fact(Kind.OUT_OF_DATE))
 
 
 def figures(result: Result, stale: bool) -> list[Statement]:
@@ -36,18 +34,19 @@ def figures(result: Result, stale: bool) -> list[Statement]:
 
 def caution(result: Result, stale: bool) -> tuple[str, str]:
     """The warnings and notes that go with a plan, and how grave they are."""
+    notes = wording.notes(result)
     sentences, kind = [STALE] * stale, "warning" if stale else "info"
     if result.status == "best-effort":
         kind = "danger"
         sentences += ["Best-effort plan, with no guarantee.", wording.safe_periods(result)]
     elif result.guaranteed_cost is None:
         kind = "warning"
-        if not any(NO_GUARANTEE in note for note in result.notes):
+        if not any(NO_GUARANTEE in note for note in notes):
             sentences.append(NO_GUARANTEE)
         if not result.audit.holds:
             sentences.append(wording.safe_periods(result))
-    sentences += result.notes[:MOST_NOTES]
-    if rest := result.notes[MOST_NOTES:]:
+    sentences += notes[:MOST_NOTES]
+    if rest := notes[MOST_NOTES:]:
         sentences.append(f"The export to Excel has {counted(len(rest), 'more note')}.")
     return " ".join(sentences), kind
 

@@ -22,6 +22,7 @@ from planner_gui.widgets.controls import label
 from solver_core.domain.plan import Lot, Slot
 from solver_core.horizon.operations.pins import Price, price_choice
 from solver_core.horizon.project import Project
+from solver_core.reporting.bookings import price_sentence
 
 TITLE = "Pin or forbid a lot"
 
@@ -49,7 +50,7 @@ def try_choice(workspace: Workspace, chosen: Project) -> None:
 
     def offer(outcome: tuple[Project, Price]) -> None:
         planned, price = outcome
-        if workspace.confirm("The price of this choice", price.sentence(wording), "Keep it"):
+        if workspace.confirm("The price of this choice", price_sentence(price, wording), "Keep it"):
             workspace.document.apply(TITLE, planned)
 
     workspace.runner.start("Planning with your choice", work, offer)

@@ -8,6 +8,7 @@ from planner_gui.tables.report import ReportTable
 from solver_core.domain.plan import Slot
 from solver_core.horizon.operations.pins import Price, price_choice, without_pins
 from solver_core.horizon.project import Project
+from solver_core.reporting.bookings import price_sentence
 
 
 class PinListDialog(FramedDialog):
@@ -54,5 +55,6 @@ class PinListDialog(FramedDialog):
 
     def _show_price(self, outcome: tuple[Project, Price]) -> None:
         self.tell(
-            ["Their price, against a plan without them:", outcome[1].sentence(wording)], "info"
+            ["Their price, against a plan without them:", price_sentence(outcome[1], wording)],
+            "info",
         )

@@ -6,7 +6,7 @@ from typing import Any
 
 from solver_core.cli.command import DONE, NO_GUARANTEE, Report, text_table
 from solver_core.cli.solving import Watch
-from solver_core.diagnosis.remedies import Remedy
+from solver_core.domain.facts import Fact
 from solver_core.domain.result import Result, Shortfall
 from solver_core.horizon.operations.advice import find_remedies
 from solver_core.horizon.project import Project
@@ -19,7 +19,7 @@ REMEDY_SECONDS = 10.0
 WORDING = Wording()
 
 
-def remedies_in_time(project: Project, result: Result, watch: Watch) -> tuple[Remedy, ...]:
+def remedies_in_time(project: Project, result: Result, watch: Watch) -> tuple[Fact, ...]:
     """For a best-effort plan: what can be proven in the rest of the time limit."""
     if result.status != "best-effort":
         return ()
@@ -28,7 +28,7 @@ def remedies_in_time(project: Project, result: Result, watch: Watch) -> tuple[Re
     return find_remedies(project, watch.stop, min(left, REMEDY_SECONDS))
 
 
-def plan_report(result: Result, remedies: Sequence[Remedy] = ()) -> Report:
+def plan_report(result: Result, remedies: Sequence[Fact] = ()) -> Report:
     # The verdict comes last, where a terminal leaves it in view.
     sections = [*_lot_grids(result), _work_list(result), _verdict(result)]
     if result.status == "best-effort":
@@ -37,7 +37,7 @@ def plan_report(result: Result, remedies: Sequence[Remedy] = ()) -> Report:
     return Report(_data(result, remedies), "\n\n".join(sections), exit_code)
 
 
-def _data(result: Result, remedies: Sequence[Remedy]) -> dict[str, Any]:
+def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
     plant = result.plant
     return {
         "status": result.status,
@@ -67,7 +67,7 @@ def _data(result: Result, remedies: Sequence[Remedy]) -> dict[str, Any]:
             }
             for one in result.shortfalls
         ],
-        "remedies": [remedy.text for remedy in remedies],
+        "remedies": list(map(str, remedies)),
         "notes": result.notes,
     }
 
@@ -111,7 +111,7 @@ def _verdict(result: Result) -> str:
         WORDING.guaranteed_cost(result),
     ]
     lines = [f"{title}: {value}\n{_wrapped(sentence)}" for title, value, sentence in statements]
-    return "\n".join(lines + [_wrapped(note, "Note: ") for note in result.notes])
+    return "\n".join(lines + [_wrapped(note, "Note: ") for note in WORDING.notes(result)])
 
 
 def _reasons(result: Result) -> str:
@@ -130,10 +130,10 @@ def _reasons(result: Result) -> str:
     return "\n".join(["Limits that can break", *lines]) + left_out(len(runs), "limits")
 
 
-def _remedies(remedies: Sequence[Remedy]) -> str:
+def _remedies(remedies: Sequence[Fact]) -> str:
     if not remedies:
         return "No single change that gives a guarantee was found in the time allowed."
-    lines = [_wrapped(remedy.text, "- ") for remedy in remedies]
+    lines = [_wrapped(WORDING.message(remedy), "- ") for remedy in remedies]
     return "\n".join(["Any one of these gives a guarantee", *lines])
 
 

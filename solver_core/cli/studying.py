@@ -1,11 +1,14 @@
 """What the study commands share: their options, and their tables as text."""
 
 import argparse
+from dataclasses import asdict
+from typing import Any
 
 from solver_core.cli.command import text_table
 from solver_core.cli.solving import add_solve_options
 from solver_core.reporting.study_tables import Table, written
 from solver_core.reporting.wording import Wording
+from solver_core.studies.simulation.outcomes import Summary
 
 
 def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:
@@ -30,3 +33,10 @@ def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:
 
 def table_text(table: Table) -> str:
     return text_table(table.headers, written(table, Wording()))
+
+
+def summary_data(summary: Summary) -> dict[str, Any]:
+    """A method's summary for the JSON, with its facts as sentences."""
+    data = asdict(summary) | {"verdict": summary.verdict, "caveat": summary.caveat}
+    del data["findings"], data["caveats"]
+    return data

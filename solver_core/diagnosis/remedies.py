@@ -8,37 +8,26 @@ from threading import Event
 
 import numpy as np
 
-from solver_core.diagnosis.shortfalls import UNGROUPED
-from solver_core.domain.listing import name_list, plural
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Floats, Plant, band
 from solver_core.domain.result import NoPlanError, Result
-from solver_core.reporting.wording import METHOD_NAMES
-from solver_core.search.solve import can_guarantee, solve
-
-quantity, percent = UNGROUPED.quantity, UNGROUPED.percent
-NAMES_LISTED = 4
-
-
-@dataclass(frozen=True)
-class Remedy:
-    kind: str  # "method", "overtime", "stock limit", "band", "frozen periods" or "pins"
-    text: str
+from solver_core.search.solve import can_guarantee, find_plan
 
 
 @dataclass(frozen=True)
 class Trial:
-    """A changed problem. Its text may be made from a plan that holds, to ask for no more."""
+    """A changed problem. Its remedy may be made from a plan that holds, to ask for no more."""
 
-    text: str | Callable[[Result], str]
-    kind: str
+    remedy: Fact | Callable[[Result], Fact]
+    kind: str  # only one remedy of a kind is offered
     plant: Plant
     options: Options
 
 
 def remedies(
     result: Result, seconds: float = 10.0, stop: Event | None = None, first: Sequence[Trial] = ()
-) -> tuple[Remedy, ...]:
+) -> tuple[Fact, ...]:
     """What would do on its own, of what could be proven in the time. `first` is tried first."""
     plant, options = result.plant, result.options
     if options.method == "forecast":
@@ -52,7 +41,7 @@ def remedies(
     )
     ladders = [[trial] for trial in first] + list(filter(None, map(list, usual)))
     deadline = time.monotonic() + seconds
-    found: dict[str, Remedy | None] = {}
+    found: dict[str, Fact | None] = {}
     for done, ladder in enumerate(ladders):
         share = (deadline - time.monotonic()) / (len(ladders) - done)
         kind = ladder[0].kind
@@ -60,38 +49,37 @@ def remedies(
     return tuple(filter(None, found.values()))
 
 
-def _mildest(ladder: Sequence[Trial], deadline: float, stop: Event) -> Remedy | None:
+def _mildest(ladder: Sequence[Trial], deadline: float, stop: Event) -> Fact | None:
     """Bisects trials that run from mild to strong. The strongest goes first."""
     remedy, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
     while index > failed and not stop.is_set() and time.monotonic() < deadline - 0.01:
         trial = ladder[index]
-        if text := _proven(trial, deadline - time.monotonic(), stop):
-            remedy, proven = Remedy(trial.kind, text), index
+        if found := _proven(trial, deadline - time.monotonic(), stop):
+            remedy, proven = found, index
         else:
             failed = index
         index = (failed + proven) // 2
     return remedy
 
 
-def _proven(trial: Trial, seconds: float, stop: Event) -> str | None:
-    """The trial's text, if it has a plan that holds."""
+def _proven(trial: Trial, seconds: float, stop: Event) -> Fact | None:
+    """The trial's remedy, if it has a plan that holds."""
     # Any such plan is proof, so the widest gap will do.
     options = replace(trial.options, time_limit=seconds / 2, gap=1.0, patience=0, rules="compact")
     if not can_guarantee(trial.plant, options, stop):
         return None
-    if isinstance(trial.text, str):
-        return trial.text
+    if isinstance(trial.remedy, Fact):
+        return trial.remedy
     try:
-        proof = solve(trial.plant, options, stop=stop)
+        proof = find_plan(trial.plant, options, stop=stop)
     except NoPlanError:
         return None
-    return None if proof.status == "best-effort" else trial.text(proof)
+    return None if proof.status == "best-effort" else trial.remedy(proof)
 
 
 def _other_method(plant: Plant, options: Options) -> Iterator[Trial]:
     if plant.model == "CLSP" and options.method == "static":
-        text = f"Plan with {METHOD_NAMES['adaptive']} (method adaptive): lots then follow demand."
-        yield Trial(text, "method", plant, replace(options, method="adaptive"))
+        yield Trial(Fact(Kind.USE_ADAPTIVE), "method", plant, replace(options, method="adaptive"))
 
 
 def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[Trial]:
@@ -109,22 +97,21 @@ def _more_overtime(plant: Plant, options: Options, result: Result) -> Iterator[T
         capacity = plant.capacity.copy()
         capacity[hours > 0, 1, :until] += extra
 
-        def wording(proof: Result, extra: float = extra) -> str:
+        def hours_used(proof: Result, extra: float = extra) -> Fact:
             over = proof.audit.highest_load[:, 1] > plant.capacity[:, 1] + 1e-6
-            if not over.any():
-                return "Search for longer: a plan with a guarantee exists as the data stands."
-            periods = [plant.periods[period] for period in np.flatnonzero(over.any(axis=0))]
-            when = f"in each period from {periods[0]} to {periods[-1]}"
-            when = f"in {_each_of(periods)}" if len(periods) <= NAMES_LISTED else when
-            machines = [plant.machines[machine] for machine in np.flatnonzero(over.any(axis=1))]
-            amount = f"{quantity(extra)} more usable {plural('hour', extra)}"
-            return f"Allow {amount} of overtime on {_each_of(machines)} {when}."
+            parts = tuple(
+                Fact(
+                    Kind.EXTRA_HOURS,
+                    "",
+                    plant.machines[m],
+                    plant.periods[t],
+                    numbers={"hours": extra},
+                )
+                for t, m in np.argwhere(over.T)
+            )
+            return Fact(Kind.ADD_OVERTIME if parts else Kind.SEARCH_LONGER, parts=parts)
 
-        yield Trial(wording, "overtime", replace(plant, capacity=capacity), options)
-
-
-def _each_of(names: Sequence[str]) -> str:
-    return "each of " * (len(names) > 1) + name_list(names, None)
+        yield Trial(hours_used, "overtime", replace(plant, capacity=capacity), options)
 
 
 def _wider_limits(
@@ -142,19 +129,24 @@ def _wider_limits(
         yield Trial(partial(_limits_used, plant), "stock limit", wider, options)
 
 
-def _limits_used(plant: Plant, proof: Result) -> str:
+def _limits_used(plant: Plant, proof: Result) -> Fact:
     highest, lowest = proof.audit.highest_stock.max(axis=1), proof.audit.lowest_stock.min(axis=1)
 
-    def limits(broken: np.ndarray, values: Floats) -> str:
-        named = (f"{plant.products[p]} to {quantity(values[p])}" for p in np.flatnonzero(broken))
-        return name_list(list(named), None)
+    def limits(kind: Kind, broken: np.ndarray, values: Floats) -> Iterator[Fact]:
+        for product in np.flatnonzero(broken):
+            yield Fact(kind, plant.products[product], numbers={"value": values[product]})
 
-    raised = limits(highest > plant.max_stock.min(axis=1) + 1e-6, np.ceil(highest - 1e-6))
-    lowered = limits(lowest < plant.min_stock.max(axis=1) - 1e-6, np.floor(lowest + 1e-6))
-    steps = [f"raise the Max stock of {raised}"] * bool(raised)
-    steps += [f"lower the Min stock of {lowered}"] * bool(lowered)
-    text = ", and ".join(steps) or "search for longer: a plan with a guarantee exists"
-    return f"{text[0].upper()}{text[1:]}."
+    parts = (
+        *limits(
+            Kind.NEW_MAX_STOCK,
+            highest > plant.max_stock.min(axis=1) + 1e-6,
+            np.ceil(highest - 1e-6),
+        ),
+        *limits(
+            Kind.NEW_MIN_STOCK, lowest < plant.min_stock.max(axis=1) - 1e-6, np.floor(lowest + 1e-6)
+        ),
+    )
+    return Fact(Kind.WIDEN_STOCK_LIMITS if parts else Kind.SEARCH_LONGER, parts=parts)
 
 
 def _narrower_band(plant: Plant, options: Options) -> Iterator[Trial]:
@@ -163,16 +155,16 @@ def _narrower_band(plant: Plant, options: Options) -> Iterator[Trial]:
         return
     if plant.uncertainty and np.isnan(plant.stated_low + plant.stated_high)[wide].all():
         for points in range(int(np.ceil(plant.uncertainty * 100 - 1e-9)) - 1, -1, -1):
-            text = f"Narrow the band: set Uncertainty to ±{percent(points / 100)}."
-            yield Trial(text, "band", plant.with_uncertainty(points / 100), options)
+            remedy = Fact(Kind.SET_UNCERTAINTY, numbers={"share": points / 100})
+            yield Trial(remedy, "band", plant.with_uncertainty(points / 100), options)
         return
     for tenths in range(9, -1, -1):
         ends = (
             plant.forecast + (end - plant.forecast) * tenths / 10 for end in (plant.low, plant.high)
         )
         low, high = band(plant.forecast, next(ends), next(ends), 0.0, plant.whole_units)
-        text = f"Narrow every band to {percent(tenths / 10)} of its width, around the forecast."
-        yield Trial(text, "band", replace(plant, low=low, high=high), options)
+        remedy = Fact(Kind.NARROW_BANDS, numbers={"share": tenths / 10})
+        yield Trial(remedy, "band", replace(plant, low=low, high=high), options)
 
 
 def _round_up(value: float) -> float:

@@ -6,15 +6,11 @@ from itertools import pairwise
 import numpy as np
 
 from solver_core.domain.audit import Audit
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Flags, Floats, Plant
 from solver_core.domain.result import Shortfall
 from solver_core.domain.rules import Rules, stock_tolerance, total_by
-from solver_core.reporting.wording import Wording
-
-# These sentences are shown in any locale, and in some, 2,520 would read as two and a half.
-UNGROUPED = Wording(lambda value, decimals: f"{value:.{decimals}f}")
-quantity = UNGROUPED.quantity
 
 
 def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:
@@ -90,91 +86,83 @@ class _Causes:
             for cause, flags in slots.items()
         }
 
-    def of_shortage(self, product: int, period: int) -> str:
+    def of_shortage(self, product: int, period: int) -> Fact:
         plant = self.plant
         name, label = plant.products[product], plant.periods[period]
         if not plant.rate[self.routes[product]].size:
-            return f"No machine can make {name}."
+            return Fact(Kind.NO_MACHINE, name)
         if reason := self._too_narrow(product, period):
             return reason
         blocked = {cause: slots[product, period] for cause, slots in self.blocked.items()}
         if blocked["nothing"]:
             return self._not_made(product, period)
         if blocked["frozen"]:
-            return f"{self._frozen_until(period)}, so no more can be made in time."
+            return Fact(Kind.FROZEN_TOO_SMALL, period=self._frozen_until(period))
         if blocked["pinned"]:
-            return f"A pinned lot of {name} cannot grow, though its machine has room."
+            return Fact(Kind.PIN_TOO_SMALL, name)
         if blocked["forbidden"]:
-            return (
-                f"Up to {label}, a machine has room only where {name} is forbidden or Max lot is 0."
-            )
+            return Fact(Kind.FORBIDDEN, name, period=label)
         if blocked["max lot"]:
-            return f"Up to {label}, the lots of {name} are at their Max lot wherever there is room."
+            return Fact(Kind.AT_MAX_LOT, name, period=label)
         return self._capacity_missing(product, period)
 
     def _frozen_until(self, period: int) -> str:
-        last = np.flatnonzero(self.frozen[: period + 1])[-1]
-        return f"The plan is frozen up to {self.plant.periods[last]}"
+        last = int(np.flatnonzero(self.frozen[: period + 1])[-1])
+        return self.plant.periods[last]
 
-    def _not_made(self, product: int, period: int) -> str:
+    def _not_made(self, product: int, period: int) -> Fact:
         """A machine has room, so something else speaks against making more."""
         plant = self.plant
         step = plant.rate if plant.model == "DLSP" else plant.min_lot
         least = max(step[self.routes[product]].min(), float(plant.whole_units))
         if self.headroom[product] <= least + self.tolerance[product]:
-            most = quantity(plant.max_stock[product, period])
-            return f"Making more in time could take the stock above its Max stock of {most}."
-        return "A machine has room that this plan does not use. Plan again, with more time."
+            most = float(plant.max_stock[product, period])
+            return Fact(Kind.MAX_STOCK_IN_THE_WAY, numbers={"most": most})
+        return Fact(Kind.ROOM_UNUSED)
 
-    def _capacity_missing(self, product: int, period: int) -> str:
+    def _capacity_missing(self, product: int, period: int) -> Fact:
         plant = self.plant
         routes = self.routes[product]
         fastest = routes.start + int(plant.rate[routes].argmax())
         machines = set(plant.route_machine[routes].tolist())
         needed = self.audit.below_min[product, period] / plant.rate[fastest]
         if plant.model == "DLSP":
-            runs = int(np.ceil(needed - 1e-9))
-            missing = "1 period's run is" if runs == 1 else f"{runs} periods' runs are"
+            kind, missing = Kind.RUNS_MISSING, np.ceil(needed - 1e-9)
         else:
             own = self.largest[routes, : period + 1].any()
-            hours = np.ceil((needed + (0 if own else plant.setup_time[fastest])) * 100 - 1e-6) / 100
-            missing = "1 hour is" if hours == 1 else f"{quantity(hours)} hours are"
-        until = f"full up to {plant.periods[period]}: {missing} missing"
+            hours = needed + (0 if own else plant.setup_time[fastest])
+            kind, missing = Kind.HOURS_MISSING, np.ceil(hours * 100 - 1e-6) / 100
         best = plant.machines[plant.route_machine[fastest]]
-        if len(machines) == 1:
-            return f"{best} is {until}."
-        return f"All {len(machines)} machines for {plant.products[product]} are {until} on {best}."
+        numbers = {"missing": missing, "machines": len(machines)}
+        return Fact(kind, plant.products[product], best, plant.periods[period], numbers=numbers)
 
-    def _too_narrow(self, product: int, period: int) -> str | None:
+    def _too_narrow(self, product: int, period: int) -> Fact | None:
         plant, audit, cell = self.plant, self.audit, (product, period)
         allowed = plant.max_stock[cell] - plant.min_stock[cell]
         spread = audit.highest_stock[cell] - audit.lowest_stock[cell]
         if spread <= allowed + self.tolerance[product]:
             return None
-        limits = f"but Min stock and Max stock are only {quantity(allowed)} apart"
         unseen = plant.lag * (plant.high[cell] - plant.low[cell])
         if unseen > allowed:
-            return f"Demand is known only at the end and can vary by {quantity(unseen)}, {limits}."
+            return Fact(Kind.DEMAND_SEEN_LATE, numbers={"spread": unseen, "allowed": allowed})
         if len(self.rules.term_lot):
             return None
-        return f"With fixed lots the stock can vary by {quantity(spread)} by then, {limits}."
+        return Fact(Kind.FIXED_LOTS_VARY, numbers={"spread": spread, "allowed": allowed})
 
-    def of_excess(self, product: int, period: int) -> str:
+    def of_excess(self, product: int, period: int) -> Fact:
         plant, cell = self.plant, (product, period)
         left = plant.initial_stock[product] - plant.low[product, : period + 1].sum()
         if left - plant.max_stock[cell] >= self.audit.above_max[cell] - self.tolerance[product]:
-            opening = quantity(plant.initial_stock[product])
-            return f"The opening stock of {opening} is too high, even if nothing is made."
+            return Fact(Kind.OPENING_TOO_HIGH, numbers={"stock": plant.initial_stock[product]})
         if reason := self._too_narrow(product, period):
             return reason
         routes = self.routes[product]
         if (held := self.fixed[routes, : period + 1].any(axis=0)).any():
             if (held & self.frozen[: period + 1]).any():
-                return f"{self._frozen_until(period)}, so its lots cannot shrink."
-            return f"A pinned lot of {plant.products[product]} cannot shrink."
+                return Fact(Kind.FROZEN_TOO_LARGE, period=self._frozen_until(period))
+            return Fact(Kind.PIN_TOO_LARGE, plant.products[product])
         if plant.model == "DLSP":
-            run = quantity(plant.rate[routes].min())
-            return f"A period's run makes at least {run}, and making less could leave demand unmet."
+            return Fact(Kind.RUN_TOO_LARGE, numbers={"lot": plant.rate[routes].min()})
         if least := plant.min_lot[routes].min():
-            return f"The Min lot is {quantity(least)}, and making less could leave demand unmet."
-        return "Stock is built ahead, because later demand could not be met otherwise."
+            return Fact(Kind.MIN_LOT_TOO_LARGE, numbers={"lot": least})
+        return Fact(Kind.BUILT_AHEAD)

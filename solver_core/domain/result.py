@@ -1,11 +1,17 @@
 """What a solve gives back."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
 from solver_core.domain.audit import Audit
+from solver_core.domain.facts import Fact
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+
+Status = Literal["optimal", "feasible", "best-effort"]
+StoppedBy = Literal["finished", "time limit", "stop"]
+StockLimit = Literal["demand", "min stock", "max stock"]  # "demand": stock runs out
 
 
 class NoPlanError(RuntimeError):
@@ -38,15 +44,20 @@ class Shortfall:
     product: str
     period: str
     quantity: float
-    reason: str
-    limit: str  # "demand" (not met), "min stock" or "max stock"
+    cause: Fact
+    limit: StockLimit
+
+    @property
+    def reason(self) -> str:
+        """The cause as a sentence."""
+        return str(self.cause)
 
 
 @dataclass(frozen=True)
 class Result:
     """An audited plan. Costs include `plant.cost_so_far`; the audit's are for open periods."""
 
-    status: str  # "optimal", "feasible" or "best-effort"
+    status: Status
     plan: Plan = field(repr=False)
     plant: Plant = field(repr=False)  # the periods that the plan covers
     audit: Audit = field(repr=False)  # over the whole band, whatever the method
@@ -57,10 +68,15 @@ class Result:
     forecast_cost: float
     seconds: float
     first_plan_seconds: float
-    stopped_by: str  # "finished", "time limit" or "stop"
+    stopped_by: StoppedBy
     shortfalls: tuple[Shortfall, ...] = ()
     impossible: bool = False  # it is proven that this method has no plan within the limits
-    notes: tuple[str, ...] = ()  # sentences that must be shown with the plan
+    facts: tuple[Fact, ...] = ()  # what must be said with the plan
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The facts as sentences."""
+        return tuple(map(str, self.facts))
 
     @property
     def gap(self) -> float | None:

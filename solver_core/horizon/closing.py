@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
@@ -17,9 +18,6 @@ from solver_core.tables.checks import cell_fault
 # What a project keeps of its past is bounded, so that its file stays small for years.
 PLANS_KEPT = 3
 CHANGES_KEPT = 200
-REOPENED = (
-    "Only this period's lots are left of the plan that was in force. Plan again for the rest."
-)
 
 
 def plan_in_force(project: Project) -> Planned:
@@ -133,5 +131,12 @@ def _as_booked(project: Project, closed: ClosedPeriod) -> Planned | None:
     )
     cost = closed.booking.cost_so_far
     return Planned(
-        Plan(lots), inputs, 1, project.options, "feasible", cost, notes=(REOPENED,), carried=True
+        Plan(lots),
+        inputs,
+        1,
+        project.options,
+        "feasible",
+        cost,
+        facts=(Fact(Kind.REOPENED),),
+        carried=True,
     )

@@ -5,35 +5,34 @@ from functools import cached_property
 
 from solver_core.diagnosis.shortfalls import shortfalls
 from solver_core.domain.audit import audit
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.result import Result, Shortfall
+from solver_core.domain.result import Result, Shortfall, Status, StoppedBy
 from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, carry
 from solver_core.horizon.changes import Change
 from solver_core.horizon.inputs import Inputs
 
-CARRIED = "This is the rest of the previous plan. Plan again to take in the closed period."
-
 
 @dataclass(frozen=True)
 class Planned:
-    """The facts of a `Result`, and the inputs that it was made from."""
+    """What a `Result` cannot work out again, and the inputs that it was made from."""
 
     plan: Plan
     inputs: Inputs
     periods: int  # how many open periods it covers
     options: Options
-    status: str
+    status: Status
     objective: float
     lower_bound: float | None = None
     guaranteed_cost: float | None = None
     seconds: float = 0.0
     first_plan_seconds: float = 0.0
-    stopped_by: str = "stop"
+    stopped_by: StoppedBy = "stop"
     shortfalls: tuple[Shortfall, ...] = ()
-    notes: tuple[str, ...] = ()
+    facts: tuple[Fact, ...] = ()
     impossible: bool = False
     changes: tuple[Change, ...] = ()  # against the plan that it replaced
     carried: bool = False  # the rest of an earlier plan, not yet replanned
@@ -54,7 +53,7 @@ class Planned:
             first_plan_seconds=result.first_plan_seconds,
             stopped_by=result.stopped_by,
             shortfalls=result.shortfalls,
-            notes=result.notes,
+            facts=result.facts,
             impossible=result.impossible,
         )
 
@@ -97,7 +96,7 @@ class Planned:
             first_plan_seconds=self.first_plan_seconds,
             stopped_by=self.stopped_by,
             shortfalls=shortfalls(plant, self.plan, proof) if broken else self.shortfalls,
-            notes=self.notes + proof.faults,
+            facts=self.facts + tuple(Fact(Kind.AUDIT_FAULT, text=one) for one in proof.faults),
             impossible=self.impossible,
         )
 
@@ -122,6 +121,6 @@ class Planned:
             status="feasible",
             objective=booking.cost_so_far + float(at_forecast),
             guaranteed_cost=self.guaranteed_cost,
-            notes=(CARRIED,),
+            facts=(Fact(Kind.CARRIED),),
             carried=True,
         )

@@ -7,6 +7,7 @@ from threading import Event
 import numpy as np
 
 from solver_core.domain.audit import audit
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
@@ -24,10 +25,10 @@ def replan(
 ) -> Result:
     """Plans `plant`, keeping the frozen periods of `previous` and, where it can, its promise."""
     # The solver takes a moment to load, and a project can be opened and shown without it.
-    from solver_core.search.solve import solve
+    from solver_core.planning import solve
 
     start, cap = None, None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Fact, ...] = ()
     if previous is not None:
         rest = rest_of(previous, plant)
         plant, notes = freeze(plant, rest, previous.plant.periods)
@@ -41,9 +42,9 @@ def replan(
         plant, options, start=start, guarantee_cap=cap, stop=stop, on_progress=on_progress
     )
     if (seen := plant.visible().periods) != plant.periods:
-        notes += (f"The Lookahead ends with {seen[-1]}: later periods are not planned or costed.",)
+        notes += (Fact(Kind.LOOKAHEAD_ENDS, period=seen[-1]),)
     lots = fold_first(result.plan.lots, plant, _firm(plant))
-    return replace(result, plan=Plan(lots), notes=result.notes + notes)
+    return replace(result, plan=Plan(lots), facts=result.facts + notes)
 
 
 def rest_of(previous: ActivePlan, plant: Plant) -> Plan:
@@ -55,7 +56,7 @@ def rest_of(previous: ActivePlan, plant: Plant) -> Plan:
     return Plan(tuple(lot for lot in lots if fits(lot, visible)))
 
 
-def freeze(plant: Plant, plan: Plan, covered: Iterable[str]) -> tuple[Plant, tuple[str, ...]]:
+def freeze(plant: Plant, plan: Plan, covered: Iterable[str]) -> tuple[Plant, tuple[Fact, ...]]:
     """Pins the plan's lots in the frozen periods that it covers, and closes every other slot.
 
     The planner's own pins come first. A machine whose frozen lots no longer fit is set free for
@@ -89,10 +90,7 @@ def freeze(plant: Plant, plan: Plan, covered: Iterable[str]) -> tuple[Plant, tup
     closed = closed[plant.route_machine]
     for slot in pinned:
         closed[plant.locate(slot)] = False
-    notes = tuple(
-        f"The frozen lots of {machine} in {period} no longer fit, so they were planned afresh."
-        for machine, period in released
-    )
+    notes = tuple(Fact(Kind.THAWED, machine=machine, period=period) for machine, period in released)
     max_lot = np.where(closed, 0.0, plant.max_lot)
     return replace(plant, pinned=tuple(pinned.values()), max_lot=max_lot), notes
 

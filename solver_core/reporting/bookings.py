@@ -1,7 +1,8 @@
-"""A closed period in the planner's words, the same in the window and the terminal."""
+"""Closing, replanning and pins in words, the same in the window and the terminal."""
 
 from solver_core.domain.listing import name_list, plural
 from solver_core.horizon.booking import Booking
+from solver_core.horizon.operations.pins import Price
 from solver_core.reporting.wording import Wording
 
 
@@ -39,3 +40,21 @@ def changes_sentence(setups_moved: int, lots_resized: int) -> str:
     setups = f"{setups_moved or 'no'} {plural('setup', setups_moved)} added or dropped"
     lots = f"{lots_resized or 'no'} {plural('lot', lots_resized)} resized"
     return f"Since the last plan: {setups}, {lots}."
+
+
+def price_sentence(price: Price, wording: Wording) -> str:
+    """What a pinned or forbidden lot does to the costs and the guarantee."""
+
+    def effect(extra: float) -> str:
+        if abs(extra) < 0.005:
+            return "stays the same"
+        return f"{'rises' if extra > 0 else 'falls'} by {wording.money(abs(extra))}"
+
+    text = f"The cost at forecast {effect(price.at_forecast)}"
+    if price.guaranteed is not None:
+        return f"{text}, and the guaranteed cost {effect(price.guaranteed)}."
+    if price.chosen.status != "best-effort":
+        regained = price.other.status == "best-effort"
+        return f"{text}." + " Every stock limit now holds." * regained
+    lost = "The guarantee is lost. " * (price.other.status != "best-effort")
+    return f"{lost}{wording.shortfall(price.chosen.shortfalls[0])} {text}."

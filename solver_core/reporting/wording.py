@@ -2,16 +2,18 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from solver_core.domain.facts import Fact
 from solver_core.domain.listing import name_list
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result, Shortfall
+from solver_core.reporting.figures import Figures
+from solver_core.reporting.messages import METHOD_NAMES as METHOD_NAMES
+from solver_core.reporting.messages import message
 
-METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
 METHOD_HELP = {
     "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
     "static": "Every lot is fixed now, so stock must absorb any demand in the band.",
@@ -41,31 +43,16 @@ class WorkItem(NamedTuple):
     rule: str
 
 
-def _english_number(value: float, decimals: int) -> str:
-    return f"{value:,.{decimals}f}"
+class Wording(Figures):
+    """Words a result, with numbers as `Figures` writes them."""
 
+    def message(self, fact: Fact) -> str:
+        """A note, a shortfall's cause or a remedy, as a sentence."""
+        return message(fact, self)
 
-@dataclass(frozen=True)
-class Wording:
-    """`number` writes a value with so many decimals; the window passes the user's locale."""
-
-    number: Callable[[float, int], str] = _english_number
-
-    def quantity(self, value: float) -> str:
-        """Up to two decimals, none of them a trailing zero. A small value keeps three digits."""
-        size = abs(value)
-        return self._trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
-
-    def _trimmed(self, value: float, most: int) -> str:
-        rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0
-        decimals = next((n for n in range(most) if round(rounded, n) == rounded), most)
-        return self.number(rounded, decimals)
-
-    def money(self, value: float) -> str:
-        return self.number(round(float(value), 2) + 0.0, 2)
-
-    def percent(self, fraction: float) -> str:
-        return f"{self.quantity(round(100 * fraction, 2))}%"
+    def notes(self, result: Result) -> list[str]:
+        """The sentences that must be shown with the plan."""
+        return list(map(self.message, result.facts))
 
     def rule(self, lot: Lot, plant: Plant) -> str:
         """For example: Make 180, plus the demand of T4 and T5."""
@@ -173,7 +160,8 @@ class Wording:
 
     def shortfall(self, shortfall: Shortfall) -> str:
         breach = LIMIT_BREACHES[shortfall.limit].format(self.quantity(shortfall.quantity))
-        return f"{shortfall.product} in {shortfall.period}: {breach}. {shortfall.reason}".strip()
+        reason = self.message(shortfall.cause)
+        return f"{shortfall.product} in {shortfall.period}: {breach}. {reason}".strip()
 
     def progress(self, progress: Progress) -> str:
         elapsed = f"{self.number(progress.seconds, 0)} s"

@@ -1,4 +1,4 @@
-"""The one way from a plant to a result."""
+"""The search's entry: from a plant to an audited plan."""
 
 import math
 import time
@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from solver_core.diagnosis.shortfalls import shortfalls
 from solver_core.domain.audit import audit
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
-from solver_core.domain.result import NoPlanError, Progress, Result, relative_gap
+from solver_core.domain.result import NoPlanError, Progress, Result, Status, StoppedBy, relative_gap
 from solver_core.models.goal import TIE_BREAK, Goal
 from solver_core.models.timer import Timer
 from solver_core.search.candidate import OBJECTIVE, Candidate
@@ -24,17 +24,8 @@ from solver_core.search.state import NO_GAP, SearchState
 from solver_core.search.strategy import search
 from solver_core.search.supervise import supervise
 
-UNPROVEN = (
-    "The search ended before it found a plan that holds for the whole band. "
-    "One may still exist: allow more time."
-)
-COUNTED_TWICE = (
-    "Fixed lots are compared as if each period paid both its most holding and its most backlog. "
-    "The gap refers to that sum, so another plan may have a lower guaranteed cost."
-)
 
-
-def solve(
+def find_plan(
     plant: Plant,
     options: Options | None = None,
     *,
@@ -43,7 +34,7 @@ def solve(
     stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
 ) -> Result:
-    """Plans the periods that the planner can see, and audits the plan.
+    """Plans the periods that the planner can see, and audits the plan. It explains nothing.
 
     A `start` that holds is never made worse, and its setups move only for a real saving. It then
     gives way to no plan whose guarantee is above `guarantee_cap`. Setting `stop` ends
@@ -66,6 +57,7 @@ def solve(
     if start is not None:
         resume(state, start, guarantee_cap)
     supervise(lambda timer: search(state, timer), timer, report)
+    stopped_by: StoppedBy
     stopped_by = "stop" if stopped() else "time limit" if timer.left == 0 else "finished"
     best = state.incumbent_within_cap
     if best is None or not (best.holds or state.impossible or state.gave_up):
@@ -115,7 +107,7 @@ def _new_state(plant: Plant, options: Options) -> SearchState:
     return state
 
 
-def _result(plant: Plant, state: SearchState, best: Candidate, stopped_by: str) -> Result:
+def _result(plant: Plant, state: SearchState, best: Candidate, stopped_by: StoppedBy) -> Result:
     plan, so_far, options = best.plan(), plant.cost_so_far, state.options
     proof = audit(plant, plan)
     promised = audit(state.plant, plan) if options.method == "forecast" else proof
@@ -124,11 +116,12 @@ def _result(plant: Plant, state: SearchState, best: Candidate, stopped_by: str) 
     objective = float(state.goal.objective(state.plant, promised).sum()) + so_far
     bound = _checked_bound(state.bound + so_far, objective) if promised.holds else None
     gap = relative_gap(objective, bound)
+    status: Status
     status = "optimal" if gap is not None and gap <= max(options.gap, NO_GAP) else "feasible"
     guaranteed = proof.holds and (options.method != "forecast" or (plant.low == plant.high).all())
-    notes = () if promised.holds or state.impossible else (UNPROVEN,)
+    facts = () if promised.holds or state.impossible else (Fact(Kind.UNPROVEN),)
     if guaranteed and objective > (proof.worst_cost + so_far) * (1 + 1e-6) + 1e-6:
-        notes = (COUNTED_TWICE,)
+        facts = (Fact(Kind.COUNTED_TWICE),)
     return Result(
         status=status if promised.holds else "best-effort",
         plan=plan,
@@ -142,7 +135,6 @@ def _result(plant: Plant, state: SearchState, best: Candidate, stopped_by: str) 
         seconds=time.monotonic() - state.started,
         first_plan_seconds=(state.first_plan_at or state.started) - state.started,
         stopped_by=stopped_by,
-        shortfalls=() if promised.holds else shortfalls(state.plant, plan, promised),
         impossible=state.impossible,
-        notes=notes,
+        facts=facts,
     )

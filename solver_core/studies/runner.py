@@ -21,6 +21,8 @@ from itertools import islice
 from threading import Event, Thread
 from typing import Any, TypeVar
 
+from solver_core.domain.facts import Fact
+
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 MOST_WORKERS = 8  # each holds a plant and a solver
@@ -29,9 +31,16 @@ POLL_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class StudyProgress:
+    """How many of a study's steps are done, and what it is doing now."""
+
     done: int
     total: int
-    text: str
+    activity: Fact
+
+    @property
+    def text(self) -> str:
+        """The activity in words."""
+        return str(self.activity)
 
 
 OnProgress = Callable[[StudyProgress], None]
@@ -50,10 +59,10 @@ class Watch:
         self._on_progress, self._total = on_progress, total
         self._done = 0
 
-    def advance(self, text: str, steps: int = 1) -> None:
+    def advance(self, activity: Fact, steps: int = 1) -> None:
         self._done += steps
         if self._on_progress:
-            self._on_progress(StudyProgress(self._done, self._total, text))
+            self._on_progress(StudyProgress(self._done, self._total, activity))
 
 
 def spread(

@@ -5,8 +5,8 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot
 from solver_core.domain.result import Progress
+from solver_core.planning import solve
 from solver_core.reporting.wording import Wording
-from solver_core.search.solve import solve
 from tests.plants import make_plant
 
 WORDING = Wording()

@@ -14,7 +14,7 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.rules import Rules
 from solver_core.files.export.workbooks import export_plan
 from solver_core.files.read import read_tables
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 from solver_core.tables.build import build_plant

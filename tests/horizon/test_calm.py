@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from solver_core.domain.facts import Kind
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.active_plan import ActivePlan
@@ -39,7 +40,7 @@ def test_frozen_periods_keep_their_lots_through_a_shock():
         ("T3", pytest.approx(5)),
     ]
     assert "frozen up to T2" in project.result.shortfalls[0].reason
-    assert find_remedies(project)[0].kind == "frozen periods"
+    assert find_remedies(project)[0].kind == Kind.UNFREEZE
 
 
 def test_nothing_is_frozen_before_the_first_period_is_under_way():
@@ -102,7 +103,7 @@ def test_a_pin_without_a_place_is_a_warning():
 def test_a_forbidden_lot_is_named_as_the_cause_and_the_remedy():
     project = steady().forbidding(slot("T1")).replanned()
     assert "forbidden" in project.result.shortfalls[0].reason
-    assert "pins" in [remedy.kind for remedy in find_remedies(project)]
+    assert Kind.REMOVE_PINS in [remedy.kind for remedy in find_remedies(project)]
 
 
 def test_a_replan_lists_what_changed():

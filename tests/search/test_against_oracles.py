@@ -13,7 +13,7 @@ from solver_core.models.compact import CompactModel
 from solver_core.models.goal import Goal
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 from tests.oracles import best_affine, best_schedule, brute_force
 from tests.plants import random_plant
 

@@ -2,9 +2,10 @@
 
 import pytest
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.models.shares import make_lot
-from solver_core.search.solve import COUNTED_TWICE, solve
+from solver_core.planning import solve
 from tests.plants import make_plant
 
 
@@ -36,4 +37,4 @@ def test_a_bound_above_the_guarantee_is_explained(backlog, guarantee):
     )
     result = solve(plant, Options(method="static"))
     assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((4, guarantee))
-    assert result.notes == ((COUNTED_TWICE,) if backlog else ())
+    assert result.facts == ((Fact(Kind.COUNTED_TWICE),) if backlog else ())

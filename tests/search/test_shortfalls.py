@@ -4,8 +4,9 @@ from threading import Event
 import pytest
 
 from solver_core.diagnosis.remedies import remedies
+from solver_core.domain.facts import Kind
 from solver_core.domain.plan import Lot
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 from tests.plants import make_plant
 from tests.projects import FAST
 
@@ -81,18 +82,20 @@ def test_the_reason_names_the_cause(plant, options, limit, reason):
 
 def test_the_overtime_asked_for_is_enough_and_not_wasteful():
     (remedy,) = remedies(solve(overloaded(), FAST))
-    hours = float(remedy.text.split()[1])
-    assert remedy.kind == "overtime"
+    hours = float(str(remedy).split()[1])
+    assert remedy.kind == Kind.ADD_OVERTIME
     assert 4.5 <= hours <= 9
     assert solve(overloaded(**{"Overtime capacity": hours}), FAST).guaranteed_cost is not None
 
 
 def test_each_remedy_for_close_stock_limits_is_offered():
-    found = {remedy.kind: remedy.text for remedy in remedies(solve(cramped(), STATIC))}
-    assert set(found) == {"method", "stock limit", "band"}
-    assert found["band"] == "Narrow the band: set Uncertainty to ±31%."
+    found = {remedy.kind: str(remedy) for remedy in remedies(solve(cramped(), STATIC))}
+    assert set(found) == {Kind.USE_ADAPTIVE, Kind.WIDEN_STOCK_LIMITS, Kind.SET_UNCERTAINTY}
+    assert found[Kind.SET_UNCERTAINTY] == "Narrow the band: set Uncertainty to ±31%."
     assert solve(cramped(0.32), STATIC).guaranteed_cost is None
-    most = float(found["stock limit"].removeprefix("Raise the Max stock of A to ").rstrip("."))
+    most = float(
+        found[Kind.WIDEN_STOCK_LIMITS].removeprefix("Raise the Max stock of A to ").rstrip(".")
+    )
     assert solve(cramped(most=most), STATIC).guaranteed_cost is not None
 
 
@@ -101,7 +104,7 @@ def test_overtime_is_asked_for_only_up_to_the_last_shortage():
         {"A": [110, 50, 50], "B": [0, 80, 80]},
         {"B": {"Backlog cost": 5}},
     )
-    assert remedies(solve(plant, FAST))[0].text.endswith("of overtime on M in T1.")
+    assert str(remedies(solve(plant, FAST))[0]).endswith("of overtime on M in T1.")
 
 
 def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
@@ -110,7 +113,7 @@ def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
         machines, settings = {"M": {"Capacity": capacity}}, {"Uncertainty": 0.2}
         plant = make_plant({"A": [50] * 3}, {"A": stock}, machines, settings=settings)
         found = remedies(solve(plant, STATIC))
-        return [remedy.text for remedy in found if remedy.kind == "stock limit"]
+        return [str(remedy) for remedy in found if remedy.kind == Kind.WIDEN_STOCK_LIMITS]
 
     assert limit_remedy(100) == ["Raise the Max stock of A to 80."]
     (text,) = limit_remedy(55)
@@ -119,7 +122,7 @@ def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
 
 def test_a_band_stated_cell_by_cell_is_narrowed_in_proportion():
     plant = make_plant({"A": [80]}, high={"A": [130]})
-    assert "Narrow every band to 40% of" in remedies(solve(plant, FAST))[-1].text
+    assert "Narrow every band to 40% of" in str(remedies(solve(plant, FAST))[-1])
 
 
 def test_a_stopped_search_offers_nothing_unproven():

@@ -8,7 +8,8 @@ from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.files.examples import example_tables
-from solver_core.search.solve import can_guarantee, solve
+from solver_core.planning import solve
+from solver_core.search.solve import can_guarantee
 from solver_core.tables.build import build_plant
 from tests.oracles import brute_force
 from tests.plants import make_plant, random_plant

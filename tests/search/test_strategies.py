@@ -12,6 +12,7 @@ from solver_core.models.goal import Goal
 from solver_core.models.pools import Pools
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
+from solver_core.planning import solve
 from solver_core.search.bounds.lagrangian import lagrangian_bound
 from solver_core.search.bounds.lower_bounds import hindsight_bound, lacks_capacity
 from solver_core.search.candidate import OBJECTIVE
@@ -19,7 +20,6 @@ from solver_core.search.heuristics.construct import complete, negotiate
 from solver_core.search.heuristics.fix_and_optimise import FixAndOptimise
 from solver_core.search.heuristics.paths import Paths
 from solver_core.search.heuristics.runs import Runs
-from solver_core.search.solve import solve
 from solver_core.search.state import SearchState
 from solver_core.search.subgradient import subgradient_ascent
 from tests.oracles import brute_force

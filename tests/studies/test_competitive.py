@@ -6,7 +6,7 @@ import pytest
 
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 from solver_core.studies.competitive import durable
 from solver_core.studies.competitive.lookahead import analyse_lookahead
 from solver_core.studies.competitive.one_product import (

@@ -10,7 +10,7 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
 from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Card
-from solver_core.diagnosis.remedies import Remedy
+from solver_core.domain.facts import Fact
 from solver_core.domain.result import Result
 from solver_core.horizon.operations.advice import find_remedies
 
@@ -58,7 +58,7 @@ class ShortfallsTab(PlanTab):
 
     def draw(self, plan: PlanCache) -> None:
         rows = [
-            (one.period, one.product, BREACHES[one.limit], one.quantity, one.reason)
+            (one.period, one.product, BREACHES[one.limit], one.quantity, wording.message(one.cause))
             for one in plan.result.shortfalls
         ]
         self.reason.clear()
@@ -95,9 +95,9 @@ class ShortfallsTab(PlanTab):
             self.remedies.setPlainText("The search for remedies was interrupted.")
             self.search.show()
 
-    def _list_remedies(self, remedies: tuple[Remedy, ...]) -> None:
+    def _list_remedies(self, remedies: tuple[Fact, ...]) -> None:
         self._job = None
-        paragraphs = [f"• {remedy.text}" for remedy in remedies]
+        paragraphs = [f"• {wording.message(remedy)}" for remedy in remedies]
         subject = "Each of these is enough alone" if len(remedies) > 1 else "This is enough"
         closing = f"{subject}: a plan was made with it, and it holds."
         if not remedies:

@@ -1,7 +1,6 @@
 """`lotwise simulate`: plays methods against demand scenarios and against hindsight."""
 
 import argparse
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import add_file_argument, load
 from solver_core.cli.solving import options_from, watching
 from solver_core.cli.streams import print_problems
-from solver_core.cli.studying import add_study_options, table_text
+from solver_core.cli.studying import add_study_options, summary_data, table_text
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
@@ -56,7 +55,7 @@ def run(args: argparse.Namespace) -> Report:
         raise NoPlanError("Stopped before any scenario was finished.")
     data = {
         "scenarios": [_scenario_data(simulation, one) for one in simulation.scenarios],
-        "summary": {method: asdict(summary) for method, summary in simulation.summary.items()},
+        "summary": {method: summary_data(one) for method, one in simulation.summary.items()},
         "periods": plant.periods,
         "replanned": simulation.replanned,
         "stopped": simulation.stopped,

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import add_file_argument, load
 from solver_core.cli.solving import fraction, options_from, watching
-from solver_core.cli.studying import add_study_options, table_text
+from solver_core.cli.studying import add_study_options, summary_data, table_text
 from solver_core.domain.result import NoPlanError
 from solver_core.reporting.study_tables import limit_sentence, sweep_table
 from solver_core.reporting.wording import Wording
@@ -55,4 +55,14 @@ def run(args: argparse.Namespace) -> Report:
         raise NoPlanError("Stopped before any level was finished.")
     limits = [limit_sentence(method, limit, Wording()) for method, limit in swept.limits.items()]
     text = "\n".join([table_text(sweep_table(swept)), "", LEGEND, *limits, *swept.notes])
-    return Report(asdict(swept), text)
+    data = {
+        "methods": swept.methods,
+        "points": [
+            vars(one) | {"summary": one.summary and summary_data(one.summary)}
+            for one in swept.points
+        ],
+        "limits": {method: asdict(limit) for method, limit in swept.limits.items()},
+        "notes": swept.notes,
+        "stopped": swept.stopped,
+    }
+    return Report(data, text)

@@ -55,7 +55,7 @@ def _summary_rows(result: Result, wording: Wording) -> Rows:
     ):
         value = Styled(statement.value if cost is None else cost, "decimal left bold")
         yield [statement.title, value, statement.sentence]
-    for note in result.notes:
+    for note in wording.notes(result):
         yield ["Note", None, note]
     yield ["Method", METHOD_NAMES[method], METHOD_HELP[method]]
     if method == "adaptive":
@@ -74,7 +74,8 @@ def write_shortfalls(book: Book, result: Result, wording: Wording) -> None:
         SheetColumn("Why", "words"),
     ]
     rows: list[list[Entry]] = [
-        [one.product, one.period, one.limit, one.quantity, one.reason] for one in result.shortfalls
+        [one.product, one.period, one.limit, one.quantity, wording.message(one.cause)]
+        for one in result.shortfalls
     ]
     book.report("Shortfalls", wording.safe_periods(result), columns, rows)
 

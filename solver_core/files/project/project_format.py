@@ -8,6 +8,7 @@ import math
 from typing import Any
 
 from solver_core.domain.plan import Slot
+from solver_core.domain.result import Shortfall
 from solver_core.files.project.stored import (
     Codec,
     Codecs,
@@ -52,6 +53,8 @@ def _codecs(pool: list[Tables]) -> Codecs:
             (ClosedPeriod, "booking"): Stored(inline=True),
             (Planned, "plan"): Stored(inline=True),
             (Planned, "inputs"): Stored(inline=True),
+            (Planned, "facts"): Stored(key="notes"),
+            (Shortfall, "cause"): Stored(key="reason"),
         },
     )
     codecs.fields[Booking, "entries"] = Stored(key="products", codec=_entries(codecs))

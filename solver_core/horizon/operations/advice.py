@@ -3,7 +3,8 @@
 from dataclasses import replace
 from threading import Event
 
-from solver_core.diagnosis.remedies import Remedy, Trial, remedies
+from solver_core.diagnosis.remedies import Trial, remedies
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
 from solver_core.horizon.operations.pins import without_pins
 from solver_core.horizon.project import Project
@@ -12,7 +13,7 @@ from solver_core.horizon.replanning import freeze, rest_of
 
 def find_remedies(
     project: Project, stop: Event | None = None, seconds: float = 10.0
-) -> tuple[Remedy, ...]:
+) -> tuple[Fact, ...]:
     """For an up-to-date best-effort plan: changes that would each give a guarantee."""
     result = project.result
     if result is None or result.status != "best-effort" or project.stale:
@@ -20,11 +21,10 @@ def find_remedies(
     options, trials = result.options, []
     thawed, held = project.plant().visible(), _as_held(project)
     if held.pinned != thawed.pinned or (held.max_lot != thawed.max_lot).any():
-        text = "Let this replan change the frozen periods: set Frozen periods to 0."
-        trials.append(Trial(text, "frozen periods", thawed, options))
+        trials.append(Trial(Fact(Kind.UNFREEZE), "frozen periods", thawed, options))
     if project.inputs.pins or project.inputs.forbidden:
         free = _as_held(without_pins(project))
-        trials.append(Trial("Remove the pinned and forbidden lots.", "pins", free, options))
+        trials.append(Trial(Fact(Kind.REMOVE_PINS), "pins", free, options))
     held = held.window(0, len(result.plant.periods))
     return remedies(replace(result, plant=held), seconds, stop, trials)
 

@@ -5,7 +5,6 @@ from threading import Event
 
 from solver_core.domain.result import Result
 from solver_core.horizon.project import Project
-from solver_core.reporting.wording import Wording
 
 
 @dataclass(frozen=True)
@@ -23,21 +22,6 @@ class Price:
     def guaranteed(self) -> float | None:
         chosen, other = self.chosen.guaranteed_cost, self.other.guaranteed_cost
         return None if chosen is None or other is None else chosen - other
-
-    def sentence(self, wording: Wording) -> str:
-        def effect(extra: float) -> str:
-            if abs(extra) < 0.005:
-                return "stays the same"
-            return f"{'rises' if extra > 0 else 'falls'} by {wording.money(abs(extra))}"
-
-        text = f"The cost at forecast {effect(self.at_forecast)}"
-        if self.guaranteed is not None:
-            return f"{text}, and the guaranteed cost {effect(self.guaranteed)}."
-        if self.chosen.status != "best-effort":
-            regained = self.other.status == "best-effort"
-            return f"{text}." + " Every stock limit now holds." * regained
-        lost = "The guarantee is lost. " * (self.other.status != "best-effort")
-        return f"{lost}{wording.shortfall(self.chosen.shortfalls[0])} {text}."
 
 
 def without_pins(project: Project) -> Project:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import is_dataclass, replace
 from typing import Any, Literal, TypeVar
 
+from solver_core.domain.facts import Fact
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import Actuals
@@ -69,6 +70,10 @@ class _Renamer:
     def records(self, records: tuple[T, ...]) -> tuple[T, ...]:
         return tuple(map(self.record, records))
 
+    def fact(self, fact: Fact) -> Fact:
+        renamed: Fact = self.record(fact)
+        return replace(renamed, parts=tuple(map(self.fact, fact.parts)))
+
     def lots(self, lots: tuple[Lot, ...]) -> tuple[Lot, ...]:
         return tuple(
             replace(lot, coefficients=self.keys("period", lot.coefficients))
@@ -110,7 +115,10 @@ class _Renamer:
             planned,
             plan=Plan(self.lots(planned.plan.lots)),
             inputs=self.inputs(planned.inputs),
-            shortfalls=self.records(planned.shortfalls),
+            shortfalls=tuple(
+                replace(one, cause=self.fact(one.cause)) for one in self.records(planned.shortfalls)
+            ),
+            facts=tuple(map(self.fact, planned.facts)),
             changes=self.records(planned.changes),
             before_orders=self.planned(planned.before_orders),
         )

@@ -5,8 +5,8 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 
-from solver_core.diagnosis.shortfalls import shortfalls
 from solver_core.domain.audit import audit
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.models.mip import MipResult
@@ -16,12 +16,6 @@ from solver_core.search.state import SearchState
 from solver_core.search.supervise import supervise
 
 COMPACT_MEMORY = 2
-NO_GUARANTEE = (
-    "This method guarantees nothing. Only the first period is a schedule: later periods assume "
-    "that a machine can split its time, so the cost is an estimate, and usually too low. "
-    "Replan every period, or use the static method for a guarantee."
-)
-BREAKS_LATER = "Even with split machine time, some demand in the band breaks a stock limit."
 
 
 def solve_relaxed(state: SearchState, timer: Timer, report: Callable[[], None]) -> Result:
@@ -62,7 +56,6 @@ def solve_relaxed(state: SearchState, timer: Timer, report: Callable[[], None]) 
         seconds=seconds,
         first_plan_seconds=seconds,
         stopped_by="finished" if run.finished else "time limit" if timer.left == 0 else "stop",
-        shortfalls=shortfalls(first, plan, proof),
         impossible=elastic,
-        notes=(NO_GUARANTEE, BREAKS_LATER) if elastic else (NO_GUARANTEE,),
+        facts=(Fact(Kind.GUARANTEES_NOTHING),) + (Fact(Kind.BREAKS_LATER),) * elastic,
     )

@@ -7,6 +7,7 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.problems import InputError
 from solver_core.studies.competitive.one_product import (
@@ -88,7 +89,7 @@ def analyse_lookahead(
         points.append(
             LookaheadPoint(length, _play(line, theorem, length), _play(line, worst, length))
         )
-        watch.advance("Searching for bad demand patterns")
+        watch.advance(Fact(Kind.SEARCHING_PATTERNS))
         if watch.stop.is_set():
             break
     own = points[0]

@@ -7,7 +7,7 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.result import NoPlanError
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 
 
 def hindsight_plant(plant: Plant, demand: Floats) -> Plant:

@@ -2,12 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Flags, Floats, Plant
 
 
 @dataclass(frozen=True)
-class Run:
+class Playthrough:
     """One method on one scenario. `cost` includes closed periods; its parts do not."""
 
     cost: float
@@ -28,7 +30,7 @@ class Scenario:
     demand: Floats = field(repr=False)
     hindsight: float | None  # None if no plan was found that keeps every limit
     hindsight_bound: float | None  # no plan that keeps every limit costs less
-    runs: Mapping[str, Run]  # without the methods that had no plan
+    runs: Mapping[str, Playthrough]  # without the methods that had no plan
 
     def gap(self, method: str) -> float | None:
         """The cost above hindsight, as a fraction. Breaking limits can make it negative."""
@@ -44,9 +46,9 @@ class Scenario:
 class Summary:
     """One method over all scenarios. Costs compare fairly only where `status` is "holds"."""
 
-    status: str  # "holds", "breaks limits" or "no plan"
-    verdict: str  # the status in words, to be shown beside the costs
-    caveat: str  # why the method has no plan, or no guarantee; `verdict` ends with it
+    status: Literal["holds", "breaks limits", "no plan"]
+    findings: tuple[Fact, ...]  # what lies behind the status
+    caveats: tuple[Fact, ...]  # why the method has no plan, or no guarantee
     guaranteed_cost: float | None  # over the band and the whole horizon
     mean_cost: float | None
     max_cost: float | None
@@ -55,6 +57,16 @@ class Summary:
     violations: int  # in all scenarios together
     failed_scenarios: int  # with a violation, or without a plan
     mean_shortage: float | None
+
+    @property
+    def verdict(self) -> str:
+        """The findings and caveats in words, to be shown beside the costs."""
+        return " ".join(map(str, self.findings + self.caveats))
+
+    @property
+    def caveat(self) -> str:
+        """The caveats in words."""
+        return " ".join(map(str, self.caveats))
 
     @property
     def fair_gaps(self) -> tuple[float | None, float | None]:
@@ -69,8 +81,13 @@ class Simulation:
     replanned: bool
     scenarios: tuple[Scenario, ...] = field(repr=False)  # the finished ones
     summary: Mapping[str, Summary]
-    notes: tuple[str, ...]  # sentences that must be shown with the results
+    facts: tuple[Fact, ...]  # what must be said with the results
     stopped: bool
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The facts as sentences."""
+        return tuple(map(str, self.facts))
 
 
 def mean(values: list[float]) -> float | None:
@@ -78,27 +95,25 @@ def mean(values: list[float]) -> float | None:
 
 
 def summarise(
-    method: str, scenarios: tuple[Scenario, ...], guaranteed_cost: float | None, caveat: str
+    method: str,
+    scenarios: tuple[Scenario, ...],
+    guaranteed_cost: float | None,
+    caveats: tuple[Fact, ...],
 ) -> Summary:
     runs = [scenario.runs[method] for scenario in scenarios if method in scenario.runs]
     gaps = [gap for scenario in scenarios if (gap := scenario.gap(method)) is not None]
     costs = [run.cost for run in runs]
     broken, missing = sum(run.violations > 0 for run in runs), len(scenarios) - len(runs)
-    status = "no plan" if missing or not runs else "breaks limits" if broken else "holds"
-    sentences = []
-    if broken:
-        sentences.append(
-            f"Breaks stock limits in {broken} of {len(scenarios)} scenarios, "
-            "so its cost is not a fair comparison."
-        )
-    if missing:
-        sentences.append(f"Has no plan in {missing} of {len(scenarios)} scenarios.")
-    if status == "holds":
-        sentences.append("Keeps every limit in every scenario.")
+    failures = {Kind.BREAKS_IN_SCENARIOS: broken, Kind.NO_PLAN_IN_SCENARIOS: missing}
+    findings = tuple(
+        Fact(kind, numbers={"count": count, "total": len(scenarios)})
+        for kind, count in failures.items()
+        if count
+    )
     return Summary(
-        status=status,
-        verdict=" ".join([*sentences, caveat]).strip(),
-        caveat=caveat,
+        status="no plan" if missing or not runs else "breaks limits" if broken else "holds",
+        findings=findings or (Fact(Kind.HOLDS_IN_SCENARIOS),) * bool(runs),
+        caveats=caveats,
         guaranteed_cost=guaranteed_cost,
         mean_cost=mean(costs),
         max_cost=max(costs, default=None),

@@ -16,11 +16,11 @@ from solver_core.domain.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, advance, book, carry
 from solver_core.horizon.replanning import replan
-from solver_core.studies.simulation.outcomes import Run
+from solver_core.studies.simulation.outcomes import Playthrough
 
 
 class Played(NamedTuple):
-    run: Run
+    run: Playthrough
     lots: Plan  # as they were made: fixed quantities
 
 
@@ -112,7 +112,7 @@ def replanners(
 def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
     lots = Plan(tuple(made))
     outcome = Rules(plant, lots).play(demand[None])
-    run = Run(
+    run = Playthrough(
         cost=plant.cost_so_far + float(outcome.cost.sum()),
         production_cost=float(outcome.production_cost.sum()),
         setup_cost=float(outcome.setup_cost.sum()),

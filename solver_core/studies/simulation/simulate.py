@@ -6,12 +6,12 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import METHODS, Options
 from solver_core.domain.plant import Floats, Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
-from solver_core.reporting.wording import METHOD_NAMES
-from solver_core.search.solve import solve
+from solver_core.planning import solve
 from solver_core.studies.runner import OnProgress, Watch, spread
 from solver_core.studies.simulation.hindsight import hindsight
 from solver_core.studies.simulation.outcomes import Scenario, Simulation, summarise
@@ -22,6 +22,7 @@ from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios
 PATIENCE = 0.3
 MOST_SLOTS_REPLANNED_PATIENTLY = 200
 SOLVES_WORTH_PROCESSES = 40
+HINDSIGHT_GAP = 0.02  # a wider one gets a note
 
 
 @dataclass(frozen=True)
@@ -103,11 +104,11 @@ def simulate(
     processes &= solves >= SOLVES_WORTH_PROCESSES
 
     finished: dict[int, Scenario] = {}
-    watch.advance(f"0 of {len(names)} scenarios", 0)
+    watch.advance(_counted(Kind.SCENARIOS_PLAYED, 0, len(names)), 0)
     for index, scenario in spread(_play, trials, watch.stop, processes):
         if scenario:
             finished[index] = scenario
-            watch.advance(f"{len(finished)} of {len(names)} scenarios")
+            watch.advance(_counted(Kind.SCENARIOS_PLAYED, len(finished), len(names)))
     done = tuple(finished[index] for index in sorted(finished))
     guarantees = {
         method: first.guaranteed_cost
@@ -120,10 +121,10 @@ def simulate(
         replanned=replan,
         scenarios=done,
         summary={
-            method: summarise(method, done, guarantees.get(method), caveats.get(method, ""))
+            method: summarise(method, done, guarantees.get(method), caveats.get(method, ()))
             for method in methods
         },
-        notes=tuple(_notes(plant, replan, done, demand)),
+        facts=tuple(_notes(plant, replan, done, demand)),
         stopped=len(done) < len(names),
     )
 
@@ -156,52 +157,47 @@ def _first_plans(
     replan: bool,
     plans: Mapping[str, Result],
     watch: Watch,
-) -> tuple[dict[str, Result], dict[str, str]]:
+) -> tuple[dict[str, Result], dict[str, tuple[Fact, ...]]]:
     """The plans made before any demand is seen, and why a method has no plan or no guarantee."""
-    firsts, caveats = {}, {}
+    firsts = {}
+    caveats: dict[str, tuple[Fact, ...]] = {}
     for step, method in enumerate(methods):
-        watch.advance(f"Planning: {METHOD_NAMES[method]}", min(step, 1))
+        watch.advance(Fact(Kind.PLANNING, method=method), min(step, 1))
         if is_relaxed(plant, method):
-            caveats[method] = "On a DLSP it guarantees nothing and plans one period at a time."
+            caveats[method] = (Fact(Kind.ONE_PERIOD_ONLY),)
             if not replan:
-                caveats[method] += " Replan each period to compare it."
+                caveats[method] += (Fact(Kind.NEEDS_REPLANNING),)
                 continue
         try:
             first = plans.get(method) or solve(
                 plant, replace(options, method=method), stop=watch.stop
             )
         except NoPlanError:
-            caveats[method] = "No plan was found in the time given."
+            caveats[method] = (Fact(Kind.NO_FIRST_PLAN),)
             continue
         firsts[method] = first
         if first.status == "best-effort":
-            caveats[method] = (
-                "Its first plan is a best effort: none was found that keeps every limit "
-                + ("at the forecast." if method == "forecast" else "over the whole band.")
-            )
-    watch.advance("Planned")
+            robust = method != "forecast"
+            kind = Kind.FIRST_PLAN_BREAKS_BAND if robust else Kind.FIRST_PLAN_BREAKS_FORECAST
+            caveats[method] = (Fact(kind),)
+    watch.advance(Fact(Kind.PLANNED))
     return firsts, caveats
 
 
-def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats) -> Iterator[str]:
+def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats) -> Iterator[Fact]:
     if len(done) < len(demand):
-        yield f"Stopped after {len(done)} of {len(demand)} scenarios."
+        yield _counted(Kind.SIMULATION_STOPPED, len(done), len(demand))
     if beyond_band(plant, demand):
-        yield "Some demand lies outside the band, where no guarantee applies."
-    if plant.visible().periods != plant.periods:
-        when = "in every period" if replan else "only when the last one has run out"
-        yield (
-            f"With a lookahead of {plant.lookahead}, no plan covers the whole horizon, so none "
-            f"has a guaranteed total. A new plan is made {when}."
-        )
+        yield Fact(Kind.OUTSIDE_BAND)
+    if (seen := plant.visible().periods) != plant.periods:
+        kind = Kind.LOOKAHEAD_REPLANNED if replan else Kind.LOOKAHEAD_FOLLOWED
+        yield Fact(kind, numbers={"periods": len(seen)})
     if missing := sum(one.hindsight is None for one in done):
-        yield (
-            f"In {missing} of {len(done)} scenarios no plan was found that keeps every limit, "
-            "even with hindsight. They are left out of the costs above hindsight."
-        )
+        yield _counted(Kind.NO_HINDSIGHT, missing, len(done))
     costs = np.array([(one.hindsight, one.hindsight_bound) for one in done], dtype=float)
-    if len(done) and (costs[:, 0] > 1.02 * np.nan_to_num(costs[:, 1]) + 1e-6).any():
-        yield (
-            "Hindsight is not proven to within 2% in every scenario, so the costs above it may "
-            "be understated. See its bound, or allow more time."
-        )
+    if len(done) and (costs[:, 0] > (1 + HINDSIGHT_GAP) * np.nan_to_num(costs[:, 1]) + 1e-6).any():
+        yield Fact(Kind.HINDSIGHT_UNPROVEN, numbers={"gap": HINDSIGHT_GAP})
+
+
+def _counted(kind: Kind, count: int, total: int) -> Fact:
+    return Fact(kind, numbers={"count": count, "total": total})

@@ -4,22 +4,26 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from threading import Event
+from typing import Literal
 
 import numpy as np
 
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
-from solver_core.reporting.wording import METHOD_NAMES
-from solver_core.search.solve import can_guarantee, solve
-from solver_core.studies.runner import OnProgress, StudyProgress, Watch
+from solver_core.planning import solve
+from solver_core.search.solve import can_guarantee
+from solver_core.studies.runner import OnProgress, Watch
 from solver_core.studies.simulation.outcomes import Scenario, Simulation, Summary, mean
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import chosen_methods, is_relaxed, simulate
 
 LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
 RESOLUTION = 0.005  # of the largest uncertainty covered
+# "no guarantee" is for a method that gives none by its nature.
+Coverage = Literal["guaranteed", "no guarantee", "impossible", "not found"]
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Point:
 
     uncertainty: float
     method: str
-    status: str  # "guaranteed", "no guarantee" (by nature), "impossible" or "not found"
+    status: Coverage
     guaranteed_cost: float | None
     forecast_cost: float | None
     mean_hindsight: float | None
@@ -48,8 +52,13 @@ class Sweep:
     methods: tuple[str, ...]
     points: tuple[Point, ...]
     limits: dict[str, Limit]  # for the methods that give guarantees
-    notes: tuple[str, ...]
+    facts: tuple[Fact, ...]  # what must be said with the results
     stopped: bool
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The facts as sentences."""
+        return tuple(map(str, self.facts))
 
 
 def sweep(
@@ -78,19 +87,19 @@ def sweep(
     plant, notes = _following_the_setting(plant)
     watch = Watch(stop, on_progress, len(levels) + len(searched))
 
-    def report(progress: StudyProgress) -> None:
-        watch.advance(f"±{level:.0%}: {progress.text}", 0)
+    def announce(activity: Fact) -> None:
+        watch.advance(Fact(Kind.AT_LEVEL, numbers={"level": level}, parts=(activity,)), 0)
 
     points: list[Point] = []
     earlier: tuple[Scenario, ...] = ()
-    statuses = dict.fromkeys(methods, "no guarantee")
+    statuses: dict[str, Coverage] = dict.fromkeys(methods, "no guarantee")
     for level in levels:
         banded = plant.with_uncertainty(level)
         demand = draw_scenarios(banded, scenarios, seed)
         plans: dict[str, Result] = {}
         # What is impossible for a band is so for every wider one.
         for method in (one for one in guaranteeing if statuses[one] != "impossible"):
-            watch.advance(f"±{level:.0%}: Planning: {METHOD_NAMES[method]}", 0)
+            announce(Fact(Kind.PLANNING, method=method))
             statuses[method], plan = _plan(banded, replace(options, method=method), watch.stop)
             plans |= {method: plan} if plan else {}
         simulation = None
@@ -105,34 +114,34 @@ def sweep(
                 earlier=earlier,
                 processes=processes,
                 stop=watch.stop,
-                on_progress=report,
+                on_progress=lambda progress: announce(progress.activity),
             )
         if watch.stop.is_set():
             break
         if simulation:
             earlier = simulation.scenarios
-            notes += simulation.notes
+            notes += simulation.facts
             notes += (
-                f"{METHOD_NAMES[method]}: {summary.caveat}"
+                Fact(Kind.OF_METHOD, method=method, parts=summary.caveats)
                 for method, summary in simulation.summary.items()
-                if summary.caveat
+                if summary.caveats
             )
         points += [_point(level, one, statuses[one], plans.get(one), simulation) for one in methods]
-        watch.advance(f"±{level:.0%}: done")
+        watch.advance(Fact(Kind.LEVEL_DONE, numbers={"level": level}))
 
     limits = {}
     for method in searched:
-        watch.advance(f"Finding the widest band for {METHOD_NAMES[method]}", 0)
+        watch.advance(Fact(Kind.FINDING_WIDEST_BAND, method=method), 0)
         known = {point.uncertainty: point.status for point in points if point.method == method}
         limits[method] = _limit(plant, replace(options, method=method), known, watch.stop)
-        watch.advance(f"Found the widest band for {METHOD_NAMES[method]}")
+        watch.advance(Fact(Kind.FOUND_WIDEST_BAND, method=method))
     if watch.stop.is_set():
-        notes.append("The sweep was stopped before its end.")
+        notes.append(Fact(Kind.SWEEP_STOPPED))
     return Sweep(methods, tuple(points), limits, tuple(dict.fromkeys(notes)), watch.stop.is_set())
 
 
 def _point(
-    level: float, method: str, status: str, plan: Result | None, simulation: Simulation | None
+    level: float, method: str, status: Coverage, plan: Result | None, simulation: Simulation | None
 ) -> Point:
     scenarios = simulation.scenarios if simulation else ()
     if plan and simulation and plan.plant.periods != simulation.plant.periods:
@@ -148,26 +157,26 @@ def _point(
     )
 
 
-def _following_the_setting(plant: Plant) -> tuple[Plant, list[str]]:
+def _following_the_setting(plant: Plant) -> tuple[Plant, list[Fact]]:
     """A plant whose band moves with the level, and what that means for its stated bands."""
     notes = []
-    if plant.visible().periods != plant.periods:
-        notes.append(f"Whether a band is covered is judged on the first {plant.lookahead} periods.")
+    if (seen := plant.visible().periods) != plant.periods:
+        notes.append(Fact(Kind.SWEEP_LOOKAHEAD, numbers={"periods": len(seen)}))
     varies = (plant.stated_low != plant.stated_high) & (plant.forecast > 0)
     stated = varies & ~np.isnan(plant.stated_low + plant.stated_high)
     if stated.any() and (stated == varies).all():
-        notes.append("Each level replaces the bands stated in the data. Firm orders stay.")
+        notes.append(Fact(Kind.BANDS_REPLACED))
         plant = replace(
             plant,
             stated_low=np.where(stated, np.nan, plant.stated_low),
             stated_high=np.where(stated, np.nan, plant.stated_high),
         )
     elif stated.any():
-        notes.append("Bands stated for a product or a period stay as they are at every level.")
+        notes.append(Fact(Kind.BANDS_KEPT))
     return plant, notes
 
 
-def _plan(plant: Plant, options: Options, stop: Event) -> tuple[str, Result | None]:
+def _plan(plant: Plant, options: Options, stop: Event) -> tuple[Coverage, Result | None]:
     """Whether a guaranteed plan exists, and that plan."""
     try:
         result = solve(plant, options, stop=stop)
@@ -178,9 +187,13 @@ def _plan(plant: Plant, options: Options, stop: Event) -> tuple[str, Result | No
     return "impossible" if result.impossible else "not found", None
 
 
-def _limit(plant: Plant, options: Options, known: dict[float, str], stop: Event) -> Limit:
+def _limit(plant: Plant, options: Options, known: dict[float, Coverage], stop: Event) -> Limit:
     """Bisects: a plan for a band also holds for every narrower one."""
-    statuses = {True: "guaranteed", False: "impossible", None: "not found"}
+    statuses: dict[bool | None, Coverage] = {
+        True: "guaranteed",
+        False: "impossible",
+        None: "not found",
+    }
     while not stop.is_set():
         covered = max((one for one in known if known[one] == "guaranteed"), default=-1.0)
         failed = min((one for one in known if one > covered), default=math.inf)

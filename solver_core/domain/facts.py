@@ -1,0 +1,123 @@
+"""What can be said about a plan, as data. `reporting.messages` puts it into words."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import StrEnum, auto
+
+
+class Kind(StrEnum):
+    """What a fact says. Project files store these names, so none may change."""
+
+    # Sentences that were written elsewhere, in `Fact.text`.
+    STORED_TEXT = auto()
+    AUDIT_FAULT = auto()
+
+    # Notes on a plan.
+    UNPROVEN = auto()
+    COUNTED_TWICE = auto()
+    GUARANTEES_NOTHING = auto()
+    BREAKS_LATER = auto()
+    LOOKAHEAD_ENDS = auto()
+    THAWED = auto()
+    CARRIED = auto()
+    REOPENED = auto()
+    OUT_OF_DATE = auto()
+
+    # Why stock runs short.
+    NO_MACHINE = auto()
+    FROZEN_TOO_SMALL = auto()
+    PIN_TOO_SMALL = auto()
+    FORBIDDEN = auto()
+    AT_MAX_LOT = auto()
+    MAX_STOCK_IN_THE_WAY = auto()
+    ROOM_UNUSED = auto()
+    HOURS_MISSING = auto()
+    RUNS_MISSING = auto()
+
+    # Why stock cannot stay between its limits, or rises too high.
+    DEMAND_SEEN_LATE = auto()
+    FIXED_LOTS_VARY = auto()
+    OPENING_TOO_HIGH = auto()
+    FROZEN_TOO_LARGE = auto()
+    PIN_TOO_LARGE = auto()
+    RUN_TOO_LARGE = auto()
+    MIN_LOT_TOO_LARGE = auto()
+    BUILT_AHEAD = auto()
+
+    # Remedies.
+    SEARCH_LONGER = auto()
+    UNFREEZE = auto()
+    REMOVE_PINS = auto()
+    USE_ADAPTIVE = auto()
+    ADD_OVERTIME = auto()
+    WIDEN_STOCK_LIMITS = auto()
+    SET_UNCERTAINTY = auto()
+    NARROW_BANDS = auto()
+
+    # The parts of a remedy: one change to the data each.
+    EXTRA_HOURS = auto()
+    NEW_MAX_STOCK = auto()
+    NEW_MIN_STOCK = auto()
+
+    # How a method fared in a study.
+    ONE_PERIOD_ONLY = auto()
+    NEEDS_REPLANNING = auto()
+    NO_FIRST_PLAN = auto()
+    FIRST_PLAN_BREAKS_BAND = auto()
+    FIRST_PLAN_BREAKS_FORECAST = auto()
+    BREAKS_IN_SCENARIOS = auto()
+    NO_PLAN_IN_SCENARIOS = auto()
+    HOLDS_IN_SCENARIOS = auto()
+
+    # Notes on a study.
+    OF_METHOD = auto()
+    SIMULATION_STOPPED = auto()
+    OUTSIDE_BAND = auto()
+    LOOKAHEAD_REPLANNED = auto()
+    LOOKAHEAD_FOLLOWED = auto()
+    NO_HINDSIGHT = auto()
+    HINDSIGHT_UNPROVEN = auto()
+    SWEEP_STOPPED = auto()
+    SWEEP_LOOKAHEAD = auto()
+    BANDS_REPLACED = auto()
+    BANDS_KEPT = auto()
+
+    # What a study is doing.
+    PLANNING = auto()
+    PLANNED = auto()
+    SCENARIOS_PLAYED = auto()
+    AT_LEVEL = auto()
+    LEVEL_DONE = auto()
+    FINDING_WIDEST_BAND = auto()
+    FOUND_WIDEST_BAND = auto()
+    SEARCHING_PATTERNS = auto()
+
+
+@dataclass(frozen=True)
+class Fact:
+    """One statement, with the names and numbers that it speaks of. Unused names are empty.
+
+    A kind's sentence in `reporting.messages` shows which names and numbers it takes. `parts` are
+    the facts that it is made of, such as a remedy's changes.
+    """
+
+    kind: Kind
+    product: str = ""
+    machine: str = ""
+    period: str = ""
+    method: str = ""
+    numbers: Mapping[str, float] = field(default_factory=dict, hash=False)
+    parts: tuple["Fact", ...] = ()
+    text: str = ""
+
+    def __post_init__(self) -> None:
+        # Not NumPy's scalars, which a project file cannot hold.
+        numbers = {name: float(value) for name, value in self.numbers.items()}
+        object.__setattr__(self, "numbers", numbers)
+
+    def __str__(self) -> str:
+        """The sentence for scripts. What a person reads comes from `Wording.message`."""
+        # The one import that goes up the layers: see the contract in pyproject.toml.
+        from solver_core.reporting.messages import message
+
+        return message(self)

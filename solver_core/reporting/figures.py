@@ -1,0 +1,36 @@
+"""Quantities, money and percentages as text."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+def _english_number(value: float, decimals: int) -> str:
+    return f"{value:,.{decimals}f}"
+
+
+@dataclass(frozen=True)
+class Figures:
+    """`number` writes a value with so many decimals; the window passes the user's locale."""
+
+    number: Callable[[float, int], str] = _english_number
+
+    def quantity(self, value: float) -> str:
+        """Up to two decimals, none of them a trailing zero. A small value keeps three digits."""
+        size = abs(value)
+        return self._trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
+
+    def _trimmed(self, value: float, most: int) -> str:
+        rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0
+        decimals = next((n for n in range(most) if round(rounded, n) == rounded), most)
+        return self.number(rounded, decimals)
+
+    def money(self, value: float) -> str:
+        return self.number(round(float(value), 2) + 0.0, 2)
+
+    def percent(self, fraction: float) -> str:
+        return f"{self.quantity(round(100 * fraction, 2))}%"
+
+
+# For text that may be read in any locale: in some, 2,520 is two and a half.
+UNGROUPED = Figures(lambda value, decimals: f"{value:.{decimals}f}")

@@ -1,0 +1,197 @@
+"""The sentence for every kind of fact."""
+
+from collections.abc import Callable, Sequence
+from string import Formatter
+from typing import Any
+
+from solver_core.domain.facts import Fact, Kind
+from solver_core.domain.listing import name_list, plural
+from solver_core.reporting.figures import UNGROUPED, Figures
+
+METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
+PERIODS_LISTED = 4
+
+_TOO_CLOSE = "but Min stock and Max stock are only {allowed} apart."
+_NO_LESS = "and making less could leave demand unmet."
+_BEST_EFFORT = "Its first plan is a best effort: none was found that keeps every limit"
+_NO_TOTAL = (
+    "With a lookahead of {periods}, no plan covers the whole horizon, so none has a guaranteed "
+    "total. A new plan is made"
+)
+
+# A field is one of the fact's names or numbers, or its parts. {x:%} is a percentage, and
+# {x:hour} counts hours.
+TEMPLATES = {
+    Kind.STORED_TEXT: "{text}",
+    Kind.AUDIT_FAULT: "{text}",
+    Kind.UNPROVEN: (
+        "The search ended before it found a plan that holds for the whole band. "
+        "One may still exist: allow more time."
+    ),
+    Kind.COUNTED_TWICE: (
+        "Fixed lots are compared as if each period paid both its most holding and its most "
+        "backlog. The gap refers to that sum, so another plan may have a lower guaranteed cost."
+    ),
+    Kind.GUARANTEES_NOTHING: (
+        "This method guarantees nothing. Only the first period is a schedule: later periods "
+        "assume that a machine can split its time, so the cost is an estimate, and usually too "
+        "low. Replan every period, or use the static method for a guarantee."
+    ),
+    Kind.BREAKS_LATER: (
+        "Even with split machine time, some demand in the band breaks a stock limit."
+    ),
+    Kind.LOOKAHEAD_ENDS: (
+        "The Lookahead ends with {period}: later periods are not planned or costed."
+    ),
+    Kind.THAWED: (
+        "The frozen lots of {machine} in {period} no longer fit, so they were planned afresh."
+    ),
+    Kind.CARRIED: "This is the rest of the previous plan. Plan again to take in the closed period.",
+    Kind.REOPENED: (
+        "Only this period's lots are left of the plan that was in force. Plan again for the rest."
+    ),
+    Kind.OUT_OF_DATE: (
+        "This plan is out of date: the data, the pins or the method have changed since it was "
+        "made. Plan again before you use it."
+    ),
+    Kind.NO_MACHINE: "No machine can make {product}.",
+    Kind.FROZEN_TOO_SMALL: "The plan is frozen up to {period}, so no more can be made in time.",
+    Kind.PIN_TOO_SMALL: "A pinned lot of {product} cannot grow, though its machine has room.",
+    Kind.FORBIDDEN: (
+        "Up to {period}, a machine has room only where {product} is forbidden or Max lot is 0."
+    ),
+    Kind.AT_MAX_LOT: (
+        "Up to {period}, the lots of {product} are at their Max lot wherever there is room."
+    ),
+    Kind.MAX_STOCK_IN_THE_WAY: (
+        "Making more in time could take the stock above its Max stock of {most}."
+    ),
+    Kind.ROOM_UNUSED: "A machine has room that this plan does not use. Plan again, with more time.",
+    Kind.DEMAND_SEEN_LATE: "Demand is known only at the end and can vary by {spread}, "
+    + _TOO_CLOSE,
+    Kind.FIXED_LOTS_VARY: "With fixed lots the stock can vary by {spread} by then, " + _TOO_CLOSE,
+    Kind.OPENING_TOO_HIGH: "The opening stock of {stock} is too high, even if nothing is made.",
+    Kind.FROZEN_TOO_LARGE: "The plan is frozen up to {period}, so its lots cannot shrink.",
+    Kind.PIN_TOO_LARGE: "A pinned lot of {product} cannot shrink.",
+    Kind.RUN_TOO_LARGE: "A period's run makes at least {lot}, " + _NO_LESS,
+    Kind.MIN_LOT_TOO_LARGE: "The Min lot is {lot}, " + _NO_LESS,
+    Kind.BUILT_AHEAD: "Stock is built ahead, because later demand could not be met otherwise.",
+    Kind.SEARCH_LONGER: "Search for longer: a plan with a guarantee exists as the data stands.",
+    Kind.UNFREEZE: "Let this replan change the frozen periods: set Frozen periods to 0.",
+    Kind.REMOVE_PINS: "Remove the pinned and forbidden lots.",
+    Kind.USE_ADAPTIVE: (
+        f"Plan with {METHOD_NAMES['adaptive']} (method adaptive): lots then follow demand."
+    ),
+    Kind.SET_UNCERTAINTY: "Narrow the band: set Uncertainty to ±{share:%}.",
+    Kind.NARROW_BANDS: "Narrow every band to {share:%} of its width, around the forecast.",
+    Kind.EXTRA_HOURS: "{hours:hour} on {machine} in {period}",
+    Kind.NEW_MAX_STOCK: "{product} to {value}",
+    Kind.NEW_MIN_STOCK: "{product} to {value}",
+    Kind.ONE_PERIOD_ONLY: "On a DLSP it guarantees nothing and plans one period at a time.",
+    Kind.NEEDS_REPLANNING: "Replan each period to compare it.",
+    Kind.NO_FIRST_PLAN: "No plan was found in the time given.",
+    Kind.FIRST_PLAN_BREAKS_BAND: _BEST_EFFORT + " over the whole band.",
+    Kind.FIRST_PLAN_BREAKS_FORECAST: _BEST_EFFORT + " at the forecast.",
+    Kind.BREAKS_IN_SCENARIOS: (
+        "Breaks stock limits in {count} of {total} scenarios, so its cost is not a fair comparison."
+    ),
+    Kind.NO_PLAN_IN_SCENARIOS: "Has no plan in {count} of {total} scenarios.",
+    Kind.HOLDS_IN_SCENARIOS: "Keeps every limit in every scenario.",
+    Kind.OF_METHOD: "{method}: {parts}",
+    Kind.SIMULATION_STOPPED: "Stopped after {count} of {total} scenarios.",
+    Kind.OUTSIDE_BAND: "Some demand lies outside the band, where no guarantee applies.",
+    Kind.LOOKAHEAD_REPLANNED: _NO_TOTAL + " in every period.",
+    Kind.LOOKAHEAD_FOLLOWED: _NO_TOTAL + " only when the last one has run out.",
+    Kind.NO_HINDSIGHT: (
+        "In {count} of {total} scenarios no plan was found that keeps every limit, even with "
+        "hindsight. They are left out of the costs above hindsight."
+    ),
+    Kind.HINDSIGHT_UNPROVEN: (
+        "Hindsight is not proven to within {gap:%} in every scenario, so the costs above it may "
+        "be understated. See its bound, or allow more time."
+    ),
+    Kind.SWEEP_STOPPED: "The sweep was stopped before its end.",
+    Kind.SWEEP_LOOKAHEAD: "Whether a band is covered is judged on the first {periods} periods.",
+    Kind.BANDS_REPLACED: "Each level replaces the bands stated in the data. Firm orders stay.",
+    Kind.BANDS_KEPT: "Bands stated for a product or a period stay as they are at every level.",
+    Kind.PLANNING: "Planning: {method}",
+    Kind.PLANNED: "Planned",
+    Kind.SCENARIOS_PLAYED: "{count} of {total} scenarios",
+    Kind.AT_LEVEL: "±{level:%}: {parts}",
+    Kind.LEVEL_DONE: "±{level:%}: done",
+    Kind.FINDING_WIDEST_BAND: "Finding the widest band for {method}",
+    Kind.FOUND_WIDEST_BAND: "Found the widest band for {method}",
+    Kind.SEARCHING_PATTERNS: "Searching for bad demand patterns",
+}
+
+
+def message(fact: Fact, figures: Figures = UNGROUPED) -> str:
+    """The fact in words, with its numbers as `figures` writes them."""
+    if fact.kind in COMPOSED:
+        return COMPOSED[fact.kind](fact, figures)
+    fields = vars(fact) | dict(fact.numbers)
+    fields["method"] = METHOD_NAMES.get(fact.method)
+    fields["parts"] = " ".join(message(part, figures) for part in fact.parts)
+    return _Filler(figures).format(TEMPLATES[fact.kind], **fields)
+
+
+class _Filler(Formatter):
+    def __init__(self, figures: Figures) -> None:
+        self.figures = figures
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, str):
+            return value
+        if format_spec == "%":
+            return self.figures.percent(value)
+        noun = f" {plural(format_spec, value)}" if format_spec else ""
+        return self.figures.quantity(value) + noun
+
+
+def _machines_full(fact: Fact, figures: Figures) -> str:
+    missing, machines = fact.numbers["missing"], fact.numbers["machines"]
+    one, many = "hour is", "hours are"
+    if fact.kind == Kind.RUNS_MISSING:
+        one, many = "period's run is", "periods' runs are"
+    amount = f"{figures.quantity(missing)} {one if missing == 1 else many}"
+    full = f"full up to {fact.period}: {amount} missing"
+    if machines == 1:
+        return f"{fact.machine} is {full}."
+    return f"All {machines:.0f} machines for {fact.product} are {full} on {fact.machine}."
+
+
+def _overtime(fact: Fact, figures: Figures) -> str:
+    periods = list(dict.fromkeys(part.period for part in fact.parts))
+    machines = list(dict.fromkeys(part.machine for part in fact.parts))
+    when = f"in each period from {periods[0]} to {periods[-1]}"
+    when = f"in {_each_of(periods)}" if len(periods) <= PERIODS_LISTED else when
+    hours = fact.parts[0].numbers["hours"]
+    amount = f"{figures.quantity(hours)} more usable {plural('hour', hours)}"
+    return f"Allow {amount} of overtime on {_each_of(machines)} {when}."
+
+
+def _each_of(names: Sequence[str]) -> str:
+    return "each of " * (len(names) > 1) + name_list(names, None)
+
+
+def _changes(fact: Fact, figures: Figures) -> str:
+    """A remedy's parts, with those of a kind under one verb."""
+    steps = []
+    for kind, verb in CHANGE_VERBS.items():
+        if parts := [message(part, figures) for part in fact.parts if part.kind == kind]:
+            steps.append(f"{verb} {name_list(parts, None)}")
+    text = ", and ".join(steps)
+    return f"{text[0].upper()}{text[1:]}."
+
+
+CHANGE_VERBS = {
+    Kind.NEW_MAX_STOCK: "raise the Max stock of",
+    Kind.NEW_MIN_STOCK: "lower the Min stock of",
+}
+# The kinds whose sentence changes its shape with the fact.
+COMPOSED: dict[Kind, Callable[[Fact, Figures], str]] = {
+    Kind.HOURS_MISSING: _machines_full,
+    Kind.RUNS_MISSING: _machines_full,
+    Kind.ADD_OVERTIME: _overtime,
+    Kind.WIDEN_STOCK_LIMITS: _changes,
+}
