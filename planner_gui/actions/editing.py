@@ -26,6 +26,8 @@ def _is_sorted(view: SheetView) -> bool:
 
 
 class Command(NamedTuple):
+    """A menu item that does `act` to the sheet in sight, and is enabled while it `applies`."""
+
     key: str
     text: str
     act: Callable[[SheetView], object]

@@ -1,4 +1,4 @@
-"""The File menu's ways out: Excel workbooks and PDF pages. All are written on a worker thread."""
+"""The File menu's exports to Excel and printing to PDF. All files are written on a worker."""
 
 from collections.abc import Callable
 from dataclasses import replace

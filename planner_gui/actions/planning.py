@@ -13,6 +13,8 @@ from solver_core.tables import fields
 
 
 class Planning(QObject):
+    """Adds Plan, Stop and How to plan to the Plan menu, and carries them out."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace = workspace

@@ -23,12 +23,16 @@ MOST_RECENT_FILES = 10
 
 @dataclass(frozen=True)
 class _Opened:
+    """What a worker has read from a file, for the GUI thread to load into the document."""
+
     project: Project
     stamp: str | None = None  # project files only
     remarks: tuple[Problem, ...] = ()
 
 
 class ProjectFiles(QObject):
+    """Opens and saves the document, asks before work is lost, and lists the recent files."""
+
     recent_changed = Signal()
 
     def __init__(self, workspace: Workspace) -> None:

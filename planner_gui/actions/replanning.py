@@ -1,4 +1,4 @@
-"""The weekly round: close a period, enter orders, reopen, merge, pins and bands."""
+"""The Plan menu's work between plans: close or reopen a period, orders, merging, pins, bands."""
 
 from collections.abc import Callable
 

@@ -15,6 +15,8 @@ OVERHANG = 26  # the margin at the right, into which the last label may reach
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
+    """A chart's axis, which writes its ticks as numbers, percentages or labels."""
+
     def __init__(self, side: str) -> None:
         self.labels: Sequence[str] | None = None
         self.percent = self.whole = False

@@ -26,13 +26,18 @@ NEAR = 24  # pixels within which the pointer is on a point
 
 @dataclass(frozen=True)
 class _Series:
+    """A named mark's values, kept to be listed on hover."""
+
     name: str
     x: Floats
     ends: tuple[Floats, ...]  # one value at each x, or the two ends of a range
 
 
 class Chart(QFrame):
-    """Call `begin`, then add marks. A mark with a name is in the legend and shows on hover."""
+    """The widget on which every chart is drawn.
+
+    Call `begin`, then add marks. A mark with a name is in the legend and shows on hover.
+    """
 
     def __init__(self, empty: str = "") -> None:
         super().__init__()

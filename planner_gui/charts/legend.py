@@ -54,6 +54,8 @@ class Style:
 
 
 class Legend(QWidget):
+    """Lists a chart's named series, each beside a sample of its look."""
+
     def __init__(self) -> None:
         super().__init__()
         self._styles: dict[str, Style] = {}

@@ -17,6 +17,8 @@ BINS = 40
 
 
 class _Costs(NamedTuple):
+    """The cost in every scenario of one method, or of hindsight, and how to draw it."""
+
     name: str
     colour: str
     costs: Floats

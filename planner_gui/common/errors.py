@@ -42,7 +42,10 @@ def contained(method: Method) -> Method:
 
 
 class ErrorReporter(QObject):
-    """`report` may be called from any thread, and in the middle of painting."""
+    """Logs an unexpected error, and shows it in a dialog.
+
+    `report` may be called from any thread, and in the middle of painting.
+    """
 
     caught = Signal(str, str)  # the error in one line, and its traceback
 

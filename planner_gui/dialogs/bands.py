@@ -55,6 +55,8 @@ CHOSEN = 7
 
 
 class BandsDialog(FramedDialog):
+    """A row for each product, with its suggested band. `chosen` gives the changed project."""
+
     def __init__(self, workspace: Workspace) -> None:
         explanation = (
             "How far did past forecasts miss? Closed periods count by themselves. For earlier "

@@ -32,6 +32,8 @@ STALE = "The data has changed since the plan was made. Its lots are booked as th
 
 
 class ClosePeriodDialog(DemandDialog):
+    """Takes actual demand, counted stock and the lots made, and previews the booking."""
+
     def __init__(self, workspace: Workspace) -> None:
         project = workspace.document.project
         period, *later = project.open_periods

@@ -24,7 +24,10 @@ MOST_LINES = 4
 
 
 class FramedDialog(QDialog):
-    """Add to `tools` and `body`. Enter presses no button, so that typing cannot end the dialog."""
+    """The base of the dialogs in which the planner reviews or fills in a table.
+
+    Add to `tools` and `body`. Enter presses no button, so that typing cannot end the dialog.
+    """
 
     def __init__(self, workspace: Workspace, title: str, explanation: str, action: str) -> None:
         super().__init__(workspace.window)

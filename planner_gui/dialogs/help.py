@@ -37,6 +37,8 @@ TABLE_KEYS = (
 
 
 class HelpDialog(QDialog):
+    """The glossary and the list of shortcuts, which F1 opens."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace.window)
         self.setWindowTitle("Words and keys")

@@ -16,6 +16,8 @@ HEADERS = ("Table", "Row", "Column", "Before", "After")
 
 
 class MergeDialog(FramedDialog):
+    """Lists the cells that a merge would set. Once accepted, `merge` has the new project."""
+
     def __init__(self, workspace: Workspace) -> None:
         explanation = (
             "Bring in new periods and revised forecasts: a workbook, or a Demand table with its "

@@ -40,6 +40,8 @@ def summary(options: Options, model: object) -> str:
 
 
 class OptionsDialog(QDialog):
+    """The How to plan dialog. `options` gives what was chosen."""
+
     def __init__(self, parent: QWidget, options: Options, model: object) -> None:
         super().__init__(parent)
         self.setWindowTitle("How to plan")

@@ -100,6 +100,8 @@ class DemandDialog(FramedDialog):
 
 
 class OrdersDialog(DemandDialog):
+    """Takes each product's firm orders. `orders` gives those that were filled in."""
+
     def __init__(self, workspace: Workspace) -> None:
         period = workspace.document.project.current_period
         words = (

@@ -20,7 +20,10 @@ USUAL_FIRST_PERIODS = 12
 
 
 class PeriodsDialog(QDialog):
-    """The new periods follow `earlier`, and must not repeat a label of `taken`."""
+    """The Add periods dialog.
+
+    The new periods follow `earlier`, and must not repeat a label of `taken`.
+    """
 
     def __init__(self, parent: QWidget, earlier: Sequence[str], taken: Sequence[str]) -> None:
         super().__init__(parent)

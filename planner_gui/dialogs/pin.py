@@ -57,6 +57,8 @@ def try_choice(workspace: Workspace, chosen: Project) -> None:
 
 
 class PinDialog(QDialog):
+    """Fixes, forbids or frees one product's lot in one period. `chosen` gives the project."""
+
     def __init__(self, parent: QWidget, project: Project, product: str, period: str) -> None:
         super().__init__(parent)
         self.setWindowTitle(TITLE)

@@ -12,6 +12,8 @@ from solver_core.reporting.bookings import price_sentence
 
 
 class PinListDialog(FramedDialog):
+    """A row for each pinned or forbidden lot. `selected` gives those to release."""
+
     def __init__(self, workspace: Workspace) -> None:
         explanation = (
             "Every plan keeps to these. To add one, right-click a cell of the plan's grid."

@@ -73,6 +73,8 @@ class NameDialog(QDialog):
 
 
 class MachineDownDialog(NameDialog):
+    """Asks which machine stands still, and in which periods."""
+
     def __init__(self, parent: QWidget, project: Project, plant: Plant) -> None:
         text = "A copy of the current data in which one machine makes nothing for a while."
         super().__init__(parent, project, "Machine down", text, "Add and plan")
@@ -101,6 +103,8 @@ class MachineDownDialog(NameDialog):
 
 
 class WiderBandDialog(NameDialog):
+    """Asks by how much every demand band widens."""
+
     def __init__(self, parent: QWidget, project: Project, plant: Plant) -> None:
         text = (
             "A copy of the current data in which demand is less certain. Bands of single products "
@@ -127,6 +131,8 @@ class WiderBandDialog(NameDialog):
 
 
 class MoreOvertimeDialog(NameDialog):
+    """Asks how many hours of overtime to add, and on which machine."""
+
     def __init__(self, parent: QWidget, project: Project, plant: Plant) -> None:
         text = (
             "A copy of the current data with more overtime capacity in every period in which the "

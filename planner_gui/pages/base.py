@@ -15,6 +15,8 @@ LAYOUT_DEPTH = 3  # each pass carries a new size one layout outwards
 
 
 class Page(QWidget):
+    """The base of every page. Implement `refresh`, which redraws it from the document."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace

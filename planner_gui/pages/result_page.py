@@ -11,7 +11,10 @@ from solver_core.domain.result import Result
 
 
 class ResultPage(Page):
-    """Add widgets to `body`. `promise` tells a newcomer what the page will show."""
+    """The base of the pages that need a plan. Implement `show_result`.
+
+    Add widgets to `body`. `promise` tells a newcomer what the page will show.
+    """
 
     def __init__(self, workspace: Workspace, promise: str) -> None:
         super().__init__(workspace)

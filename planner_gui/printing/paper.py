@@ -29,7 +29,10 @@ Stroke = Callable[[QPainter], None]
 
 
 class Paper:
-    """Gathers what goes on each page first, because every footer gives the number of pages."""
+    """A PDF document that is filled from top to bottom.
+
+    Gathers what goes on each page first, because every footer gives the number of pages.
+    """
 
     def __init__(self, footer: str) -> None:
         self._footer = footer

@@ -29,6 +29,8 @@ HOW_TO_SIZE = (
 
 @dataclass(frozen=True)
 class Printout:
+    """A plan to be printed, with its project's title and whether it is out of date."""
+
     title: str
     result: Result
     stale: bool

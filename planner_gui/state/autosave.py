@@ -40,6 +40,8 @@ class _Copy:
 
 
 class Autosave(QObject):
+    """Writes the modified document to a file of its own, a few seconds after a change."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self._workspace, self._document = workspace, workspace.document

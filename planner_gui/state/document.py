@@ -21,7 +21,10 @@ MOST_CELLS_CHECKED_AT_ONCE = 5000
 
 
 class _Change(QUndoCommand):
-    """Projects share all that they have in common, so keeping both costs little."""
+    """One undo step: the project before and after.
+
+    Projects share all that they have in common, so keeping both costs little.
+    """
 
     def __init__(self, text: str, document: "Document", after: Project) -> None:
         super().__init__(menu_text(text))
@@ -35,6 +38,12 @@ class _Change(QUndoCommand):
 
 
 class Document(QObject):
+    """Holds the project that is open, and the file it came from.
+
+    A project is immutable: `apply` puts another in its place, as one undo step. After each change
+    the data is checked, on a worker if it is large, which sets `plant` and `problems`.
+    """
+
     changed = Signal()
     loaded = Signal()  # another project was opened; `changed` has been emitted
     checked = Signal()  # `plant` and `problems` have caught up

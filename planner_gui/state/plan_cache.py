@@ -10,6 +10,8 @@ from solver_core.reporting.overview import LotGrid, Margin, stock_margins
 
 @dataclass(frozen=True, eq=False)
 class PlanCache:
+    """The summaries of one result that are slow to compute, each computed once."""
+
     result: Result
 
     @cached_property

@@ -1,4 +1,4 @@
-"""The one runner for background work: progress, Stop, stale results dropped."""
+"""Runs all background work, with progress and Stop, and drops results that come too late."""
 
 import gc
 import threading
@@ -19,7 +19,11 @@ SECONDS_TO_WAIT_ON_CLOSE = 30
 
 @dataclass(eq=False)
 class Job:
-    """What the work sees of the runner. A job without a title runs unseen, and Stop spares it."""
+    """One piece of background work, through which it reports progress and learns of Stop.
+
+    A job without a title runs unseen, and Stop spares it. A `tied` job is cancelled when the
+    document changes.
+    """
 
     title: str
     tied: bool
@@ -45,7 +49,10 @@ class Job:
 
 @dataclass
 class _JobThread:
-    """Held by the GUI thread until the worker has ended, so that no widget dies on a worker."""
+    """A job's thread, callbacks and outcome.
+
+    Held by the GUI thread until the worker has ended, so that no widget dies on a worker.
+    """
 
     work: Callable[[Job], Any]
     on_done: Callable[[Any], object]
@@ -57,6 +64,8 @@ class _JobThread:
 
 
 class Runner(QObject):
+    """Runs each job on a thread of its own, and hands its result to the GUI thread."""
+
     changed = Signal()  # a job started, was told to stop, or ended
     ticked = Signal()  # time to redraw progress
     failed = Signal(str, object)  # the title and error of a job without `on_failed`

@@ -1,4 +1,4 @@
-"""What pages, dialogs and menu actions share: the document, the runner and the way to the user."""
+"""What pages, dialogs and menu actions share: the document, the runner and message boxes."""
 
 import re
 from collections.abc import Callable

@@ -35,6 +35,8 @@ def typed_text(editor: QWidget) -> str:
 
 
 class CellEditor(CellPainter):
+    """The delegate that opens an editor on a cell, and writes what was typed to the model."""
+
     left_with = Signal(object)  # the key that ended an edit, for the table to move by
     fill_requested = Signal(str)
 

@@ -27,6 +27,8 @@ _ALIGNED = {
 
 
 class CellPainter(QStyledItemDelegate):
+    """The delegate that draws a cell from its model's `Look`."""
+
     def __init__(self, model: OrderedModel, parent: QObject) -> None:
         super().__init__(parent)
         self._model = model

@@ -8,6 +8,8 @@ from solver_core.horizon.changes import Change
 
 
 class ChangesTable(ReportTable):
+    """A row for each lot that was added, dropped or resized, with both quantities."""
+
     def __init__(self) -> None:
         super().__init__(frozen=0)
         self.setAccessibleName("Changed lots")

@@ -30,7 +30,10 @@ NARROWEST_ENTRY = 110
 
 @dataclass(frozen=True)
 class EntryColumn:
-    """A column with a field takes entries. The others show what `format` makes of a number."""
+    """A column of an `EntryTable`.
+
+    A column with a field takes entries. The others show what `format` makes of a number.
+    """
 
     header: str
     field: Field | None = None
@@ -40,6 +43,8 @@ class EntryColumn:
 
 
 class EntryModel(OrderedModel):
+    """The rows of an `EntryTable`, with a mark on each entry that is wrong."""
+
     edited = Signal()
 
     def __init__(self, columns: Sequence[EntryColumn]) -> None:
@@ -135,6 +140,8 @@ class EntryModel(OrderedModel):
 
 
 class EntryTable(FrozenTable):
+    """The table in which a dialog takes numbers. Its rows are in `entries`."""
+
     paste_requested = Signal()
 
     def __init__(self, name: str, columns: Sequence[EntryColumn]) -> None:

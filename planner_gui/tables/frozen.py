@@ -17,6 +17,8 @@ WIDEST_COLUMN = 420
 
 
 class _Header(QHeaderView):
+    """A table's column titles or row numbers, which are quick to measure."""
+
     def __init__(self, orientation: Qt.Orientation, model: OrderedModel) -> None:
         super().__init__(orientation)
         self._model = model
@@ -35,7 +37,10 @@ class _Header(QHeaderView):
 
 
 class FrozenTable(QTableView):
-    """A second view of the leading columns lies over this one while it is scrolled sideways."""
+    """The base of every table: its leading columns stay in sight, like Excel's frozen panes.
+
+    A second view of the leading columns lies over this one while it is scrolled sideways.
+    """
 
     def __init__(self, model: OrderedModel, frozen: int) -> None:
         super().__init__()

@@ -34,7 +34,9 @@ class Look(NamedTuple):
 
 
 class OrderedModel(QAbstractTableModel):
-    """`order` lists the rows on show, by their position in `rows`.
+    """The base of every table model.
+
+    `order` lists the rows on show, by their position in `rows`.
 
     Qt's proxy model would call into Python for every comparison, which takes seconds.
     """

@@ -19,6 +19,8 @@ from solver_core.tables.editable import Cell
 
 @dataclass(frozen=True)
 class CellStyle:
+    """How one cell of a `ReportTable` differs from a plain one. `text` replaces its value."""
+
     text: str | None = None  # shown in place of the value, which still sorts and copies
     background: str | None = None
     foreground: str | None = None
@@ -32,6 +34,8 @@ _PLAIN = CellStyle()
 
 
 class _ReportModel(OrderedModel):
+    """The rows of a `ReportTable`, formatted and styled as they come into sight."""
+
     def __init__(self) -> None:
         super().__init__()
         self.formats: Formats = {}
@@ -74,7 +78,10 @@ class _ReportModel(OrderedModel):
 
 
 class ReportTable(FrozenTable):
-    """Rows in signals and arguments count as in `set_rows`, however the table is sorted."""
+    """The table for results: fill it with `set_rows`.
+
+    Rows in signals and arguments count as in `set_rows`, however the table is sorted.
+    """
 
     cell_chosen = Signal(int, int)
     cell_opened = Signal(int, int)

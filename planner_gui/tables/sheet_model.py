@@ -47,7 +47,10 @@ def cell_text(cell: Cell, field: Field, grouped: bool = False) -> str:
 
 
 class SheetModel(OrderedModel):
-    """Rows and columns are the sheet's own, except in Qt's indexes, which follow `order`."""
+    """Shows one sheet of the document, and turns each edit into an undo step.
+
+    Rows and columns are the sheet's own, except in Qt's indexes, which follow `order`.
+    """
 
     spare_rows = 1
 

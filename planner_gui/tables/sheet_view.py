@@ -29,6 +29,8 @@ NARROWEST_NAME_COLUMN = 130
 
 
 class SheetView(FrozenTable):
+    """The table on the Data page, with a spreadsheet's commands for cells."""
+
     def __init__(self, model: SheetModel) -> None:
         super().__init__(model, NAME_COLUMNS.get(model.sheet.name, 1))
         self.sheet_model = model

@@ -64,6 +64,8 @@ def button(text: str, slot: Callable[[], object], primary: bool = False) -> QPus
 
 
 class _ActionButton(QPushButton):
+    """A button that takes its text, tooltip and enabled state from an action."""
+
     def __init__(self, action: QAction) -> None:
         super().__init__()
         self._action = action

@@ -14,6 +14,8 @@ LONGEST_TEXT = 130
 
 
 class ProgressStrip(QWidget):
+    """The status bar's text and bar for the newest job. It hides while there is none."""
+
     def __init__(self, runner: Runner) -> None:
         super().__init__()
         self._runner = runner

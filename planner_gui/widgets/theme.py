@@ -13,7 +13,10 @@ CHOICES = ("system", "light", "dark")
 
 @dataclass(frozen=True)
 class Colours:
-    """`series` follows Okabe and Ito, whose colours stay apart under colour blindness."""
+    """The colours of one theme, by their role.
+
+    `series` follows Okabe and Ito, whose colours stay apart under colour blindness.
+    """
 
     dark: bool
     window: str

@@ -34,7 +34,9 @@ MOST_PROBLEMS_SHOWN = 200
 
 
 class ImportAssistant(QDialog):
-    """Once accepted, `tables` and `mappings` are the project's new ones.
+    """The dialog that maps a file's own sheets and columns to Lotwise's tables.
+
+    Once accepted, `tables` and `mappings` are the project's new ones.
 
     With `repeat`, the saved mappings are applied, and it only stays open if there is a problem.
     """

@@ -31,7 +31,10 @@ LAST_SHEET_ROW = 1_048_576
 
 
 class ImportForm(QWidget):
-    """`show_mapping` sets the answers without a signal. Only the user's changes are announced."""
+    """The controls with which the user describes one sheet.
+
+    `show_mapping` sets the answers without a signal. Only the user's changes are announced.
+    """
 
     sheet_chosen = Signal()
     layout_chosen = Signal()  # the columns must be looked for again

@@ -8,6 +8,8 @@ from planner_gui.state.document import Document
 
 
 class BandChart(Chart):
+    """The forecast and band of the product whose row is selected in a demand sheet."""
+
     def __init__(self) -> None:
         super().__init__(empty="Select a product's row to see its band.")
         self._drawn: object = None

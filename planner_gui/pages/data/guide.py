@@ -13,6 +13,8 @@ from solver_core.tables.fields import Sheet
 
 
 class Step(NamedTuple):
+    """What the guide asks for next: a sentence, and a button that does `act`."""
+
     text: str
     button: str
     act: Callable[[], object]

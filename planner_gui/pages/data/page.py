@@ -1,4 +1,4 @@
-"""What do we know? The tables, their problems and the demand band."""
+"""The Data page: what do we know? The tables, their problems and the demand band."""
 
 from typing import TYPE_CHECKING
 
@@ -41,6 +41,8 @@ CHART_DELAY_MILLISECONDS = 60
 
 
 class DataPage(Page):
+    """A tab for each sheet, between the guide above and the list of problems below."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.views: dict[str, SheetView] = {}

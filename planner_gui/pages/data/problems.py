@@ -25,6 +25,8 @@ def problem_icon(warning: bool) -> QIcon:
 
 
 class ProblemList(Card):
+    """Lists the errors and warnings in the data. Choosing one leads to its cell."""
+
     chosen = Signal(object)  # the Problem to show
     opened = Signal(object)  # the Problem to correct
 

@@ -30,6 +30,8 @@ OFF_BAND, OFF_LIMITS = 3, 4
 
 
 class HistoryPage(Page):
+    """The closed periods, their cost so far, and how the guarantee moved from plan to plan."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         actions = workspace.actions

@@ -24,6 +24,8 @@ COST_HEADERS = ("Product", "Production", "Setups", "Holding", "Late delivery", "
 
 
 class PeriodDetail(QTabWidget):
+    """The tabs under the list of closed periods, which describe the selected one."""
+
     def __init__(self) -> None:
         super().__init__()
         self.products, self.costs, self.lots = ReportTable(), ReportTable(), ReportTable()

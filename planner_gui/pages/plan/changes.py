@@ -11,6 +11,8 @@ from solver_core.reporting.bookings import changes_sentence
 
 
 class ChangesTab(PlanTab):
+    """Lists the lots that the last replan added, dropped or resized."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.summary, self.table = label(role="muted"), ChangesTable()

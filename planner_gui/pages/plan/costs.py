@@ -21,6 +21,8 @@ TIPS = [
 
 
 class CostsTab(PlanTab):
+    """Tables of the cost by kind and by product, beside a chart of it by period."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.kinds, self.products, self.chart = ReportTable(), ReportTable(), Chart()

@@ -37,6 +37,8 @@ WHOLE_FROM = 100  # larger lots are shown without decimals
 
 
 class GridTab(PlanTab):
+    """The units to make of each product in each period, marked for setups, overtime and pins."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table = ReportTable()

@@ -23,6 +23,8 @@ SCHEDULE_FRAME = 110  # pixels for the title, the axis and the legend
 
 
 class LoadTab(PlanTab):
+    """Lists how full each machine is, and charts the selected one period by period."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table, self.chart = ReportTable(), Chart()
@@ -51,6 +53,8 @@ class LoadTab(PlanTab):
 
 
 class ScheduleTab(PlanTab):
+    """Which product each machine makes in each period, where lots take whole periods."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.chart = Chart()

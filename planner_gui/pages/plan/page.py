@@ -18,6 +18,8 @@ from solver_core.domain.result import Result
 
 
 class PlanPage(ResultPage):
+    """The plan's headline figures, over those of the tabs that suit the plan."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "You get what to make and when, and the most it can cost.")
         self.guaranteed, self.forecast, self.status = (FigureCard("") for _ in range(3))

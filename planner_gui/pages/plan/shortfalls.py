@@ -23,6 +23,8 @@ BREACHES = {
 
 
 class ShortfallsTab(PlanTab):
+    """Lists where a stock limit can break and why, and looks for remedies meanwhile."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.table = ReportTable(frozen=0)

@@ -22,6 +22,8 @@ TIPS = [
 
 
 class WorkListTab(PlanTab):
+    """The lots of the chosen period with their sizes and rules, ready to print."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.period = QComboBox()

@@ -25,6 +25,8 @@ Scenarios = Callable[[Plant], dict[str, Floats]]
 
 
 class _SimulationTab(StudyTab[Simulation]):
+    """What Compare and Stress share: the controls, the simulation and its view."""
+
     def __init__(self, workspace: Workspace, action: str, title: str, promise: str) -> None:
         super().__init__(workspace, action, title, promise)
         self.count, self.seed = spin_box(3, 2000, 20), spin_box(0, 9999, 0)
@@ -100,6 +102,8 @@ class _SimulationTab(StudyTab[Simulation]):
 
 
 class CompareTab(_SimulationTab):
+    """Compares the methods on demand drawn from the band, or read from a file."""
+
     def __init__(self, workspace: Workspace) -> None:
         promise = (
             "Every method is played against the same demand scenarios, and against hindsight: "
@@ -143,6 +147,8 @@ class CompareTab(_SimulationTab):
 
 
 class StressTab(_SimulationTab):
+    """Compares the methods on demand drawn from a wider band than they planned for."""
+
     def __init__(self, workspace: Workspace) -> None:
         promise = "The plans are made for your band, then played against demand from a wider one."
         super().__init__(workspace, "Test", "What if demand leaves the band?", promise)

@@ -59,6 +59,8 @@ NUMBERS = {
 
 
 class CompetitiveTab(StudyTab[Analysis]):
+    """Analyses one product, or typed numbers, and checks the thesis's claims on it."""
+
     needs_data = False
 
     def __init__(self, workspace: Workspace) -> None:

@@ -10,6 +10,8 @@ from planner_gui.state.workspace import Workspace
 
 
 class RiskPage(Page):
+    """A tab for each study."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.compare = CompareTab(workspace)

@@ -26,6 +26,8 @@ def side_by_side(left: QWidget, right: QWidget, key: str, share: int = 50) -> QS
 
 
 class SimulationView(QWidget):
+    """A table of the methods, over charts of their costs and of single scenarios."""
+
     def __init__(self) -> None:
         super().__init__()
         self._simulation: Simulation | None = None

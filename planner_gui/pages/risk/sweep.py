@@ -24,6 +24,8 @@ MOST_ROWS_IN_VIEW = 6
 
 
 class SweepTab(StudyTab["Sweep"]):
+    """Plans for a series of ever wider bands, and charts the cost against the width."""
+
     def __init__(self, workspace: Workspace) -> None:
         promise = (
             "Each method is planned for ever wider bands, to show what its guarantee costs and "

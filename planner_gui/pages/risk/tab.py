@@ -34,7 +34,10 @@ HEADER_TIPS = {
 
 
 class StudyTab(QWidget, Generic[Study]):
-    """Add controls with `add_control`. The result's widgets are built with the first result."""
+    """The base of the Risk page's tabs. Implement `start`, `build`, `draw` and `message`.
+
+    Add controls with `add_control`. The result's widgets are built with the first result.
+    """
 
     needs_data = True
 

@@ -1,4 +1,4 @@
-"""How do I begin?"""
+"""The Start page: how do I begin?"""
 
 from collections.abc import Callable
 from functools import partial
@@ -80,6 +80,8 @@ def _steps() -> QHBoxLayout:
 
 
 class StartPage(Page):
+    """The ways to begin: the user's own data, an example or a recent file."""
+
     def __init__(self, workspace: Workspace, files: ProjectFiles) -> None:
         super().__init__(workspace)
         self._files = files

@@ -10,7 +10,7 @@ from planner_gui.charts.chart import Chart
 from planner_gui.charts.stock import Actual, draw_stock
 from planner_gui.common.formats import wording
 from planner_gui.pages.result_page import ResultPage
-from planner_gui.pages.stock.scenario_chooser import PathChooser
+from planner_gui.pages.stock.scenario_chooser import ScenarioChooser
 from planner_gui.state.plan_cache import plan_cache
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import CellStyle, ReportTable
@@ -32,6 +32,8 @@ LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
 
 
 class StockPage(ResultPage):
+    """Lists the products by nearness to a stock limit, and charts the selected one's stock."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "You then see how low and how high each stock can go.")
         self.table = ReportTable()
@@ -42,7 +44,7 @@ class StockPage(ResultPage):
         self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
         self.filter.textChanged.connect(self.table.set_filter)
         self.verdict = label(wrap=True)
-        self.paths = PathChooser()
+        self.paths = ScenarioChooser()
         self.paths.changed.connect(self._draw_chart)
         self.chart = Chart()
         self._result: Result | None = None

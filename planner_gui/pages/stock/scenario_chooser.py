@@ -16,7 +16,7 @@ MOST_FROM_RISK = 30
 NAMES = {"low": "Low demand", "high": "High demand"}
 
 
-class PathChooser(QPushButton):
+class ScenarioChooser(QPushButton):
     """Offers scenarios from the band, and those of the Risk page's last comparison."""
 
     changed = Signal()

@@ -23,7 +23,7 @@ ChangeDialog = type[MachineDownDialog | WiderBandDialog | MoreOvertimeDialog]
 
 
 class VariantActions:
-    """`prefer` is told which variant should be on show next."""
+    """What the What-if page's buttons do. `prefer` is told which variant should be on show next."""
 
     def __init__(self, workspace: Workspace, prefer: Callable[[str], None]) -> None:
         self._workspace, self._document, self._prefer = workspace, workspace.document, prefer

@@ -36,6 +36,8 @@ HEADLINES = (STATUS, "Guaranteed cost", "Cost at forecast")
 
 
 class WhatIfPage(Page):
+    """A column of figures for each variant, beside what differs in the selected one."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.variants = variants = VariantActions(workspace, self._prefer)
