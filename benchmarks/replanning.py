@@ -10,8 +10,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
-from solver_core.domain.plant import Floats
 from solver_core.domain.result import Progress
 from solver_core.files.examples import example_tables
 from solver_core.horizon.actuals import Actuals

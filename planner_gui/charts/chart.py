@@ -19,7 +19,7 @@ from planner_gui.charts.picture import PictureButton
 from planner_gui.charts.plot import Hover, Plot
 from planner_gui.common import formats
 from planner_gui.widgets.controls import label
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 
 NEAR = 24  # pixels within which the pointer is on a point
 

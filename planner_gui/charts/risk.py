@@ -8,7 +8,7 @@ import numpy as np
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from planner_gui.common import formats
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Scenario, Simulation
 

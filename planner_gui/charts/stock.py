@@ -9,7 +9,7 @@ from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
 from planner_gui.charts.legend import Style
 from planner_gui.common.formats import number
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.domain.result import Result
 
 PATH_COLOURS = (ORANGE, GREEN, YELLOW, SKY)

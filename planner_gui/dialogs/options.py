@@ -1,6 +1,7 @@
 """How to plan: the method and objective in the planner's words, and the search's limits."""
 
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -72,7 +73,7 @@ class OptionsDialog(QDialog):
         advanced.hide()
 
     def options(self) -> Options:
-        method = _chosen(self.methods)
+        method: Any = _chosen(self.methods)
         # The usual method stays unnamed, so that it follows a change of model.
         unnamed = method == self._usual and self._given.method != method
         return replace(
@@ -119,5 +120,5 @@ def _choices(card: Card, names: dict[str, str], helps: dict[str, str]) -> dict[s
     return buttons
 
 
-def _chosen(buttons: dict[str, QRadioButton]) -> str:
+def _chosen(buttons: dict[str, QRadioButton]) -> Any:
     return next(key for key, choice in buttons.items() if choice.isChecked())

@@ -8,10 +8,12 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
-from solver_core.domain.plant import Floats, Plant, band
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import NoPlanError, Result
+from solver_core.domain.uncertainty import band
 from solver_core.search.solve import can_guarantee, find_plan
 
 

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.audit import Audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Shortfall
-from solver_core.domain.rules import Rules, stock_tolerance, total_by
+from solver_core.domain.rules import Rules, stock_tolerance
 
 
 def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:
@@ -145,7 +146,7 @@ class _Causes:
         unseen = plant.lag * (plant.high[cell] - plant.low[cell])
         if unseen > allowed:
             return Fact(Kind.DEMAND_SEEN_LATE, numbers={"spread": unseen, "allowed": allowed})
-        if len(self.rules.term_lot):
+        if len(self.rules.terms.owner):
             return None
         return Fact(Kind.FIXED_LOTS_VARY, numbers={"spread": spread, "allowed": allowed})
 

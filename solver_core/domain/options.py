@@ -1,26 +1,44 @@
 """How to plan."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal, cast, get_args
 
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.domain.setups import SETUP_RULES
 
-METHODS = ("adaptive", "static", "forecast")
-OBJECTIVES = ("scenarios", "worst-case")
-RULES = ("compact", "full")
+Method = Literal["adaptive", "static", "forecast"]
+Objective = Literal["scenarios", "worst-case"]
+RuleKind = Literal["compact", "full"]
+METHODS: tuple[Method, ...] = get_args(Method)
+OBJECTIVES: tuple[Objective, ...] = get_args(Objective)
+RULES: tuple[RuleKind, ...] = get_args(RuleKind)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    method: str | None = None  # adaptive for a CLSP, static for a DLSP
-    objective: str = "scenarios"  # read by the adaptive method only
-    rules: str = "compact"
-    time_limit: float = 30.0  # seconds of wall time for one whole solve
+    """How to plan. A wrong value raises `InputError`.
+
+    Args:
+        method: `adaptive`, `static` or `forecast`. By default adaptive, and static for a DLSP.
+        objective: what adaptive lots minimise: the weighted `scenarios`, or the `worst-case`.
+        rules: `compact`, or the `full` affine rules, which suit small plants only.
+        time_limit: seconds of wall time for one whole solve.
+        gap: stop once the objective is proven to be at most this share above the best.
+        patience: seconds before a gap may end a search that is short of the optimum.
+        threads: 1 runs the search's two lanes one after the other.
+        calm: a start's setups move only for a real saving.
+    """
+
+    method: Method | None = None
+    objective: Objective = "scenarios"
+    rules: RuleKind = "compact"
+    time_limit: float = 30.0
     gap: float = 0.005
-    patience: float = 1.5  # seconds before `gap` may end a search short of the optimum
+    patience: float = 1.5
     threads: int = 2
-    calm: bool = True  # a start's setups move only for a real saving
+    calm: bool = True
 
     def __post_init__(self) -> None:
         choices = {"method": (*METHODS, None), "objective": OBJECTIVES, "rules": RULES}
@@ -35,9 +53,13 @@ class Options:
         if not (self.patience >= 0 and self.threads >= 1):
             raise InputError("Patience must be 0 or more, and threads 1 or more.")
 
-    def method_for(self, plant: Plant) -> str:
-        return self.method or usual_method(plant.model)
+    def with_method(self, method: str) -> "Options":
+        """For a method's name that has not been checked yet."""
+        return replace(self, method=cast(Method, method))
+
+    def method_for(self, plant: Plant) -> Method:
+        return self.method or plant.setup_rule.usual_method
 
 
-def usual_method(model: str) -> str:
-    return "static" if model == "DLSP" else "adaptive"
+def usual_method(model: str) -> Method:
+    return SETUP_RULES[model].usual_method

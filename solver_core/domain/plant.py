@@ -1,24 +1,18 @@
 """The frozen planning problem, as arrays."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.plan import SHIFTS, Lot, Slot
+from solver_core.domain.plant_fields import array, arrays_of, check_plant, features_in, setting
 from solver_core.domain.problems import InputError
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Flags = NDArray[np.bool_]
-
-
-def _array(axes: str) -> Any:
-    """An array over (p)roducts, (m)achines, (s)hifts, (r)outes and periods (t)."""
-    return field(repr=False, metadata={"axes": axes})
+from solver_core.domain.setups import SETUP_RULES, Model, SetupRule
+from solver_core.domain.uncertainty import UncertaintySet, band
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,68 +21,86 @@ class Plant:
 
     A route is one way to make one product: a machine and a shift. Routes are in product order.
     A DLSP has normal routes only, and a capacity of 1 in each period in which a machine can run.
+
+    A wrong value raises `InputError`. A new `uncertainty` or `whole_units` moves the band, and a
+    new `backlog_cost` allows backlog, as they would in a workbook.
     """
 
     products: tuple[str, ...]
     machines: tuple[str, ...]
     periods: tuple[str, ...]
 
-    forecast: Floats = _array("pt")
-    low: Floats = _array("pt")
-    high: Floats = _array("pt")
-    stated_low: Floats = _array("pt")  # NaN where the end follows the Uncertainty setting
-    stated_high: Floats = _array("pt")
+    forecast: Floats = array("pt")
+    low: Floats = array("pt")
+    high: Floats = array("pt")
+    stated_low: Floats = array("pt", blank=True)  # NaN where the end follows `uncertainty`
+    stated_high: Floats = array("pt", blank=True)
 
-    initial_stock: Floats = _array("p")
-    min_stock: Floats = _array("pt")  # −inf where backlog is allowed
-    max_stock: Floats = _array("pt")
-    holding_cost: Floats = _array("pt")
-    backlog_cost: Floats = _array("pt")  # 0 where backlog is not allowed
+    initial_stock: Floats = array("p", signed=True)
+    min_stock: Floats = array("pt", signed=True, endless=-np.inf, off=0.0)  # −inf allows backlog
+    max_stock: Floats = array("pt", endless=np.inf, off=np.inf)
+    holding_cost: Floats = array("pt")
+    backlog_cost: Floats = array("pt", off=0.0)  # 0 where backlog is not allowed
 
-    capacity: Floats = _array("mst")  # usable: productivity is applied
+    capacity: Floats = array("mst", endless=np.inf)  # usable: productivity is applied
 
-    route_product: Ints = _array("r")
-    route_machine: Ints = _array("r")
-    route_shift: Ints = _array("r")
-    running: Flags = _array("r")  # DLSP: the machine ran this route just before the first period
-    rate: Floats = _array("r")
-    setup_time: Floats = _array("r")
-    min_lot: Floats = _array("r")
-    max_lot: Floats = _array("rt")  # 0 forbids the lot
-    unit_cost: Floats = _array("rt")
-    setup_cost: Floats = _array("rt")
+    route_product: Ints = array("r", kind=int)
+    route_machine: Ints = array("r", kind=int)
+    route_shift: Ints = array("r", kind=int)
+    running: Flags = array("r", kind=bool, off=False)  # the machine ran it just before the start
+    rate: Floats = array("r", positive=True)
+    setup_time: Floats = array("r", off=0.0)
+    min_lot: Floats = array("r", off=0.0)
+    max_lot: Floats = array("rt", endless=np.inf, off=np.inf)  # 0 forbids the lot
+    unit_cost: Floats = array("rt")
+    setup_cost: Floats = array("rt")
 
-    model: str = "CLSP"
+    model: Model = "CLSP"
     uncertainty: float = 0.0
-    demand_known: str = "start"
-    whole_units: bool = False
+    demand_known: Literal["start", "end"] = setting(off="start")
+    whole_units: bool = setting(off=False)
     lookahead: int | None = None
     frozen_periods: int = 0
     weights: tuple[float, float, float] = (1.0, 1.0, 1.0)  # low, forecast, high
-    pinned: tuple[Lot, ...] = ()  # lots that every plan must hold as they are
+    pinned: tuple[Lot, ...] = setting(off=())  # lots that every plan must hold as they are
     cost_so_far: float = 0.0
 
+    # `replace` hands these on, which shows what it has changed.
+    _banded_for: tuple[float, bool] | None = field(default=None, repr=False)
+    _backlog_priced: Flags = array("pt", kind=bool, hidden=True)
+
     def __post_init__(self) -> None:
-        sizes = {
-            "p": len(self.products),
-            "m": len(self.machines),
-            "s": len(SHIFTS),
-            "r": len(self.route_product),
-            "t": len(self.periods),
-        }
-        for name, axes in _AXES.items():
-            values = np.asarray(getattr(self, name))
-            if values.shape != tuple(sizes[axis] for axis in axes):
-                raise InputError(f"{name} has the shape {values.shape}, which does not fit.")
-            if values.flags.writeable:
-                values = values.astype(_TYPES.get(name, float))
-                values.flags.writeable = False
-                object.__setattr__(self, name, values)
-        if not ((self.low >= 0) & (self.low <= self.forecast) & (self.forecast <= self.high)).all():
-            raise InputError("Demand must satisfy 0 ≤ low ≤ forecast ≤ high.")
-        for name in _NOT_NEGATIVE:
-            if not (getattr(self, name) >= 0).all():
-                raise InputError(f"{name} must not be negative.")
+        check_plant(self)
+        changes: dict[str, Any] = {"_backlog_priced": self.backlog_cost > 0}
+        new_cost = changes["_backlog_priced"] & np.logical_not(self._backlog_priced)
+        if new_cost.any():
+            changes["min_stock"] = np.where(new_cost, -np.inf, self.min_stock)
+        uncertainty, whole_units = self._banded_for or (self.uncertainty, self.whole_units)
+        if uncertainty != self.uncertainty:
+            changes |= self._band(self.stated_low, self.stated_high, self.uncertainty)
+        elif self.whole_units and not whole_units:
+            changes |= self._band(self.low, self.high, 0.0)
+        for name, values in changes.items():
+            values.flags.writeable = False
+            object.__setattr__(self, name, values)
+        object.__setattr__(self, "_banded_for", (self.uncertainty, self.whole_units))
+
+    def _band(self, low: Floats, high: Floats, uncertainty: float) -> dict[str, Any]:
+        low, high = band(self.forecast, low, high, uncertainty, self.whole_units)
+        return {"low": low, "high": high}
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """The model's name, and the optional fields in use. Fast paths say which they know."""
+        return frozenset({self.model, *features_in(self)})
+
+    @property
+    def setup_rule(self) -> SetupRule:
+        return SETUP_RULES[self.model]
+
+    @cached_property
+    def uncertainty_set(self) -> UncertaintySet:
+        return UncertaintySet(self.low, self.forecast, self.high, self.lag, self.whole_units)
 
     @property
     def lag(self) -> int:
@@ -114,12 +126,18 @@ class Plant:
         return {names: index for index, names in enumerate(self.route_names)}
 
     @cached_property
+    def smallest_lot(self) -> Floats:
+        """Per route, the least that a lot makes."""
+        least = self.setup_rule.smallest_lot(self.min_lot, self.rate)
+        return np.ceil(least.round(9)) if self.whole_units else least
+
+    @cached_property
     def lot_limit(self) -> Floats:
         """The largest lot that fits each route and period; 0 where none does."""
         hours = self.capacity[self.route_machine, self.route_shift] - self.setup_time[:, None]
         limit = np.minimum(self.max_lot, hours * self.rate[:, None])
-        least = self.rate if self.model == "DLSP" else self.min_lot
-        return np.where(limit >= least[:, None] - 1e-9, np.maximum(limit, 0.0), 0.0)
+        fits = limit >= self.smallest_lot[:, None] * (1 - 1e-12) - 1e-9
+        return np.where(fits, np.maximum(limit, 0.0), 0.0)
 
     def routes_of(self, product: int) -> range:
         return range(*np.searchsorted(self.route_product, [product, product + 1]))
@@ -142,10 +160,13 @@ class Plant:
 
     def with_uncertainty(self, uncertainty: float) -> "Plant":
         """Replaces the Uncertainty setting. Bands stated for a product or a cell stay."""
-        low, high = band(
-            self.forecast, self.stated_low, self.stated_high, uncertainty, self.whole_units
-        )
-        return replace(self, uncertainty=uncertainty, low=low, high=high)
+        return replace(self, uncertainty=uncertainty, _banded_for=(np.nan, False))
+
+    def narrowed(self, share: float | Floats) -> "Plant":
+        """Keeps this share of every half-width around the forecast: 0 leaves the forecast alone."""
+        low, high = (self.forecast + share * (end - self.forecast) for end in (self.low, self.high))
+        ends = self._band(np.maximum(low, self.low), np.minimum(high, self.high), 0.0)
+        return replace(self, stated_low=ends["low"], stated_high=ends["high"], **ends)
 
     def with_known_demand(self, demand: Floats) -> "Plant":
         """Makes `demand[product, period]` firm, in as many leading periods as it has."""
@@ -167,7 +188,7 @@ class Plant:
         periods = self.periods[start:stop]
         changes: dict[str, Any] = {
             name: getattr(self, name)[..., start:stop]
-            for name, axes in _AXES.items()
+            for name, (axes, *_) in arrays_of(Plant).items()
             if axes.endswith("t")
         }
         pinned = tuple(lot for lot in self.pinned if lot.period in periods)
@@ -185,27 +206,10 @@ class Plant:
         picks = {"p": chosen, "r": routes}
         changes: dict[str, Any] = {
             name: getattr(self, name)[picks[axes[0]]]
-            for name, axes in _AXES.items()
+            for name, (axes, *_) in arrays_of(Plant).items()
             if axes[0] in picks
         }
         changes["route_product"] = np.searchsorted(chosen, changes["route_product"])
         names = tuple(self.products[index] for index in chosen)
         pinned = tuple(lot for lot in self.pinned if lot.product in names)
         return replace(self, products=names, pinned=pinned, **changes)
-
-
-_AXES = {one.name: one.metadata["axes"] for one in fields(Plant) if one.metadata}
-_TYPES = {"route_product": int, "route_machine": int, "route_shift": int, "running": bool}
-_NOT_NEGATIVE = ("holding_cost", "backlog_cost", "capacity", "unit_cost", "setup_cost", "max_lot")
-
-
-def band(
-    forecast: Floats, stated_low: Floats, stated_high: Floats, uncertainty: float, whole: bool
-) -> tuple[Floats, Floats]:
-    """The ends of the band: the stated ones, else `forecast × (1 ± uncertainty)`."""
-    low = np.where(np.isnan(stated_low), forecast * (1 - uncertainty), stated_low)
-    high = np.where(np.isnan(stated_high), forecast * (1 + uncertainty), stated_high)
-    if whole:
-        # 200 × 1.1 is 220.00000000000003, which must not round up to 221.
-        low, high = np.floor(low.round(9)), np.ceil(high.round(9))
-    return np.minimum(low, forecast), np.maximum(high, forecast)

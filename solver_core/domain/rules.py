@@ -4,21 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.domain.arrays import Flags, Floats, Ints, total_by
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Flags, Floats, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
-
-
-def total_by(index: Ints | tuple[Ints, ...], values: Floats, shape: tuple[int, ...]) -> Floats:
-    """Sums `values` into an array of `shape`, at `index`."""
-    totals = np.zeros(shape)
-    np.add.at(totals, index, values)
-    return totals
-
-
-def tail_sums(values: Floats) -> Floats:
-    """Along the last axis, the sum from each position to the end."""
-    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+from solver_core.domain.uncertainty import Slopes
 
 
 def stock_cost(plant: Plant, stock: Floats) -> Floats:
@@ -51,7 +41,7 @@ class Outcome:
 
 
 class Rules:
-    """Arrays over a plan's lots, and over their terms (one per coefficient)."""
+    """Arrays over a plan's lots, and their `terms`: each coefficient as a slope of its lot."""
 
     def __init__(self, plant: Plant, plan: Plan) -> None:
         self.plant = plant
@@ -71,10 +61,8 @@ class Rules:
             table = np.fromiter(terms, float).reshape(-1, 3)
         except KeyError as error:
             raise InputError(f"A rule reads period {error}, which is not open.") from None
-        self.term_lot: Ints = table[:, 0].astype(int)
-        self.term_period: Ints = table[:, 1].astype(int)
-        self.term_product: Ints = self.product[self.term_lot]
-        self.term_value: Floats = table[:, 2]
+        lot, read = table[:, :2].T.astype(int)
+        self.terms = Slopes(lot, self.product[lot], read, table[:, 2])
 
     def setups(self) -> Flags:
         """Routes × periods: where there is a lot."""
@@ -83,24 +71,26 @@ class Rules:
         return setups
 
     def setup_costs(self) -> Floats:
-        """Per lot. A DLSP machine that goes on with the same product pays nothing."""
-        costs = self.plant.setup_cost[self.route, self.period]
-        if self.plant.model == "CLSP":
-            return costs
-        before = np.column_stack([self.plant.running, self.setups()])
-        return np.where(before[self.route, self.period], 0.0, costs)
+        """Per lot."""
+        plant, slots = self.plant, (self.route, self.period)
+        paid = plant.setup_rule.needs_setup(self.setups(), plant.running)
+        return np.where(paid[slots], plant.setup_cost[slots], 0.0)
 
     def quantities(self, demand: Floats) -> Floats:
-        """Scenarios × lots. Rules read demand clipped to the band."""
-        seen = np.clip(demand, self.plant.low, self.plant.high)
-        terms = seen[:, self.term_product, self.term_period] * self.term_value
-        added = total_by(self.term_lot, terms.T, (len(self.route), len(demand)))
-        return self.constant + added.T
+        """Scenarios × lots, for real demand: inside the band or not."""
+        return self._sizes(self.plant.uncertainty_set.read(demand))
+
+    def _sizes(self, seen: Floats) -> Floats:
+        terms = self.terms
+        added = seen[:, terms.product, terms.period] * terms.value
+        totals = [total_by(terms.owner, one, self.constant.shape) for one in added]
+        return self.constant + np.array(totals).reshape(len(seen), len(self.constant))
 
     def by_product(self, values: Floats) -> Floats:
         """Scenarios × lots, summed to scenarios × products × periods."""
-        shape = (*self.plant.low.shape, len(values))
-        return total_by((self.product, self.period), values.T, shape).transpose(2, 0, 1)
+        shape = self.plant.low.shape
+        totals = [total_by((self.product, self.period), one, shape) for one in values]
+        return np.array(totals).reshape(len(values), *shape)
 
     def hours(self, quantity: Floats) -> Floats:
         """Per lot, the capacity that it takes at this size."""
@@ -114,8 +104,15 @@ class Rules:
 
     def play(self, demand: Floats) -> Outcome:
         """Plays scenarios × products × periods of demand, inside the band or not."""
+        return self._outcome(demand, self.quantities(demand))
+
+    def scenarios(self) -> Outcome:
+        """Plays all-low, forecast and all-high demand. A forecast is a mean, so is not rounded."""
+        demand = self.plant.uncertainty_set.scenarios
+        return self._outcome(demand, self._sizes(demand))
+
+    def _outcome(self, demand: Floats, quantity: Floats) -> Outcome:
         plant = self.plant
-        quantity = self.quantities(demand)
         made = self.by_product(quantity)
         stock = plant.initial_stock[:, None] + np.cumsum(made - demand, axis=2)
         tolerance = stock_tolerance(plant)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.listing import name_list
-from solver_core.domain.plant import Floats
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.files.formats.grid import Page
 from solver_core.files.formats.sources import Source, open_pages

@@ -6,8 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
+from solver_core.domain.uncertainty import as_read
 from solver_core.models.shares import NOISE
 
 Seen = Mapping[str, Mapping[str, float]]  # period → product → demand, as the rules read it
@@ -26,11 +27,6 @@ class ActivePlan:
     def of(cls, result: Result) -> "ActivePlan":
         method = result.options.method_for(result.plant)
         return cls(result.plan, result.plant, method, result.guaranteed_cost)
-
-
-def as_read(demand: Floats, low: Floats, high: Floats, whole_units: bool) -> Floats:
-    """Rules read demand clipped to the band. The rest lands in stock, for the next replan."""
-    return np.clip(demand.round() if whole_units else demand, low, high)
 
 
 def fold(lots: Iterable[Lot], seen: Seen) -> tuple[Lot, ...]:

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Lot, Plan, Slot
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules, stock_tolerance
 from solver_core.horizon.active_plan import ActivePlan, fold_first
 

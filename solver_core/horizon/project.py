@@ -13,7 +13,8 @@ from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.result import Progress, Result
-from solver_core.horizon.active_plan import ActivePlan, Seen, as_read, fold
+from solver_core.domain.uncertainty import as_read
+from solver_core.horizon.active_plan import ActivePlan, Seen, fold
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
 from solver_core.horizon.booking import Booking, Opening
 from solver_core.horizon.changes import Change, changes

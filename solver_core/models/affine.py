@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from pyscipopt import quicksum
 
+from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Floats, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
 from solver_core.models.shares import SMALLEST_LOT, make_lot

@@ -12,9 +12,10 @@ from itertools import accumulate
 import numpy as np
 from pyscipopt import Expr, quicksum
 
+from solver_core.domain.arrays import Ints, tail_sums
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.plant import Ints, Plant
-from solver_core.domain.rules import Rules, tail_sums
+from solver_core.domain.plant import Plant
+from solver_core.domain.rules import Rules
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
 from solver_core.models.shares import first_in_first_out

@@ -5,8 +5,9 @@ import math
 import numpy as np
 from pyscipopt import Expr, quicksum
 
+from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Floats, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 from solver_core.models.mip import Mip, Reader, Term
 from solver_core.models.pools import Pools

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.audit import Audit
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 
 # Many plans share the best worst case. This much weight on the forecast picks the cheapest.
 TIE_BREAK = 1e-4

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from pyscipopt import LP, SCIP_LPPARAM, quicksum
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.models.mip import Mip, Term
 from solver_core.models.timer import Timer
 

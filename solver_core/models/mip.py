@@ -10,8 +10,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_STAGE, Expr, Model, quicksum
 
+from solver_core.domain.arrays import Flags, Ints
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Flags, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal, breach_weight
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer

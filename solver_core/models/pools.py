@@ -4,7 +4,8 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.domain.plant import Flags, Ints, Plant
+from solver_core.domain.arrays import Flags, Ints
+from solver_core.domain.plant import Plant
 from solver_core.models.subproblem import Subproblem
 
 

@@ -3,8 +3,9 @@
 import numpy as np
 from pyscipopt import quicksum
 
+from solver_core.domain.arrays import Ints
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.affine import Affine, AffineModel
 from solver_core.models.dlsp import schedule_lots
 from solver_core.models.goal import Goal

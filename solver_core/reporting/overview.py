@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats, total_by
 from solver_core.domain.result import Result
-from solver_core.domain.rules import stock_tolerance, total_by
+from solver_core.domain.rules import stock_tolerance
 
 COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
 
@@ -55,10 +55,8 @@ class LotGrid:
         self.period = np.array([periods[lot.period] for lot in lots], dtype=int)
         self.product, self.machine = plant.route_product[route], plant.route_machine[route]
         self.quantity: Floats = result.audit.scenarios.quantity[1]
-        self.sets_up = np.ones(len(lots), dtype=bool)
-        if plant.model == "DLSP":
-            running = total_by((route, self.period), np.ones(len(lots)), plant.max_lot.shape)
-            self.sets_up = np.column_stack([plant.running, running])[route, self.period] == 0
+        planned = total_by((route, self.period), np.ones(len(lots)), plant.max_lot.shape) > 0
+        self.sets_up = plant.setup_rule.needs_setup(planned, plant.running)[route, self.period]
 
         def by_cell(values: np.ndarray) -> Floats:
             return total_by((self.product, self.period), 1.0 * values, plant.forecast.shape)

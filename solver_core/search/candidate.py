@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from solver_core.domain.arrays import Flags, Floats, Ints, total_by
 from solver_core.domain.audit import TOLERANCE, audit
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.plant import Flags, Floats, Ints, Plant
-from solver_core.domain.rules import Rules, total_by
+from solver_core.domain.plant import Plant
+from solver_core.domain.rules import Rules
 from solver_core.models.goal import Goal, breach_weight
 
 UNMET, BREACH, SCORE, OBJECTIVE, WORST = range(5)

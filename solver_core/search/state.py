@@ -5,8 +5,9 @@ import threading
 import time
 from collections.abc import Callable
 
+from solver_core.domain.arrays import Flags, Ints
 from solver_core.domain.options import Options
-from solver_core.domain.plant import Flags, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.candidate import OBJECTIVE, SCORE, WORST, Candidate

@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.models.affine import count_coefficients
 from solver_core.models.pools import Pools
 from solver_core.models.timer import Expired, Timer

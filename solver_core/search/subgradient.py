@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 
 ROUNDS = 200
 

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant, band
+from solver_core.domain.arrays import Floats
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.domain.uncertainty import band
 from solver_core.tables import fields
 from solver_core.tables.checks import check_cells, filled_rows, problem_at
 from solver_core.tables.editable import Cell, Tables
@@ -91,7 +93,7 @@ def _capacity(values: Values) -> Floats:
     def machines(field: Field) -> Floats:
         return values.by_period(fields.MACHINES, field)
 
-    if values.model == "DLSP":
+    if values.setup_rule.whole_periods:
         normal = (machines(fields.CAPACITY) != 0).astype(float)
         return np.stack([normal, np.zeros_like(normal)], axis=1)
     normal = machines(fields.CAPACITY) * machines(fields.PRODUCTIVITY)
@@ -139,7 +141,7 @@ def _demand(values: Values) -> dict[str, Any]:
 
 def _routes(values: Values) -> dict[str, Any]:
     product, machine = values.keys[fields.COSTS.name]
-    shifts = 1 if values.model == "DLSP" else 2
+    shifts = values.setup_rule.shifts
     pair = np.repeat(np.lexsort((machine, product)), shifts)
     shift = np.arange(len(pair)) % shifts
 
@@ -154,7 +156,7 @@ def _routes(values: Values) -> dict[str, Any]:
         "route_product": product[pair],
         "route_machine": machine[pair],
         "route_shift": shift,
-        "running": np.array(running) & (values.model == "DLSP"),
+        "running": np.array(running) & values.setup_rule.carries_over,
         "rate": values.column(fields.COSTS, fields.RATE)[pair],
         "setup_time": values.column(fields.COSTS, fields.SETUP_TIME)[pair],
         "min_lot": values.column(fields.COSTS, fields.MIN_LOT)[pair],
@@ -174,7 +176,7 @@ def _unmakeable(values: Values, plant: Plant) -> Iterator[Problem]:
 
 
 def _dlsp_problems(values: Values, plant: Plant) -> Iterator[Problem]:
-    if plant.model != "DLSP":
+    if not plant.setup_rule.whole_periods:
         return
     for index, (product, machine) in _cells(values, fields.MACHINES, fields.INITIAL_PRODUCT):
         if product is not None and (product, machine, "normal") not in plant.route_index:

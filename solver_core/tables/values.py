@@ -4,12 +4,18 @@ from collections import defaultdict
 
 import numpy as np
 
-from solver_core.domain.plant import Flags, Floats, Ints
+from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.problems import Problem
+from solver_core.domain.setups import CLSP, SETUP_RULES, SetupRule
 from solver_core.tables import fields
 from solver_core.tables.checks import filled_rows, problem_at
 from solver_core.tables.editable import Cell, Row, Tables
 from solver_core.tables.fields import Field, Sheet
+
+
+def setup_rule_of(tables: Tables) -> SetupRule:
+    """The Model setting's rule; while that cell is wrong, the default's."""
+    return SETUP_RULES.get(str(tables.setting(fields.MODEL)), CLSP)
 
 
 class Values:
@@ -17,7 +23,8 @@ class Values:
 
     def __init__(self, tables: Tables) -> None:
         self.tables = tables
-        self.model = str(tables.setting(fields.MODEL))
+        self.setup_rule = setup_rule_of(tables)
+        self.model = self.setup_rule.name
         self.problems: list[Problem] = []
         self.rows = {sheet.name: list(filled_rows(tables, sheet)) for sheet in fields.SHEETS}
         self.products = tuple(str(row[0]) for _, row in self.rows[fields.PRODUCTS.name])

@@ -10,8 +10,9 @@ from planner_gui.pages.risk.results import SimulationView
 from planner_gui.pages.risk.tab import StudyTab, reporter, spin_box
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
+from solver_core.domain.arrays import Floats
 from solver_core.domain.options import METHODS
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.studies.simulation.scenarios import draw_scenarios

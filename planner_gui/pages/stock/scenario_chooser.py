@@ -4,8 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QMenu, QPushButton
 
 from planner_gui.common.escaping import menu_text
+from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Floats
 from solver_core.domain.result import Result
 from solver_core.domain.rules import Rules
 from solver_core.studies.simulation.outcomes import Simulation

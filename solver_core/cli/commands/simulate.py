@@ -9,7 +9,8 @@ from solver_core.cli.loading import add_file_argument, load
 from solver_core.cli.solving import options_from, watching
 from solver_core.cli.streams import print_problems
 from solver_core.cli.studying import add_study_options, summary_data, table_text
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.arrays import Floats
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.files.side_tables import read_scenarios

@@ -8,6 +8,7 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
+from solver_core.domain.uncertainty import as_read_formula
 from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
 from solver_core.files.export.result_sheets import SLOT_COLUMNS, quantity_style, slot_entries
 from solver_core.reporting.wording import WorkItem
@@ -92,8 +93,8 @@ def _write_rule_inputs(book: Book, plant: Plant) -> None:
             float(values[product, period]) for values in (plant.low, plant.forecast, plant.high)
         )
         cell = f"'{ACTUAL}'!{xl_rowcol_to_cell(FIRST_ROW + product, FIRST_PERIOD + period)}"
-        # The sum makes text an error, where MEDIAN alone would skip it.
-        text = f'=IF({cell}="",{forecast:.15G},MEDIAN({low:.15G},{cell}+0,{high:.15G}))'
+        read = as_read_formula(cell, low, high, plant.whole_units)
+        text = f'=IF({cell}="",{forecast:.15G},{read})'
         return Formula(text, forecast)
 
     columns = [SheetColumn("Product"), SheetColumn("")]

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import SHIFTS, Lot
-from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
-from solver_core.domain.rules import Rules, total_by
+from solver_core.domain.rules import Rules
 from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
 from solver_core.reporting.overview import cost_rows
 from solver_core.reporting.study_tables import scenario_table, summary_table

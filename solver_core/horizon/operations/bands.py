@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.domain.problems import InputError
 from solver_core.horizon.project import Observation, Project
 from solver_core.tables import edits, fields

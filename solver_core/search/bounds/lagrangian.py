@@ -6,7 +6,7 @@ all capacity, bound the whole problem.
 
 import numpy as np
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.models.compact import CompactModel
 from solver_core.models.linear import PricedRelaxation
 from solver_core.models.pools import Pools

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
-from solver_core.domain.rules import tail_sums, total_by
+from solver_core.domain.arrays import Floats, tail_sums, total_by
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 
 

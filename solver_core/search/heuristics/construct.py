@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.plant import Flags, Floats, Ints
+from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Expired, Timer
 from solver_core.search.candidate import BREACH, Candidate

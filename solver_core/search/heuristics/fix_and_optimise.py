@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.domain.plant import Ints
+from solver_core.domain.arrays import Ints
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer
 from solver_core.search.candidate import BREACH, SCORE, Candidate

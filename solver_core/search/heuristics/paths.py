@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from solver_core.domain.arrays import Floats, Ints, tail_sums, total_by
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.plant import Floats, Ints, Plant
-from solver_core.domain.rules import Rules, tail_sums, total_by
+from solver_core.domain.plant import Plant
+from solver_core.domain.rules import Rules
 from solver_core.models.goal import Goal
 from solver_core.models.shares import first_in_first_out
 from solver_core.models.subproblem import Subproblem

@@ -9,8 +9,9 @@ import math
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.plan import Lot
-from solver_core.domain.plant import Floats, Ints, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.rules import stock_tolerance
 from solver_core.models.dlsp import common_step, schedule_lots
 from solver_core.models.subproblem import Subproblem

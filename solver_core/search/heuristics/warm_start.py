@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Flags, Plant
+from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.timer import Timer

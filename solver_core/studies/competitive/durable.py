@@ -6,9 +6,9 @@ from itertools import product as combinations
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.arrays import Floats, tail_sums
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
-from solver_core.domain.rules import tail_sums
 from solver_core.studies.competitive.one_product import Analysis, Assumption, Check, verdict
 from solver_core.studies.competitive.perishable import Costs, online_costs
 from solver_core.studies.competitive.rolling import cost_ratio

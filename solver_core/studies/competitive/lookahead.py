@@ -7,8 +7,9 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.studies.competitive.one_product import (
     Analysis,

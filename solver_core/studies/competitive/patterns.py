@@ -5,7 +5,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver_core.domain.plant import Floats
+from solver_core.domain.arrays import Floats
 from solver_core.studies.competitive.rolling import Line
 from solver_core.studies.runner import Watch
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.arrays import Floats
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.studies.competitive.one_product import (
     Analysis,

@@ -5,8 +5,8 @@ Without setups the cheapest plan fills the cheapest capacity first, so no solver
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
-from solver_core.domain.rules import tail_sums
+from solver_core.domain.arrays import Floats, tail_sums
+from solver_core.domain.plant import Plant
 
 
 class Line:

@@ -3,9 +3,10 @@
 from dataclasses import replace
 from threading import Event
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import NoPlanError
 from solver_core.planning import solve
 

@@ -4,8 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
-from solver_core.domain.plant import Flags, Floats, Plant
+from solver_core.domain.plant import Plant
 
 
 @dataclass(frozen=True)

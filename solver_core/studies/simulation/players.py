@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan, Slot
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.domain.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan

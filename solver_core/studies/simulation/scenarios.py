@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.arrays import Floats
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 
 # A study keeps several arrays of this many numbers for each method.

@@ -6,9 +6,10 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import METHODS, Options
-from solver_core.domain.plant import Floats, Plant
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
@@ -46,7 +47,9 @@ def chosen_methods(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ..
     """By default, every method that gives a plan for more than one period."""
     if methods is None:
         return tuple(method for method in METHODS if not is_relaxed(plant, method))
-    chosen = tuple(Options(method=method).method_for(plant) for method in dict.fromkeys(methods))
+    chosen = tuple(
+        Options().with_method(method).method_for(plant) for method in dict.fromkeys(methods)
+    )
     if not chosen:
         raise InputError(f"Choose at least one method: {', '.join(METHODS)}.")
     return chosen
@@ -169,9 +172,7 @@ def _first_plans(
                 caveats[method] += (Fact(Kind.NEEDS_REPLANNING),)
                 continue
         try:
-            first = plans.get(method) or solve(
-                plant, replace(options, method=method), stop=watch.stop
-            )
+            first = plans.get(method) or solve(plant, options.with_method(method), stop=watch.stop)
         except NoPlanError:
             caveats[method] = (Fact(Kind.NO_FIRST_PLAN),)
             continue

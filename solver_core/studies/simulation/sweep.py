@@ -100,7 +100,7 @@ def sweep(
         # What is impossible for a band is so for every wider one.
         for method in (one for one in guaranteeing if statuses[one] != "impossible"):
             announce(Fact(Kind.PLANNING, method=method))
-            statuses[method], plan = _plan(banded, replace(options, method=method), watch.stop)
+            statuses[method], plan = _plan(banded, options.with_method(method), watch.stop)
             plans |= {method: plan} if plan else {}
         simulation = None
         if played := [one for one in methods if one in plans or one not in guaranteeing]:
@@ -133,7 +133,7 @@ def sweep(
     for method in searched:
         watch.advance(Fact(Kind.FINDING_WIDEST_BAND, method=method), 0)
         known = {point.uncertainty: point.status for point in points if point.method == method}
-        limits[method] = _limit(plant, replace(options, method=method), known, watch.stop)
+        limits[method] = _limit(plant, options.with_method(method), known, watch.stop)
         watch.advance(Fact(Kind.FOUND_WIDEST_BAND, method=method))
     if watch.stop.is_set():
         notes.append(Fact(Kind.SWEEP_STOPPED))

@@ -1,0 +1,26 @@
+"""The array types, and two sums that every layer needs."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def total_by(index: Ints | tuple[Ints, ...], values: Floats, shape: tuple[int, ...]) -> Floats:
+    """Sums `values` into an array of `shape`, at `index`."""
+    index = index if isinstance(index, tuple) else (index,)
+    if len(index) == len(shape) and values.ndim == 1 and values.size:
+        flat = np.ravel_multi_index(index, shape)
+        return np.asarray(np.bincount(flat, values, math.prod(shape)), float).reshape(shape)
+    totals = np.zeros(shape)
+    np.add.at(totals, index, values)
+    return totals
+
+
+def tail_sums(values: Floats) -> Floats:
+    """Along the last axis, the sum from each position to the end."""
+    return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
