@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from planner_gui.app import platform_check
+from solver_core import logs
 from solver_core.files.examples import EXAMPLES
 
 
@@ -26,12 +27,16 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="plan an example, draw every page, and exit 0 only if all of that worked",
     )
+    parser.add_argument(
+        "--verbose", action="store_true", help="log each step to standard error and to lotwise.log"
+    )
     return parser
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     args = _parser().parse_args(arguments)
+    logs.set_verbose(args.verbose)
     if not (args.self_test or platform_check.has_display()):
         print(platform_check.NO_DISPLAY, file=sys.stderr)
         return platform_check.EXIT_NO_DISPLAY

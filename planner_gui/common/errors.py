@@ -16,9 +16,10 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtWidgets import QMessageBox, QWidget
 
 from planner_gui.common import folders
+from solver_core import logs
 
 Method = TypeVar("Method", bound=Callable[..., Any])
-log = logging.getLogger("lotwise")
+log = logging.getLogger(__name__)
 TITLE = "Something went wrong"
 APOLOGY = "Lotwise met an unexpected error. Your work is still here, and you can save it."
 QUIET_SECONDS = 2
@@ -88,8 +89,9 @@ def log_to(path: Path) -> None:
         faulthandler.enable(path.with_name("crashes.log").open("a", encoding="utf-8"))
     except OSError:
         return
-    handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s"))
-    log.addHandler(handler)
+    handler.setFormatter(logging.Formatter(logs.FORMAT))
+    for package in logs.PACKAGES:
+        logging.getLogger(package).addHandler(handler)
 
 
 def catch_unexpected(reporter: ErrorReporter) -> None:

@@ -35,9 +35,20 @@ def add_command(
 ) -> argparse.ArgumentParser:
     # An abbreviation that works today would break when a flag is added.
     parser = commands.add_parser(name, help=summary, description=summary, allow_abbrev=False)
-    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+    add_common_flags(parser)
     parser.set_defaults(run=run)
     return parser
+
+
+def add_common_flags(parser: argparse.ArgumentParser) -> None:
+    """These may stand before the command or after it."""
+    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+    parser.add_argument(
+        "--verbose",
+        action="store_true",
+        default=argparse.SUPPRESS,  # a command's default would overwrite a flag given before it
+        help="log each step to standard error",
+    )
 
 
 def given(**values: Any) -> dict[str, Any]:

@@ -1,18 +1,30 @@
 """The `lotwise` command: runs one command, and turns every ending into an exit code."""
 
+import logging
 import multiprocessing
+import shlex
 import sys
 import tempfile
 import traceback
 from collections.abc import Sequence
 from importlib import metadata
 
+from solver_core import logs
 from solver_core.cli import streams
-from solver_core.cli.command import BAD_INPUT, FAILED, NO_PLAN, Parser, Report, problem_data
+from solver_core.cli.command import (
+    BAD_INPUT,
+    FAILED,
+    NO_PLAN,
+    Parser,
+    Report,
+    add_common_flags,
+    problem_data,
+)
 from solver_core.cli.commands import check, competitive, example, plan, replan, simulate, sweep
 from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.result import NoPlanError
 
+log = logging.getLogger("solver_core.cli.main")  # `__name__` is another under `python -m`
 COMMANDS = (check, plan, replan, simulate, sweep, competitive, example)
 EXIT_CODES = (
     "Exit codes: 0 done; 2 bad input or usage; 3 no plan can give the guarantee; "
@@ -46,7 +58,7 @@ def build_parser() -> Parser:
     )
     version = f"lotwise {metadata.version('lotwise')}"
     parser.add_argument("--version", action="version", version=version)
-    parser.add_argument("--json", action="store_true", help="print one JSON object, nothing else")
+    add_common_flags(parser)
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for module in COMMANDS:
         module.register(commands)
@@ -56,6 +68,8 @@ def build_parser() -> Parser:
 def _run(arguments: Sequence[str]) -> Report:
     try:
         args = build_parser().parse_args(arguments)
+        logs.set_verbose("verbose" in args)
+        log.info("Lotwise %s: %s", metadata.version("lotwise"), shlex.join(arguments))
         with streams.stdout_reserved():
             report: Report = args.run(args)
         return report
@@ -68,8 +82,11 @@ def _run(arguments: Sequence[str]) -> Report:
     except MemoryError:
         return _failure(FAILED, Problem("Out of memory. Plan fewer products or periods at once."))
     except Exception as error:
+        log.exception("Unexpected error")
         message = f"Lotwise failed, through a fault of its own: {error!r}.{_saved_details()}"
         return _failure(FAILED, Problem(message))
+    finally:
+        logs.set_verbose(False)
 
 
 def _failure(exit_code: int, *problems: Problem) -> Report:

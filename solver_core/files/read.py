@@ -1,5 +1,6 @@
 """Reads a workbook or a folder of CSV files into tables, with every problem at its own cell."""
 
+import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
@@ -25,6 +26,7 @@ from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import HOMES
 
+log = logging.getLogger(__name__)
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}
 
 
@@ -64,6 +66,8 @@ def read_tables(path: str | PathLike[str]) -> Imported:
     plant, checked = check_tables(tables)
     problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
     everything = _placed(problems, found, checked)
+    for name, table in found.items():
+        log.info("%s: %d rows, from '%s'", name, len(table.rows), table.name)
     return Imported(tables, everything, None if errors_in(everything) else plant)
 
 

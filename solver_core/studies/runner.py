@@ -21,6 +21,7 @@ from itertools import islice
 from threading import Event, Thread
 from typing import Any, TypeVar
 
+from solver_core import logs
 from solver_core.domain.facts import Fact
 
 Item = TypeVar("Item")
@@ -80,7 +81,9 @@ def spread(
             # A pipe, not an event: it also closes if this process is killed.
             lifeline, halt = context.Pipe(duplex=False)
             with lifeline, halt:
-                pool = ProcessPoolExecutor(workers, context, _start_worker, (lifeline,))
+                pool = ProcessPoolExecutor(
+                    workers, context, _start_worker, (lifeline, logs.is_verbose())
+                )
                 yield from _run(pool, partial(_in_worker, work), left, workers, stop, halt.close)
     if left:
         halted = Event()
@@ -134,9 +137,10 @@ def _ctrl_c_held() -> Iterator[None]:
 _worker_stop = Event()
 
 
-def _start_worker(lifeline: Any) -> None:
+def _start_worker(lifeline: Any, verbose: bool) -> None:
     """Leaves Ctrl-C to the parent, stops when it says so, and never outlives it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    logs.set_verbose(verbose)
 
     def follow_parent() -> None:
         with suppress(EOFError, OSError):

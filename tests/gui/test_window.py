@@ -1,6 +1,7 @@
 """The frame: planning, background work, themes, errors and starting up."""
 
 import gc
+import logging
 import os
 import subprocess
 import sys
@@ -21,6 +22,7 @@ from planner_gui.pages.start.page import Choice
 from planner_gui.state import document as document_module
 from planner_gui.tables.report import ReportTable
 from planner_gui.widgets import theme
+from solver_core import logs
 from solver_core.domain.result import NoPlanError, Progress
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
@@ -157,14 +159,15 @@ def test_callbacks_run_in_order_on_the_gui_thread_and_no_collection_on_the_worke
 def test_an_unexpected_error_is_shown_and_logged(
     workspace, load, settle, messages, answers, monkeypatch
 ):
-    monkeypatch.setattr(errors.log, "handlers", [])
+    for package in logs.PACKAGES:
+        monkeypatch.setattr(logging.getLogger(package), "handlers", [])
     monkeypatch.setattr(errors.faulthandler, "enable", lambda file: file.close())
     errors.log_to(folders.log_file())
     load(TABLES)
     answers.append("expected error")
     workspace.runner.start("Work", lambda _: 1 / 0, print)
     settle()
-    errors.log.handlers[0].close()
+    logging.getLogger("planner_gui").handlers[0].close()
     assert "ZeroDivisionError" in messages[0] and "Traceback" in folders.log_file().read_text()
     assert workspace.document.project.tables == TABLES
 

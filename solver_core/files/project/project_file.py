@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from solver_core.files.project.project_format import read_project, write_project
 from solver_core.files.project.stored import UnknownPart, exactly, refuse_unknown
 from solver_core.horizon.project import Project
 
+log = logging.getLogger(__name__)
 SUFFIX = ".lotwise"
 FORMAT = "lotwise-project"
 _DAMAGE = (AttributeError, LookupError, TypeError, ValueError, OverflowError, RecursionError)
@@ -83,6 +85,7 @@ def load_project(path: str | Path) -> tuple[Project, str]:
             f"'{path}' is damaged, or is not a Lotwise project: {_cause(error)}. "
             "It has been left as it is. Open a backup copy instead."
         ) from None
+    log.info("Opened '%s', of format version %d", path, stored["version"])
     return project, _digest(data)
 
 
