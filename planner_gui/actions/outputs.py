@@ -7,11 +7,10 @@ from threading import Event
 
 from planner_gui.common.file_kinds import EXCEL, PDF
 from planner_gui.common.formats import wording
-from planner_gui.common.headline import STALE
 from planner_gui.state.workspace import Workspace
-from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.result import Result
 from solver_core.files.atomic import write_file
+from solver_core.reporting.headline import OUT_OF_DATE
 
 
 def install(workspace: Workspace) -> None:
@@ -35,7 +34,7 @@ def export_plan(workspace: Workspace) -> None:
         return
     tables, simulation = project.planned.inputs.tables, workspace.simulation
     if project.stale:
-        result, simulation = replace(result, facts=(Fact(Kind.OUT_OF_DATE), *result.facts)), None
+        result, simulation = replace(result, facts=(OUT_OF_DATE, *result.facts)), None
 
     def write(path: Path, stop: Event) -> bool:
         from solver_core.files.export import workbooks  # slow to load
@@ -102,7 +101,7 @@ def print_report(workspace: Workspace) -> None:
 
 def _plan_to_write(workspace: Workspace) -> Result | None:
     project = workspace.document.project
-    question = f"{STALE}\n\nThe file will say that the plan is out of date."
+    question = f"{wording.message(OUT_OF_DATE)}\n\nThe file will say that the plan is out of date."
     if project.stale and not workspace.confirm("Out-of-date plan", question, "Write it anyway"):
         return None
     return project.result

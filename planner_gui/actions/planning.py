@@ -10,6 +10,7 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
+from solver_core.tables.values import setup_rule_of
 
 
 class Planning(QObject):
@@ -80,8 +81,8 @@ class Planning(QObject):
 
     def _choose_options(self) -> None:
         project = self._document.project
-        model = project.tables.setting(fields.MODEL)
-        dialog = OptionsDialog(self._workspace.window, project.options, model)
+        setups = setup_rule_of(project.tables)
+        dialog = OptionsDialog(self._workspace.window, project.options, setups)
         if self._workspace.run_dialog(dialog) and dialog.options() != project.options:
             changed = self._document.project.with_options(dialog.options())
             self._document.apply("Change how to plan", changed)

@@ -26,6 +26,7 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.controls import ElidedLabel, action_button, button, label
 from planner_gui.widgets.progress import ProgressStrip
 from solver_core.tables import fields
+from solver_core.tables.values import setup_rule_of
 
 USUAL_SIZE = (1366, 820)
 
@@ -154,8 +155,7 @@ class MainWindow(QMainWindow):
         project, tables = document.project, document.project.tables
         self.setWindowTitle(f"{document.title.replace('[*]', '[*][*]')}[*] – Lotwise")
         self.setWindowModified(document.modified)
-        model = tables.setting(fields.MODEL)
-        self.method.setText(f"{options.summary(project.options, model)}…")
+        self.method.setText(f"{options.summary(project.options, setup_rule_of(tables))}…")
         facts = [
             formats.counted(len(tables.rows(fields.PRODUCTS)), "product"),
             formats.counted(len(tables.rows(fields.MACHINES)), "machine"),

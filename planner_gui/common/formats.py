@@ -8,6 +8,7 @@ from solver_core.reporting.wording import Wording
 
 MISSING = "–"
 wording = Wording(lambda value, decimals: QLocale().toString(float(value), "f", decimals))
+counted = wording.counted
 
 
 def number(value: float | None, decimals: int | None = None) -> str:
@@ -40,7 +41,3 @@ def duration(seconds: float) -> str:
 def exact(value: float) -> str:
     """All of a spreadsheet's 15 digits and no grouping, for editing and the clipboard."""
     return f"{value + 0.0:.15g}".replace(".", QLocale().decimalPoint())
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"

@@ -5,7 +5,7 @@ from dataclasses import replace
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from planner_gui.common import formats
-from planner_gui.dialogs.orders import ENTRY, DemandDialog, band_remark, leading_cells
+from planner_gui.dialogs.orders import ENTRY, DemandDialog, leading_cells
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
 from planner_gui.widgets.controls import button, label
@@ -14,8 +14,9 @@ from solver_core.domain.problems import InputError
 from solver_core.files.side_tables import ActualsTable
 from solver_core.horizon import actuals
 from solver_core.horizon.actuals import Actuals
-from solver_core.horizon.booking import Entry, planned_lots
+from solver_core.horizon.booking import planned_lots
 from solver_core.horizon.closing import booking_for, plan_in_force
+from solver_core.reporting.history import booking_remark
 from solver_core.tables import fields
 
 DEMAND, COUNT, NEXT, OPENING, MADE, REMARK = range(ENTRY, ENTRY + 6)
@@ -188,9 +189,8 @@ class ClosePeriodDialog(DemandDialog):
             lots.rows[row][PLANNED_LOT] = lots.hints[row, MADE_LOT] = planned.get(slot)
         booking, model = booking_for(self.project, given), self.table.entries
         for row, entry in enumerate(booking.entries.values()):
-            model.hints[row, COUNT] = entry.opening_stock + entry.made - entry.demand
-            remarks = band_remark(self.plant, row, entry.demand), _stock_remark(entry)
-            model.rows[row][MADE:] = entry.made, ". ".join(filter(None, remarks))
+            model.hints[row, COUNT] = entry.calculated_stock
+            model.rows[row][MADE:] = entry.made, booking_remark(entry, formats.wording)
         text = f"{booking.period} will be booked at {formats.money(booking.cost)}."
         if untouched := sum(given.demand[name] == one for name, one in self._expected.items()):
             products = formats.counted(len(self._expected), "product")
@@ -209,11 +209,3 @@ class ClosePeriodDialog(DemandDialog):
             if table.entries.marks:
                 self.tabs.setCurrentIndex(index)
                 table.show_cell(*min(table.entries.marks))
-
-
-def _stock_remark(entry: Entry) -> str:
-    if entry.closing_stock < -1e-6:
-        return f"{formats.number(-entry.closing_stock)} still owed"
-    if entry.breach:
-        return "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
-    return ""

@@ -20,22 +20,19 @@ from PySide6.QtWidgets import (
 from planner_gui.widgets.controls import label
 from planner_gui.widgets.panels import Card
 from solver_core.domain.options import Options
+from solver_core.domain.setups import SetupRule
 from solver_core.reporting.wording import METHOD_HELP, METHOD_NAMES, OBJECTIVE_NAMES
 
 OBJECTIVE_HELP = {
     "scenarios": "The cheapest on average over low, forecast and high demand. Still guaranteed.",
     "worst-case": "The lowest ceiling on cost, even if a usual period then costs a little more.",
 }
-DLSP_ADAPTIVE_HELP = "Plans this period only, without a guarantee. Replan in every period."
+ONE_PERIOD_HELP = "Plans this period only, without a guarantee. Replan in every period."
 RULES = {"compact": "Compact (fast)", "full": "Full affine rules, AARC (small plants only)"}
 
 
-def usual_method(model: object) -> str:
-    return "static" if model == "DLSP" else "adaptive"
-
-
-def summary(options: Options, model: object) -> str:
-    method = options.method or usual_method(model)
+def summary(options: Options, setups: SetupRule) -> str:
+    method = options.method or setups.usual_method
     objective = f", {OBJECTIVE_NAMES[options.objective].lower()}" if method == "adaptive" else ""
     return METHOD_NAMES[method] + objective
 
@@ -43,12 +40,12 @@ def summary(options: Options, model: object) -> str:
 class OptionsDialog(QDialog):
     """The How to plan dialog. `options` gives what was chosen."""
 
-    def __init__(self, parent: QWidget, options: Options, model: object) -> None:
+    def __init__(self, parent: QWidget, options: Options, setups: SetupRule) -> None:
         super().__init__(parent)
         self.setWindowTitle("How to plan")
-        self._given, self._usual = options, usual_method(model)
+        self._given, self._usual = options, setups.usual_method
         names = {**METHOD_NAMES, self._usual: f"{METHOD_NAMES[self._usual]} (recommended)"}
-        helps = METHOD_HELP | ({"adaptive": DLSP_ADAPTIVE_HELP} if model == "DLSP" else {})
+        helps = METHOD_HELP | ({"adaptive": ONE_PERIOD_HELP} if setups.whole_periods else {})
         method_card, objective_card = Card("Method"), Card("What adaptive lots aim for")
         self.methods = _choices(method_card, names, helps)
         self.objectives = _choices(objective_card, OBJECTIVE_NAMES, OBJECTIVE_HELP)

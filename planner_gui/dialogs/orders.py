@@ -13,6 +13,7 @@ from solver_core.files.formats.sources import Source
 from solver_core.files.layout.cells import split_pasted
 from solver_core.files.side_tables import ActualsTable, read_actuals
 from solver_core.horizon.actuals import FIRM_ORDERS
+from solver_core.reporting.history import band_remark
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell
 
@@ -28,14 +29,6 @@ REMARK = EntryColumn("Remark", is_text=True)
 def leading_cells(plant: Plant, product: int) -> list[Cell]:
     ends = dict.fromkeys(formats.number(end[product, 0]) for end in (plant.low, plant.high))
     return [plant.products[product], float(plant.forecast[product, 0]), " to ".join(ends)]
-
-
-def band_remark(plant: Plant, product: int, demand: Cell) -> str:
-    if isinstance(demand, float) and demand > plant.high[product, 0] + 1e-9:
-        return "Above the band"
-    if isinstance(demand, float) and demand < plant.low[product, 0] - 1e-9:
-        return "Below the band"
-    return ""
 
 
 class DemandDialog(FramedDialog):
@@ -134,7 +127,8 @@ class OrdersDialog(DemandDialog):
 
     def _review(self) -> None:
         for product, row in enumerate(self.table.entries.rows):
-            row[-1] = band_remark(self.plant, product, row[ENTRY])
+            demand, band = row[ENTRY], (self.plant.low[product, 0], self.plant.high[product, 0])
+            row[-1] = band_remark(demand, *band) if isinstance(demand, float) else ""
         self.tell(self.faults(self.table), "danger")
         products = formats.counted(len(self.plant.products), "product")
         self.status.setText(f"Firm orders for {len(self.orders())} of {products}.")

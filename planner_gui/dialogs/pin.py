@@ -135,7 +135,8 @@ class PinDialog(QDialog):
         pin = next((lot for lot in project.inputs.pins if lot.slot == slot), None)
         self._lot, usual = self._planned.get(slot, (None, 0.0))
         most = plant.lot_limit[route, period]
-        self.quantity.setRange(most if plant.model == "DLSP" else plant.min_lot[route], most)
+        least = most if plant.setup_rule.whole_periods else plant.min_lot[route]
+        self.quantity.setRange(least, most)
         self.quantity.setValue(pin.constant if pin and not pin.coefficients else usual)
         self.fixed.setEnabled(bool(most))
         self.quantity.setEnabled(bool(most))

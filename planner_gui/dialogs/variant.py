@@ -19,9 +19,9 @@ from planner_gui.widgets.controls import label
 from solver_core.domain.plant import Plant
 from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
+from solver_core.reporting.variants import CURRENT
 
 Maker = Callable[[Project], Project]
-CURRENT = "Current data"
 LONGEST_NAME = 60
 
 

@@ -2,12 +2,13 @@
 
 from PySide6.QtWidgets import QStackedLayout, QVBoxLayout, QWidget
 
-from planner_gui.common.headline import caution
+from planner_gui.common.formats import wording
 from planner_gui.pages.base import Page
 from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.controls import action_button, button
 from planner_gui.widgets.panels import Banner, EmptyState
 from solver_core.domain.result import Result
+from solver_core.reporting.headline import caution
 
 
 class ResultPage(Page):
@@ -50,7 +51,7 @@ class ResultPage(Page):
         if result is None:
             self._explain_absence()
             return
-        text, kind = caution(result, project.stale)
+        text, kind = caution(result, project.stale, wording)
         self.banner.show_message(text, kind)
         self.banner.setVisible(bool(text))
         self._plan_again.setVisible(project.stale)

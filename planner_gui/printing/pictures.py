@@ -22,7 +22,7 @@ def report_charts(result: Result) -> list[QImage]:
         part.setPalette(paper)
     draw_costs(chart, result)
     images = [_image(chart, 250)]
-    if result.plant.model == "DLSP":
+    if result.plant.setup_rule.whole_periods:
         draw_schedule(chart, result, LotGrid(result))
         images.append(_image(chart, min(TALLEST, 130 + 24 * len(result.plant.machines))))
     chart.deleteLater()

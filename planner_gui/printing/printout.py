@@ -8,10 +8,10 @@ from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtGui import QImage
 
 from planner_gui.common.formats import counted, number, percent, wording
-from planner_gui.common.headline import caution, figures, lot_kinds
 from planner_gui.printing.paper import Paper
 from planner_gui.widgets.theme import LIGHT
 from solver_core.domain.result import Result
+from solver_core.reporting.headline import caution, headline
 from solver_core.reporting.overview import (
     COST_HEADERS,
     LotGrid,
@@ -19,12 +19,9 @@ from solver_core.reporting.overview import (
     machine_use,
     stock_margins,
 )
+from solver_core.reporting.plan_details import HOW_TO_SIZE, NOTHING_MADE, lot_kinds
 
 MOST_ROWS = 10  # of each list in the short report
-HOW_TO_SIZE = (
-    "Units are at the forecast, with the least and the most in brackets. Size each lot by its "
-    "rule. For demand outside the band, use the band's nearer end."
-)
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,7 @@ class Printout:
         items = wording.work_list(self.result, period)
         kind, kinds = lot_kinds(self.result, LotGrid(self.result), period)
         if not items:
-            paper.paragraph("Nothing is made in this period.")
+            paper.paragraph(NOTHING_MADE)
         if any(item.lot.coefficients for item in items):
             paper.paragraph(HOW_TO_SIZE)
         for machine, lots in groupby(items, lambda item: item.lot.machine):
@@ -56,7 +53,7 @@ class Printout:
         result, periods = self.result, self.result.plant.periods
         span = " to ".join(dict.fromkeys((periods[0], periods[-1])))
         paper = self._begin(f"Production plan for {span}")
-        paper.table("Summary", (), figures(result, self.stale), shares=(24, 22, 54))
+        paper.table("Summary", (), headline(result, self.stale, wording), shares=(24, 22, 54))
         if result.shortfalls:
             first = [[wording.shortfall(one)] for one in result.shortfalls[:MOST_ROWS]]
             paper.table("Shortfalls" + _part(len(result.shortfalls), "first"), (), first)
@@ -64,7 +61,7 @@ class Printout:
         paper.table("Cost breakdown", COST_HEADERS, costs, {1, 2, 3})
         for chart in charts:
             paper.picture(chart)
-        if result.plant.model == "CLSP":
+        if not result.plant.setup_rule.whole_periods:
             self._add_machines(paper)
         self._add_stock(paper)
         return paper.pdf()
@@ -90,7 +87,7 @@ class Printout:
             paper.table(title, ("Product", "Limit", "Nearest in", "Units to spare"), rows, {3})
 
     def _begin(self, heading: str) -> Paper:
-        plant, (warning, _) = self.result.plant, caution(self.result, self.stale)
+        plant, (warning, _) = self.result.plant, caution(self.result, self.stale, wording)
         # Pages get parted on the shop floor, so each one carries the warning.
         flags = ["Out of date"] * self.stale + ["No guarantee"] * (
             self.result.guaranteed_cost is None

@@ -18,6 +18,7 @@ from solver_core.horizon.operations.renaming import Kind, renamed
 from solver_core.tables import edits, fields
 from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
 from solver_core.tables.fields import Field, Sheet
+from solver_core.tables.values import setup_rule_of
 
 Cells = Mapping[tuple[int, int], Cell]
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
@@ -26,7 +27,6 @@ _HEADER_ALIGNMENT = {
     False: Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignTop,
     True: Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop,
 }
-_RATE_UNITS = {"CLSP": "units per hour", "DLSP": "units per period"}
 
 
 def explain(field: Field) -> str:
@@ -61,7 +61,7 @@ class SheetModel(OrderedModel):
         self.filter_columns = len(sheet.fields)
         self.marks: dict[tuple[int, int], Problem] = {}
         self.closed: set[int] = set()
-        self.model_name = "CLSP"
+        self.setup_rule = setup_rule_of(self.tables)
         self.sync()
 
     @property
@@ -71,11 +71,11 @@ class SheetModel(OrderedModel):
     def sync(self) -> None:
         """Catches up with the document. While a sheet keeps its rows, they keep their places."""
         rows, headers = self._read()
-        drawn = (self.rows, self.headers, self.closed, self.model_name, self.marks)
+        drawn = (self.rows, self.headers, self.closed, self.setup_rule, self.marks)
         closed = set(self.document.project.closed_periods)
         first = len(self.sheet.fields)
         self.closed = {at for at in range(first, len(headers)) if headers[at] in closed}
-        self.model_name = "DLSP" if self.tables.setting(fields.MODEL) == "DLSP" else "CLSP"
+        self.setup_rule = setup_rule_of(self.tables)
         self.marks = {
             (problem.row, problem.column): problem
             for problem in reversed(self.document.problems)
@@ -83,7 +83,7 @@ class SheetModel(OrderedModel):
             and problem.row is not None
             and problem.column is not None
         }
-        if drawn == (rows, headers, self.closed, self.model_name, self.marks):
+        if drawn == (rows, headers, self.closed, self.setup_rule, self.marks):
             return
         count = len(self.rows)
         if len(headers) != len(self.headers) or (rows[:count] != self.rows and len(rows) != count):
@@ -126,7 +126,7 @@ class SheetModel(OrderedModel):
     def is_used(self, column: int) -> bool:
         """Whether the chosen model reads this column."""
         named = self.sheet.fields
-        return column >= len(named) or self.model_name in named[column].models
+        return column >= len(named) or self.setup_rule.name in named[column].models
 
     def is_locked(self, row: int, column: int) -> bool:
         return column in self.closed
@@ -218,7 +218,7 @@ class SheetModel(OrderedModel):
         if row == len(self.rows):
             return "Type to add…" if column == 0 else ""
         in_period = column >= len(self.sheet.fields)
-        if is_blank(cells) or self.model_name in field.required:
+        if is_blank(cells) or self.setup_rule.name in field.required:
             return ""
         if in_period:
             return "0" if self.sheet is fields.DEMAND else ""
@@ -243,7 +243,8 @@ class SheetModel(OrderedModel):
             return _HEADER_ALIGNMENT[_is_number(field)]
         if role == ordered.TIP:
             return tooltip(explain(field))
-        unit = _RATE_UNITS[self.model_name] if field is fields.RATE else field.unit
+        rate_unit = "units per period" if self.setup_rule.whole_periods else "units per hour"
+        unit = rate_unit if field is fields.RATE else field.unit
         unit = "closed" if section in self.closed else unit
         arrow = (" ▾" if self.descending else " ▴") if section == self.sort_column else ""
         return self.headers[section] + arrow + (f"\n{unit}" if unit else "")

@@ -60,7 +60,7 @@ class SheetView(FrozenTable):
     def _fit(self) -> None:
         model = self.sheet_model
         # Widths that the user has dragged last until the table changes its shape.
-        shape = (model.headers, model.model_name, len(model.rows).bit_length())
+        shape = (model.headers, model.setup_rule, len(model.rows).bit_length())
         if shape != self._fitted:
             self._fitted = shape
             self.fit_columns(NARROWEST_COLUMN)

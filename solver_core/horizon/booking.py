@@ -33,6 +33,11 @@ class Entry(NamedTuple):
     backlog_cost: float
 
     @property
+    def calculated_stock(self) -> float:
+        """What the closing stock is if it is not counted."""
+        return self.opening_stock + self.made - self.demand
+
+    @property
     def in_band(self) -> bool:
         return self.low - 1e-9 <= self.demand <= self.high + 1e-9
 

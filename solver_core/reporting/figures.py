@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from solver_core.domain.listing import plural
+
 
 def _english_number(value: float, decimals: int) -> str:
     return f"{value:,.{decimals}f}"
@@ -27,6 +29,9 @@ class Figures:
 
     def money(self, value: float) -> str:
         return self.number(round(float(value), 2) + 0.0, 2)
+
+    def counted(self, count: int, noun: str) -> str:
+        return f"{self.quantity(count)} {plural(noun, count)}"
 
     def percent(self, fraction: float) -> str:
         return f"{self.quantity(round(100 * fraction, 2))}%"

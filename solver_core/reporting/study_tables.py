@@ -17,9 +17,16 @@ if TYPE_CHECKING:
     from solver_core.studies.simulation.sweep import Limit, Sweep
 
 
+FAILURES = ("Breaks limits", "No plan", "Impossible", "No plan in time", "Fails")
+
+
 class Table(NamedTuple):
     headers: tuple[str, ...]
     rows: list[Row]
+
+    def fails(self, row: int) -> bool:
+        """Whether the row's Result is a failure, without which its costs must not be read."""
+        return self.rows[row][self.headers.index("Result")] in FAILURES
 
 
 MONEY = ("cost", "hindsight", "bound", "production", "setups", "holding", "backlog")

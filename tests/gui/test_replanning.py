@@ -6,9 +6,9 @@ from planner_gui.dialogs import close_period
 from planner_gui.dialogs.bands import CHOSEN
 from planner_gui.dialogs.close_period import COUNT, DEMAND, MADE, MADE_LOT, NEXT, REMARK
 from planner_gui.dialogs.pin import edit_pin
+from solver_core import planning
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.result import NoPlanError
-from solver_core.search import solve
 from tests.projects import lots_in, shop_tables
 
 
@@ -225,7 +225,7 @@ def test_a_failed_solve_keeps_the_booking(shop, use, plan, messages, monkeypatch
         raise NoPlanError("Stopped.")
 
     with monkeypatch.context() as patch:
-        patch.setattr(solve, "solve", fail)
+        patch.setattr(planning, "solve", fail)
         use("close_period", lambda dialog: paste(dialog, "23\n11"))
     assert "What you entered is kept" in messages[-1]
     assert shop.project.closed[0].booking.entries["A"].demand == 23

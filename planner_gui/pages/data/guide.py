@@ -10,6 +10,7 @@ from planner_gui.widgets.panels import Banner
 from solver_core.tables import edits, fields
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import Sheet
+from solver_core.tables.values import setup_rule_of
 
 
 class Step(NamedTuple):
@@ -62,7 +63,7 @@ class Guide(Banner):
             return self._go(text, "Type a product", fields.PRODUCTS)
         if not edits.names_in(tables, fields.MACHINES):
             text = "Step 2 of 5. When your products are in, name your machines"
-            hours = tables.setting(fields.MODEL) != "DLSP"
+            hours = not setup_rule_of(tables).whole_periods
             text += " and their hours per period." if hours else "."
             return self._go(text, "Type a machine", fields.MACHINES)
         if not edits.names_in(tables, fields.COSTS):

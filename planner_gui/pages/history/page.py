@@ -16,7 +16,7 @@ from planner_gui.widgets.controls import action_button
 from planner_gui.widgets.panels import EmptyState, FigureCard
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import ClosedPeriod, Project
-from solver_core.tables.editable import Cell
+from solver_core.reporting.history import history_figures, outlooks, period_row
 
 COLUMNS = {
     "Period": "",
@@ -42,8 +42,8 @@ class HistoryPage(Page):
             action_button(actions["close_period"], primary=True),
             action_button(actions["bands"]),
         )
-        self.spent, self.promise = FigureCard("Cost so far"), FigureCard("Guaranteed total")
-        self.in_band = FigureCard("Demand inside the band")
+        self.spent, self.promise = FigureCard(""), FigureCard("")
+        self.in_band = FigureCard("")
         self.periods, self.chart, self.detail = ReportTable(), Chart(), PeriodDetail()
         self.periods.setAccessibleName("Closed periods")
         self.periods.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
@@ -83,7 +83,7 @@ class HistoryPage(Page):
         if len(project.closed) != len(self._closed):
             self._chosen = len(project.closed) - 1
         self._closed, chosen = project.closed, self._chosen
-        rows = list(map(_row, project.closed))
+        rows = list(map(period_row, project.closed))
         theme = colours()
         marked = {
             OFF_BAND: CellStyle(background=theme.warning_soft),
@@ -97,46 +97,21 @@ class HistoryPage(Page):
             list(COLUMNS.values()),
         )
         self.periods.select(chosen)
-        self._show_figures(project, sum(int(row[OFF_BAND] or 0) for row in rows))
+        self._show_figures(project)
         self._draw(project)
 
     def _choose(self, row: int, _column: int) -> None:
         self._chosen = row
         self.detail.show_period(self._closed, row)
 
-    def _show_figures(self, project: Project, off_band: int) -> None:
-        closed, money = project.closed, formats.money
-        planned = money(sum(one.planned_cost for one in closed))
-        periods = formats.counted(len(closed), "closed period")
-        self.spent.set(money(project.cost_so_far), f"{periods}, planned at {planned}.")
-        count = sum(len(one.booking.entries) for one in closed)
-        missed = (
-            f"Outside in {formats.number(off_band)} of {formats.number(count)} product-periods."
-        )
-        self.in_band.set(formats.percent(1 - off_band / count, 0), missed)
-        first, result = closed[0], None if project.stale else project.result
-        then = f"None was given in {first.period}."
-        if first.guaranteed_cost is not None:
-            until = f"up to {first.planned_until}"
-            then = f"In {first.period} it was {money(first.guaranteed_cost)}, {until}."
-        if project.finished:
-            self.promise.set("All closed", then)
-        elif result is None:
-            self.promise.set("Plan again", then)
-        else:
-            self.promise.set(formats.wording.guaranteed_cost(result).value, then)
+    def _show_figures(self, project: Project) -> None:
+        cards = self.spent, self.promise, self.in_band
+        for card, figure in zip(cards, history_figures(project, formats.wording), strict=True):
+            card.title.setText(figure.title)
+            card.set(figure.value, figure.sentence)
 
     def _draw(self, project: Project) -> None:
-        """Each point is the start of a period, with the plan that was then in force."""
-        closed, result = project.closed, None if project.stale else project.result
-        labels = [*project.closed_periods, project.current_period or "End"]
-        guaranteed = [one.guaranteed_cost for one in closed]
-        expected: list[float | None] = [one.forecast_cost for one in closed]
-        final = project.cost_so_far if project.finished else None
-        guaranteed.append(result.guaranteed_cost if result else final)
-        expected.append(result.forecast_cost if result else final)
-        ends = [one.planned_until for one in closed]
-        ends.append(result.plant.periods[-1] if result else ends[-1])
+        labels, guaranteed, expected, ends = zip(*outlooks(project), strict=True)
         chart, x = self.chart, range(len(labels))
         chart.begin("The guarantee over time", "Start of period", "Total cost", x_labels=labels)
         chart.line(x, _gaps(guaranteed), ORANGE, "Guaranteed", dots=True)
@@ -149,15 +124,3 @@ class HistoryPage(Page):
 
 def _gaps(values: Sequence[float | None]) -> list[float]:
     return [float("nan") if value is None else value for value in values]
-
-
-def _row(closed: ClosedPeriod) -> tuple[Cell, ...]:
-    entries = closed.booking.entries.values()
-    return (
-        closed.period,
-        closed.planned_cost,
-        closed.booking.cost,
-        sum(not entry.in_band for entry in entries),
-        sum(entry.breach != 0 for entry in entries),
-        closed.setups_moved,
-    )

@@ -9,7 +9,8 @@ from planner_gui.pages.plan.tab import PlanTab
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import CellStyle, ReportTable
-from solver_core.reporting.overview import COST_HEADERS, cost_parts, cost_rows
+from solver_core.reporting.overview import COST_HEADERS, cost_rows
+from solver_core.reporting.plan_details import product_costs
 
 TIPS = [
     "",
@@ -47,9 +48,5 @@ class CostsTab(PlanTab):
         self.kinds.set_rows(COST_HEADERS, rows, money, style, TIPS)
         header = self.kinds.horizontalHeader().sizeHint().height()
         self.kinds.setFixedHeight(header + self.kinds.verticalHeader().length() + 14)
-        parts = {name: costs[1].sum(axis=1) for name, costs in cost_parts(result).items()}
-        columns = [costs.tolist() for costs in parts.values()]
-        totals = result.audit.scenarios.cost[1].sum(axis=1).tolist()
-        by_product = list(zip(result.plant.products, *columns, totals, strict=True))
-        self.products.set_rows(["At forecast", *parts, "Total"], by_product, money)
+        self.products.set_rows(*product_costs(result), money)
         draw_costs(self.chart, result)

@@ -23,7 +23,7 @@ from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Card
 from planner_gui.widgets.theme import colours
 from solver_core.domain.plan import Slot
-from solver_core.reporting.wording import WorkItem
+from solver_core.reporting.plan_details import closing_stock_sentence, limit_breaks, lot_description
 
 SETUP, OVERTIME, PINNED, FORBIDDEN, BREAKS = "•", "▲", "◆", "×", "!"
 KEY = {
@@ -98,7 +98,7 @@ class GridTab(PlanTab):
         for mark, slots in ((PINNED, pins), (FORBIDDEN, list(inputs.forbidden))):
             for slot in slots:
                 self._choices.setdefault((slot.product, slot.period), []).append((mark, slot))
-        self._breaks = (plan.result.audit.below_min + plan.result.audit.above_max) > 0
+        self._breaks = limit_breaks(plan.result)
         made = np.where(grid.lots > 0, grid.made.astype(object), np.array(None)).tolist()
         rows = [[name, *cells] for name, cells in zip(plant.products, made, strict=True)]
         scrolled = {
@@ -156,30 +156,14 @@ class GridTab(PlanTab):
         plant, period = result.plant, max(column - 1, 0)
         self._chosen = plant.products[row], plant.periods[period]
         choices = self._choices.get(self._chosen, [])
-        paragraphs = []
-        for index in grid.lots_in(period, row):
-            lot, audit = result.plan.lots[index], result.audit
-            sizes = grid.quantity[index], audit.smallest_lot[index], audit.largest_lot[index]
-            item = WorkItem(lot, *sizes, wording.rule(lot, plant))
-            facts = [lot.machine]
-            if plant.model == "CLSP":
-                facts.append(f"{lot.shift} shift")
-            facts.append("with a setup" if grid.sets_up[index] else "runs on without a setup")
-            lines = [", ".join(facts), item.rule]
-            if item.smallest < item.largest:
-                lines.append(f"At the forecast: {wording.amount(item)}.")
-            paragraphs.append("\n".join(lines))
+        paragraphs = [
+            lot_description(result, grid, lot, wording) for lot in grid.lots_in(period, row)
+        ]
         paragraphs = paragraphs or ["Nothing is made."]
         paragraphs += [
             f"{mark} {KEY[mark]} on {slot.machine}, {slot.shift} shift." for mark, slot in choices
         ]
-        lowest, highest = (
-            wording.quantity(stock[row, period])
-            for stock in (result.audit.lowest_stock, result.audit.highest_stock)
-        )
-        spread = " to ".join(dict.fromkeys((lowest, highest)))
-        warning = " That can break a limit." if self._breaks[row, period] else ""
-        paragraphs.append(f"Stock at the end: {spread}.{warning}")
+        paragraphs.append(closing_stock_sentence(result, row, period, wording))
         self.heading.setText(" in ".join(self._chosen))
         self.rules.setPlainText("\n\n".join(paragraphs))
 

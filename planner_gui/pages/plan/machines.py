@@ -38,7 +38,7 @@ class LoadTab(PlanTab):
         layout.addWidget(self.chart, 3)
 
     def suits(self, result: Result) -> bool:
-        return result.plant.model == "CLSP"
+        return not result.plant.setup_rule.whole_periods
 
     def draw(self, plan: PlanCache) -> None:
         rows = machine_use(plan.result)
@@ -66,7 +66,7 @@ class ScheduleTab(PlanTab):
         layout.addWidget(area)
 
     def suits(self, result: Result) -> bool:
-        return result.plant.model == "DLSP"
+        return result.plant.setup_rule.whole_periods
 
     def draw(self, plan: PlanCache) -> None:
         """Past a size, the chart scrolls: a bar must have room for a short name."""

@@ -2,7 +2,7 @@
 
 from PySide6.QtWidgets import QHBoxLayout, QTabWidget
 
-from planner_gui.common.headline import figures
+from planner_gui.common.formats import wording
 from planner_gui.pages.plan.changes import ChangesTab
 from planner_gui.pages.plan.costs import CostsTab
 from planner_gui.pages.plan.grid import GridTab
@@ -15,6 +15,7 @@ from planner_gui.state.plan_cache import PlanCache, plan_cache
 from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.panels import FigureCard
 from solver_core.domain.result import Result
+from solver_core.reporting.headline import headline
 
 
 class PlanPage(ResultPage):
@@ -53,7 +54,7 @@ class PlanPage(ResultPage):
 
     def show_result(self, result: Result) -> None:
         project = self.document.project
-        for card, figure in zip(self.cards, figures(result, project.stale), strict=True):
+        for card, figure in zip(self.cards, headline(result, project.stale, wording), strict=True):
             card.title.setText(figure.title)
             card.set(figure.value, figure.sentence)
         if self._shown is None or self._shown.result is not result:

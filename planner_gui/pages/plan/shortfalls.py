@@ -13,6 +13,7 @@ from planner_gui.widgets.panels import Card
 from solver_core.domain.facts import Fact
 from solver_core.domain.result import Result
 from solver_core.horizon.operations.advice import find_remedies
+from solver_core.reporting.headline import remedy_paragraphs
 
 HEADERS = ["Period", "Product", "What can happen", "Units", "Why"]
 BREACHES = {
@@ -99,12 +100,7 @@ class ShortfallsTab(PlanTab):
 
     def _list_remedies(self, remedies: tuple[Fact, ...]) -> None:
         self._job = None
-        paragraphs = [f"• {wording.message(remedy)}" for remedy in remedies]
-        subject = "Each of these is enough alone" if len(remedies) > 1 else "This is enough"
-        closing = f"{subject}: a plan was made with it, and it holds."
-        if not remedies:
-            closing = "No single remedy was found in the time. Try several on the What-if page."
-        self.remedies.setPlainText("\n\n".join([*paragraphs, closing]))
+        self.remedies.setPlainText("\n\n".join(remedy_paragraphs(remedies, wording)))
         self.search.show()
 
     def _explain(self, row: int, _column: int) -> None:

@@ -3,14 +3,14 @@
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QVBoxLayout
 
 from planner_gui.actions.outputs import print_work_list
-from planner_gui.common.formats import counted, wording
-from planner_gui.common.headline import lot_kinds
+from planner_gui.common.formats import wording
 from planner_gui.pages.plan.tab import PlanTab
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.widgets.controls import action_button, button, label
 from planner_gui.widgets.theme import colours
+from solver_core.reporting.plan_details import lot_kinds, work_list_summary
 
 TIPS = [
     *("",) * 3,
@@ -85,10 +85,5 @@ class WorkListTab(PlanTab):
         formats = dict.fromkeys((3, 4, 5), wording.quantity)
         self.table.horizontalHeader().setStretchLastSection(has_rules)
         self.table.set_rows(headers if has_rules else headers[:4], rows, formats, style, TIPS)
-        ruled = sum(item.smallest < item.largest for item in items)
-        summary = f"{counted(len(items), 'lot')}." if items else "Nothing is made in this period."
-        if ruled:
-            which = "each" if ruled == len(items) else f"{ruled} of them"
-            summary += f" Demand decides the size of {which}. Units are shown at the forecast."
-        self.summary.setText(summary)
+        self.summary.setText(work_list_summary(items, wording))
         self.orders.setVisible(period == 0 and result.plant.demand_known == "start")

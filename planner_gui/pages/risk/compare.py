@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 from PySide6.QtWidgets import QCheckBox, QComboBox, QDoubleSpinBox
 
-from planner_gui.common import formats
 from planner_gui.common.file_kinds import TABLES
+from planner_gui.common.formats import wording
 from planner_gui.pages.risk.results import SimulationView
 from planner_gui.pages.risk.tab import StudyTab, reporter, spin_box
 from planner_gui.state.worker import Job
@@ -13,10 +13,11 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.arrays import Floats
 from solver_core.domain.options import METHODS
 from solver_core.domain.plant import Plant
+from solver_core.reporting.study_verdicts import simulation_verdict
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.studies.simulation.scenarios import draw_scenarios
-from solver_core.tables import fields
+from solver_core.tables.values import setup_rule_of
 
 REPLANNING_TIP = (
     "Planning again in every period is what Close period and replan does. It takes much longer "
@@ -77,29 +78,14 @@ class _SimulationTab(StudyTab[Simulation]):
 
     def refresh(self) -> None:
         super().refresh()
-        is_dlsp = self.document.project.tables.setting(fields.MODEL) == "DLSP"
-        self.relaxed.setVisible(is_dlsp and self.replan.isChecked())
+        whole_periods = setup_rule_of(self.document.project.tables).whole_periods
+        self.relaxed.setVisible(whole_periods and self.replan.isChecked())
 
     def draw(self, study: Simulation) -> None:
         self.view.show_simulation(study)
 
     def message(self, study: Simulation) -> tuple[str, str]:
-        holding = {name: one for name, one in study.summary.items() if one.status == "holds"}
-        played = formats.counted(len(study.scenarios), "scenario")
-        played += ", replanned each period" if study.replanned else ""
-        verdicts = [
-            f"{METHOD_NAMES[name]}: {one.verdict}"
-            for name, one in study.summary.items()
-            if name not in holding or one.caveat
-        ]
-        if not holding:
-            lead = f"Over {played}, no method keeps every limit."
-            return " ".join([lead, *verdicts, *study.notes]), "danger"
-        best = min(holding, key=lambda name: holding[name].mean_cost or 0.0)
-        lead = f"Over {played}, the cheapest method that keeps every limit is {METHOD_NAMES[best]}"
-        if (gap := holding[best].mean_gap) is not None:
-            lead += f", on average {formats.wording.percent(gap)} above hindsight"
-        return " ".join([f"{lead}.", *verdicts, *study.notes]), "info"
+        return simulation_verdict(study, wording)
 
 
 class CompareTab(_SimulationTab):

@@ -27,7 +27,8 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.actuals import DEMAND
-from solver_core.reporting.study_tables import Table, check_table, column_format, lookahead_sentence
+from solver_core.reporting.study_tables import Table, check_table
+from solver_core.reporting.study_verdicts import analysis_verdict
 from solver_core.studies.competitive.durable import analyse_durable
 from solver_core.studies.competitive.lookahead import LookaheadAnalysis, analyse_lookahead
 from solver_core.studies.competitive.one_product import (
@@ -201,23 +202,7 @@ class CompetitiveTab(StudyTab[Analysis]):
         return value
 
     def message(self, study: Analysis) -> tuple[str, str]:
-        unmet = sum(not one.met for one in study.assumptions)
-        failed = sum(check.verdict == "fails" for check in study.checks)
-        tried = formats.counted(len(study.checks), "claim")
-        sentences = [f"{study.title}. Of {tried} checked, enumeration refutes {failed}."]
-        if isinstance(study, LookaheadAnalysis):
-            sentences = [lookahead_sentence(study, formats.wording)]
-            if study.given:
-                ratio = column_format("Ratio", formats.wording)(study.given.ratio)
-                sentences.append(f"Your demand's cost over hindsight's: {ratio}.")
-            if study.stopped:
-                sentences.append("The search was stopped before its end.")
-        sentences.append(
-            f"The data does not meet {formats.counted(unmet, 'assumption')}: see below."
-            if unmet
-            else "The data meets every assumption."
-        )
-        return " ".join(sentences), "warning" if unmet else "info"
+        return analysis_verdict(study, formats.wording)
 
     def draw(self, study: Analysis) -> None:
         headers, rows = check_table(study)

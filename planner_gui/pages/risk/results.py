@@ -5,9 +5,11 @@ from PySide6.QtWidgets import QComboBox, QHBoxLayout, QSplitter, QTabWidget, QVB
 
 from planner_gui.charts import risk
 from planner_gui.charts.chart import Chart
+from planner_gui.common.formats import wording
 from planner_gui.pages.risk.tab import fill, fit_height, report_table
 from planner_gui.widgets.controls import label, remember_sizes
 from solver_core.reporting.study_tables import scenario_table, summary_table
+from solver_core.reporting.study_verdicts import method_verdict
 from solver_core.studies.simulation.outcomes import Simulation
 
 VIEWS = {
@@ -70,7 +72,7 @@ class SimulationView(QWidget):
         self.product.clear()
         self.product.addItems(simulation.plant.products)
         self._simulation = simulation
-        verdicts = [summary.verdict for summary in simulation.summary.values()]
+        verdicts = [method_verdict(summary, wording) for summary in simulation.summary.values()]
         fill(self.summary, summary_table(simulation), verdicts)
         fit_height(self.summary, len(simulation.methods))
         fill(self.scenarios, scenario_table(simulation))

@@ -14,7 +14,8 @@ from planner_gui.pages.risk.results import side_by_side
 from planner_gui.pages.risk.tab import StudyTab, fill, fit_height, report_table, reporter, spin_box
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
-from solver_core.reporting.study_tables import limit_sentence, sweep_table
+from solver_core.reporting.study_tables import sweep_table
+from solver_core.reporting.study_verdicts import sweep_verdict
 from solver_core.reporting.wording import METHOD_NAMES
 
 if TYPE_CHECKING:
@@ -74,8 +75,7 @@ class SweepTab(StudyTab["Sweep"]):
         self.launch("The sweep", work, project)
 
     def message(self, study: "Sweep") -> tuple[str, str]:
-        limits = [limit_sentence(method, one, wording) for method, one in study.limits.items()]
-        return " ".join([*limits, *study.notes]), "info"
+        return sweep_verdict(study, wording)
 
     def draw(self, study: "Sweep") -> None:
         fill(self.table, sweep_table(study))

@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from solver_core.studies.runner import OnProgress
 
 Study = TypeVar("Study")
-FAILURES = ("Breaks limits", "No plan", "Impossible", "No plan in time", "Fails")
 HEADER_TIPS = {
     "Violations": "How often a product's stock is outside its limits at the end of a period.",
     "Shortage": "Units of demand not met on time, where late delivery is not allowed.",
@@ -142,7 +141,9 @@ class StudyTab(QWidget, Generic[Study]):
 
 
 def reporter(job: Job) -> "OnProgress":
-    return lambda progress: job.report(progress.text, progress.done / progress.total)
+    return lambda progress: job.report(
+        wording.message(progress.activity), progress.done / progress.total
+    )
 
 
 def spin_box(least: int, most: int, value: int) -> QSpinBox:
@@ -163,7 +164,7 @@ def fill(view: ReportTable, table: Table, tips: Sequence[str] = ()) -> None:
 
     def style(row: int, _column: int) -> CellStyle:
         tip = tips[row] if tips else ""
-        if rows[row][result] in FAILURES:
+        if table.fails(row):
             return CellStyle(background=colours().danger_soft, foreground=colours().danger, tip=tip)
         return CellStyle(tip=tip)
 

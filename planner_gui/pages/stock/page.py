@@ -1,6 +1,5 @@
 """The Stock page: will we run out or overflow?"""
 
-import math
 from functools import partial
 
 from PySide6.QtGui import QShowEvent
@@ -18,6 +17,7 @@ from planner_gui.widgets.controls import label, remember_sizes
 from planner_gui.widgets.theme import colours
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import Margin
+from solver_core.reporting.plan_details import LIMITS, margin_sentence
 
 COLUMNS = {
     "Product": "The products that come nearest to a limit, for their size, stand first.",
@@ -28,7 +28,6 @@ COLUMNS = {
     "Periods at limit": "In how many periods the stock can reach a limit, or break it.",
 }
 MOST_ACTUALS = 52  # a project can roll on for years
-LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
 
 
 class StockPage(ResultPage):
@@ -118,30 +117,7 @@ class StockPage(ResultPage):
         ]
         paths = self.paths.stocks(margin.product)
         draw_stock(self.chart, self._result, margin.product, actuals, paths)
-        self.verdict.setText(verdict(self._result, margin))
-
-
-def verdict(result: Result, margin: Margin) -> str:
-    plant, audit = result.plant, result.audit
-    lowest = audit.lowest_stock[margin.product].min()
-    name, period = plant.products[margin.product], plant.periods[margin.period]
-    limit, units = f"{LIMITS[margin.limit]} stock", wording.quantity(abs(margin.room))
-    units += " unit" if units == "1" else " units"
-    if margin.room < 0:
-        first = plant.periods[(audit.below_min + audit.above_max)[margin.product].nonzero()[0][0]]
-        side = "below" if margin.limit == "min stock" else "above"
-        return (
-            f"{name} can break a limit from {first}: at worst {units} {side} {limit}, in {period}."
-        )
-    if margin.limit is None:
-        text = f"{name} has no stock limit."
-    elif margin.room == 0:
-        text = f"{name} can reach its {limit}, first in {period}, but stays within its limits."
-    else:
-        text = f"{name} stays at least {units} from its limits, nearest in {period}."
-    if math.isinf(plant.min_stock[margin.product].min()) and round(lowest, 2) < 0:
-        text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
-    return text
+        self.verdict.setText(margin_sentence(self._result, margin, wording))
 
 
 def _row(result: Result, margin: Margin) -> tuple[str | float | None, ...]:

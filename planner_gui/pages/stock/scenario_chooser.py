@@ -5,11 +5,10 @@ from PySide6.QtWidgets import QMenu, QPushButton
 
 from planner_gui.common.escaping import menu_text
 from solver_core.domain.arrays import Floats
-from solver_core.domain.plan import Plan
 from solver_core.domain.result import Result
-from solver_core.domain.rules import Rules
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.studies.simulation.scenarios import draw_scenarios
+from solver_core.studies.simulation.stock_paths import stock_paths
 
 SAMPLES = 6  # low, forecast, high and three at random
 MOST_FROM_RISK = 30
@@ -58,15 +57,8 @@ class ScenarioChooser(QPushButton):
 
     def stocks(self, product: int) -> dict[str, Floats]:
         """The product's stock under each chosen scenario, with the plan on show."""
-        chosen = self._chosen()
-        if not (chosen and self._result):
-            return {}
-        plant = self._result.plant.select([product])
-        lots = tuple(lot for lot in self._result.plan.lots if lot.product == plant.products[0])
-        rules = Rules(plant, Plan(lots))
-        return {
-            name: rules.play(self._demand[name][None, [product]]).stock[0, 0] for name in chosen
-        }
+        chosen = {name: self._demand[name] for name in self._chosen()}
+        return stock_paths(self._result, product, chosen) if self._result else {}
 
     def _chosen(self) -> list[str]:
         return [action.data() for action in self.choices.actions() if action.isChecked()]

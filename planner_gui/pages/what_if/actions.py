@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from planner_gui.dialogs.variant import (
-    CURRENT,
     MachineDownDialog,
     MoreOvertimeDialog,
     NameDialog,
@@ -17,6 +16,7 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
+from solver_core.reporting.variants import CURRENT
 
 Outcome = tuple[Project, list[str]]  # and why some plans could not be made
 ChangeDialog = type[MachineDownDialog | WiderBandDialog | MoreOvertimeDialog]

@@ -12,10 +12,9 @@ from PySide6.QtWidgets import (
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.variants import draw_variants
-from planner_gui.common.formats import MISSING, exact, percent
+from planner_gui.common.formats import MISSING, exact, percent, wording
 from planner_gui.pages.base import Page
 from planner_gui.pages.what_if.actions import VariantActions
-from planner_gui.pages.what_if.columns import STATUS, VariantSummary, compare
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.changes import ChangesTable
@@ -24,8 +23,10 @@ from planner_gui.widgets.controls import button, label, remember_sizes
 from planner_gui.widgets.panels import Banner, EmptyState
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import Project
+from solver_core.reporting.variants import STATUS, VariantSummary, compare
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell, Row
+from solver_core.tables.values import setup_rule_of
 
 INTRODUCTION = (
     "A variant is a copy of your data with one thing changed. It gets a plan of its own, and your "
@@ -112,7 +113,10 @@ class WhatIfPage(Page):
             self._show(project, self._columns)
         elif project.variants:
             self._job = self.runner.start(
-                "", lambda _: compare(project), lambda done: self._show(project, done), tied=False
+                "",
+                lambda _: compare(project, wording),
+                lambda done: self._show(project, done),
+                tied=False,
             )
         self._enable()
 
@@ -168,7 +172,7 @@ class WhatIfPage(Page):
             self.empty.set("Working…", "Stop ends the search early and keeps the best plan so far.")
         for one in (self.machine_down, self.wider_band, self.more_overtime, self.keep):
             one.setEnabled(free and not self.document.blank and not project.finished)
-        self.more_overtime.setVisible(project.tables.setting(fields.MODEL) != "DLSP")
+        self.more_overtime.setVisible(setup_rule_of(project.tables).shifts > 1)
         self.plan_all.setEnabled(free and bool(project.variants) and not project.finished)
         for one in (self.adopt, self.rename, self.delete):
             one.setEnabled(free and self._chosen in project.variants)

@@ -3,23 +3,25 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from planner_gui.common.formats import MISSING, number, percent, wording
-from planner_gui.common.headline import caution
-from planner_gui.dialogs.variant import CURRENT
 from solver_core.domain.result import Result
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.operations.what_if import differences
 from solver_core.horizon.project import Project
+from solver_core.reporting.headline import caution
 from solver_core.reporting.overview import LotGrid, cost_rows
-from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.reporting.wording import METHOD_NAMES, Wording
 from solver_core.tables.editable import Cell
 
 MOST_DIFFERENCES = 2000
+CURRENT = "Current data"
 STATUS = "Status"
+MISSING = "–"
 
 
 @dataclass(frozen=True)
 class VariantSummary:
+    """One column of the comparison: a variant's figures by title, and what differs in it."""
+
     name: str
     result: Result | None  # None unless it is up to date
     figures: dict[str, str]
@@ -28,13 +30,13 @@ class VariantSummary:
     lot_changes: tuple[Change, ...]
 
 
-def compare(project: Project) -> list[VariantSummary]:
-    """This audits stored plans, so it belongs on a worker thread."""
+def compare(project: Project, wording: Wording) -> list[VariantSummary]:
+    """The current data, then each variant. It audits their stored plans, which takes a while."""
     every = [(CURRENT, project), *((name, project.variant(name)) for name in project.variants)]
-    return [_column(name, what_if, project) for name, what_if in every]
+    return [_column(name, what_if, project, wording) for name, what_if in every]
 
 
-def _column(name: str, what_if: Project, current: Project) -> VariantSummary:
+def _column(name: str, what_if: Project, current: Project, wording: Wording) -> VariantSummary:
     result, base = _fresh(what_if), _fresh(current)
     data = list(islice(differences(current.tables, what_if.tables), MOST_DIFFERENCES))
     if result is None:
@@ -43,7 +45,7 @@ def _column(name: str, what_if: Project, current: Project) -> VariantSummary:
         status = "Not planned" if plant else "Cannot be planned"
         remark = "Press Plan all." if plant else next(iter(faults), "Every period is closed.")
         return VariantSummary(name, None, {STATUS: status}, remark, data, ())
-    remark = caution(result, stale=False)[0] or wording.status(result).sentence
+    remark = caution(result, stale=False, wording=wording).text or wording.status(result).sentence
     if result.shortfalls:
         remark += f" {wording.shortfall(result.shortfalls[0])}"
     lots: tuple[Change, ...] = ()
@@ -52,7 +54,7 @@ def _column(name: str, what_if: Project, current: Project) -> VariantSummary:
         if base.plant.periods != result.plant.periods:
             remark += " It covers other periods than the current plan, so the costs do not compare."
             base = None
-    figures = _figures(result, None if what_if is current else base)
+    figures = _figures(result, None if what_if is current else base, wording)
     return VariantSummary(name, result, figures, remark, data, lots)
 
 
@@ -60,7 +62,7 @@ def _fresh(project: Project) -> Result | None:
     return None if project.stale else project.result
 
 
-def _figures(result: Result, base: Result | None) -> dict[str, str]:
+def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str, str]:
     plant, audit, grid = result.plant, result.audit, LotGrid(result)
     # A plan that breaks a limit must never pass for a saving.
     fair = base and base.audit.holds and audit.holds
@@ -68,27 +70,36 @@ def _figures(result: Result, base: Result | None) -> dict[str, str]:
     figures = {
         STATUS: wording.status(result).value,
         "Guaranteed cost": wording.guaranteed_cost(result).value,
-        "   against current": _against(result.guaranteed_cost, most),
+        "   against current": _against(result.guaranteed_cost, most, wording),
         "Cost at forecast": wording.money(result.forecast_cost),
-        "   against current ": _against(result.forecast_cost, usual),
+        "   against current ": _against(result.forecast_cost, usual, wording),
         **{f"   {kind}": wording.money(cost) for kind, _, cost, _ in cost_rows(result)[:-1]},
-        "Safe periods": f"{number(audit.safe_periods)} of {number(len(plant.periods))}",
+        "Safe periods": " of ".join(
+            map(wording.quantity, (audit.safe_periods, len(plant.periods)))
+        ),
         "Demand unmet, at most": wording.quantity(audit.unmet.max(axis=1).sum()),
-        "Number of setups": number(grid.setups.sum()),
+        "Number of setups": wording.quantity(grid.setups.sum()),
     }
-    if plant.model == "CLSP":
-        figures["Overtime hours"] = number(round(audit.forecast_load[:, 1].sum(), 1))
+    if plant.setup_rule.shifts > 1:
+        figures["Overtime hours"] = wording.quantity(round(audit.forecast_load[:, 1].sum(), 1))
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
-    figures["Room for a cheaper plan"] = percent(result.gap, 2)
+    figures["Room for a cheaper plan"] = (
+        MISSING if result.gap is None else _percent(result.gap, 2, wording)
+    )
     return figures
 
 
-def _against(cost: float | None, base: float | None) -> str:
+def _percent(share: float, decimals: int, wording: Wording) -> str:
+    """With trailing zeros, so that the columns line up."""
+    return f"{wording.number(round(100 * share, decimals) + 0.0, decimals)}%"
+
+
+def _against(cost: float | None, base: float | None, wording: Wording) -> str:
     if cost is None or base is None:
         return MISSING
     extra = round(cost - base, 2)
     if not extra:
         return "the same"
     sign = "+" if extra > 0 else "−"
-    share = f" ({sign}{percent(abs(extra) / base)})" if base else ""
+    share = f" ({sign}{_percent(abs(extra) / base, 1, wording)})" if base else ""
     return f"{sign}{wording.money(abs(extra))}{share}"

@@ -1,0 +1,95 @@
+"""A project's closed periods summed up: their cost, their demand, and how the guarantee moved."""
+
+from typing import NamedTuple
+
+from solver_core.horizon.booking import Entry
+from solver_core.horizon.project import ClosedPeriod, Project
+from solver_core.reporting.wording import Statement, Wording
+from solver_core.tables.editable import Row
+
+
+def history_figures(project: Project, wording: Wording) -> tuple[Statement, Statement, Statement]:
+    """The cost so far, the guaranteed total and the share of demand inside the band.
+
+    The project must have a closed period.
+    """
+    closed = project.closed
+    planned = wording.money(sum(one.planned_cost for one in closed))
+    periods = wording.counted(len(closed), "closed period")
+    spent = Statement(
+        "Cost so far", wording.money(project.cost_so_far), f"{periods}, planned at {planned}."
+    )
+    inside = [entry.in_band for one in closed for entry in one.booking.entries.values()]
+    count, outside = len(inside), inside.count(False)
+    in_band = Statement(
+        "Demand inside the band",
+        wording.percent(round(100 * (1 - outside / count)) / 100),
+        f"Outside in {wording.quantity(outside)} of {wording.quantity(count)} product-periods.",
+    )
+    return spent, _guaranteed_total(project, wording), in_band
+
+
+def _guaranteed_total(project: Project, wording: Wording) -> Statement:
+    first, result = project.closed[0], None if project.stale else project.result
+    then = f"None was given in {first.period}."
+    if first.guaranteed_cost is not None:
+        until = f"up to {first.planned_until}"
+        then = f"In {first.period} it was {wording.money(first.guaranteed_cost)}, {until}."
+    if project.finished:
+        now = "All closed"
+    else:
+        now = wording.guaranteed_cost(result).value if result else "Plan again"
+    return Statement("Guaranteed total", now, then)
+
+
+class Outlook(NamedTuple):
+    """The total cost as it looked at the start of a period, with the plan then in force."""
+
+    period: str
+    guaranteed: float | None
+    expected: float | None  # at the forecast
+    planned_until: str
+
+
+def outlooks(project: Project) -> list[Outlook]:
+    """One for each closed period, of which there must be one, and a last for now."""
+    past = [
+        Outlook(one.period, one.guaranteed_cost, one.forecast_cost, one.planned_until)
+        for one in project.closed
+    ]
+    now = project.current_period or "End"
+    if result := None if project.stale else project.result:
+        costs = result.guaranteed_cost, result.forecast_cost
+        return [*past, Outlook(now, *costs, result.plant.periods[-1])]
+    final = project.cost_so_far if project.finished else None
+    return [*past, Outlook(now, final, final, past[-1].planned_until)]
+
+
+def period_row(closed: ClosedPeriod) -> Row:
+    """Period, planned and booked cost, products outside the band and limits, and setups moved."""
+    entries = closed.booking.entries.values()
+    return (
+        closed.period,
+        closed.planned_cost,
+        closed.booking.cost,
+        sum(not entry.in_band for entry in entries),
+        sum(entry.breach != 0 for entry in entries),
+        closed.setups_moved,
+    )
+
+
+def band_remark(demand: float, low: float, high: float) -> str:
+    """On which side of its band a demand lies; nothing if it is inside."""
+    if demand > high + 1e-9:
+        return "Above the band"
+    return "Below the band" if demand < low - 1e-9 else ""
+
+
+def booking_remark(entry: Entry, wording: Wording) -> str:
+    """What was out of the ordinary for one product in a closed period, if anything."""
+    stock = ""
+    if entry.closing_stock < -1e-6:
+        stock = f"{wording.quantity(-entry.closing_stock)} still owed"
+    elif entry.breach:
+        stock = "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
+    return ". ".join(filter(None, (band_remark(entry.demand, entry.low, entry.high), stock)))

@@ -1,0 +1,97 @@
+"""A plan's single lots and stocks in the planner's words."""
+
+import math
+from collections.abc import Sequence
+
+from solver_core.domain.arrays import Flags
+from solver_core.domain.plan import Slot
+from solver_core.domain.result import Result
+from solver_core.reporting.overview import LotGrid, Margin, cost_parts
+from solver_core.reporting.wording import Wording, WorkItem
+
+NOTHING_MADE = "Nothing is made in this period."
+HOW_TO_SIZE = (
+    "Units are at the forecast, with the least and the most in brackets. Size each lot by its "
+    "rule. For demand outside the band, use the band's nearer end."
+)
+LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
+
+
+def lot_kinds(result: Result, grid: LotGrid, period: int) -> tuple[str, dict[Slot, str]]:
+    """A work list's second column: its title, and each lot's entry.
+
+    That is the lot's shift; or, where lots take whole periods, whether the machine changes over.
+    """
+    lots = {index: result.plan.lots[index] for index in grid.lots_in(period)}
+    if not result.plant.setup_rule.whole_periods:
+        return "Shift", {lot.slot: lot.shift.capitalize() for lot in lots.values()}
+    words = {True: "Set up", False: "Runs on"}
+    return "Setup", {lot.slot: words[bool(grid.sets_up[index])] for index, lot in lots.items()}
+
+
+def work_list_summary(items: Sequence[WorkItem], wording: Wording) -> str:
+    """How many lots a period has, and how many of them follow demand."""
+    summary = f"{wording.counted(len(items), 'lot')}." if items else NOTHING_MADE
+    if ruled := sum(item.smallest < item.largest for item in items):
+        which = "each" if ruled == len(items) else f"{ruled} of them"
+        summary += f" Demand decides the size of {which}. Units are shown at the forecast."
+    return summary
+
+
+def lot_description(result: Result, grid: LotGrid, index: int, wording: Wording) -> str:
+    """Where the plan's lot of this index is made, its rule, and its range, a line each."""
+    lot, plant, audit = result.plan.lots[index], result.plant, result.audit
+    sizes = grid.quantity[index], audit.smallest_lot[index], audit.largest_lot[index]
+    item = WorkItem(lot, *sizes, wording.rule(lot, plant))
+    place = [lot.machine]
+    if plant.setup_rule.shifts > 1:
+        place.append(f"{lot.shift} shift")
+    place.append("with a setup" if grid.sets_up[index] else "runs on without a setup")
+    lines = [", ".join(place), item.rule]
+    if item.smallest < item.largest:
+        lines.append(f"At the forecast: {wording.amount(item)}.")
+    return "\n".join(lines)
+
+
+def product_costs(result: Result) -> tuple[list[str], list[tuple[str | float, ...]]]:
+    """Headers, and a row for each product with its costs by kind at the forecast."""
+    parts = cost_parts(result) | {"Total": result.audit.scenarios.cost}
+    columns = [costs[1].sum(axis=1).tolist() for costs in parts.values()]
+    return ["At forecast", *parts], list(zip(result.plant.products, *columns, strict=True))
+
+
+def limit_breaks(result: Result) -> Flags:
+    """Products × periods: where some demand in the band takes the stock outside its limits."""
+    return (result.audit.below_min + result.audit.above_max) > 0
+
+
+def closing_stock_sentence(result: Result, product: int, period: int, wording: Wording) -> str:
+    """The range of a product's stock at the end of a period."""
+    stocks = result.audit.lowest_stock, result.audit.highest_stock
+    ends = dict.fromkeys(wording.quantity(stock[product, period]) for stock in stocks)
+    warning = " That can break a limit." if limit_breaks(result)[product, period] else ""
+    return f"Stock at the end: {' to '.join(ends)}.{warning}"
+
+
+def margin_sentence(result: Result, margin: Margin, wording: Wording) -> str:
+    """How near a product's stock comes to its limits, or from when it can break one."""
+    plant = result.plant
+    lowest = result.audit.lowest_stock[margin.product].min()
+    name, period = plant.products[margin.product], plant.periods[margin.period]
+    limit, units = f"{LIMITS[margin.limit]} stock", wording.quantity(abs(margin.room))
+    units += " unit" if units == "1" else " units"
+    if margin.room < 0:
+        first = plant.periods[limit_breaks(result)[margin.product].nonzero()[0][0]]
+        side = "below" if margin.limit == "min stock" else "above"
+        return (
+            f"{name} can break a limit from {first}: at worst {units} {side} {limit}, in {period}."
+        )
+    if margin.limit is None:
+        text = f"{name} has no stock limit."
+    elif margin.room == 0:
+        text = f"{name} can reach its {limit}, first in {period}, but stays within its limits."
+    else:
+        text = f"{name} stays at least {units} from its limits, nearest in {period}."
+    if math.isinf(plant.min_stock[margin.product].min()) and round(lowest, 2) < 0:
+        text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
+    return text
