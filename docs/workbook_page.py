@@ -42,6 +42,7 @@ The file can be opened again as input; the result sheets are then ignored.
 | Scenario costs | the cost by kind at the lowest, forecast and highest demand |
 | Methods compared, Scenarios played | the window's last simulation, if there is one |
 | Actual demand, Live lots | the rules as formulas; only if some lot follows demand |
+| About the input | only if the input lacks something: closed periods, firm orders or pins |
 
 Type demand into Actual demand, and Live lots gives the lots. A blank cell counts as the forecast,
 and a lot says Final once every demand that it reads is typed. Like the plan itself, the formulas

@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from solver_core.domain.result import Progress as Progress
     from solver_core.domain.result import Result as Result
     from solver_core.domain.result import Shortfall as Shortfall
+    from solver_core.files.export.workbooks import export_plan as export_plan
+    from solver_core.files.from_rows import plant_from_rows as plant_from_rows
+    from solver_core.files.from_rows import tables_from_rows as tables_from_rows
     from solver_core.files.project.project_file import load_project as load_project
     from solver_core.files.project.project_file import save_project as save_project
     from solver_core.files.read import read_plant as read_plant
@@ -47,6 +50,8 @@ _MODULES = {
     "domain.plant": ["Plant"],
     "domain.problems": ["InputError", "Problem"],
     "domain.result": ["NoPlanError", "Progress", "Result", "Shortfall"],
+    "files.export.workbooks": ["export_plan"],
+    "files.from_rows": ["plant_from_rows", "tables_from_rows"],
     "files.project.project_file": ["load_project", "save_project"],
     "files.read": ["read_plant", "read_tables"],
     "horizon.actuals": ["Actuals"],

@@ -39,7 +39,7 @@ def export_plan(workspace: Workspace) -> None:
     def write(path: Path, stop: Event) -> bool:
         from solver_core.files.export import workbooks  # slow to load
 
-        return workbooks.export_plan(
+        return workbooks.write_plan_workbook(
             path, result, tables, simulation=simulation, wording=wording, stop=stop
         )
 

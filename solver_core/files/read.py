@@ -38,10 +38,29 @@ class Imported:
     problems: tuple[Problem, ...]
     plant: Plant | None = None
 
+    def required_plant(self) -> Plant:
+        if self.plant is None:
+            raise InputError(errors_in(self.problems))
+        return self.plant
+
 
 def read_tables(path: str | PathLike[str]) -> Imported:
-    """Raises InputError only if the file cannot be opened, or is past the limits."""
-    pages = open_pages(path)
+    """Reads a workbook's tables, for a `Project`. A wrong cell is kept, and reported.
+
+    Args:
+        path: A workbook, or a folder of CSV files named after the sheets.
+
+    Returns:
+        An object with the `tables`, every error and warning as `problems`, and the `plant`, which
+        is None if there is an error.
+
+    Raises:
+        InputError: The file cannot be opened, or is past the size limits.
+    """
+    return import_pages(open_pages(path))
+
+
+def import_pages(pages: list[Page]) -> Imported:
     found, problems = read_pages(pages, {})
     troubled = {problem.sheet for problem in problems}
     for sheet in fields.SHEETS:
@@ -72,11 +91,18 @@ def read_tables(path: str | PathLike[str]) -> Imported:
 
 
 def read_plant(path: str | PathLike[str]) -> Plant:
-    """Raises InputError with every problem, if there is one."""
-    imported = read_tables(path)
-    if imported.plant is None:
-        raise InputError(errors_in(imported.problems))
-    return imported.plant
+    """Reads a plant, ready for `solve`. `read_tables` gives the warnings as well.
+
+    Args:
+        path: A workbook, or a folder of CSV files named after the sheets.
+
+    Returns:
+        The plant.
+
+    Raises:
+        InputError: With every error, each at its sheet and cell.
+    """
+    return read_tables(path).required_plant()
 
 
 def check_tables_size(tables: Tables) -> None:

@@ -12,7 +12,7 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
 from solver_core.domain.rules import Rules
-from solver_core.files.export.workbooks import export_plan
+from solver_core.files.export.workbooks import write_plan_workbook
 from solver_core.files.read import read_tables
 from solver_core.planning import solve
 from solver_core.studies.simulation.scenarios import draw_scenarios
@@ -38,7 +38,7 @@ def rows_of(workbook, name):
 
 
 def exported(path, result, tables=TABLES, **options):
-    export_plan(path / "plan.xlsx", result, tables, **options)
+    write_plan_workbook(path / "plan.xlsx", result, tables, **options)
     return openpyxl.load_workbook(path / "plan.xlsx", data_only=True)
 
 
@@ -76,7 +76,7 @@ def test_the_sheets_agree_with_the_result_and_each_other(tmp_path, result):
 
 
 def test_names_that_look_like_formulas_stay_text(tmp_path, result):
-    export_plan(tmp_path / "plan.xlsx", result, TABLES)
+    write_plan_workbook(tmp_path / "plan.xlsx", result, TABLES)
     workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     cells = [cell for sheet in workbook for row in sheet.iter_rows() for cell in row]
     named = [cell for cell in cells if cell.value in ("=1+1", "@B", "-M")]
@@ -88,7 +88,7 @@ def test_names_that_look_like_formulas_stay_text(tmp_path, result):
 @pytest.mark.parametrize("seed", range(3))
 def test_an_exported_plan_reads_back_as_its_input(tmp_path, model, seed):
     tables = random_tables(seed, model)
-    export_plan(tmp_path / "plan.xlsx", solve(build_plant(tables), QUICK), tables)
+    write_plan_workbook(tmp_path / "plan.xlsx", solve(build_plant(tables), QUICK), tables)
     imported = read_tables(tmp_path / "plan.xlsx")
     assert (imported.tables, imported.problems) == (tables, ())
 
@@ -109,7 +109,7 @@ def test_a_plan_without_lots(tmp_path):
 
 
 def test_formulas_can_be_left_out(tmp_path, result):
-    export_plan(tmp_path / "plan.xlsx", result, TABLES, formulas=False)
+    write_plan_workbook(tmp_path / "plan.xlsx", result, TABLES, formulas=False)
     workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert not [
         cell for sheet in workbook for row in sheet for cell in row if cell.data_type == "f"
@@ -137,16 +137,16 @@ def test_a_rule_too_long_for_excel_gives_no_number(tmp_path):
 
 def test_a_stopped_export_leaves_the_old_file(tmp_path, result):
     path, stop = tmp_path / "plan.xlsx", threading.Event()
-    assert export_plan(path, result, TABLES, formulas=False, stop=stop)
+    assert write_plan_workbook(path, result, TABLES, formulas=False, stop=stop)
     old = path.read_bytes()
     stop.set()
-    assert not export_plan(path, result, TABLES, stop=stop)
+    assert not write_plan_workbook(path, result, TABLES, stop=stop)
     assert path.read_bytes() == old
 
 
 def test_another_ending_is_refused(tmp_path, result):
     with pytest.raises(InputError, match=r"ends in \.xlsx"):
-        export_plan(tmp_path / "plan.csv", result, TABLES)
+        write_plan_workbook(tmp_path / "plan.csv", result, TABLES)
 
 
 @pytest.mark.skipif(not LIBREOFFICE, reason="needs LibreOffice to calculate")
@@ -159,7 +159,7 @@ def test_typing_actual_demand_gives_the_lots(tmp_path, result):
         Lot("=1+1", "-M", "normal", "T4", 30, {"T3": -0.5, "T1": -0.5, "T4": 1}),
         Lot("@B", "-M", "normal", "T4", 0, {"T2": 1, "T3": 1, "T4": 1}),
     )
-    export_plan(tmp_path / "plan.xlsx", result, TABLES)
+    write_plan_workbook(tmp_path / "plan.xlsx", result, TABLES)
     # The first product leaves its band at both ends, and the second has a period still to come.
     typed = [[0, 21.5, 99, 11], [4, 0, 17, None]]
     workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")

@@ -11,7 +11,7 @@ from solver_core.cli.plan_report import plan_report, remedies_in_time
 from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import check_writable
-from solver_core.files.export.workbooks import check_workbook_name, export_plan
+from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
 from solver_core.files.project.project_file import SUFFIX, save_project
 
 
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> Report:
             report = _written(
                 report,
                 args.output,
-                lambda path: export_plan(path, result, project.tables, formulas=formulas),
+                lambda path: write_plan_workbook(path, result, project.tables, formulas=formulas),
             )
     return report
 

@@ -21,7 +21,7 @@ from solver_core.cli.solving import add_solve_options, lasting, options_from, wa
 from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.atomic import check_writable
-from solver_core.files.export.workbooks import check_workbook_name, export_plan
+from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
 from solver_core.files.project.project_file import SUFFIX, save_project
 from solver_core.files.side_tables import read_actuals, read_partial
 from solver_core.horizon.actuals import Actuals
@@ -156,7 +156,7 @@ def _plan(project: Project, args: argparse.Namespace) -> tuple[Project, Report]:
         project = project.accept(result)
         report = plan_report(result, remedies_in_time(project, result, watch))
     if args.output:
-        export_plan(args.output, result, project.tables)
+        write_plan_workbook(args.output, result, project.tables)
     return project.with_options(lasting(project.options, usual)), report
 
 

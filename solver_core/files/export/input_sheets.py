@@ -36,6 +36,10 @@ def write_input(book: Book, tables: Tables) -> None:
             worksheet.data_validation(*area, options)
 
 
+def write_input_note(book: Book, note: str) -> None:
+    book.report("About the input", "", [SheetColumn("Note", "words")], [[note]], filtered=False)
+
+
 def write_help(book: Book) -> None:
     columns = [
         SheetColumn("Sheet"),

@@ -7,27 +7,67 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import Result
 from solver_core.files.export import result_sheets
 from solver_core.files.export.book import Book
-from solver_core.files.export.input_sheets import write_help, write_input
+from solver_core.files.export.input_sheets import write_help, write_input, write_input_note
 from solver_core.files.export.live_sheets import write_live_rules
+from solver_core.files.export.provenance import differences
+from solver_core.horizon.project import Project
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
 
 TEMPLATE_PERIODS = 12
+NO_INPUT = "A script made this plan and gave no tables, so this workbook cannot be planned again."
+PART_OF_THE_INPUT = (
+    "The sheets that follow are the project's tables. The plan also takes in closed periods, "
+    "firm orders, or pinned and forbidden lots, which only the project file holds. Planning this "
+    "workbook starts from its first period, without them."
+)
 
 
 def export_plan(
+    path: str | Path, plan: Result | Project, tables: Tables | None = None, *, formulas: bool = True
+) -> None:
+    """Writes a plan as an Excel workbook, with no input but what it was planned from.
+
+    Args:
+        path: The file to write, ending in `.xlsx`.
+        plan: A result of `solve`, or a project with an up-to-date plan. A project's export
+            includes its tables.
+        tables: For a result, the tables that its plant was built from, to include as input
+            sheets. Leave them out for a plant that was changed with `dataclasses.replace`.
+        formulas: Whether lots that follow demand are also written as live Excel formulas.
+
+    Raises:
+        InputError: The tables do not give the result's plant, the project has no up-to-date
+            plan, or the file cannot be written. An earlier file is left as it was.
+    """
+    if isinstance(plan, Project):
+        if plan.planned is None or plan.stale:
+            raise InputError("The project has no plan for its present data. Call replanned().")
+        if tables is not None:
+            raise InputError("A project is exported with its own tables. Leave `tables` out.")
+        tables = plan.planned.inputs.tables
+        plan = plan.planned.result
+    elif tables is not None and (names := differences(tables, plan.plant)):
+        raise InputError(
+            f"These tables are not what was planned: they differ in {', '.join(names[:5])}. "
+            "Leave `tables` out; or, for a project's plan, export the project."
+        )
+    write_plan_workbook(path, plan, tables, formulas=formulas)
+
+
+def write_plan_workbook(
     path: str | Path,
     result: Result,
-    tables: Tables,
+    tables: Tables | None,
     *,
     formulas: bool = True,
     simulation: Simulation | None = None,
     wording: Wording | None = None,
     stop: Event | None = None,
 ) -> bool:
-    """Writes the result and the `tables` it was planned from, which can be read back.
+    """Writes the result and its project's `tables`, which can be read back.
 
     With `formulas`, a plan whose lots follow demand also gets its rules as live formulas.
     If `stop` is set meanwhile, nothing is written and the answer is False.
@@ -50,7 +90,12 @@ def export_plan(
         result_sheets.write_simulation(book, simulation)
     if formulas and any(lot.coefficients for lot in result.plan.lots):
         write_live_rules(book, result, items)
-    write_input(book, tables)
+    if tables is None:
+        write_input_note(book, NO_INPUT)
+    else:
+        if differences(tables, plant):
+            write_input_note(book, PART_OF_THE_INPUT)
+        write_input(book, tables)
     return book.save(path)
 
 
