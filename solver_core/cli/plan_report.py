@@ -52,6 +52,11 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "stopped_by": result.stopped_by,
         "periods": plant.periods,
         "safe_periods": result.audit.safe_periods,
+        "covered_share": result.covered_share,
+        "owed_at_end": [
+            {"product": fact.product, **fact.numbers, "reason": " ".join(map(str, fact.parts))}
+            for fact in result.owed_at_end
+        ],
         "opening_stock": dict(zip(plant.products, plant.initial_stock, strict=True)),
         "lots": [
             {**lot.slot._asdict(), "constant": lot.constant, "coefficients": dict(lot.coefficients)}

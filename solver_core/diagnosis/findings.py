@@ -2,15 +2,22 @@
 
 from dataclasses import replace
 
-from solver_core.diagnosis.shortfalls import shortfalls
+from solver_core.diagnosis.coverage import covered_share
+from solver_core.diagnosis.shortfalls import owed_at_end, shortfalls
 from solver_core.domain.audit import audit
 from solver_core.domain.result import Result
 
 
 def diagnosed(result: Result) -> Result:
-    """The result with its shortfalls, over the demand that its method plans for."""
+    """The result with its shortfalls, what it leaves owed, and the share of the band it covers."""
     plant, proof = result.plant, result.audit
-    if result.options.method == "forecast":
+    owed = owed_at_end(result)
+    if result.options.method == "forecast" and not proof.holds:  # it promises no more than that
         plant = plant.with_known_demand(plant.forecast)
         proof = audit(plant, result.plan)
-    return replace(result, shortfalls=() if proof.holds else shortfalls(plant, result.plan, proof))
+    return replace(
+        result,
+        shortfalls=() if proof.holds else shortfalls(plant, result.plan, proof),
+        facts=result.facts + owed,
+        covered_share=covered_share(result),
+    )

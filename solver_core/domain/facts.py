@@ -19,9 +19,24 @@ class Kind(StrEnum):
     BREAKS_LATER = auto()
     LOOKAHEAD_ENDS = auto()
     THAWED = auto()
+    LOT_THAWED = auto()
     CARRIED = auto()
     REOPENED = auto()
     OUT_OF_DATE = auto()
+    OWED_AT_END = auto()
+    MORE_OWED = auto()
+
+    # How much of the band a plan covers.
+    COVERS_UP_TO = auto()
+    COVERS_SHARE = auto()
+    COVERS_FORECAST = auto()
+    BREAKS_AT_FORECAST = auto()
+
+    # Why a frozen lot was set free.
+    FORECAST_FELL = auto()
+    FORECAST_ROSE = auto()
+    BAND_CHANGED = auto()
+    LOT_DATA_CHANGED = auto()
 
     # Why stock runs short.
     NO_MACHINE = auto()
@@ -33,6 +48,21 @@ class Kind(StrEnum):
     ROOM_UNUSED = auto()
     HOURS_MISSING = auto()
     RUNS_MISSING = auto()
+    NO_ROOM_FOR_MIN_LOT = auto()
+    OWING_COSTS_LESS = auto()
+    NOT_COVERED_AHEAD = auto()
+
+    # Why an empty machine cannot make a single lot.
+    NO_HOURS = auto()
+    CAPACITY_ZERO = auto()
+    PRODUCTIVITY_ZERO = auto()
+    MACHINE_STOPPED = auto()
+    NO_LOT_ALLOWED = auto()
+    MAX_LOT_ZERO = auto()
+    MAX_LOT_TOO_SMALL = auto()
+    SETUP_TOO_LONG = auto()
+    UNIT_TOO_LONG = auto()
+    MIN_LOT_TOO_LONG = auto()
 
     # Why stock cannot stay between its limits, or rises too high.
     DEMAND_SEEN_LATE = auto()
@@ -50,7 +80,8 @@ class Kind(StrEnum):
     REMOVE_PINS = auto()
     USE_ADAPTIVE = auto()
     ADD_OVERTIME = auto()
-    WIDEN_STOCK_LIMITS = auto()
+    CHANGE_DATA = auto()
+    SPLIT_UNITS = auto()
     SET_UNCERTAINTY = auto()
     NARROW_BANDS = auto()
 
@@ -58,6 +89,12 @@ class Kind(StrEnum):
     EXTRA_HOURS = auto()
     NEW_MAX_STOCK = auto()
     NEW_MIN_STOCK = auto()
+    NEW_MIN_LOT = auto()
+    NEW_SETUP_TIME = auto()
+    NEW_HOURS = auto()
+    NO_MAX_LOT = auto()
+    NO_STOPS = auto()
+    FULL_PRODUCTIVITY = auto()
 
     # How a method fared in a study.
     ONE_PERIOD_ONLY = auto()
@@ -98,7 +135,7 @@ class Fact:
     """One statement, with the names and numbers that it speaks of. Unused names are empty.
 
     A kind's sentence in `reporting.messages` shows which names and numbers it takes. `parts` are
-    the facts that it is made of, such as a remedy's changes.
+    its causes or, for a remedy, its changes.
     """
 
     kind: Kind

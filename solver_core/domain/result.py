@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from solver_core.domain.audit import Audit
-from solver_core.domain.facts import Fact
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
@@ -72,6 +72,12 @@ class Result:
     shortfalls: tuple[Shortfall, ...] = ()
     impossible: bool = False  # it is proven that this method has no plan within the limits
     facts: tuple[Fact, ...] = ()  # what must be said with the plan
+    covered_share: float | None = None  # of every half-width; see `diagnosis.coverage`
+
+    @property
+    def owed_at_end(self) -> tuple[Fact, ...]:
+        """A fact for each product with a backlog cost that can end the last period in debt."""
+        return tuple(fact for fact in self.facts if fact.kind == Kind.OWED_AT_END)
 
     @property
     def notes(self) -> tuple[str, ...]:

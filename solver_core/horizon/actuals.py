@@ -82,7 +82,7 @@ def _lot_problems(
                 message = "Costs has no row for this lot. Add the row, or set what was made to 0."
                 yield Problem(message, place)
     for machine, count in running.items():
-        if plant.model == "DLSP" and count > 1:
+        if plant.setup_rule.whole_periods and count > 1:
             message = "It can make only one product in a period. Set the others to 0."
             yield Problem(message, machine)
 

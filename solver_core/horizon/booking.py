@@ -73,7 +73,7 @@ class Opening:
         return replace(
             plant,
             initial_stock=np.array(list(stock)),
-            running=np.array(running, dtype=bool) & (plant.model == "DLSP"),
+            running=np.array(running, dtype=bool) & plant.setup_rule.carries_over,
             cost_so_far=self.cost_so_far,
         )
 
@@ -164,7 +164,7 @@ def book(
 
 
 def _running(plant: Plant, lots: Iterable[Lot]) -> dict[str, str | None]:
-    if plant.model != "DLSP":
+    if not plant.setup_rule.carries_over:
         return {}
     return dict.fromkeys(plant.machines) | {lot.machine: lot.product for lot in lots}
 

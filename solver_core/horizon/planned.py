@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from solver_core.diagnosis.coverage import covered_share
 from solver_core.diagnosis.shortfalls import shortfalls
 from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
@@ -80,7 +81,7 @@ class Planned:
         broken = not proof.holds and (
             claimed or (self.carried and self.options.method != "forecast")
         )
-        return Result(
+        result = Result(
             status="best-effort" if broken else self.status,
             plan=self.plan,
             plant=plant,
@@ -99,6 +100,7 @@ class Planned:
             facts=self.facts + tuple(Fact(Kind.AUDIT_FAULT, text=one) for one in proof.faults),
             impossible=self.impossible,
         )
+        return replace(result, covered_share=covered_share(result))
 
     def after(self, booking: Booking) -> "Planned | None":
         """The rest of this plan, on its own data, once its first period is booked."""

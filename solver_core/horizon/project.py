@@ -21,6 +21,7 @@ from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.inputs import Inputs, required
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
+from solver_core.horizon.zeros import Zeros
 from solver_core.tables import edits, fields
 from solver_core.tables.checks import filled_rows, problem_at
 from solver_core.tables.editable import Tables
@@ -265,7 +266,8 @@ class Project:
         self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
     ) -> Result:
         plant, previous = self.replanning()
-        return replan(plant, self.options, previous, stop=stop, on_progress=on_progress)
+        result = replan(plant, self.options, previous, stop=stop, on_progress=on_progress)
+        return Zeros(self.inputs).named_in(result)
 
     def accept(self, result: Result) -> "Project":
         """Makes a result of this project's `solve` the plan in force."""

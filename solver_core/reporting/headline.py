@@ -46,13 +46,13 @@ def caution(result: Result, stale: bool, wording: Wording) -> Notice:
     severity: Severity = "warning" if stale else "info"
     if result.status == "best-effort":
         severity = "danger"
-        sentences += ["Best-effort plan, with no guarantee.", wording.safe_periods(result)]
+        sentences += ["Best-effort plan, with no guarantee.", wording.cover(result)]
     elif result.guaranteed_cost is None:
         severity = "warning"
         if not any(map(_denies_guarantee, result.facts)):
             sentences.append(NO_GUARANTEE)
         if not result.audit.holds:
-            sentences.append(wording.safe_periods(result))
+            sentences.append(wording.cover(result))
     sentences += map(wording.message, result.facts[:MOST_NOTES])
     if rest := result.facts[MOST_NOTES:]:
         sentences.append(f"The export to Excel has {wording.counted(len(rest), 'more note')}.")

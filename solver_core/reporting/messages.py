@@ -10,17 +10,20 @@ from solver_core.reporting.figures import UNGROUPED, Figures
 
 METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
 PERIODS_LISTED = 4
+PARTS_TOLD = 3  # a product can have an obstacle on each of a hundred machines
 
 _TOO_CLOSE = "but Min stock and Max stock are only {allowed} apart."
 _NO_LESS = "and making less could leave demand unmet."
+_NO_SIZE = "its rule can give a size that cannot be made."
+_TOO_LONG = "takes {needed:hour} on {machine}, setup included, but a period has only {hours}."
 _BEST_EFFORT = "Its first plan is a best effort: none was found that keeps every limit"
 _NO_TOTAL = (
     "With a lookahead of {periods}, no plan covers the whole horizon, so none has a guaranteed "
     "total. A new plan is made"
 )
 
-# A field is one of the fact's names or numbers, or its parts. {x:%} is a percentage, and
-# {x:hour} counts hours.
+# A field is one of the fact's names or numbers. {x:%} is a percentage, and {x:hour} counts
+# hours. The fact's parts follow its own sentence.
 TEMPLATES = {
     Kind.STORED_TEXT: "{text}",
     Kind.AUDIT_FAULT: "{text}",
@@ -46,6 +49,19 @@ TEMPLATES = {
     Kind.THAWED: (
         "The frozen lots of {machine} in {period} no longer fit, so they were planned afresh."
     ),
+    Kind.LOT_THAWED: "The frozen lot of {product} on {machine} in {period} was planned afresh.",
+    Kind.FORECAST_FELL: "With the lower forecast of {product}, " + _NO_SIZE,
+    Kind.FORECAST_ROSE: "With the higher forecast of {product}, " + _NO_SIZE,
+    Kind.BAND_CHANGED: "With the new band of {product}, " + _NO_SIZE,
+    Kind.LOT_DATA_CHANGED: "A lot limit, a rate or a setting has changed, and no longer allows it.",
+    Kind.MORE_OWED: "Demand can also stay owed for {count:more product}.",
+    Kind.COVERS_UP_TO: "The plan holds up to ±{covered:%}, not the ±{asked:%} asked for.",
+    Kind.COVERS_SHARE: (
+        "The plan holds while demand stays within {covered:%} of the way from the forecast to "
+        "either end of its band."
+    ),
+    Kind.COVERS_FORECAST: "The plan holds at the forecast, with next to no margin.",
+    Kind.BREAKS_AT_FORECAST: "The plan breaks a limit even at the forecast.",
     Kind.CARRIED: "This is the rest of the previous plan. Plan again to take in the closed period.",
     Kind.REOPENED: (
         "Only this period's lots are left of the plan that was in force. Plan again for the rest."
@@ -67,6 +83,30 @@ TEMPLATES = {
         "Making more in time could take the stock above its Max stock of {most}."
     ),
     Kind.ROOM_UNUSED: "A machine has room that this plan does not use. Plan again, with more time.",
+    Kind.NO_ROOM_FOR_MIN_LOT: (
+        "Up to {period}, {machine} has at most {hours:hour} free in a period, and the Min lot of "
+        "{product} takes {needed}."
+    ),
+    Kind.OWING_COSTS_LESS: "A machine has room, but in this plan owing them costs less.",
+    Kind.NOT_COVERED_AHEAD: (
+        "The last lot is settled before that demand is known, and does not cover all of the band."
+    ),
+    Kind.NO_HOURS: "{machine} has no hours up to {period}: its Capacity or Productivity is 0.",
+    Kind.CAPACITY_ZERO: "{machine} has a Capacity of 0 up to {period}.",
+    Kind.PRODUCTIVITY_ZERO: "{machine} has a Productivity of 0, so its hours cannot be used.",
+    Kind.MACHINE_STOPPED: "{machine} is stopped up to {period}: By period gives it Capacity 0.",
+    Kind.NO_LOT_ALLOWED: (
+        "Up to {period}, every lot of {product} on {machine} is forbidden or has a Max lot of 0."
+    ),
+    Kind.MAX_LOT_ZERO: "The Max lot of {product} on {machine} is 0, which allows no lot at all.",
+    Kind.MAX_LOT_TOO_SMALL: (
+        "The Max lot of {product} on {machine} is {most}, below the smallest lot of {lot}."
+    ),
+    Kind.SETUP_TOO_LONG: (
+        "The setup of {product} takes {needed:hour} on {machine}, and a period has only {hours}."
+    ),
+    Kind.UNIT_TOO_LONG: "One whole unit of {product} " + _TOO_LONG,
+    Kind.MIN_LOT_TOO_LONG: "The Min lot of {product}, {lot:unit}, " + _TOO_LONG,
     Kind.DEMAND_SEEN_LATE: "Demand is known only at the end and can vary by {spread}, "
     + _TOO_CLOSE,
     Kind.FIXED_LOTS_VARY: "With fixed lots the stock can vary by {spread} by then, " + _TOO_CLOSE,
@@ -82,11 +122,18 @@ TEMPLATES = {
     Kind.USE_ADAPTIVE: (
         f"Plan with {METHOD_NAMES['adaptive']} (method adaptive): lots then follow demand."
     ),
+    Kind.SPLIT_UNITS: "Set Whole units to no, so that a unit can be made over several periods.",
     Kind.SET_UNCERTAINTY: "Narrow the band: set Uncertainty to ±{share:%}.",
     Kind.NARROW_BANDS: "Narrow every band to {share:%} of its width, around the forecast.",
     Kind.EXTRA_HOURS: "{hours:hour} on {machine} in {period}",
     Kind.NEW_MAX_STOCK: "{product} to {value}",
     Kind.NEW_MIN_STOCK: "{product} to {value}",
+    Kind.NEW_MIN_LOT: "{product} on {machine} to {value}",
+    Kind.NEW_SETUP_TIME: "{product} on {machine} to {value:hour}",
+    Kind.NEW_HOURS: "{machine} to {value:usable hour} in every period",
+    Kind.NO_MAX_LOT: "{product} on {machine}",
+    Kind.NO_STOPS: "{machine}",
+    Kind.FULL_PRODUCTIVITY: "{machine}",
     Kind.ONE_PERIOD_ONLY: "On a DLSP it guarantees nothing and plans one period at a time.",
     Kind.NEEDS_REPLANNING: "Replan each period to compare it.",
     Kind.NO_FIRST_PLAN: "No plan was found in the time given.",
@@ -97,7 +144,7 @@ TEMPLATES = {
     ),
     Kind.NO_PLAN_IN_SCENARIOS: "Has no plan in {count} of {total} scenarios.",
     Kind.HOLDS_IN_SCENARIOS: "Keeps every limit in every scenario.",
-    Kind.OF_METHOD: "{method}: {parts}",
+    Kind.OF_METHOD: "{method}:",
     Kind.SIMULATION_STOPPED: "Stopped after {count} of {total} scenarios.",
     Kind.OUTSIDE_BAND: "Some demand lies outside the band, where no guarantee applies.",
     Kind.LOOKAHEAD_REPLANNED: _NO_TOTAL + " in every period.",
@@ -117,7 +164,7 @@ TEMPLATES = {
     Kind.PLANNING: "Planning: {method}",
     Kind.PLANNED: "Planned",
     Kind.SCENARIOS_PLAYED: "{count} of {total} scenarios",
-    Kind.AT_LEVEL: "±{level:%}: {parts}",
+    Kind.AT_LEVEL: "±{level:%}:",
     Kind.LEVEL_DONE: "±{level:%}: done",
     Kind.FINDING_WIDEST_BAND: "Finding the widest band for {method}",
     Kind.FOUND_WIDEST_BAND: "Found the widest band for {method}",
@@ -131,8 +178,11 @@ def message(fact: Fact, figures: Figures = UNGROUPED) -> str:
         return COMPOSED[fact.kind](fact, figures)
     fields = vars(fact) | dict(fact.numbers)
     fields["method"] = METHOD_NAMES.get(fact.method)
-    fields["parts"] = " ".join(message(part, figures) for part in fact.parts)
-    return _Filler(figures).format(TEMPLATES[fact.kind], **fields)
+    return _with_parts(_Filler(figures).format(TEMPLATES[fact.kind], **fields), fact, figures)
+
+
+def _with_parts(sentence: str, fact: Fact, figures: Figures) -> str:
+    return " ".join([sentence, *(message(part, figures) for part in fact.parts[:PARTS_TOLD])])
 
 
 class _Filler(Formatter):
@@ -156,18 +206,37 @@ def _machines_full(fact: Fact, figures: Figures) -> str:
     amount = f"{figures.quantity(missing)} {one if missing == 1 else many}"
     full = f"full up to {fact.period}: {amount} missing"
     if machines == 1:
-        return f"{fact.machine} is {full}."
-    return f"All {machines:.0f} machines for {fact.product} are {full} on {fact.machine}."
+        return _with_parts(f"{fact.machine} is {full}.", fact, figures)
+    which = f"that can take a lot of {fact.product}" if fact.parts else f"for {fact.product}"
+    sentence = f"All {machines:.0f} machines {which} are {full} on {fact.machine}."
+    return _with_parts(sentence, fact, figures)
+
+
+def _owed(fact: Fact, figures: Figures) -> str:
+    usual, most = (figures.quantity(fact.numbers[name]) for name in ("forecast", "high"))
+    amount = f"{usual} at the forecast and up to {most} at high demand"
+    if usual == most:
+        amount = f"{most} {plural('unit', fact.numbers['high'])}"
+    elif not fact.numbers["forecast"]:
+        amount = f"nothing at the forecast, but up to {most} at high demand"
+    return _with_parts(
+        f"Still owed of {fact.product} after {fact.period}: {amount}.", fact, figures
+    )
 
 
 def _overtime(fact: Fact, figures: Figures) -> str:
     periods = list(dict.fromkeys(part.period for part in fact.parts))
-    machines = list(dict.fromkeys(part.machine for part in fact.parts))
     when = f"in each period from {periods[0]} to {periods[-1]}"
     when = f"in {_each_of(periods)}" if len(periods) <= PERIODS_LISTED else when
-    hours = fact.parts[0].numbers["hours"]
-    amount = f"{figures.quantity(hours)} more usable {plural('hour', hours)}"
-    return f"Allow {amount} of overtime on {_each_of(machines)} {when}."
+    machines: dict[float, list[str]] = {}
+    for machine, hours in {part.machine: part.numbers["hours"] for part in fact.parts}.items():
+        machines.setdefault(hours, []).append(machine)
+    amounts = [
+        f"{figures.quantity(hours)} more usable {plural('hour', hours)} of overtime on "
+        + _each_of(sorted(names, key=lambda name: (len(name), name)))
+        for hours, names in machines.items()
+    ]
+    return f"Allow {', and '.join(amounts)} {when}."
 
 
 def _each_of(names: Sequence[str]) -> str:
@@ -187,11 +256,18 @@ def _changes(fact: Fact, figures: Figures) -> str:
 CHANGE_VERBS = {
     Kind.NEW_MAX_STOCK: "raise the Max stock of",
     Kind.NEW_MIN_STOCK: "lower the Min stock of",
+    Kind.NEW_MIN_LOT: "lower the Min lot of",
+    Kind.NEW_SETUP_TIME: "shorten the Setup time of",
+    Kind.NEW_HOURS: "raise the Capacity of",
+    Kind.NO_MAX_LOT: "clear the Max lot of",
+    Kind.NO_STOPS: "in By period, clear each Capacity of 0 that stops",
+    Kind.FULL_PRODUCTIVITY: "clear the Productivity of 0 on",
 }
 # The kinds whose sentence changes its shape with the fact.
 COMPOSED: dict[Kind, Callable[[Fact, Figures], str]] = {
     Kind.HOURS_MISSING: _machines_full,
     Kind.RUNS_MISSING: _machines_full,
     Kind.ADD_OVERTIME: _overtime,
-    Kind.WIDEN_STOCK_LIMITS: _changes,
+    Kind.CHANGE_DATA: _changes,
+    Kind.OWED_AT_END: _owed,
 }

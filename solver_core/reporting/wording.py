@@ -5,7 +5,8 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from solver_core.domain.facts import Fact
+from solver_core.diagnosis.coverage import coverage
+from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.listing import name_list
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Plant
@@ -20,6 +21,7 @@ METHOD_HELP = {
     "forecast": "Every lot is fixed now for the forecast, with no protection against other demand.",
 }
 OBJECTIVE_NAMES = {"scenarios": "Lowest typical cost", "worst-case": "Lowest guaranteed cost"}
+MOST_DEBTS_NOTED = 5
 LIMIT_BREACHES = {
     "demand": "up to {} units of demand are not met",
     "min stock": "stock can fall {} units below its minimum",
@@ -51,8 +53,12 @@ class Wording(Figures):
         return message(fact, self)
 
     def notes(self, result: Result) -> list[str]:
-        """The sentences that must be shown with the plan."""
-        return list(map(self.message, result.facts))
+        """The sentences that must be shown with the plan. Many debts are only counted."""
+        facts = [fact for fact in result.facts if fact.kind != Kind.OWED_AT_END]
+        facts += result.owed_at_end[:MOST_DEBTS_NOTED]
+        if more := result.owed_at_end[MOST_DEBTS_NOTED:]:
+            facts.append(Fact(Kind.MORE_OWED, numbers={"count": len(more)}))
+        return list(map(self.message, facts))
 
     def rule(self, lot: Lot, plant: Plant) -> str:
         """For example: Make 180, plus the demand of T4 and T5."""
@@ -110,7 +116,7 @@ class Wording(Figures):
 
     def status(self, result: Result) -> Statement:
         if result.status == "best-effort":
-            return Statement("Status", "No guarantee", self.safe_periods(result))
+            return Statement("Status", "No guarantee", self.cover(result))
         value = "Plan without a guarantee" if result.guaranteed_cost is None else "Guaranteed plan"
         gap = result.gap
         if gap is None:
@@ -146,6 +152,15 @@ class Wording(Figures):
         plant, spent = result.plant, result.cost_so_far
         ahead = f" It looks no further than {plant.periods[-1]}." if plant.lookahead else ""
         return ahead + (f" It includes {self.money(spent)} from closed periods." if spent else "")
+
+    def cover(self, result: Result) -> str:
+        """For a plan without a guarantee: how narrow a band it holds for, and for how long."""
+        fact, periods = coverage(result), self.safe_periods(result)
+        if fact is None:
+            return periods
+        if result.covered_share is not None:
+            periods = f"Over the whole band, {periods[0].lower()}{periods[1:]}"
+        return f"{self.message(fact)} {periods}"
 
     def safe_periods(self, result: Result) -> str:
         periods, safe = result.plant.periods, result.audit.safe_periods

@@ -57,7 +57,8 @@ def check_cells(tables: Tables) -> list[Problem]:
     for sheet in fields.SHEETS:
         problems += _wrong_cells(tables, sheet, model)
         problems += _duplicates(tables, sheet)
-    return [*problems, *_crossed_limits(tables, model), *_products_without_demand(tables)]
+    problems += [*_crossed_limits(tables, model), *_products_without_demand(tables)]
+    return [*problems, *_zeros_that_stop_work(tables, model), *_unapplied_min_stocks(tables)]
 
 
 def _missing_parts(tables: Tables) -> Iterator[Problem]:
@@ -140,3 +141,37 @@ def _products_without_demand(tables: Tables) -> Iterator[Problem]:
         if listed and row[0] is not None and row[0] not in listed:
             message = f"'{row[0]}' has no row in Demand, so its demand is 0. Add one if it sells."
             yield problem_at(fields.PRODUCTS, index, 0, message, warning=True)
+
+
+def _zeros_that_stop_work(tables: Tables, model: str) -> Iterator[Problem]:
+    """Other systems export 0 for "not set". In By period, a 0 is taken as meant."""
+    zeros = (
+        (fields.COSTS, fields.MAX_LOT, "so '{0}' is never made in the normal shift of '{1}'"),
+        (fields.MACHINES, fields.PRODUCTIVITY, "so '{0}' makes nothing in its normal shift"),
+    )
+    for sheet, field, effect in zeros:
+        column = sheet.column(field)
+        for index, row in filled_rows(tables, sheet):
+            if row[column] == 0 and model in field.models:
+                blank = field.blank or "100%"
+                message = f"{field.label} is 0, {effect.format(*row)}. For {blank}, clear the cell."
+                yield problem_at(sheet, index, column, message, warning=True)
+
+
+def _unapplied_min_stocks(tables: Tables) -> Iterator[Problem]:
+    least, cost = map(fields.PRODUCTS.column, (fields.MIN_STOCK, fields.BACKLOG_COST))
+    late_by_period = {
+        row[1]  # None for every product
+        for row in tables.rows(fields.BY_PERIOD)
+        if row[0] == fields.BACKLOG_COST.label and not is_blank(row[len(fields.BY_PERIOD.fields) :])
+    }
+    for index, row in filled_rows(tables, fields.PRODUCTS):
+        always, stock = row[cost] is not None, row[least]
+        if (
+            isinstance(stock, int | float)
+            and stock > 0
+            and (always or late_by_period & {row[0], None})
+        ):
+            when = "because it has" if always else "in the periods in which it has"
+            message = f"Min stock is not applied to '{row[0]}', {when} a Backlog cost. Clear one."
+            yield problem_at(fields.PRODUCTS, index, least, message, warning=True)

@@ -118,9 +118,10 @@ def test_the_forecast_method_guarantees_nothing(lotwise):
 
 
 def test_a_best_effort_plan_has_reasons_and_remedies(lotwise):
-    text = lotwise("plan plant.xlsx --method static --uncertainty 0.2", 3)
+    text = " ".join(lotwise("plan plant.xlsx --method static --uncertainty 0.2", 3).split())
     for part in ("Work list for T1", "up to and including T2", "A in T3", "Max stock", "adaptive"):
         assert part in text
+    assert "not the ±20% asked for" in text
     data = lotwise("plan plant.xlsx --method static --uncertainty 0.2 --json", 3)
     assert (data["status"], data["guaranteed_cost"]) == ("best-effort", None)
     assert data["lots"] and data["shortfalls"][0]["reason"] and data["remedies"]

@@ -2,11 +2,11 @@ import json
 
 import pytest
 
+from solver_core import planning
 from solver_core.cli.main import main
 from solver_core.domain.result import NoPlanError
 from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
-from solver_core.search import solve
 from tests.projects import planned, shop_tables
 
 
@@ -93,19 +93,19 @@ def test_a_failed_solve_leaves_the_project_as_it_was(replan, path, monkeypatch, 
         raise error
 
     before = path.read_bytes()
-    monkeypatch.setattr(solve, "solve", fail)
+    monkeypatch.setattr(planning, "solve", fail)
     assert replan(actuals=USUAL)[0] == code
     assert path.read_bytes() == before
 
 
 def test_a_save_by_someone_else_meanwhile_is_kept(replan, path, monkeypatch):
-    real = solve.solve
+    real = planning.solve
 
     def slow(*args, **kwargs):
         save_project(path, Project())
         return real(*args, **kwargs)
 
-    monkeypatch.setattr(solve, "solve", slow)
+    monkeypatch.setattr(planning, "solve", slow)
     code, _, err = replan(actuals=USUAL)
     assert (code, "changed by someone else" in err) == (2, True)
     assert load_project(path)[0] == Project()

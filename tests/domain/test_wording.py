@@ -73,6 +73,7 @@ def test_only_a_guarantee_is_called_one():
     short = solve(make_plant({"A": [100, 100, 150]}), Options(patience=0))
     assert WORDING.status(short)[1:] == (
         "No guarantee",
+        "The plan breaks a limit even at the forecast. "
         "Every limit holds up to and including T2; a stock limit can break from T3.",
     )
     assert WORDING.shortfall(short.shortfalls[0]).startswith("A in T3: up to 50 units of demand")

@@ -152,3 +152,61 @@ def test_a_rule_that_comes_to_nothing_leaves_the_plan_unless_frozen(frozen):
     booking = book(plant, active_plan, plant.low[:, 0])
     result = replan(advance(plant, booking), FAST, carry(active_plan, booking))
     assert result.plan.lots == ((Lot(*slot("T2"), 0.0),) if frozen else ())
+
+
+def two_rules(demand=None, capacity=100, min_lot=None):
+    """Frozen lots that follow the demand of A and of B, replanned on other data."""
+
+    def plant(demand, capacity, min_lot):
+        costs = {("A", "M"): {"Min lot": min_lot}, ("B", "M"): {}}
+        settings = {"Uncertainty": 0.1, "Frozen periods": 1}
+        stock = {name: {"Initial stock": 30, "Holding cost": 1} for name in "AB"}
+        return make_plant(demand, stock, {"M": {"Capacity": capacity}}, costs, settings)
+
+    usual = {"A": [50], "B": [50]}
+    lots = tuple(Lot(name, "M", "normal", "T1", -20.0, {"T1": 1.0}) for name in "AB")
+    previous = ActivePlan(Plan(lots), plant(usual, 100, None), "adaptive", None)
+    result = replan(plant(usual | (demand or {}), capacity, min_lot), FAST, previous)
+    return result, [lot.product for lot in lots if lot in result.plan.lots]
+
+
+@pytest.mark.parametrize(
+    ("change", "why"),
+    [
+        ({"demand": {"A": [10]}}, "With the lower forecast of A"),
+        ({"demand": {"A": [85]}}, "With the higher forecast of A"),
+        ({"min_lot": 40}, "A lot limit"),
+        ({"min_lot": 40, "demand": {"A": [49]}}, "A lot limit"),
+    ],
+)
+def test_a_change_to_one_product_leaves_the_others_frozen(change, why):
+    result, kept = two_rules(**change)
+    assert kept == ["B"]
+    (note,) = result.notes
+    assert note.startswith(f"The frozen lot of A on M in T1 was planned afresh. {why}")
+    assert result.guaranteed_cost is not None
+
+
+def test_a_forecast_that_a_frozen_rule_can_follow_frees_nothing():
+    result, kept = two_rules({"A": [40]})
+    assert (kept, result.notes) == (["A", "B"], ())
+
+
+def test_lost_capacity_is_not_blamed_on_a_forecast():
+    result, kept = two_rules({"A": [51]}, capacity=60)
+    assert kept == []
+    assert [fact.kind for fact in result.facts] == [Kind.THAWED]
+
+
+def test_a_new_rate_frees_only_the_runs_that_it_changes():
+    def schedule(rate):
+        costs = {("A", "M"): {"Rate": rate}, ("B", "N"): {"Rate": 10}}
+        settings = {"Model": "DLSP", "Frozen periods": 1}
+        return make_plant({"A": [5], "B": [0]}, None, {"M": {}, "N": {}}, costs, settings)
+
+    lots = Lot("A", "M", "normal", "T1", 10.0), Lot("B", "N", "normal", "T1", 10.0)
+    result = replan(schedule(12), FAST, ActivePlan(Plan(lots), schedule(10), "static", None))
+    assert {lot.product: lot.constant for lot in result.plan.lots} == {"A": 12, "B": 10}
+    assert [(fact.product, fact.parts[0].kind) for fact in result.facts] == [
+        ("A", Kind.LOT_DATA_CHANGED)
+    ]

@@ -37,4 +37,4 @@ def test_a_bound_above_the_guarantee_is_explained(backlog, guarantee):
     )
     result = solve(plant, Options(method="static"))
     assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((4, guarantee))
-    assert result.facts == ((Fact(Kind.COUNTED_TWICE),) if backlog else ())
+    assert (Fact(Kind.COUNTED_TWICE) in result.facts) == bool(backlog)

@@ -32,6 +32,8 @@ from solver_core.horizon.operations.merging import merge_tables
 from solver_core.horizon.project import Project
 from solver_core.reporting.bookings import booking_sentences, changes_sentence, promise_sentence
 
+ALL_CLOSED = "Every period is closed."
+
 
 def register(commands: Commands) -> None:
     parser = add_command(commands, "replan", "close the current period and plan the rest", run)
@@ -172,6 +174,12 @@ def _finished(project: Project, seconds: float) -> Report:
         "method": last.options.method if last else project.options.method,
         "stopped_by": "finished",
         "safe_periods": 0,
+        "covered_share": 1.0,
+        "owed_at_end": [
+            {"product": product, "forecast": -stock, "high": -stock, "reason": ALL_CLOSED}
+            for product, stock in project.inputs.opening.stock.items()
+            if stock < -1e-6
+        ],
         "opening_stock": dict(project.inputs.opening.stock),
         **dict.fromkeys(("periods", "lots", "shortfalls", "remedies", "notes"), ()),
     }

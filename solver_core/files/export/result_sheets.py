@@ -78,7 +78,7 @@ def write_shortfalls(book: Book, result: Result, wording: Wording) -> None:
         [one.product, one.period, one.limit, one.quantity, wording.message(one.cause)]
         for one in result.shortfalls
     ]
-    book.report("Shortfalls", wording.safe_periods(result), columns, rows)
+    book.report("Shortfalls", wording.cover(result), columns, rows)
 
 
 def write_work_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
@@ -175,7 +175,7 @@ def write_machine_load(book: Book, result: Result) -> None:
         SheetColumn("Overall", "percent"),
     ]
     columns += [SheetColumn(label, "decimal") for label in plant.periods]
-    unit = "1 is a whole period" if plant.model == "DLSP" else "setup times are included"
+    unit = "1 is a whole period" if plant.setup_rule.whole_periods else "setup times are included"
     note = f"The capacity that the lots take; {unit}. The highest load is over the whole band."
     book.report("Machine load", note, columns, rows(), frozen=3)
 
@@ -196,8 +196,9 @@ def write_scenario_costs(book: Book, result: Result) -> None:
     book.report("Scenario costs", note, columns, rows, filtered=False)
 
 
-def write_simulation(book: Book, simulation: Simulation) -> None:
-    note = " ".join(["The methods, played against the same demand scenarios.", *simulation.notes])
+def write_simulation(book: Book, simulation: Simulation, wording: Wording) -> None:
+    notes = map(wording.message, simulation.facts)
+    note = " ".join(["The methods, played against the same demand scenarios.", *notes])
     for name, table in (("Methods compared", summary_table), ("Scenarios played", scenario_table)):
         headers, rows = table(simulation)
         book.report(name, note, [_simulation_column(title) for title in headers], rows)

@@ -87,7 +87,7 @@ def write_plan_workbook(
     result_sheets.write_machine_load(book, result)
     result_sheets.write_scenario_costs(book, result)
     if simulation:
-        result_sheets.write_simulation(book, simulation)
+        result_sheets.write_simulation(book, simulation, wording)
     if formulas and any(lot.coefficients for lot in result.plan.lots):
         write_live_rules(book, result, items)
     if tables is None:

@@ -21,7 +21,7 @@ def machine_down(project: Project, machine: str, periods: Collection[str]) -> Pr
     plant, tables = project.plant(), project.tables
     if machine not in plant.machines or not set(periods) <= set(plant.periods):
         raise InputError("Choose one of the machines, and periods that are still open.")
-    for field in (fields.CAPACITY, fields.OVERTIME_CAPACITY)[: 2 if plant.model == "CLSP" else 1]:
+    for field in (fields.CAPACITY, fields.OVERTIME_CAPACITY)[: plant.setup_rule.shifts]:
         tables = _overridden(tables, field, machine, dict.fromkeys(periods, 0.0))
     return project.with_tables(tables)
 
@@ -29,7 +29,7 @@ def machine_down(project: Project, machine: str, periods: Collection[str]) -> Pr
 def more_overtime(project: Project, hours: float, machine: str | None = None) -> Project:
     """Adds overtime to one machine or all. Where a machine is stopped, it stays stopped."""
     plant, tables = project.plant(), project.tables
-    if plant.model != "CLSP":
+    if plant.setup_rule.shifts == 1:
         raise InputError("A DLSP has no overtime.")
     values = Values(project.inputs.open_tables)
     normal = values.by_period(fields.MACHINES, fields.CAPACITY)

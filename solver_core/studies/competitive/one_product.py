@@ -154,7 +154,7 @@ def single_out(plant: Plant, product: str | None) -> tuple[Plant, list[Assumptio
         ),
         Assumption(
             "A lot may have any size up to the capacity.",
-            plant.model == "CLSP" and not (alone.min_lot.any() or plant.whole_units),
+            not (plant.setup_rule.whole_periods or alone.min_lot.any() or plant.whole_units),
             "Minimum lots, whole units and whole-period runs are left out.",
         ),
         Assumption("Stock has no minimum or maximum.", not limited, "The limits are left out."),

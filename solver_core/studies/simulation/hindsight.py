@@ -8,7 +8,7 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import NoPlanError
-from solver_core.planning import solve
+from solver_core.search.solve import find_plan
 
 
 def hindsight_plant(plant: Plant, demand: Floats) -> Plant:
@@ -29,7 +29,7 @@ def hindsight(
     """The cost and its bound; None where no plan was found that keeps every limit."""
     options = replace(options, method="static", rules="compact", calm=False)
     try:
-        result = solve(hindsight_plant(plant, demand), options, start=start, stop=stop)
+        result = find_plan(hindsight_plant(plant, demand), options, start=start, stop=stop)
     except NoPlanError:
         return None, None
     return result.guaranteed_cost, result.lower_bound

@@ -6,6 +6,7 @@ from threading import Event
 
 import numpy as np
 
+from solver_core.diagnosis.coverage import is_relaxed
 from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import METHODS, Options
@@ -36,11 +37,6 @@ class _Trial:
     demand: Floats
     players: Mapping[str, KeptPlan | Replanner]
     hindsight: tuple[float | None, float | None] | None
-
-
-def is_relaxed(plant: Plant, method: str) -> bool:
-    """The DLSP's adaptive method plans one period at a time, and guarantees nothing."""
-    return plant.model == "DLSP" and method == "adaptive"
 
 
 def chosen_methods(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ...]:

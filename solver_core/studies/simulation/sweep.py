@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from solver_core.diagnosis.coverage import is_relaxed
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
@@ -18,7 +19,7 @@ from solver_core.search.solve import can_guarantee
 from solver_core.studies.runner import OnProgress, Watch
 from solver_core.studies.simulation.outcomes import Scenario, Simulation, Summary, mean
 from solver_core.studies.simulation.scenarios import draw_scenarios
-from solver_core.studies.simulation.simulate import chosen_methods, is_relaxed, simulate
+from solver_core.studies.simulation.simulate import chosen_methods, simulate
 
 LEVELS = (0.05, 0.1, 0.2, 0.3, 0.5)
 RESOLUTION = 0.005  # of the largest uncertainty covered

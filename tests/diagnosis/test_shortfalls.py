@@ -90,12 +90,10 @@ def test_the_overtime_asked_for_is_enough_and_not_wasteful():
 
 def test_each_remedy_for_close_stock_limits_is_offered():
     found = {remedy.kind: str(remedy) for remedy in remedies(solve(cramped(), STATIC))}
-    assert set(found) == {Kind.USE_ADAPTIVE, Kind.WIDEN_STOCK_LIMITS, Kind.SET_UNCERTAINTY}
+    assert set(found) == {Kind.USE_ADAPTIVE, Kind.CHANGE_DATA, Kind.SET_UNCERTAINTY}
     assert found[Kind.SET_UNCERTAINTY] == "Narrow the band: set Uncertainty to ±31%."
     assert solve(cramped(0.32), STATIC).guaranteed_cost is None
-    most = float(
-        found[Kind.WIDEN_STOCK_LIMITS].removeprefix("Raise the Max stock of A to ").rstrip(".")
-    )
+    most = float(found[Kind.CHANGE_DATA].removeprefix("Raise the Max stock of A to ").rstrip("."))
     assert solve(cramped(most=most), STATIC).guaranteed_cost is not None
 
 
@@ -113,7 +111,7 @@ def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
         machines, settings = {"M": {"Capacity": capacity}}, {"Uncertainty": 0.2}
         plant = make_plant({"A": [50] * 3}, {"A": stock}, machines, settings=settings)
         found = remedies(solve(plant, STATIC))
-        return [str(remedy) for remedy in found if remedy.kind == Kind.WIDEN_STOCK_LIMITS]
+        return [str(remedy) for remedy in found if remedy.kind == Kind.CHANGE_DATA]
 
     assert limit_remedy(100) == ["Raise the Max stock of A to 80."]
     (text,) = limit_remedy(55)
@@ -128,4 +126,34 @@ def test_a_band_stated_cell_by_cell_is_narrowed_in_proportion():
 def test_a_stopped_search_offers_nothing_unproven():
     stop = Event()
     stop.set()
-    assert remedies(solve(cramped(), STATIC), stop=stop) == ()
+    assert remedies(solve(overloaded(), FAST), stop=stop) == ()
+
+
+def test_overtime_out_of_proportion_comes_last_or_not_at_all():
+    def kinds(high):
+        plant = make_plant({"A": [90]}, high={"A": [high]})
+        return [remedy.kind for remedy in remedies(solve(plant, FAST))]
+
+    assert kinds(120) == [Kind.ADD_OVERTIME, Kind.NARROW_BANDS]
+    assert kinds(180) == [Kind.NARROW_BANDS, Kind.ADD_OVERTIME]
+    assert kinds(500) == [Kind.NARROW_BANDS]
+
+
+def test_overtime_is_spread_by_size_over_the_machines_that_run():
+    machines = {"Big": {"Capacity": 100}, "Small": {"Capacity": 20}, "Down": {"Capacity": 0}}
+    plant = make_plant({"A": [144]}, machines=machines)
+    overtime = remedies(solve(plant, FAST))[0]
+    hours = {part.machine: part.numbers["hours"] for part in overtime.parts}
+    assert hours == {"Big": 20, "Small": 4}
+    assert str(overtime) == (
+        "Allow 20 more usable hours of overtime on Big, "
+        "and 4 more usable hours of overtime on Small in T1."
+    )
+
+
+def test_a_machine_that_can_take_over_another_product_shares_the_overtime():
+    machines = {"M": {"Capacity": 100}, "N": {"Capacity": 100}}
+    costs = {("A", "M"): {}, ("B", "M"): {"Rate": 2}, ("B", "N"): {"Rate": 2}}
+    plant = make_plant({"A": [100], "B": [240]}, machines=machines, costs=costs)
+    (overtime,) = remedies(solve(plant, FAST))
+    assert {part.machine: part.numbers["hours"] for part in overtime.parts} == {"M": 10, "N": 10}
