@@ -1,5 +1,6 @@
 # PyInstaller's recipe: one folder, with the command line and the window. Run installer/build.py.
 
+import shutil
 import sys
 from pathlib import Path
 
@@ -42,4 +43,5 @@ programs = [
     for name, console in (("lotwise", True), ("lotwise-gui", False))
 ]
 bundle = COLLECT(*programs, binaries, datas, name="lotwise", upx=False)
+shutil.copyfile(HERE.parent / "LICENSE", Path(bundle.name, "LICENSE.txt"))
 write_notices(Path(bundle.name), analysis.pure, binaries)

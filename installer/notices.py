@@ -54,6 +54,8 @@ EMBEDDED = (
     ("ICU", "Unicode, Inc. and others", "unicode", "https://icu.unicode.org"),
 )
 PREFACE = """\
+Lotwise itself is under the MIT licence: see LICENSE.txt.
+
 Lotwise includes the software below, unchanged. The licences' texts are in the folder `licences`.
 Qt is used under the LGPL, version 3: its libraries are separate files in `_internal/PySide6`, and
 you may replace them with other builds. Qt's own third-party code is listed at

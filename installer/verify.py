@@ -79,6 +79,7 @@ def solving_children(folder):
 
 
 def check_contents(app):
+    expect("The Lotwise contributors" in (app / "LICENSE.txt").read_text("utf-8"), "the licence")
     notices = (app / "THIRD-PARTY-NOTICES.txt").read_text("utf-8")
     expect(all(name in notices for name in NOTICES), f"notices for {', '.join(NOTICES)}")
     names = [file.name for file in app.rglob("*Qt*")]

@@ -52,6 +52,7 @@ VIAddVersionKey LegalCopyright ""
     RMDir /r "$INSTDIR\licences"
     Delete "$INSTDIR\lotwise.exe"
     Delete "$INSTDIR\lotwise-gui.exe"
+    Delete "$INSTDIR\LICENSE.txt"
     Delete "$INSTDIR\THIRD-PARTY-NOTICES.txt"
   ${EndIf}
 !macroend

@@ -22,8 +22,7 @@ _ANSWERS = Vocabulary(
         "no": ("n", "false", "0", "nein", "falsch"),
         "start": ("beginning", "begin", "anfang", "beginn"),
         "end": ("ende",),
-        "CLSP": (),
-        "DLSP": (),
+        **dict.fromkeys(fields.MODEL.choices, ()),
     }
 )
 # In these a 0 forbids something or makes it free, which is the opposite of "does not apply".
