@@ -1,10 +1,24 @@
-"""What the benchmarks share: the example plants, and figures for a Markdown page."""
+"""What the benchmarks share: the example plants, goals, and figures for a Markdown page."""
 
+import sys
 from collections.abc import Iterable, Sequence
 
 from solver_core.domain.plant import Plant
 from solver_core.files.examples import example_tables
 from solver_core.tables.build import build_plant
+
+
+class Goals:
+    """Figures go to standard output, for the docs. A missed goal goes to standard error."""
+
+    def __init__(self) -> None:
+        self.exit_code = 0
+
+    def report(self, figure: str, met: bool, goal: str) -> None:
+        print(figure, flush=True)
+        if not met:
+            print(f"  The goal is {goal}.", file=sys.stderr)
+            self.exit_code = 1
 
 
 def example(name: str) -> Plant:

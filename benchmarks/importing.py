@@ -17,6 +17,7 @@ from pathlib import Path
 
 import xlsxwriter
 
+from benchmarks.common import Goals
 from solver_core.domain.problems import InputError
 from solver_core.files.formats import limits
 from solver_core.files.read import read_tables
@@ -102,11 +103,11 @@ def refused_files(folder: Path, sound: Path) -> dict[str, Path]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workbooks", nargs="*", type=Path)
-    given, met = parser.parse_args().workbooks, []
+    given, goals = parser.parse_args().workbooks, Goals()
 
     def report(name: str, value: float, unit: str, goal: float, sound: bool = True) -> None:
-        met.append(sound and value <= goal)
-        print(f"{name:44}{value:7.2f} {unit}  goal {goal:g}{'' if met[-1] else '  MISSED'}")
+        wanted = f"{goal:g} {unit}" if sound else "another outcome"
+        goals.report(f"{name:44}{value:7.2f} {unit}", sound and value <= goal, wanted)
 
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -125,7 +126,7 @@ def main() -> None:
             seconds, _, outcome = measure(path)
             refused = not outcome.startswith("read")
             report(f"refusal: {case}", seconds, "s", GOAL_REFUSAL_SECONDS, refused)
-    raise SystemExit(0 if all(met) else 1)
+    raise SystemExit(goals.exit_code)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from benchmarks.common import Goals
 from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
 from solver_core.domain.result import Progress
@@ -73,15 +74,19 @@ def main() -> None:
             flush=True,
         )
     reached, returned = np.transpose(timings)
-    print(
-        f"Close and replan to a {GOAL_GAP:.1%} gap: median {np.median(reached):.2f} s, slowest "
-        f"{reached.max():.2f} s, {(reached <= GOAL_SECONDS).sum()} of {len(reached)} within the "
-        f"goal of {GOAL_SECONDS:g} s. The plan was returned after a median "
-        f"{np.median(returned):.2f} s, at most {returned.max():.2f} s"
+    goals = Goals()
+    goals.report(
+        f"Close and replan to a {GOAL_GAP:.1%} gap, {len(reached)} times: median "
+        f"{np.median(reached):.2f} s, slowest {reached.max():.2f} s. The plan was returned after "
+        f"a median {np.median(returned):.2f} s, at most {returned.max():.2f} s",
+        reached.max() <= GOAL_SECONDS,
+        f"{GOAL_SECONDS:g} s",
     )
-    print(
+    goals.report(
         f"Price of robustness: {np.mean(prices):.2%} over hindsight's plan, and at most "
-        f"{np.mean(ceilings):.2%} over its bound (goal: {GOAL_PRICE:.1%})"
+        f"{np.mean(ceilings):.2%} over its bound",
+        np.mean(prices) <= GOAL_PRICE,
+        f"{GOAL_PRICE:.1%}",
     )
 
 

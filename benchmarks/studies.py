@@ -6,7 +6,7 @@ python -m benchmarks.studies [--threads]
 import argparse
 import time
 
-from benchmarks.common import example, percent
+from benchmarks.common import Goals, example, percent
 from solver_core.studies.simulation.outcomes import mean
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
@@ -22,7 +22,7 @@ HINDSIGHT_GAP = 0.005
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--threads", action="store_true", help="threads in place of processes")
-    processes, missed = not parser.parse_args().threads, False
+    processes, goals = not parser.parse_args().threads, Goals()
     for name, method, count, replan, seconds, price in RUNS:
         plant, started = example(name), time.perf_counter()
         demand = draw_scenarios(plant, count)
@@ -32,18 +32,14 @@ def main() -> int:
         ceiling = mean(
             [one.runs[method].cost / one.hindsight_bound - 1 for one in played.scenarios]
         )
-        goals = {
-            f"{elapsed:.1f} s (goal {seconds})": elapsed <= seconds,
-            f"hindsight proven to {percent(proven)}": proven <= HINDSIGHT_GAP + 1e-9,
-            f"{percent(summary.mean_gap)} above hindsight (goal {percent(price)}), "
-            f"{percent(ceiling)} above its bound": summary.mean_gap <= price,
-            f"{summary.violations} violations": summary.status == "holds",
-        }
         print(f"{name}, {method}, {count} scenarios{', replanned' if replan else ''}")
-        for text, met in goals.items():
-            print(f"  {'met   ' if met else 'MISSED'} {text}", flush=True)
-        missed |= not all(goals.values())
-    return int(missed)
+        goals.report(f"  {elapsed:.1f} s", elapsed <= seconds, f"{seconds} s")
+        tight = proven <= HINDSIGHT_GAP + 1e-9
+        goals.report(f"  hindsight proven to {percent(proven)}", tight, percent(HINDSIGHT_GAP))
+        above = f"  {percent(summary.mean_gap)} above hindsight, {percent(ceiling)} above its bound"
+        goals.report(above, summary.mean_gap <= price, percent(price))
+        goals.report(f"  {summary.violations} violations", summary.status == "holds", "none")
+    return goals.exit_code
 
 
 if __name__ == "__main__":

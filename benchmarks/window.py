@@ -18,6 +18,7 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.common import Goals
 from planner_gui.app import platform_check
 from planner_gui.app.navigation import TITLES
 from planner_gui.app.startup import create_application, warm_up
@@ -134,14 +135,13 @@ def main():
     args = parser.parse_args()
     if not platform_check.has_display():
         os.environ["QT_QPA_PLATFORM"] = "offscreen"
-    missed = False
+    goals = Goals()
     with tempfile.TemporaryDirectory() as home:
         os.environ[folders.HOME_VARIABLE] = home
         for what, seconds, target in measurements(args.large_plant, args.time_limit):
-            missed |= seconds > target
-            verdict = "MISSED" if seconds > target else "met"
-            print(f"{what:48}{seconds * 1000:7.0f} ms   target {target * 1000:.0f}: {verdict}")
-    return int(missed)
+            figure = f"{what:48}{seconds * 1000:7.0f} ms"
+            goals.report(figure, seconds <= target, f"{target * 1000:.0f} ms")
+    return goals.exit_code
 
 
 if __name__ == "__main__":
