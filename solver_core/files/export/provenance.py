@@ -22,9 +22,9 @@ def differences(tables: Tables, planned: Plant) -> list[str]:
 
 
 def _unlike_fields(first: Any, second: Any) -> Iterator[str]:
-    for field in fields(first):
-        if not _same(getattr(first, field.name), getattr(second, field.name)):
-            yield field.name
+    for name in (field.name for field in fields(first) if not field.name.startswith("_")):
+        if not _same(getattr(first, name), getattr(second, name)):
+            yield name
 
 
 def _same(first: Any, second: Any) -> bool:
