@@ -19,20 +19,33 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Audit:
-    """What a plan can do over the band. `faults` are lots that cannot be made as planned."""
+    """What a plan can do over the band. `holds` says whether it keeps every limit.
+
+    Attributes:
+        faults: A sentence for each lot that cannot be made as planned.
+        lowest_stock, highest_stock: At each period's end. Products × periods, as are the next
+            three.
+        unmet: The most demand owed where backlog is not allowed.
+        below_min: The most by which stock falls under its minimum, `unmet` included.
+        above_max: The most by which stock exceeds its maximum.
+        smallest_lot, largest_lot: Each lot's range.
+        highest_load, forecast_load: The capacity used, as machines × shifts × periods.
+        worst_costs: The most that each product can cost in the open periods.
+        scenarios: Lots, stocks and costs at all-low, forecast and all-high demand.
+    """
 
     faults: tuple[str, ...]
-    lowest_stock: Floats  # products × periods, as are the next four
+    lowest_stock: Floats
     highest_stock: Floats
-    unmet: Floats  # the most demand owed where backlog is not allowed
-    below_min: Floats  # the most by which stock falls under its minimum, `unmet` included
+    unmet: Floats
+    below_min: Floats
     above_max: Floats
-    smallest_lot: Floats  # per lot
+    smallest_lot: Floats
     largest_lot: Floats
-    highest_load: Floats  # machines × shifts × periods
+    highest_load: Floats
     forecast_load: Floats
-    worst_costs: Floats  # per product, for the open periods
-    scenarios: Outcome  # at all-low, forecast and all-high demand
+    worst_costs: Floats
+    scenarios: Outcome
 
     @property
     def safe_periods(self) -> int:

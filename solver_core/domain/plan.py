@@ -8,7 +8,12 @@ SHIFTS = ("normal", "overtime")
 
 
 class Slot(NamedTuple):
-    """Where and when one lot can be made."""
+    """Where and when one lot can be made.
+
+    Args:
+        product, machine, period: Their names.
+        shift: `normal` or `overtime`.
+    """
 
     product: str
     machine: str
@@ -18,7 +23,13 @@ class Slot(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Lot:
-    """Makes `constant + Σ coefficient × the product's demand in that period`, and pays a setup."""
+    """Makes `constant + Σ coefficient × the product's demand in that period`, and pays a setup.
+
+    Args:
+        product, machine, shift, period: Its `slot`. The shift is `normal` or `overtime`.
+        constant: The units that do not depend on demand.
+        coefficients: The share of each period's demand that is added, by period. Empty if fixed.
+    """
 
     product: str
     machine: str
@@ -34,4 +45,10 @@ class Lot:
 
 @dataclass(frozen=True)
 class Plan:
+    """What to make, where and when.
+
+    Args:
+        lots: At most one for each slot.
+    """
+
     lots: tuple[Lot, ...] = ()

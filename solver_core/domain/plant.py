@@ -24,6 +24,24 @@ class Plant:
 
     A wrong value raises `InputError`. A new `uncertainty` or `whole_units` moves the band, and a
     new `backlog_cost` allows backlog, as they would in a workbook.
+
+    Attributes:
+        products, machines, periods: The names, in the order of the arrays' axes.
+        forecast, low, high: The demand and its band, as products × periods.
+        stated_low, stated_high: The band's ends where they are given, and NaN elsewhere.
+        initial_stock: Per product. Negative means demand still owed.
+        min_stock, max_stock: The limits at each period's end, as products × periods.
+        holding_cost, backlog_cost: Per unit and period, as products × periods.
+        capacity: Usable capacity, as machines × (normal, overtime) × periods.
+        route_product, route_machine, route_shift: Each route's positions on those axes.
+        running: Per route, whether its machine ran it just before the first period.
+        rate, setup_time, min_lot: Per route, as in the workbook's Costs.
+        max_lot, unit_cost, setup_cost: The same, as routes × periods.
+        model, uncertainty, demand_known, whole_units: As in the workbook's Settings.
+        lookahead, frozen_periods: The same, in periods. A lookahead of None sees them all.
+        weights: How much the cost at low, forecast and high demand counts when planning.
+        pinned: Lots that every plan must hold as they are.
+        cost_so_far: What the closed periods have cost.
     """
 
     products: tuple[str, ...]
@@ -159,7 +177,11 @@ class Plant:
         return np.diff(total, prepend=0.0), total - drawn
 
     def with_uncertainty(self, uncertainty: float) -> "Plant":
-        """Replaces the Uncertainty setting. Bands stated for a product or a cell stay."""
+        """A plant with another Uncertainty setting. Bands stated for a product or a cell stay.
+
+        Args:
+            uncertainty: How far demand may lie from the forecast: 0.2 means ±20%.
+        """
         return replace(self, uncertainty=uncertainty, _banded_for=(np.nan, False))
 
     def narrowed(self, share: float | Floats) -> "Plant":

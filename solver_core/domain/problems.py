@@ -7,10 +7,13 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Problem:
-    """A fault and its remedy. A warning does not stop planning.
+    """A fault in the input, and its remedy.
 
-    `row` and `column` index the editable table, so that the window can jump to the cell.
-    `place` is for people: a file's reader puts the file's own sheet and cell there.
+    Attributes:
+        message: What is wrong, and what to do.
+        place: Where, for people: a file's reader puts the file's own sheet and cell here.
+        sheet, row, column: The cell in the editable tables, so that the window can jump to it.
+        warning: It does not stop planning.
     """
 
     message: str
@@ -30,7 +33,11 @@ def errors_in(problems: Iterable[Problem]) -> list[Problem]:
 
 
 class InputError(ValueError):
-    """Bad input, with every problem found."""
+    """Bad input, with every problem found.
+
+    Args:
+        problems: The problems, or one message. The attribute always holds a tuple of `Problem`.
+    """
 
     def __init__(self, problems: str | Iterable[Problem]) -> None:
         self.problems = (Problem(problems),) if isinstance(problems, str) else tuple(problems)

@@ -28,8 +28,16 @@ def relative_gap(objective: float | None, lower_bound: float | None) -> float | 
 
 @dataclass(frozen=True)
 class Progress:
+    """How far a search has come. `gap` is the share by which the plan is above the bound.
+
+    Attributes:
+        seconds: Since the solve began.
+        objective: That of the best audited plan so far, or None.
+        lower_bound: The best proven bound so far, or None.
+    """
+
     seconds: float
-    objective: float | None  # of the best audited plan so far
+    objective: float | None
     lower_bound: float | None
 
     @property
@@ -39,7 +47,14 @@ class Progress:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """A stock limit that some demand in the band breaks, and by how many units at most."""
+    """A stock limit that some demand in the band breaks.
+
+    Attributes:
+        product, period: Where it can break.
+        quantity: By how many units at most.
+        cause: Why. `reason` has it as a sentence.
+        limit: `demand` (not met), `min stock` or `max stock`.
+    """
 
     product: str
     period: str
@@ -55,7 +70,24 @@ class Shortfall:
 
 @dataclass(frozen=True)
 class Result:
-    """An audited plan. Costs include `plant.cost_so_far`; the audit's are for open periods."""
+    """An audited plan. Costs include `plant.cost_so_far`; the audit's are for open periods.
+
+    Attributes:
+        status: `optimal` if the gap asked for is proven, `feasible` if the search ended before
+            that, or `best-effort` if the plan can break a limit.
+        plan: The lots.
+        plant: The periods that the plan covers.
+        audit: The proof, over the whole band, whatever the method.
+        options: Those of the solve, with the method filled in.
+        objective, lower_bound: What was minimised, and a proven bound on it or None.
+        guaranteed_cost: The most that the plan can cost in the band. None without a guarantee.
+        forecast_cost: Its cost if demand is the forecast.
+        seconds, first_plan_seconds: How long the solve took, and how long its first plan.
+        stopped_by: `finished`, `time limit` or `stop`.
+        shortfalls: The stock limits that a best-effort plan can break.
+        impossible: It is proven that this method has no plan within the limits.
+        facts: What must be said with the plan. `notes` has them as sentences.
+    """
 
     status: Status
     plan: Plan = field(repr=False)
