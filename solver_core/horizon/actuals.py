@@ -27,12 +27,19 @@ MADE = Field("Made", "What the lot really made. 0: it was not run.", unit="units
 
 @dataclass(frozen=True)
 class Actuals:
-    """Every product needs a demand. The rest is optional, product by product."""
+    """What happened in a period, for `close_period`.
+
+    Args:
+        demand: What customers ordered, delivered or not, for every product.
+        closing_stock: Counted stocks, less any demand still owed, for any of the products.
+        next_demand: The next period's firm orders, for any of the products.
+        made: What lots really made, by slot, where it differs from the plan. 0: it was not run.
+    """
 
     demand: Mapping[str, float]
     closing_stock: Mapping[str, float] = field(default_factory=dict)
     next_demand: Mapping[str, float] = field(default_factory=dict)
-    made: Mapping[Slot, float] = field(default_factory=dict)  # where it differs from the plan
+    made: Mapping[Slot, float] = field(default_factory=dict)
 
 
 def actuals_problems(

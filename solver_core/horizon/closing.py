@@ -39,7 +39,18 @@ def booking_for(project: Project, actuals: Actuals) -> Booking:
 
 
 def close_period(project: Project, actuals: Actuals) -> Project:
-    """Books the current period without solving: the rest of the old plan stays in force."""
+    """Books the current period without solving: the rest of the old plan stays in force.
+
+    Args:
+        project: A project with a plan for its current period.
+        actuals: The period's demand, and any counts and corrections.
+
+    Returns:
+        The project in its next period. Call `replanned` on it.
+
+    Raises:
+        InputError: There is no such plan, or the actuals are incomplete or wrong.
+    """
     booking, planned = booking_for(project, actuals), plan_in_force(project)
     changed = _changed_since_last_close(project, planned)
     setups_moved = sum(change.moves_setup for change in changed)
@@ -82,7 +93,14 @@ def _without_plans(variants: Mapping[str, Variant]) -> dict[str, Variant]:
 
 
 def reopen_period(project: Project) -> Project:
-    """Takes back the last booking. What had been entered stays as the project's `draft`."""
+    """Takes back the last booking. What had been entered stays as the project's `draft`.
+
+    Args:
+        project: A project with a closed period.
+
+    Returns:
+        The project with that period open again.
+    """
     if not project.closed:
         raise InputError("No period is closed.")
     last = project.closed[-1]

@@ -66,7 +66,23 @@ class Variant:
 
 @dataclass(frozen=True)
 class Project:
-    """The tables keep the closed periods' columns, but only bookings say what happened."""
+    """The data, the plan in force and what has happened. Every change gives a new project.
+
+    The tables keep the closed periods' columns, but only bookings say what happened. A script gives
+    `tables` and `options`; the methods and `close_period` fill in the rest.
+
+    Args:
+        tables: The data, from `read_tables` or `tables_from_rows`.
+        options: How to plan.
+        planned: The plan in force, with the inputs that it was made from. See `result`.
+        closed: The closed periods, oldest first.
+        orders: Firm orders, by period and product.
+        pins, forbidden: The lots that every plan must hold, and the slots that none may use.
+        draft: What had been entered for a period that was reopened.
+        variants: What-ifs, by name.
+        mappings: Saved imports.
+        history: Imported forecasts and actual demand, for suggesting bands.
+    """
 
     tables: Tables = field(default_factory=Tables)
     options: Options = field(default_factory=Options)
@@ -204,7 +220,11 @@ class Project:
         return replace(self, options=options)
 
     def with_orders(self, orders: Mapping[str, float]) -> "Project":
-        """Replaces the current period's firm orders. Planning then gives plain quantities."""
+        """Replaces the current period's firm orders. Planning then gives plain quantities.
+
+        Args:
+            orders: The period's whole demand, for any of the products.
+        """
         plant = self.plant()
         if problems := list(quantity_problems(FIRM_ORDERS, orders, plant)):
             raise InputError(problems)
@@ -213,15 +233,31 @@ class Project:
         return replace(self, orders={period: given for period, given in every.items() if given})
 
     def pinning(self, lot: Lot) -> "Project":
-        """Every plan must hold this lot as it is."""
+        """A project in which every plan must hold a lot as it is.
+
+        Args:
+            lot: The lot. It replaces any pin or ban in its slot.
+        """
         free = self.releasing(lot.slot)
         return replace(free, pins=(*free.pins, lot))
 
     def forbidding(self, slot: Slot) -> "Project":
+        """A project in which no plan may use a slot.
+
+        Args:
+            slot: The slot. Any pin in it is removed.
+        """
+
         free = self.releasing(slot)
         return replace(free, forbidden=(*free.forbidden, slot))
 
     def releasing(self, *slots: Slot) -> "Project":
+        """A project without the pins and bans in some slots.
+
+        Args:
+            *slots: The slots to plan freely again.
+        """
+
         pins = tuple(lot for lot in self.pins if lot.slot not in slots)
         forbidden = tuple(slot for slot in self.forbidden if slot not in slots)
         return replace(self, pins=pins, forbidden=forbidden)
@@ -283,5 +319,9 @@ class Project:
     def replanned(
         self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
     ) -> "Project":
-        """Plans the open periods. This blocks."""
+        """Plans the open periods, and gives the project with that plan in force. This blocks.
+
+        Args:
+            stop, on_progress: As for `solve`.
+        """
         return self.accept(self.solve(stop, on_progress))
