@@ -25,9 +25,18 @@ MOST_STEPS = 12
 def analyse_durable(
     plant: Plant, product: str | None = None, *, strategy: str = "top-up", lot: float | None = None
 ) -> Analysis:
-    """Checks the theorem for a strategy of section 6.2.3. `lot` is the fixed strategy's.
+    """Checks the thesis's theorem for durable goods with backlog (its section 6.2.3).
 
     Demand runs from nothing to the capacity, unknown until the period is over.
+
+    Args:
+        plant: The plant, of which one product is studied as if it had its machines to itself.
+        product: That product's name. It may be left out if there is only one.
+        strategy: `top-up` fills stock to one period's capacity; `fixed` always makes `lot`.
+        lot: The fixed strategy's lot. By default, half the capacity.
+
+    Returns:
+        The `assumptions`, each with whether it is met, and the `checks` of the theorems.
     """
     if strategy not in STRATEGIES:
         raise InputError(f"Unknown strategy '{strategy}'. Use one of: {', '.join(STRATEGIES)}.")

@@ -63,9 +63,20 @@ def analyse_lookahead(
     stop: Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> LookaheadAnalysis:
-    """Theorem 6.1's pattern, the worst one found and a given one, against hindsight.
+    """Plays a rolling horizon against hindsight, on demand patterns that are bad for it.
 
-    The lookahead is the plant's by default, or else a third of the periods.
+    Args:
+        plant: The plant, of which one product is studied as if it had its machines to itself.
+        product: That product's name. It may be left out if there is only one.
+        lookahead: The periods in view. By default the plant's, or else a third of the periods.
+        pattern: A demand for each period, to play as well.
+        any_total: Whether the worst pattern may have another total than Theorem 6.1's.
+        stop: Set it, from any thread, to end the study with what is finished.
+        on_progress: Called after each step, with its `done`, `total` and `text`.
+
+    Returns:
+        The `theorem`'s pattern, the `worst` one found and the `given` one, each with its ratio to
+        hindsight; the `curve` over other lookaheads; and the `assumptions` and `checks`.
     """
     alone, assumptions = single_out(plant, product)
     periods = len(plant.periods)

@@ -77,10 +77,19 @@ def one_product_plant(
     backlog_cost: PerPeriod | None = None,
     uncertainty: float | None = None,
 ) -> Plant:
-    """A plant from plain numbers. A list of costs repeats over the periods.
+    """A plant of one product and one machine. A list of costs repeats over the periods.
 
-    The forecast is the normal capacity. Without an uncertainty, demand runs from nothing to
-    all that both shifts can make.
+    Args:
+        periods: How many periods.
+        capacity: The units that the normal shift can make in a period. It is also the forecast.
+        unit_cost: The cost of making one unit in the normal shift.
+        holding_cost: The cost of one unit in stock for a period.
+        overtime_capacity: The units that overtime can make in a period.
+        overtime_cost: The cost of making one unit in overtime. By default, the normal one.
+        setup_cost: Paid for each lot.
+        backlog_cost: The cost of one unit that is a period late. By default, none may be.
+        uncertainty: The band around the forecast. Without it, demand runs from nothing to all that
+            both shifts can make.
     """
     if not 1 <= periods <= MOST_PERIODS:
         raise InputError(f"Use 1 to {MOST_PERIODS} periods, not {periods}.")

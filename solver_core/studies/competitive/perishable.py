@@ -74,6 +74,14 @@ def analyse_perishable(
     """Checks the theorems for making `lot` wherever a unit costs less than a lost sale.
 
     Demand is any amount, unknown until the period is over; the band plays no part.
+
+    Args:
+        plant: The plant, of which one product is studied as if it had its machines to itself.
+        product: That product's name. It may be left out if there is only one.
+        lot: The lot to make. By default, half the capacity.
+
+    Returns:
+        The `assumptions`, each with whether it is met, and the `checks` of the theorems.
     """
     costs, assumptions = online_costs(plant, product)
     worthwhile = costs.unit < costs.shortage

@@ -77,12 +77,23 @@ class Summary:
 
 @dataclass(frozen=True)
 class Simulation:
+    """How methods did on demand scenarios, against hindsight.
+
+    Attributes:
+        plant, methods: What was played.
+        replanned: Whether replanning in every period was asked for.
+        scenarios: The finished scenarios, each with its hindsight and every method's run.
+        summary: The figures over all scenarios, by method.
+        facts: What must be said with the results. `notes` has them as sentences.
+        stopped: The study was stopped before its end.
+    """
+
     plant: Plant = field(repr=False)
     methods: tuple[str, ...]
     replanned: bool
-    scenarios: tuple[Scenario, ...] = field(repr=False)  # the finished ones
+    scenarios: tuple[Scenario, ...] = field(repr=False)
     summary: Mapping[str, Summary]
-    facts: tuple[Fact, ...]  # what must be said with the results
+    facts: tuple[Fact, ...]
     stopped: bool
 
     @property

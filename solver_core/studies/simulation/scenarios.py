@@ -18,8 +18,14 @@ def draw_scenarios(
 ) -> dict[str, Floats]:
     """All-low, forecast and all-high demand, then demand drawn uniformly from the band.
 
-    `stress` stretches the band about the forecast: 2 makes it twice as wide. More scenarios
-    with the same seed begin with the same ones.
+    Args:
+        plant: The plant whose band to draw from.
+        count: How many scenarios, the first three included.
+        seed: More scenarios with the same seed begin with the same ones.
+        stress: Stretches the band about the forecast: 2 makes it twice as wide.
+
+    Returns:
+        Each scenario's demand as products × periods, by name.
     """
     most = max(3, min(100_000, MOST_CELLS // plant.forecast.size))
     if not 1 <= count <= most:

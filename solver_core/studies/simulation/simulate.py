@@ -64,12 +64,22 @@ def simulate(
     stop: Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Simulation:
-    """`scenarios` maps a name to products × periods of demand; by default 20 are drawn.
+    """Plays methods against demand scenarios, and compares each run with hindsight.
 
-    Without `replan`, a plan is followed until it runs out. To save solves, `plans` gives
-    methods' first plans, and `earlier` scenarios played on the same costs and limits give their
-    hindsight. `processes` is faster, but needs a main guard in the calling script.
-    After a stop, the finished scenarios are returned.
+    Args:
+        plant: What to plan.
+        scenarios: Demand as products × periods, by name. By default 20 are drawn.
+        methods: By default, every method that gives a plan for more than one period.
+        options: For each solve.
+        replan: Whether to replan in every period. If not, a plan is followed until it runs out.
+        plans: First plans by method, to save solving them.
+        earlier: Scenarios played on the same costs and limits, to save solving their hindsight.
+        processes: Faster than threads, but needs a main guard in the calling script.
+        stop: Set it, from any thread, to end the study with what is finished.
+        on_progress: Called after each step, with its `done`, `total` and `text`.
+
+    Returns:
+        The finished scenarios, and a summary for each method.
     """
     options = options or Options()
     methods = chosen_methods(plant, methods)

@@ -50,10 +50,20 @@ class Limit:
 
 @dataclass(frozen=True)
 class Sweep:
+    """How methods do as the uncertainty grows.
+
+    Attributes:
+        methods: Those that were compared.
+        points: The results, for each finished level and method.
+        limits: How wide a band each method can cover, for those that give guarantees.
+        facts: What must be said with the results. `notes` has them as sentences.
+        stopped: The study was stopped before its end.
+    """
+
     methods: tuple[str, ...]
     points: tuple[Point, ...]
-    limits: dict[str, Limit]  # for the methods that give guarantees
-    facts: tuple[Fact, ...]  # what must be said with the results
+    limits: dict[str, Limit]
+    facts: tuple[Fact, ...]
     stopped: bool
 
     @property
@@ -76,7 +86,22 @@ def sweep(
     stop: Event | None = None,
     on_progress: OnProgress | None = None,
 ) -> Sweep:
-    """Plans and simulates at each level of uncertainty. After a stop, finished levels are kept."""
+    """Plans and simulates at each level of uncertainty.
+
+    Args:
+        plant: What to plan.
+        levels: The uncertainties to try, each from 0 to 1.
+        methods: By default, those that give a guarantee.
+        options: For each solve.
+        scenarios, seed: How many scenarios to draw at each level, and from which seed.
+        replan, processes: As for `simulate`.
+        find_limits: Whether to search for the widest band that each method can cover.
+        stop: Set it, from any thread, to end the study with what is finished.
+        on_progress: Called after each step, with its `done`, `total` and `text`.
+
+    Returns:
+        The finished levels, and the limits.
+    """
     if not levels or not all(0 <= level <= 1 for level in levels):
         raise InputError("Give at least one level of uncertainty, each from 0 to 1.")
     options, levels = options or Options(), sorted(set(levels))
