@@ -29,7 +29,7 @@ def samples(kind, within=()):
     if is_record(kind):
         return records(kind, within) if within.count(kind) < 2 else []
     if isinstance(kind, type) and issubclass(kind, Enum):
-        return list(kind)
+        return list(kind)[:2]  # two tell a value from its default; all would multiply the samples
     if origin is Literal:
         return list(parts)
     if origin in (Union, UnionType):
