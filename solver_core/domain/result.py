@@ -87,7 +87,7 @@ class Result:
         shortfalls: The stock limits that a best-effort plan can break.
         impossible: It is proven that this method has no plan within the limits.
         facts: What must be said with the plan. `notes` has them as sentences.
-        covered_share: For a best effort, the share of the band's width that the plan covers.
+        covered_share: The share of every half-width for which every limit is proven, or None.
     """
 
     status: Status
