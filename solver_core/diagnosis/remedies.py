@@ -44,8 +44,9 @@ def remedies(
 def _mildest(
     ladder: Sequence[Trial], options: Options, deadline: float, stop: Event
 ) -> _Found | None:
-    """Bisects trials that run from mild to strong. The strongest goes first."""
-    found, failed, proven, index = None, -1, len(ladder), len(ladder) - 1
+    """Bisects trials that run from mild to strong, from the strongest that is practical."""
+    practical = (at for at, one in enumerate(ladder) if one.proven or one.effort < Effort.DRASTIC)
+    found, failed, proven, index = None, -1, len(ladder), max(practical, default=len(ladder) - 1)
     while index > failed:
         trial, left = ladder[index], deadline - time.monotonic()
         if not trial.proven and (stop.is_set() or left < 0.01):

@@ -17,7 +17,7 @@ from solver_core.domain.result import Result
 
 # Overtime, as a share of a machine's usual hours. Two more shifts are all that a day has.
 OVERTIME_SHARES = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0)
-USUAL_OVERTIME = 0.5
+USUAL_OVERTIME = 0.25
 SHRINKING = (1.0, 0.75, 0.5, 0.25, 0.1, 0.0)
 
 

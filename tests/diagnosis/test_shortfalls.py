@@ -120,7 +120,7 @@ def test_safety_stock_is_given_up_only_if_more_room_would_not_do():
 
 def test_a_band_stated_cell_by_cell_is_narrowed_in_proportion():
     plant = make_plant({"A": [80]}, high={"A": [130]})
-    assert "Narrow every band to 40% of" in str(remedies(solve(plant, FAST))[-1])
+    assert "Narrow every band to 40% of" in str(remedies(solve(plant, FAST))[0])
 
 
 def test_a_stopped_search_offers_nothing_unproven():
