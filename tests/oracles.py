@@ -8,9 +8,35 @@ from pyscipopt import Model, quicksum
 
 
 def corners(plant, product):
-    return itertools.product(
-        *({*ends} for ends in zip(plant.low[product], plant.high[product], strict=True))
+    """Every corner of a product's demand. Under a budget, also points inside the set."""
+    cells = list(zip(plant.low[product], plant.forecast[product], plant.high[product], strict=True))
+    if plant.budget is None:
+        return list(itertools.product(*({low, high} for low, _, high in cells)))
+    part = plant.budget % 1
+    return sorted(
+        {
+            tuple(
+                forecast + share * (high - forecast if share > 0 else forecast - low)
+                for share, (low, forecast, high) in zip(shares, cells, strict=True)
+            )
+            for shares in itertools.product({-1, -part, 0, part, 1}, repeat=len(cells))
+            if sum(map(abs, shares)) <= plant.budget + 1e-12
+            and sum(0 < abs(s) < 1 for s in shares) < 2
+        }
     )
+
+
+def named_scenarios(plant, product):
+    """Low, forecast and high demand, with a budget spread evenly over the periods that can miss."""
+    forecast = plant.forecast[product]
+
+    def toward(end):
+        count = np.count_nonzero(end != forecast)
+        if plant.budget is None or count <= plant.budget:
+            return end
+        return forecast + (end - forecast) * plant.budget / count
+
+    return toward(plant.low[product]), forecast, toward(plant.high[product])
 
 
 def walk(plant, plan, product, demand):
@@ -82,7 +108,7 @@ def best_affine(plant, adaptive=True, worst_case=True):
         worst = model.addVar()
         for demand in corners(plant, product):
             model.addCons(worst >= _cost(model, plant, product, rules, demand))
-        named = plant.low[product], plant.forecast[product], plant.high[product]
+        named = named_scenarios(plant, product)
         mean = quicksum(
             weight / sum(plant.weights) * _cost(model, plant, product, rules, demand)
             for weight, demand in zip(plant.weights, named, strict=True)
@@ -127,6 +153,9 @@ def best_schedule(plant):
         for machine in range(len(plant.machines))
         for _ in range(periods)
     ]
+    drawn = [np.cumsum(corners(plant, one), axis=1) for one in range(len(plant.products))]
+    least_drawn = np.array([one.min(axis=0) for one in drawn])
+    most_drawn = np.array([one.max(axis=0) for one in drawn])
     for schedule in itertools.product(*choices):
         runs = np.zeros((len(plant.rate), periods))
         for index, route in enumerate(schedule):
@@ -134,10 +163,8 @@ def best_schedule(plant):
                 runs[route, index % periods] = 1
         made = np.zeros(plant.low.shape)
         np.add.at(made, plant.route_product, runs * plant.rate[:, None])
-        lowest, highest = (
-            plant.initial_stock[:, None] + np.cumsum(made - demand, axis=1)
-            for demand in (plant.high, plant.low)
-        )
+        supplied = plant.initial_stock[:, None] + np.cumsum(made, axis=1)
+        lowest, highest = supplied - most_drawn, supplied - least_drawn
         if (lowest >= plant.min_stock - 1e-9).all() and (highest <= plant.max_stock + 1e-9).all():
             starts = np.maximum(np.diff(runs, prepend=plant.running[:, None] * 1.0), 0)
             cost = (runs * plant.rate[:, None] * plant.unit_cost + starts * plant.setup_cost).sum()

@@ -42,6 +42,7 @@ class Plant:
         weights: How much the cost at low, forecast and high demand counts when planning.
         pinned: Lots that every plan must hold as they are.
         cost_so_far: What the closed periods have cost.
+        budget: How many full misses of each product a plan must survive. None is the whole band.
     """
 
     products: tuple[str, ...]
@@ -82,6 +83,7 @@ class Plant:
     weights: tuple[float, float, float] = (1.0, 1.0, 1.0)  # low, forecast, high
     pinned: tuple[Lot, ...] = setting(off=())  # lots that every plan must hold as they are
     cost_so_far: float = 0.0
+    budget: float | None = setting(off=None)
 
     # `replace` hands these on, which shows what it has changed.
     _banded_for: tuple[float, bool] | None = field(default=None, repr=False)
@@ -110,7 +112,8 @@ class Plant:
     @cached_property
     def features(self) -> frozenset[str]:
         """The model's name, and the optional fields in use. Fast paths say which they know."""
-        return frozenset({self.model, *features_in(self)})
+        idle = {"budget"} if self.uncertainty_set.budget is None else set()
+        return frozenset({self.model, *features_in(self)} - idle)
 
     @property
     def setup_rule(self) -> SetupRule:
@@ -118,7 +121,9 @@ class Plant:
 
     @cached_property
     def uncertainty_set(self) -> UncertaintySet:
-        return UncertaintySet(self.low, self.forecast, self.high, self.lag, self.whole_units)
+        return UncertaintySet(
+            self.low, self.forecast, self.high, self.lag, self.whole_units, self.budget
+        )
 
     @property
     def lag(self) -> int:

@@ -114,6 +114,8 @@ def _setting_faults(plant: Any) -> Iterator[str]:
             yield f"{name} has the same name twice."
     if not _within(plant.uncertainty, Real, 0, 1):
         yield f"uncertainty is {plant.uncertainty!r}. Use a number from 0 to 1."
+    if not (plant.budget is None or _within(plant.budget, Real, 0)):
+        yield f"budget is {plant.budget!r}. Use None, or a number, 0 or more."
     if not (plant.lookahead is None or _within(plant.lookahead, Integral, 1)):
         yield f"lookahead is {plant.lookahead!r}. Use None, or a whole number from 1."
     if not _within(plant.frozen_periods, Integral, 0):

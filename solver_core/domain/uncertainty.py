@@ -1,5 +1,7 @@
 """The uncertainty set: what demand can occur, what a rule reads of it, and how bad it can get."""
 
+import itertools
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -50,22 +52,69 @@ class Slopes(NamedTuple):
 
 @dataclass(frozen=True)
 class UncertaintySet:
-    """Any demand from `low` to `high`, in each product and period, in any combination."""
+    """Any demand from `low` to `high`, in each product and period, within the budget.
+
+    A miss spends its share of the half-width on its side, so a full miss spends 1. Each product
+    may spend `budget` over all periods (Bertsimas and Sim). None allows any combination.
+    """
 
     low: Floats  # products × periods, as are the next two
     forecast: Floats
     high: Floats
     lag: int  # periods between a demand and the first lot that may read it
     whole_units: bool
+    budget: float | None = None
+
+    def __post_init__(self) -> None:
+        # A budget that covers every uncertain period rules nothing out.
+        if self.budget is not None and self.budget >= self._uncertain_periods.max(initial=0):
+            object.__setattr__(self, "budget", None)
 
     @cached_property
     def width(self) -> Floats:
         return self.high - self.low
 
+    @cached_property
+    def _uncertain_periods(self) -> Ints:
+        return np.asarray((self.width > 0).sum(axis=1))
+
     @property
     def scenarios(self) -> Floats:
-        """All-low, forecast and all-high demand, stacked."""
-        return np.stack([self.low, self.forecast, self.high])
+        """Low, forecast and high demand, stacked. A budget is spent evenly over the periods."""
+        return np.stack([self.pulled_in(self.low), self.forecast, self.pulled_in(self.high)])
+
+    def spent(self, demand: Floats) -> Floats:
+        """Per product, how many full misses `demand` comes to, once clipped to the band."""
+        miss = np.clip(demand, self.low, self.high) - self.forecast
+        full = np.where(miss > 0, self.high, self.low) - self.forecast
+        return np.asarray(np.divide(miss, full, out=np.zeros_like(miss), where=full != 0).sum(-1))
+
+    def overspent(self, demand: Floats) -> Flags:
+        """Per product, whether `demand` takes more than the budget."""
+        return self.spent(demand) > (math.inf if self.budget is None else self.budget + 1e-9)
+
+    def pulled_in(self, demand: Floats) -> Floats:
+        """Demand in the band, with each product's misses scaled down until they fit the budget."""
+        if self.budget is None:
+            return demand
+        spent = self.spent(demand)[..., None]
+        over = spent > self.budget
+        share = np.divide(self.budget, spent, out=np.ones_like(spent), where=over)
+        return np.where(over, self.forecast + share * (demand - self.forecast), demand)
+
+    def equivalent_band(self) -> tuple[Floats, Floats]:
+        """The low and high demand whose running totals are the least and the most in the set.
+
+        Fixed lots have the same stock range on the box between the two as on the set. Rules do
+        not, and neither of the two need lie in the set.
+        """
+        if self.budget is None:
+            return self.low, self.high
+        nothing = np.zeros(0, dtype=np.int64)
+        most, least = self.stock_swing(Slopes(nothing, nothing, nothing, np.zeros(0)))
+        low = self.forecast - np.diff(least, prepend=0.0)
+        high = self.forecast + np.diff(most, prepend=0.0)
+        return np.clip(low, self.low, self.forecast), np.clip(high, self.forecast, self.high)
 
     def read(self, demand: Floats) -> Floats:
         return as_read(demand, self.low, self.high, self.whole_units)
@@ -73,9 +122,15 @@ class UncertaintySet:
     def rise(self, slopes: Slopes, count: int) -> Floats:
         """For `count` quantities, the most that each can lie above its value at the forecast.
 
-        For the most that it can lie below, negate the slopes.
+        For the most that it can lie below, negate the slopes. A quantity has one slope per demand.
         """
-        return total_by(slopes.owner, self._gain(slopes, slopes.value), (count,))
+        gain = self._gain(slopes, slopes.value)
+        if self.budget is not None:
+            group = slopes.owner * len(self.low) + slopes.product
+            order = np.lexsort((-gain, group))
+            rank = np.arange(len(order)) - np.searchsorted(group[order], group[order])
+            gain[order] *= np.clip(self.budget - rank, 0.0, 1.0)
+        return total_by(slopes.owner, gain, (count,))
 
     def stock_swing(self, made: Slopes) -> tuple[Floats, Floats]:
         """The most that each stock can lie below, and above, its value at the forecast.
@@ -83,6 +138,8 @@ class UncertaintySet:
         The owner of each slope is the period in which its output enters stock. A stock's slope
         on a demand starts at −1, and each lot that reads the demand adds its own.
         """
+        if self.budget is not None:
+            return self._budgeted_swing(made, self.budget)
         order = np.lexsort((made.owner, made.period, made.product))
         made = made.pick(order)
         demand = made.product * self.low.shape[1] + made.period
@@ -100,16 +157,55 @@ class UncertaintySet:
 
         return swing(-1, self.high - self.forecast), swing(1, self.forecast - self.low)
 
+    def _budgeted_swing(self, made: Slopes, budget: float) -> tuple[Floats, Floats]:
+        """The budget goes to the largest gains. One period at a time, to keep the arrays small."""
+        periods = self.low.shape[1]
+        made = made.pick(np.argsort(made.owner))
+        starts = np.searchsorted(made.owner, np.arange(periods + 1))
+        up, down = self.high - self.forecast, self.forecast - self.low
+        share = np.clip(budget - np.arange(periods), 0.0, 1.0)[::-1]  # by gain, smallest first
+        slope, swing = np.zeros(self.low.shape), np.zeros((2, *self.low.shape))
+        for period in range(periods):
+            new = slice(starts[period], starts[period + 1])
+            np.add.at(slope, (made.product[new], made.period[new]), made.value[new])
+            slope[:, period] -= 1
+            at_high, at_low = slope * up, -slope * down
+            gains = np.stack([-np.minimum(at_high, at_low), np.maximum(at_high, at_low)])
+            swing[..., period] = (np.sort(gains) * share).sum(axis=-1)
+        return swing[0], swing[1]
+
+    def _corner_shape(self, product: int) -> tuple[int, int, float]:
+        """The uncertain periods, the full misses at a corner, and the part of one more."""
+        uncertain = int(self._uncertain_periods[product])
+        if self.budget is None or self.budget >= uncertain:
+            return uncertain, uncertain, 0.0
+        return uncertain, int(self.budget), self.budget % 1
+
     def corner_count(self) -> Floats:
-        """Per product, how many corners its part of the set has."""
-        return np.asarray(2.0 ** np.minimum((self.width > 0).sum(axis=1), 1000))
+        """Per product, how many rows `corners` has."""
+        counts = (
+            math.comb(uncertain, full) * 2**full * (2 * (uncertain - full) if part else 1)
+            for uncertain, full, part in map(self._corner_shape, range(len(self.low)))
+        )
+        return np.array([min(count, 2**1000) for count in counts], dtype=float)
 
     def corners(self, product: int) -> Floats:
         """Corners × periods of one product's demand. A convex cost is highest at one of them."""
-        uncertain = np.flatnonzero(self.width[product])
-        at_high = np.zeros((2 ** len(uncertain), self.low.shape[1]), dtype=bool)
-        at_high[:, uncertain] = np.arange(len(at_high))[:, None] >> np.arange(len(uncertain)) & 1
-        return np.asarray(np.where(at_high, self.high[product], self.low[product]))
+        _, full, part = self._corner_shape(product)
+        uncertain = np.flatnonzero(self.width[product]).tolist()
+        missed = list(itertools.combinations(uncertain, full))
+        if part:
+            missed = [(*some, one) for some in missed for one in uncertain if one not in some]
+        at = np.array(missed, dtype=int)[:, None]  # choices × 1 × misses
+        misses = at.shape[-1]
+        at_high = np.arange(2**misses)[:, None] >> np.arange(misses) & 1
+        forecast = self.forecast[product]
+        ends = np.where(at_high, self.high[product][at], self.low[product][at])
+        if part:
+            ends[..., -1] = part * ends[..., -1] + (1 - part) * forecast[at[..., -1]]
+        corners = np.tile(forecast, (*ends.shape[:2], 1))
+        np.put_along_axis(corners, at, ends, axis=-1)
+        return corners.reshape(-1, len(forecast))
 
     def _gain(self, at: Slopes, slope: Floats) -> Floats:
         """The most that each slope can add, with its demand at the better end of the band."""

@@ -79,6 +79,7 @@ def _plant(values: Values) -> Plant:
         capacity=_capacity(values),
         model=values.model,
         uncertainty=setting(fields.UNCERTAINTY),
+        budget=setting(fields.BUDGET),
         demand_known=setting(fields.DEMAND_KNOWN),
         whole_units=setting(fields.WHOLE_UNITS) == "yes",
         lookahead=None if lookahead is None else int(lookahead),

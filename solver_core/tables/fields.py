@@ -162,6 +162,11 @@ MODEL = Field(
 UNCERTAINTY = Field(
     "Uncertainty", "How far demand may lie above or below the forecast.",
     "fraction", unit="±", default=0.0, maximum=1.0, synonyms=_words("band, unsicherheit"))
+BUDGET = Field(
+    "Budget", "How many full misses of each product the plan must survive. "
+    "A miss of half the way to the band's edge counts as half.",
+    unit="full misses", blank="the whole band",
+    synonyms=_words("uncertainty budget, budget of uncertainty, gamma"))
 DEMAND_KNOWN = Field(
     "Demand known", "start: a period's demand is known before its lots are made. "
     "end: only afterwards.",
@@ -183,7 +188,7 @@ HIGH_WEIGHT = Field(
     "High weight", "How much the cost at the highest demand counts when planning.", default=1.0)
 WEIGHTS = (LOW_WEIGHT, FORECAST_WEIGHT, HIGH_WEIGHT)
 SETTING_FIELDS = (
-    MODEL, UNCERTAINTY, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD, FROZEN_PERIODS, *WEIGHTS)
+    MODEL, UNCERTAINTY, BUDGET, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD, FROZEN_PERIODS, *WEIGHTS)
 
 SETTING = Field(
     "Setting", "The setting's name.", "choice", required=BOTH,

@@ -115,9 +115,7 @@ def test_the_template_explains_every_column(template):
             assert heading.value == field.label
             assert field.help in rule_at(template[sheet.name], heading.coordinate).prompt
             assert field.help in help_texts
-    for field, (_, value) in zip(
-        fields.SETTING_FIELDS, template["Settings"]["A2:B10"], strict=True
-    ):
+    for field, value in zip(fields.SETTING_FIELDS, template["Settings"]["B"][1:], strict=True):
         assert field.help in rule_at(template["Settings"], value.coordinate).prompt
 
 
