@@ -32,7 +32,7 @@ def export_plan(workspace: Workspace) -> None:
     project = workspace.document.project
     if not (result := _plan_to_write(workspace)) or not project.planned:
         return
-    tables, simulation = project.planned.inputs.tables, workspace.simulation
+    tables, simulation = project.planned_tables, workspace.simulation
     if project.stale:
         result, simulation = replace(result, facts=(OUT_OF_DATE, *result.facts)), None
 

@@ -79,7 +79,7 @@ class Document(QObject):
 
     def edit_tables(self, text: str, tables: Tables) -> None:
         if tables != self.project.tables:
-            self.apply(text, self.project.with_tables(tables))
+            self.apply(text, self.project.edited(tables))
 
     def load(
         self,

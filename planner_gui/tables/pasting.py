@@ -93,7 +93,7 @@ def _by_headers(model: SheetModel, block: Block) -> tuple[Tables, Texts]:
                 f"{sheet.name} has: {known}. For other layouts, use File > Import."
             )
         columns[column] = at
-    keys = range({fields.COSTS.name: 2, fields.BY_PERIOD.name: 3}.get(sheet.name, 1))
+    keys = range(sheet.key_width)
     if absent := [sheet.fields[key].label for key in keys if key not in columns]:
         raise InputError(f"The copied block has headers, but none for {absent[0]}. Copy it too.")
     existing = {tuple(row[key] or "" for key in keys): at for at, row in enumerate(model.rows)}

@@ -133,7 +133,7 @@ class SheetModel(OrderedModel):
 
     def choices(self, row: int, column: int) -> list[str]:
         field = self.field(row, column)
-        if field.kind == "name":
+        if field.kind == "name" and field is not fields.PERIOD:
             home = fields.MACHINES if field.label == fields.MACHINE.label else fields.PRODUCTS
             return [] if home is self.sheet else edits.names_in(self.tables, home)
         return list(field.choices)
@@ -157,7 +157,7 @@ class SheetModel(OrderedModel):
             self.workspace.notify(
                 "Read-only cells, such as closed periods, were left as they were."
             )
-        project = self.document.project.with_tables(before)
+        project = self.document.project.edited(before)
         after = edits.set_cells(before, self.sheet, open_cells)
         # A block that brings its own figures replaces rows; only names alone rename them.
         only_names = all(column == 0 for _, column in cells)
@@ -174,7 +174,7 @@ class SheetModel(OrderedModel):
             added = [name for name in edits.names_in(after, self.sheet) if name not in known]
             after = edits.with_product_rows(after, fields.DEMAND, added)
         if after != self.tables:
-            self.document.apply(text, project.with_tables(after))
+            self.document.apply(text, project.edited(after))
             self.sync()
 
     def parse(self, text: str, row: int, column: int) -> Cell:
@@ -223,6 +223,8 @@ class SheetModel(OrderedModel):
         if in_period:
             return "0" if self.sheet is fields.DEMAND else ""
         if field is fields.PRODUCT_UNCERTAINTY:
+            if cells[self.sheet.column(fields.FORECAST_ERROR)] is not None:
+                return ""
             return cell_text(self.tables.setting(fields.UNCERTAINTY), field)
         return field.blank or cell_text(field.default, field)
 

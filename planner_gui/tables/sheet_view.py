@@ -23,7 +23,6 @@ _STEPS: dict[int, tuple[int, int]] = {
     _KEYS.Key_Left: (0, -1),
     _KEYS.Key_Right: (0, 1),
 }
-NAME_COLUMNS = {fields.COSTS.name: 2, fields.BY_PERIOD.name: 3}
 NARROWEST_COLUMN = 72
 NARROWEST_NAME_COLUMN = 130
 
@@ -32,7 +31,7 @@ class SheetView(FrozenTable):
     """The table on the Data page, with a spreadsheet's commands for cells."""
 
     def __init__(self, model: SheetModel) -> None:
-        super().__init__(model, NAME_COLUMNS.get(model.sheet.name, 1))
+        super().__init__(model, model.sheet.key_width)
         self.sheet_model = model
         self.setAccessibleName(model.sheet.name)
         self.cell_editor = CellEditor(model, self)

@@ -96,6 +96,16 @@ class Kind(StrEnum):
     NO_STOPS = auto()
     FULL_PRODUCTIVITY = auto()
 
+    # What was left out of History.
+    HISTORY_UNNAMED = auto()
+    HISTORY_UNKNOWN_PRODUCT = auto()
+    HISTORY_UNREADABLE = auto()
+    HISTORY_NEGATIVE = auto()
+    HISTORY_DUPLICATE = auto()
+    HISTORY_GAPS = auto()
+    HISTORY_ABSENT = auto()
+    HISTORY_ORDER_UNCLEAR = auto()
+
     # How a method fared in a study.
     ONE_PERIOD_ONLY = auto()
     NEEDS_REPLANNING = auto()

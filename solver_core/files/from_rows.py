@@ -8,12 +8,12 @@ from typing import Any
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, did_you_mean
 from solver_core.files.formats.memory import memory_page
-from solver_core.files.layout.columns import PERIOD, as_list
+from solver_core.files.layout.columns import as_list
 from solver_core.files.parsing.headings import field_vocabulary
 from solver_core.files.read import Imported, import_pages
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
-from solver_core.tables.fields import Sheet
+from solver_core.tables.fields import PERIOD, Sheet
 
 SHEET_BY_ARGUMENT = {sheet.name.lower().replace(" ", "_"): sheet for sheet in fields.SHEETS}
 
@@ -34,7 +34,7 @@ def plant_from_rows(
         demand: The forecast: a row per product and a column per period, the other way round, or
             a long list of product, period and demand.
         **sheets: The optional sheets, in lower case with underscores, such as `demand_low` and
-            `by_period`. `settings` may also be a dict of each setting's value.
+            `history`. `settings` may also be a dict of each setting's value.
 
     Returns:
         The plant, ready for `solve`.
@@ -79,7 +79,7 @@ def _checked(given: Mapping[str, Any]) -> Imported:
             data = _settings_rows(data)
         if data is not None or sheet.required:
             pages.append(memory_page(sheet.name, data, partial(_index_heading, sheet)))
-    imported = import_pages(pages)
+    imported = import_pages(pages, in_memory=True)
     doubts = [str(problem) for problem in imported.problems if problem.warning]
     try:
         imported.required_plant()

@@ -11,6 +11,8 @@ from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Page
 from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import Known, Layout, find_layout
+from solver_core.files.layout.error_column import screened
+from solver_core.files.layout.history_list import find_history
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.files.layout.table_discovery import (
     choose_pages,
@@ -25,6 +27,7 @@ from solver_core.tables import fields
 from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import HOMES
+from solver_core.tables.history_rows import history_problems
 
 log = logging.getLogger(__name__)
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}
@@ -60,8 +63,8 @@ def read_tables(path: str | PathLike[str]) -> Imported:
     return import_pages(open_pages(path))
 
 
-def import_pages(pages: list[Page]) -> Imported:
-    found, problems = read_pages(pages, {})
+def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
+    found, problems = read_pages(pages, {}, in_memory)
     troubled = {problem.sheet for problem in problems}
     for sheet in fields.SHEETS:
         if sheet.required and sheet.name not in found and sheet.name not in troubled:
@@ -84,7 +87,7 @@ def import_pages(pages: list[Page]) -> Imported:
     check_tables_size(tables)
     plant, checked = check_tables(tables)
     problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
-    everything = _placed(problems, found, checked)
+    everything = _placed(problems, found, [*checked, *history_problems(tables)])
     for name, table in found.items():
         log.info("%s: %d rows, from '%s'", name, len(table.rows), table.name)
     return Imported(tables, everything, None if errors_in(everything) else plant)
@@ -114,17 +117,22 @@ def check_tables_size(tables: Tables) -> None:
     limits.check_limit(machines, limits.MACHINES, "machines", fields.MACHINES.name)
 
 
-def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[Problem]]:
-    """The tables that the pages hold, by sheet name. `names` are known from elsewhere."""
-    chosen, problems = choose_pages(pages, fields.SHEETS)
+def read_pages(
+    pages: list[Page], names: Known, in_memory: bool = False
+) -> tuple[dict[str, Table], list[Problem]]:
+    """The tables that the pages hold, by sheet name. `names` are known from elsewhere.
+
+    Pages `in_memory` were written for Lotwise, so their headings mean what they do here.
+    """
+    chosen, problems = choose_pages(pages, fields.PLANT_SHEETS)
     known = {label: set(own) for label, own in names.items()}
     layouts: dict[str, Layout] = {}
     # Products and Machines first: they are checked against the limits, and name the rest.
-    for sheet in sorted(fields.SHEETS, key=lambda sheet: sheet.name not in _HOMES):
+    for sheet in sorted(fields.PLANT_SHEETS, key=lambda sheet: sheet.name not in _HOMES):
         if page := chosen.get(sheet.name):
             grid = load_page(page, sheet, known.get("Product", ()))
             if layout := find_layout(sheet, grid, known):
-                layouts[sheet.name] = layout
+                layouts[sheet.name] = layout if in_memory else screened(layout)
                 if label := _HOMES.get(sheet.name):
                     known.setdefault(label, set()).update(names_used(layout, label, {}))
             elif sheet.required or sum(map(len, grid.rows.values())) > 1:
@@ -152,7 +160,10 @@ def read_pages(pages: list[Page], names: Known) -> tuple[dict[str, Table], list[
                 else:
                     message = f"{other} is a column here and also a sheet. Keep one of them."
                     problems.append(Problem(message, table.name))
-    return found, problems
+    history, warnings = find_history(pages, known)
+    if history:
+        found[fields.HISTORY.name] = history
+    return found, problems + warnings
 
 
 def _placed(
@@ -193,6 +204,7 @@ def unit_problems(tables: Iterable[Table], periods: Sequence[str]) -> Iterator[P
     stated = [
         (field, unit, table.place(HEADING, column))
         for table in tables
+        if table.sheet is not fields.HISTORY
         for column, field in enumerate(table.sheet.fields)
         if field.kind == "number" and (unit := table.units.get(field.label))
     ]

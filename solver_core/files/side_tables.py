@@ -11,7 +11,6 @@ from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.files.formats.grid import Page
 from solver_core.files.formats.sources import Source, open_pages
 from solver_core.files.layout.columns import (
-    PERIOD,
     Known,
     Layout,
     find_layout,
@@ -26,7 +25,7 @@ from solver_core.files.read import Imported, read_pages, unit_problems
 from solver_core.horizon import actuals
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
-from solver_core.tables.fields import BOTH, Field, Sheet
+from solver_core.tables.fields import BOTH, PERIOD, Field, Sheet
 
 _SOLD = ("actuals", "actual demand", "sales", "sold", "ist", "istbedarf", "absatz")
 # fmt: off
@@ -167,7 +166,9 @@ def read_partial(source: Source, current: Tables) -> Imported:
             if sheet.period_field:
                 table = respelled(table, horizon)
                 horizon = with_labels(horizon, table.periods)
-            found[sheet.name] = checked(table, known, sheet.key_width)
+            if sheet is not fields.HISTORY:  # its flaws are left out when it is used
+                table = checked(table, known, sheet.key_width)
+            found[sheet.name] = table
             problems += found[sheet.name].problems
     problems += unit_problems(found.values(), horizon)
     used = {period for table in found.values() for period in table.periods}

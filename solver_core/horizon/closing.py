@@ -11,6 +11,7 @@ from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
 from solver_core.horizon.booking import Booking, book, carry, planned_lots
 from solver_core.horizon.changes import Change, changes
+from solver_core.horizon.history.sheet import with_booking, without_booking
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import ClosedPeriod, Project, Variant
 from solver_core.tables.checks import cell_fault
@@ -73,7 +74,7 @@ def close_period(project: Project, actuals: Actuals) -> Project:
         firm = {product: float(quantity) for product, quantity in actuals.next_demand.items()}
         orders[project.open_periods[1]] = firm
     return replace(
-        project,
+        project.edited(with_booking(project.tables, booking)),
         closed=tuple(past),
         planned=planned.after(booking),
         orders=orders,
@@ -112,7 +113,7 @@ def reopen_period(project: Project) -> Project:
     orders = dict(project.orders)
     next_demand = orders.pop(project.current_period or "", {})
     reopened = replace(
-        project,
+        project.edited(without_booking(project.tables, last.booking)),
         closed=project.closed[:-1],
         planned=last.planned,
         orders=orders,

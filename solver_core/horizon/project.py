@@ -1,10 +1,10 @@
 """A project: the data, the plan in force and what has happened. Every change makes a new one."""
 
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import InitVar, dataclass, field, replace
 from functools import cached_property
 from threading import Event
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -18,22 +18,29 @@ from solver_core.horizon.active_plan import ActivePlan, Seen, fold
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
 from solver_core.horizon.booking import Booking, Opening
 from solver_core.horizon.changes import Change, changes
+from solver_core.horizon.history import sheet
+from solver_core.horizon.history.sheet import Observation
 from solver_core.horizon.inputs import Inputs, required
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
 from solver_core.horizon.zeros import Zeros
 from solver_core.tables import edits, fields
 from solver_core.tables.checks import filled_rows, problem_at
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Row, Tables
+from solver_core.tables.history_rows import history_problems
 
 
-class Observation(NamedTuple):
-    """A past forecast, and the demand that came."""
+class _SheetHistory(tuple[Observation, ...]):
+    """`Project.history` as it is read, which `dataclasses.replace` hands to the next project."""
 
-    product: str
-    period: str
-    forecast: float
-    actual: float
+    rows: tuple[Row, ...] = ()
+
+
+class _HistoryView:
+    """Makes `Project.history` an argument and an attribute, though the sheet is its one home."""
+
+    def __get__(self, project: "Project | None", owner: type) -> Any:
+        return None if project is None else project._sheet_history
 
 
 @dataclass(frozen=True)
@@ -81,7 +88,8 @@ class Project:
         draft: What had been entered for a period that was reopened.
         variants: What-ifs, by name.
         mappings: Saved imports.
-        history: Imported forecasts and actual demand, for suggesting bands.
+        history: The History sheet's product, period, forecast and actual, without closed periods.
+            If given, it is written into that sheet.
     """
 
     tables: Tables = field(default_factory=Tables)
@@ -94,7 +102,26 @@ class Project:
     draft: Actuals | None = None  # what had been entered for a period that was reopened
     variants: Mapping[str, Variant] = field(default_factory=dict)
     mappings: tuple[dict[str, Any], ...] = ()  # import mappings, as JSON objects
-    history: tuple[Observation, ...] = ()  # imported; closed periods add their own
+    if TYPE_CHECKING:
+        history: tuple[Observation, ...] = ()
+    else:
+        history: InitVar[Iterable[Observation] | None] = _HistoryView()
+
+    def __post_init__(self, history: Iterable[Observation] | None = None) -> None:  # noqa: RUF033
+        tables = self.tables
+        if isinstance(history, _SheetHistory):
+            if history.rows and not tables.rows(fields.HISTORY):
+                tables = tables.with_rows(fields.HISTORY, history.rows)
+        elif history is not None:
+            tables = sheet.with_observations(tables, history, self.closed_periods)
+        object.__setattr__(self, "tables", tables)
+
+    @cached_property
+    def _sheet_history(self) -> _SheetHistory:
+        rows = self.tables.rows(fields.HISTORY)
+        history = _SheetHistory(sheet.observations(rows, set(self.closed_periods)))
+        history.rows = rows
+        return history
 
     @cached_property
     def closed_periods(self) -> tuple[str, ...]:
@@ -128,7 +155,7 @@ class Project:
     def inputs(self) -> Inputs:
         closed = set(self.closed_periods)
         inputs = Inputs(
-            tables=self.tables,
+            tables=sheet.without_history(self.tables),
             skipped=self._skipped,
             opening=self.closed[-1].booking.handed_on if self.closed else Opening(),
             firm=self.orders.get(self.current_period or "", {}),
@@ -152,14 +179,14 @@ class Project:
     def check(self) -> tuple[Plant | None, list[Problem]]:
         """The open plant and all problems. It is None after an error, or when `finished`."""
         plant, problems = self.inputs.checked
-        problems = [*problems, *self._history_problems()]
+        problems = [*problems, *self._closing_problems(), *history_problems(self.tables)]
         return (None if errors_in(problems) else plant), problems
 
     def plant(self) -> Plant:
         """The open periods, with opening stock, firm orders and pins."""
         return required(*self.check())
 
-    def _history_problems(self) -> Iterator[Problem]:
+    def _closing_problems(self) -> Iterator[Problem]:
         closed, demand = set(self.closed_periods), fields.DEMAND.name
         passed = self.tables.periods[: self._skipped]
         if skipped := [period for period in passed if period not in closed]:
@@ -214,7 +241,18 @@ class Project:
         return self.planned is not None and aim(self.planned.options) != aim(self.options)
 
     def with_tables(self, tables: Tables) -> "Project":
+        """Tables without a History keep the project's."""
         return replace(self, tables=tables)
+
+    def edited(self, tables: Tables) -> "Project":
+        """With exactly these tables, even if that empties History."""
+        return replace(self, tables=tables, history=_SheetHistory())
+
+    @property
+    def planned_tables(self) -> Tables:
+        """The tables that the last plan was made from, with today's History."""
+        tables = self.planned.inputs.tables if self.planned else self.tables
+        return tables.with_rows(fields.HISTORY, self.tables.rows(fields.HISTORY))
 
     def with_options(self, options: Options) -> "Project":
         return replace(self, options=options)
@@ -271,7 +309,8 @@ class Project:
     def with_variant(self, name: str, what_if: "Project") -> "Project":
         """Keeps the tables, options and plan of `what_if` under a name."""
         own = what_if.planned is not self.planned or not what_if.stale
-        variant = Variant(what_if.tables, what_if.options, what_if.planned if own else None)
+        tables = sheet.without_history(what_if.tables)
+        variant = Variant(tables, what_if.options, what_if.planned if own else None)
         return replace(self, variants={**self.variants, name: variant})
 
     def without_variant(self, name: str) -> "Project":

@@ -157,6 +157,30 @@ TEMPLATES = {
         "Hindsight is not proven to within {gap:%} in every scenario, so the costs above it may "
         "be understated. See its bound, or allow more time."
     ),
+    Kind.HISTORY_UNNAMED: "Left out of History: {count:row} without a product or a period.",
+    Kind.HISTORY_UNKNOWN_PRODUCT: (
+        "Left out of History: {count:row} whose product is not in Products, such as '{product}'."
+    ),
+    Kind.HISTORY_UNREADABLE: (
+        "Left out of History: {count:cell} with no clear number, first for {product} in {period}."
+    ),
+    Kind.HISTORY_NEGATIVE: (
+        "Left out of History: {count:figure} below 0, first for {product} in {period}. "
+        "Give demand before returns."
+    ),
+    Kind.HISTORY_DUPLICATE: (
+        "Left out of History: {count:duplicate}, first for {product} in {period}. The last row "
+        "for a product and period counts. If a label has come round again, add the year to it."
+    ),
+    Kind.HISTORY_GAPS: (
+        "History has {count:gap} without a forecast or an actual, first for {product} in "
+        "{period}. A gap does not count as 0."
+    ),
+    Kind.HISTORY_ABSENT: "History has nothing for {count:product}, such as {product}.",
+    Kind.HISTORY_ORDER_UNCLEAR: (
+        "The products in History list their periods in different orders, so each period is "
+        "taken where it first stands. Sort the rows, oldest first."
+    ),
     Kind.SWEEP_STOPPED: "The sweep was stopped before its end.",
     Kind.SWEEP_LOOKAHEAD: "Whether a band is covered is judged on the first {periods} periods.",
     Kind.BANDS_REPLACED: "Each level replaces the bands stated in the data. Firm orders stay.",

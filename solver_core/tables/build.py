@@ -107,9 +107,12 @@ def _demand(values: Values) -> dict[str, Any]:
     demand = np.nan_to_num(values.grid(fields.DEMAND))
     own = values.column(fields.PRODUCTS, fields.PRODUCT_UNCERTAINTY)[:, None]
     spread = np.where(np.isnan(own), setting(fields.UNCERTAINTY), own)
+    error = values.column(fields.PRODUCTS, fields.FORECAST_ERROR)[:, None]
+    low = np.where(np.isnan(error), demand * (1 - spread), np.maximum(demand - error, 0.0))
+    high = np.where(np.isnan(error), demand * (1 + spread), demand + error)
     typed_low, typed_high = values.grid(fields.DEMAND_LOW), values.grid(fields.DEMAND_HIGH)
-    low = np.where(np.isnan(typed_low), demand * (1 - spread), typed_low)
-    high = np.where(np.isnan(typed_high), demand * (1 + spread), typed_high)
+    low = np.where(np.isnan(typed_low), low, typed_low)
+    high = np.where(np.isnan(typed_high), high, typed_high)
 
     crossed = low > high + 1e-9
     for product, period in np.argwhere(crossed | (demand < low) | (demand > high)):
@@ -126,7 +129,7 @@ def _demand(values: Values) -> dict[str, Any]:
         values.problems.append(problem_at(sheet, row, int(period) + 1, message, not crossed[cell]))
 
     forecast = np.clip(demand, low, high)
-    stated = ~np.isnan(own) | (forecast != demand)
+    stated = ~np.isnan(own) | ~np.isnan(error) | (forecast != demand)
     stated_low = np.where(stated, low, typed_low)
     stated_high = np.where(stated, high, typed_high)
     whole = setting(fields.WHOLE_UNITS) == "yes"

@@ -54,7 +54,7 @@ def check_cells(tables: Tables) -> list[Problem]:
     """Problems that show in the tables themselves, before any value is combined with another."""
     model = "DLSP" if tables.setting(fields.MODEL) == "DLSP" else "CLSP"
     problems = [*_missing_parts(tables), *_unknown_names(tables, model)]
-    for sheet in fields.SHEETS:
+    for sheet in fields.PLANT_SHEETS:
         problems += _wrong_cells(tables, sheet, model)
         problems += _duplicates(tables, sheet)
     problems += [*_crossed_limits(tables, model), *_products_without_demand(tables)]
@@ -62,7 +62,7 @@ def check_cells(tables: Tables) -> list[Problem]:
 
 
 def _missing_parts(tables: Tables) -> Iterator[Problem]:
-    for sheet in fields.SHEETS:
+    for sheet in fields.PLANT_SHEETS:
         if sheet.required and not any(filled_rows(tables, sheet)):
             yield Problem(f"The table is empty. Fill it in. {sheet.help}", sheet.name, sheet.name)
     demand = fields.DEMAND.name
@@ -103,7 +103,7 @@ def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
     if model == "DLSP":
         homes[fields.INITIAL_PRODUCT.label] = fields.PRODUCTS
     found = 0
-    for sheet in fields.SHEETS:
+    for sheet in fields.PLANT_SHEETS:
         for column, field in enumerate(sheet.fields):
             home = homes.get(field.label)
             known = {row[0] for row in tables.rows(home) if isinstance(row[0], str)} if home else ()

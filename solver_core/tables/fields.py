@@ -48,7 +48,7 @@ class Sheet:
     @property
     def key_width(self) -> int:
         """How many leading cells tell one row from another."""
-        return len(self.fields) if self.period_field else 2 if self is COSTS else 1
+        return len(self.fields) if self.period_field else 2 if self in (COSTS, HISTORY) else 1
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -94,6 +94,10 @@ PRODUCT_UNCERTAINTY = Field(
     "Uncertainty", "How far this product's demand may lie above or below the forecast.",
     "fraction", unit="±", blank="the setting's", maximum=1.0,
     synonyms=_words("band, unsicherheit"))
+FORECAST_ERROR = Field(
+    "Forecast error", "The band in units: the forecast ± this, never under 0. It overrules "
+    "Uncertainty; Demand low and Demand high overrule it.",
+    unit="units", blank="by Uncertainty")
 
 CAPACITY = Field(
     "Capacity", "The normal shift's capacity in a period, in any unit, usually hours.",
@@ -202,7 +206,7 @@ SETTINGS = Sheet(
 PRODUCTS = Sheet(
     "Products", "One row per product.",
     (PRODUCT, INITIAL_STOCK, MIN_STOCK, MAX_STOCK, HOLDING_COST, BACKLOG_COST,
-     PRODUCT_UNCERTAINTY),
+     PRODUCT_UNCERTAINTY, FORECAST_ERROR),
     required=True,
     synonyms=_words("product, items, skus, articles, materials, produkte, artikel"))
 MACHINES = Sheet(
@@ -251,8 +255,29 @@ BY_PERIOD = Sheet(
     (FIELD, ANY_PRODUCT, ANY_MACHINE),
     Field("Value", "The field's value in this period.", blank="the base value"),
     synonyms=_words("per period, overrides, je periode, nach periode"))
+
+PERIOD = Field(
+    "Period", "The period's label or date.", "name", required=BOTH,
+    synonyms=_words("date, week, month, day, bucket, periods, periode, zeitraum, datum, woche, "
+                    "kw, kalenderwoche, monat, tag"))
+PAST_FORECAST = Field(
+    "Forecast", "The demand that was forecast for the period.", unit="units", required=BOTH,
+    synonyms=_words("prognose, sales forecast"))
+PAST_ACTUAL = Field(
+    "Actual", "The demand that came, whether or not it was met.", unit="units", required=BOTH,
+    synonyms=_words("actuals, actual demand, demand, sales, sold, ist, istbedarf, bedarf, absatz"))
+PAST_STOCK = Field(
+    "Opening stock", "The stock when the period began. Negative means demand still owed.",
+    unit="units", blank="not known", minimum=-LARGEST_NUMBER,
+    synonyms=_words("starting stock, opening inventory, anfangsbestand"))
+HISTORY = Sheet(
+    "History", "Past forecasts and the demand that came, oldest first. Closed periods are added. "
+    "Its periods need not be those of Demand.",
+    (PRODUCT, PERIOD, PAST_FORECAST, PAST_ACTUAL, PAST_STOCK), synonyms=("historie",))
 # fmt: on
 
-SHEETS = (SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD)
+# The sheets that a plant is built from.
+PLANT_SHEETS = (SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD)
+SHEETS = (*PLANT_SHEETS, HISTORY)
 SHEET_BY_NAME = {sheet.name: sheet for sheet in SHEETS}
 HOMES = {PRODUCT.label: PRODUCTS, MACHINE.label: MACHINES}  # where names are defined

@@ -26,7 +26,7 @@ class Values:
         self.setup_rule = setup_rule_of(tables)
         self.model = self.setup_rule.name
         self.problems: list[Problem] = []
-        self.rows = {sheet.name: list(filled_rows(tables, sheet)) for sheet in fields.SHEETS}
+        self.rows = {sheet.name: list(filled_rows(tables, sheet)) for sheet in fields.PLANT_SHEETS}
         self.products = tuple(str(row[0]) for _, row in self.rows[fields.PRODUCTS.name])
         self.machines = tuple(str(row[0]) for _, row in self.rows[fields.MACHINES.name])
         self._product: dict[Cell, int] = {name: i for i, name in enumerate(self.products)}

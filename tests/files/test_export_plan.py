@@ -65,9 +65,10 @@ def test_a_changed_plant_is_exported_without_the_old_input(path, change):
     ],
 )
 def test_an_export_says_if_the_tables_are_not_the_whole_input(path, step):
-    export_plan(path, step(planned(TABLES)))
+    project = step(planned(TABLES))
+    export_plan(path, project)
     assert "firm orders" in sheets(path)[NOTE][-1][0]
-    assert read_tables(path).tables == TABLES
+    assert read_tables(path).tables == project.tables
 
 
 def test_a_project_needs_a_plan_for_its_own_data(path):

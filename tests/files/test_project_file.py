@@ -74,7 +74,9 @@ def test_stored_names_stay_as_released(path):
     save_project(path, load_project(path)[0])
     saved = json.loads(path.read_bytes())
     assert saved["version"] == VERSION > 1
-    assert names(json.loads(VERSION_1.read_bytes())) <= names(saved)
+    released = json.loads(VERSION_1.read_bytes())
+    del released["project"]["history"]  # it moves into the History sheet
+    assert names(released) <= names(saved)
 
 
 @pytest.mark.parametrize("options", [Options(calm=False), Options(patience=math.inf)])

@@ -25,7 +25,7 @@ from tests.sheets import (
 
 def test_the_clean_workbook(clean):
     assert clean.periods == ("T1", "T2", "T3")
-    assert clean.rows(fields.PRODUCTS)[1] == ("00123", 0, 0, None, 1.5, None, None)
+    assert clean.rows(fields.PRODUCTS)[1][:7] == ("00123", 0, 0, None, 1.5, None, None)
     assert clean.rows(fields.DEMAND)[0] == ("Käse", 1250, 2400.5, 0)
     assert clean.rows(fields.BY_PERIOD) == (("Capacity", None, "M1", None, 1500, 0),)
     assert clean.setting(fields.UNCERTAINTY) == 0.15

@@ -4,7 +4,7 @@ import inspect
 import itertools
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass, field
 from enum import Enum, StrEnum
 from types import NoneType, UnionType
 from typing import Any, Literal, NamedTuple, Union, get_args, get_origin, get_type_hints
@@ -47,6 +47,7 @@ def samples(kind, within=()):
 
 def records(kind, within):
     hints, names = get_type_hints(kind), inspect.signature(kind).parameters
+    names = [name for name in names if not isinstance(hints[name], InitVar)]
     rows = side_by_side(samples(hints[name], (*within, kind)) for name in names)
     return [kind(**dict(zip(names, row, strict=True))) for row in rows]
 
@@ -74,7 +75,7 @@ def through_json(stored):
 def test_every_field_of_every_stored_type_survives_saving(monkeypatch):
     for kind in record_types(Project, set()):
         if hasattr(kind, "__post_init__"):  # the samples fit their types, but make no sense
-            monkeypatch.setattr(kind, "__post_init__", lambda self: None)
+            monkeypatch.setattr(kind, "__post_init__", lambda *_: None)
     for project in samples(Project):
         loaded = read_project(through_json(write_project(project)))
         assert loaded == project

@@ -115,7 +115,7 @@ def test_a_block_with_headers_goes_by_name(at, rows):
     assert rows() == [("P10", 1, 2, 31, 41), ("P2", 40, 5, 6, None), ("Q", 7, 8, 30, 40)]
 
 
-@pytest.mark.parametrize("text", ["1\t2\t3", "Product\tColour\nQ\tred", "Min stock\n4"])
+@pytest.mark.parametrize("text", ["\t".join("1" * 30), "Product\tColour\nQ\tred", "Min stock\n4"])
 def test_a_block_that_does_not_fit_is_refused_whole(at, workspace, messages, text):
     at("Products", 0, 5)
     paste(text)

@@ -53,7 +53,7 @@ def test_sales_without_a_forecast_fit_no_percentage():
 def test_closed_periods_add_their_forecast_and_not_their_firm_orders():
     project = closed(closed(planned(shop_tables()), next_demand={"A": 33}), {"A": 33})
     project = with_history(project, [Observation("A", "T2", 1.0, 1.0)])
-    assert [one[2:] for one in observations(project) if one.product == "A"] == [(30, 33), (20, 20)]
+    assert [one[2:] for one in observations(project) if one.product == "A"] == [(20, 20), (30, 33)]
 
 
 def test_a_typed_band_is_judged_as_it_was_booked():

@@ -63,6 +63,8 @@ def _understood(tables: Tables, sheet: Sheet, plant: Plant | None) -> list[Row]:
         known = [(one.label, tables.setting(one)) for one in fields.SETTING_FIELDS]
         unknown = [row for row in rows if row[0] not in fields.SETTING.choices]
         return [tuple(map(_rounded, row)) for row in known + unknown]
+    if sheet is fields.HISTORY:  # its order is its meaning
+        return [tuple(map(_rounded, row)) for row in rows]
     if sheet is fields.BY_PERIOD:
         rows = (row for row in rows if not is_blank(row[len(sheet.fields) :]))
     elif plant and sheet.period_field:

@@ -106,7 +106,7 @@ def _check(sheet: Sheet, field: Field) -> dict[str, Any]:
             "maximum": field.maximum,
             **refusal,
         }
-    home = HOMES[field.label]
+    home = HOMES.get(field.label, sheet)
     if home is sheet:
         return {}
     # A warning, since the name may be added to its own sheet afterwards.

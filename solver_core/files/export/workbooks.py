@@ -47,7 +47,7 @@ def export_plan(
             raise InputError("The project has no plan for its present data. Call replanned().")
         if tables is not None:
             raise InputError("A project is exported with its own tables. Leave `tables` out.")
-        tables = plan.planned.inputs.tables
+        tables = plan.planned_tables
         plan = plan.planned.result
     elif tables is not None and (names := differences(tables, plan.plant)):
         raise InputError(

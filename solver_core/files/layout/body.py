@@ -30,7 +30,7 @@ from solver_core.files.parsing.period_order import family
 from solver_core.files.parsing.periods import interpretations, periods_stamp
 from solver_core.tables import fields
 
-_EVERY_FIELD = tuple(one for sheet in fields.SHEETS for one in sheet.fields)
+_EVERY_FIELD = tuple(one for sheet in fields.PLANT_SHEETS for one in sheet.fields)
 
 
 class Body:

@@ -12,16 +12,10 @@ from solver_core.files.parsing.periods import interpretations
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
 from solver_core.tables.edits import names_in
-from solver_core.tables.fields import HOMES, Field, Sheet
+from solver_core.tables.fields import HOMES, PERIOD, Field, Sheet
 
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
 Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
-
-PERIOD = Field(
-    "Period", "The period's label or date.", "name", required=fields.BOTH,
-    synonyms=("date", "week", "month", "day", "bucket", "periods", "periode", "zeitraum", "datum",
-              "woche", "kw", "kalenderwoche", "monat", "tag"),
-)  # fmt: skip
 
 
 @dataclass(frozen=True)

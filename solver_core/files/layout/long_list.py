@@ -17,7 +17,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
     width = len(sheet.fields)
     at = [one.label for one in table.sheet.fields].index(value)
     problems = list(table.problems)
-    spellings = _first_spellings(table, width)
+    spellings = first_spellings(table, width)
     labels = list(dict.fromkeys(spellings.values()))
     position = {label: index for index, label in enumerate(labels)}
     lines: dict[Row, dict[int, int]] = defaultdict(dict)
@@ -53,7 +53,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
     return Table(sheet, table.name, rows, tuple(labels), place, problems, {})
 
 
-def _first_spellings(table: Table, column: int) -> dict[str, str]:
+def first_spellings(table: Table, column: int) -> dict[str, str]:
     """Each period label of a list, and the first spelling of that period."""
     labels = list(dict.fromkeys(str(row[column]) for row in table.rows if row[column] is not None))
     first: dict[object, str] = {}

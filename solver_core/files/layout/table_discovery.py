@@ -10,7 +10,6 @@ from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Grid, Page, shown
 from solver_core.files.layout.columns import (
     HEADING_ROWS,
-    PERIOD,
     Known,
     Layout,
     find_layout,
@@ -21,7 +20,7 @@ from solver_core.files.layout.table import Table, read_table
 from solver_core.files.parsing.headings import EXACT, fold, is_total, sheet_vocabulary
 from solver_core.files.parsing.periods import STAMP, interpretations
 from solver_core.tables import fields
-from solver_core.tables.fields import Sheet
+from solver_core.tables.fields import PERIOD, Sheet
 
 _MOST_ROWS = {fields.PRODUCTS.name: limits.PRODUCTS, fields.MACHINES.name: limits.MACHINES}
 

@@ -11,6 +11,7 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.files.formats.grid import Grid, Page
 from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import HEADING_ROWS, Layout, names_of, with_years
+from solver_core.files.layout.history_list import oldest_first
 from solver_core.files.layout.long_list import pivoted
 from solver_core.files.layout.table import HEADING, Table, read_table
 from solver_core.files.layout.table_checks import checked, continues, respelled, with_labels
@@ -125,7 +126,7 @@ def apply_mapping(
         else _cells(tables, table, layout, mapping, closed)
     )
     tables = _updated(tables, sheet, update, mapping.replaces)
-    if mapping.adds_names:
+    if mapping.adds_names and sheet is not fields.HISTORY:
         tables = _with_names(tables, sheet, update)
     check_tables_size(tables)
     warnings = (Problem(note, grid.name, warning=True) for note in notes)
@@ -170,6 +171,8 @@ def _read(tables: Tables, mapping: ImportMapping, layout: Layout) -> Table:
         )
         problems = [*table.problems, *checked(machines, binding, 1).problems]
         return checked(replace(table, problems=problems), binding, 1)
+    if sheet is fields.HISTORY:  # its flaws are left out when it is used
+        return oldest_first(table)
     if table.sheet is not sheet and sheet.period_field:
         table = pivoted(table, sheet, sheet.period_field.label)
     if sheet.period_field and mapping.day_first is not None:

@@ -26,6 +26,7 @@ CONTENTS = {
     "Demand high: one column per period": (fields.DEMAND_HIGH.name, "grid"),
     "Demand high: one row per product and period": (fields.DEMAND_HIGH.name, "rows"),
     "By period: values that change": (fields.BY_PERIOD.name, "grid"),
+    "History: past forecasts and actuals": (fields.HISTORY.name, "rows"),
     "Settings": (fields.SETTINGS.name, "rows"),
 }
 

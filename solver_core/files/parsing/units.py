@@ -54,6 +54,11 @@ def _is_cost(field: Field) -> bool:
     return field.label.endswith(" cost")
 
 
+def is_amount(unit: str) -> bool:
+    """Whether a heading says that it counts the product itself: '(units)', '[kg]'."""
+    return _named(unit, _AMOUNTS | {"units": "units?"}) is not None
+
+
 def scale_fault(unit: str) -> str:
     if not re.search(_SCALE, unit):
         return ""

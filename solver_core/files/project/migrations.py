@@ -27,7 +27,32 @@ def _sentences_as_facts(plan: Json) -> None:
         row[at : at + 1] = [{"kind": kind, "text": text} for text in row[at : at + 1]]
 
 
-MIGRATIONS = (_from_version_1,)  # each changes a project in place, into the next version
+def _from_version_2(project: Json) -> None:
+    """Imported history and the closed periods become the History sheet."""
+    booked = [
+        [one["product"], closed["period"], one["forecast"], one["demand"], one["opening_stock"]]
+        for closed in project["closed"]
+        for one in _records(closed["products"])
+    ]
+    imported = [
+        [one["product"], one["period"], one["forecast"], one["actual"], None]
+        for one in _records(project.pop("history", {"columns": [], "rows": []}))
+    ]
+    overruled = {(row[0], row[1]) for row in booked}
+    if rows := [row for row in imported if (row[0], row[1]) not in overruled] + booked:
+        sets = project["table_sets"]
+        shared = sets[project["tables"]]  # with the plans, which do not keep History
+        columns = ["Product", "Period", "Forecast", "Actual", "Opening stock"]
+        sheets = shared["sheets"] | {"History": {"columns": columns, "rows": rows}}
+        project["tables"] = len(sets)
+        sets.append(shared | {"sheets": sheets})
+
+
+def _records(stored: Json) -> list[Json]:
+    return [dict(zip(stored["columns"], row, strict=False)) for row in stored["rows"]]
+
+
+MIGRATIONS = (_from_version_1, _from_version_2)  # each makes the next version, in place
 VERSION = len(MIGRATIONS) + 1
 
 

@@ -83,6 +83,7 @@ def _fields(record: type) -> tuple[_Field, ...]:
     return tuple(
         _Field(name, kinds[name], parameter.default is parameter.empty)
         for name, parameter in inspect.signature(record).parameters.items()
+        if not isinstance(kinds[name], dataclasses.InitVar)
     )
 
 

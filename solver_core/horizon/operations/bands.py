@@ -9,7 +9,8 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.problems import InputError
-from solver_core.horizon.project import Observation, Project
+from solver_core.horizon.history.sheet import Observation
+from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
 from solver_core.tables.checks import filled_rows
 

@@ -8,6 +8,7 @@ from solver_core.domain.facts import Fact
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.history.sheet import with_periods_renamed
 from solver_core.horizon.inputs import Inputs
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import ClosedPeriod, Project
@@ -29,6 +30,9 @@ def renamed(project: Project, kind: Kind, names: Mapping[str, str]) -> Project:
             f"'{new}' is another {kind} in this project's data, plans or history. "
             "Choose another name."
         )
+    past = {str(row[1]) for row in project.tables.rows(fields.HISTORY) if kind == "period"}
+    for new in past.intersection(names[old] for old in project.closed_periods if old in names):
+        raise InputError(f"'{new}' is another period in History. Choose another name.")
     return _Renamer(kind, names).project(project)
 
 
@@ -148,13 +152,15 @@ class _Renamer:
 
     def project(self, project: Project) -> Project:
         orders = {period: self.keys("product", firm) for period, firm in project.orders.items()}
+        # An open period's label may stand in History for another, earlier period.
+        closed = {period: self.name("period", period) for period in project.closed_periods}
         variants = {
             name: replace(one, tables=self.tables(one.tables), planned=self.planned(one.planned))
             for name, one in project.variants.items()
         }
         return replace(
             project,
-            tables=self.tables(project.tables),
+            tables=with_periods_renamed(self.tables(project.tables), closed),
             planned=self.planned(project.planned),
             closed=tuple(map(self.closed, project.closed)),
             orders=self.keys("period", orders),
@@ -162,5 +168,4 @@ class _Renamer:
             forbidden=self.records(project.forbidden),
             draft=project.draft and self.actuals(project.draft),
             variants=variants,
-            history=self.records(project.history),
         )

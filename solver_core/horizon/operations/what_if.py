@@ -8,6 +8,7 @@ import numpy as np
 
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import Progress
+from solver_core.horizon.history.sheet import without_history
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell, Tables
@@ -107,7 +108,7 @@ def adopt(project: Project, name: str) -> Project:
     adopted = project.variant(name)
     if adopted.stale:
         adopted = replace(adopted, planned=project.planned)
-    now = project.tables, project.options
+    now = without_history(project.tables), project.options
     if not any((one.tables, one.options) == now for one in project.variants.values()):
         kept = project.with_variant(unused_name(project, f"Before {name}"), project)
         adopted = replace(adopted, variants=kept.variants)
@@ -124,7 +125,7 @@ def unused_name(project: Project, wanted: str) -> str:
 
 def differences(before: Tables, after: Tables) -> Iterator[tuple[str, str, str, Cell, Cell]]:
     """The table, row and column of each cell that differs, and its two values."""
-    for sheet in fields.SHEETS:
+    for sheet in fields.PLANT_SHEETS:
         if (before.rows(sheet), before.headers(sheet)) == (after.rows(sheet), after.headers(sheet)):
             continue
         old, new = _cells(before, sheet), _cells(after, sheet)

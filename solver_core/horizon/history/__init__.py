@@ -1,0 +1,1 @@
+"""The plant's past, and the bands that can be learnt from it."""
