@@ -68,7 +68,8 @@ def draw_boxes(chart: Chart, simulation: Simulation) -> None:
         chart.boxes(lower, upper, row - 0.25, row + 0.25, one.colour, hatched=one.fails)
         chart.segments(median, row - 0.25, median, row + 0.25, INK, width=1)
     guarantees = np.array([one.guarantee for one in series], dtype=float)
-    name = "Guaranteed cost, inside the band"
+    within = "inside the band" if simulation.plant.budget is None else "within the budget"
+    name = f"Guaranteed cost, {within}"
     chart.points(guarantees, np.arange(len(series)), INK, name, symbol="d", size=12)
 
 

@@ -47,7 +47,8 @@ def draw_stock(
     lots = audit.scenarios.made[1, product]
     chart.bars(x[1:], np.where(lots > 0, lots, np.nan), GREY, "Lots", width=0.5, opacity=0.35)
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
-    chart.band(x, from_opening(lowest), from_opening(highest), BLUE, "Range over the band")
+    over = "over the band" if plant.uncertainty_set.budget is None else "within the budget"
+    chart.band(x, from_opening(lowest), from_opening(highest), BLUE, f"Range {over}")
     chart.line(x[1:], plant.min_stock[product], RED, "Min stock", dashed=True, steps=True)
     ceiling = plant.max_stock[product]
     drawn = np.concatenate([from_opening(highest), lots, made, *(paths or {}).values()])

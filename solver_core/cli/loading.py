@@ -74,12 +74,14 @@ def load(args: argparse.Namespace) -> Project:
 
 
 def usable(opened: Opened, args: argparse.Namespace) -> Project:
-    """The project, with --uncertainty applied. Errors are raised, and warnings printed."""
+    """The project, with --uncertainty and --budget. Errors are raised, and warnings printed."""
     raise_or_warn(opened.problems)
-    project, uncertainty = opened.project, vars(args).get("uncertainty")
-    if uncertainty is None:
-        return project
-    return project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, uncertainty))
+    project = opened.project
+    if (uncertainty := vars(args).get("uncertainty")) is not None:
+        project = project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, uncertainty))
+    if "budget" in args:
+        project = project.with_tables(project.tables.with_setting(fields.BUDGET, args.budget))
+    return project
 
 
 def raise_or_warn(problems: Sequence[Problem]) -> None:

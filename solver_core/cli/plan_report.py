@@ -52,6 +52,7 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "stopped_by": result.stopped_by,
         "periods": plant.periods,
         "safe_periods": result.audit.safe_periods,
+        "budget": plant.budget,
         "covered_share": result.covered_share,
         "owed_at_end": [
             {"product": fact.product, **fact.numbers, "reason": " ".join(map(str, fact.parts))}

@@ -6,13 +6,14 @@ import signal
 import sys
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 
 from solver_core.cli.command import given
 from solver_core.domain.options import METHODS, OBJECTIVES, RULES, Options
 from solver_core.domain.result import Progress
 from solver_core.reporting.wording import Wording
+from solver_core.tables import fields
 
 OPTION_NAMES = ("method", "objective", "rules", "time_limit", "gap")
 
@@ -32,6 +33,13 @@ def add_solve_options(parser: argparse.ArgumentParser, method: bool = True) -> N
     )
     group.add_argument(
         "--uncertainty", type=fraction, metavar="U", help="replaces the setting: 0.2 or 20%%"
+    )
+    group.add_argument(
+        "--budget",
+        type=budget,
+        default=argparse.SUPPRESS,  # None is a value: the whole band
+        metavar="N",
+        help="replaces the setting: full misses of each product, or 'all' for the whole band",
     )
     group.add_argument(
         "--time-limit",
@@ -56,6 +64,16 @@ def fraction(text: str) -> float:
     if not 0 <= value <= 1:
         raise argparse.ArgumentTypeError(f"'{text}' is not 0 to 1, or a percentage such as 20%")
     return value
+
+
+def budget(text: str) -> float | None:
+    """An argument that is a number of full misses, or 'all' for the whole band."""
+    if text.strip().lower() == "all":
+        return None
+    with suppress(ValueError):
+        if 0 <= float(text) <= fields.BUDGET.maximum:
+            return float(text)
+    raise argparse.ArgumentTypeError(f"'{text}' is not a number, 0 or more, or 'all'")
 
 
 def options_from(args: argparse.Namespace, base: Options) -> Options:

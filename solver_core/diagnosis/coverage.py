@@ -55,6 +55,12 @@ def _share_in_proportion(result: Result) -> float:
     return float(share)
 
 
+def budget_facts(plant: Plant) -> tuple[Fact, ...]:
+    """What must be said of the budget beside any claim about the band; nothing without one."""
+    budget = plant.uncertainty_set.budget
+    return () if budget is None else (Fact(Kind.BUDGET, numbers={"budget": budget}),)
+
+
 def follows_setting(plant: Plant) -> bool:
     """Whether every band is `forecast ± Uncertainty`, so that one percentage describes them."""
     wide = plant.high > plant.low

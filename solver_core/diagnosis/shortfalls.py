@@ -186,16 +186,21 @@ class _Causes:
         spread = audit.highest_stock[cell] - audit.lowest_stock[cell]
         if spread <= allowed + self.tolerance[product]:
             return None
-        unseen = plant.lag * (plant.high[cell] - plant.low[cell])
+        one_miss = 1.0 if plant.budget is None else min(plant.budget, 1.0)
+        unseen = plant.lag * one_miss * (plant.high[cell] - plant.low[cell])
         if unseen > allowed:
             return Fact(Kind.DEMAND_SEEN_LATE, numbers={"spread": unseen, "allowed": allowed})
         if len(self.rules.terms.owner):
             return None
         return Fact(Kind.FIXED_LOTS_VARY, numbers={"spread": spread, "allowed": allowed})
 
+    @cached_property
+    def _least_demand(self) -> Floats:
+        return self.plant.uncertainty_set.equivalent_band()[0]
+
     def of_excess(self, product: int, period: int) -> Fact:
         plant, cell = self.plant, (product, period)
-        left = plant.initial_stock[product] - plant.low[product, : period + 1].sum()
+        left = plant.initial_stock[product] - self._least_demand[product, : period + 1].sum()
         if left - plant.max_stock[cell] >= self.audit.above_max[cell] - self.tolerance[product]:
             return Fact(Kind.OPENING_TOO_HIGH, numbers={"stock": plant.initial_stock[product]})
         if reason := self._too_narrow(product, period):

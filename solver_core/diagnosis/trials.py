@@ -8,8 +8,9 @@ from functools import partial
 
 import numpy as np
 
-from solver_core.diagnosis.coverage import follows_setting, whole_points
+from solver_core.diagnosis.coverage import follows_setting, is_relaxed, whole_points
 from solver_core.domain.arrays import Flags, Floats
+from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method
 from solver_core.domain.plant import Plant
@@ -18,6 +19,7 @@ from solver_core.domain.result import Result
 # Overtime, as a share of a machine's usual hours. Two more shifts are all that a day has.
 OVERTIME_SHARES = (0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.25, 0.3, 0.4, 0.5, 0.75, 1.0, 1.5, 2.0)
 USUAL_OVERTIME = 0.25
+BUDGETS = (8.0, 6.0, 4.0, 3.0, 2.0, 1.5, 1.0)
 SHRINKING = (1.0, 0.75, 0.5, 0.25, 0.1, 0.0)
 
 
@@ -57,6 +59,7 @@ def ladders(result: Result) -> list[list[Trial]]:
         partial(_wider_limits, lowering=False),
         partial(_wider_limits, lowering=True),
         _longer_periods,
+        _smaller_budget,
         _narrower_band,
     )
     return [ladder for kind in kinds if (ladder := list(kind(plant, result)))]
@@ -160,9 +163,9 @@ def _longer_periods(plant: Plant, result: Result) -> Iterator[Trial]:
 
 def _more_overtime(plant: Plant, result: Result) -> Iterator[Trial]:
     """The same share more on each machine that can help, wherever it is not stopped."""
-    audit = result.audit
+    proof = result.audit
     # Stock that is built ahead for want of hours is a shortage of hours too.
-    short = audit.below_min.max(axis=1)[plant.route_product] > 0
+    short = proof.below_min.max(axis=1)[plant.route_product] > 0
     short |= blamed(plant, result, Kind.BUILT_AHEAD)
     if plant.setup_rule.shifts == 1 or not short.any():
         return
@@ -171,8 +174,8 @@ def _more_overtime(plant: Plant, result: Result) -> Iterator[Trial]:
     machines = plant.route_machine[np.isin(plant.route_product, rivals)]
     usual = np.nan_to_num(_usual_hours(plant), posinf=0.0)
     where = plant.capacity.any(axis=1) & np.isin(np.arange(len(usual)), machines)[:, None]
-    if not audit.above_max.any():  # later hours would only lower the cost
-        where[:, np.flatnonzero(audit.below_min.any(axis=0))[-1] + 1 :] = False
+    if not proof.above_max.any():  # later hours would only lower the cost
+        where[:, np.flatnonzero(proof.below_min.any(axis=0))[-1] + 1 :] = False
     for share in OVERTIME_SHARES * bool(where.any()):
         extra = where * _rounded(share * usual, np.ceil)[:, None]
         capacity = plant.capacity.copy()
@@ -198,9 +201,9 @@ def _overtime_used(plant: Plant, extra: Floats, proof: Result) -> Fact:
 
 def _wider_limits(plant: Plant, result: Result, lowering: bool) -> Iterator[Trial]:
     """Raises the Max stocks. Safety stock is dearer to give up, so `lowering` it comes second."""
-    audit = result.audit
-    breach = (audit.above_max + audit.below_min).max()
-    can_drop = audit.below_min.any(axis=1, keepdims=True) & (plant.min_stock > 0) & lowering
+    proof = result.audit
+    breach = (proof.above_max + proof.below_min).max()
+    can_drop = proof.below_min.any(axis=1, keepdims=True) & (plant.min_stock > 0) & lowering
     if not breach or not (can_drop if lowering else np.isfinite(plant.max_stock)).any():
         return
 
@@ -226,6 +229,21 @@ def _limits_used(plant: Plant, proof: Result) -> Fact:
         for product in np.flatnonzero(broken)
     )
     return Fact(Kind.CHANGE_DATA if parts else Kind.SEARCH_LONGER, parts=parts)
+
+
+def _smaller_budget(plant: Plant, result: Result) -> Iterator[Trial]:
+    """Down to one full miss, or to the budget that the plan itself covers."""
+    now = plant.uncertainty_set.budget
+    for budget in BUDGETS:
+        changed = replace(plant, budget=budget)
+        if changed.uncertainty_set.budget is None or (now is not None and budget >= now):
+            continue
+        relaxed = is_relaxed(plant, result.options.method)
+        proven = not relaxed and audit(changed, result.plan).holds
+        remedy = Fact(Kind.SET_BUDGET, numbers={"budget": budget})
+        yield Trial(remedy, "budget", partial(replace, changed), Effort.LESS_COVER, proven=proven)
+        if proven:
+            return
 
 
 def _narrower_band(plant: Plant, result: Result) -> Iterator[Trial]:

@@ -25,6 +25,8 @@ class Kind(StrEnum):
     OUT_OF_DATE = auto()
     OWED_AT_END = auto()
     MORE_OWED = auto()
+    BUDGET = auto()
+    BUDGET_RENEWED = auto()
 
     # How much of the band a plan covers.
     COVERS_UP_TO = auto()
@@ -84,6 +86,7 @@ class Kind(StrEnum):
     SPLIT_UNITS = auto()
     SET_UNCERTAINTY = auto()
     NARROW_BANDS = auto()
+    SET_BUDGET = auto()
 
     # The parts of a remedy: one change to the data each.
     EXTRA_HOURS = auto()
@@ -120,6 +123,7 @@ class Kind(StrEnum):
     OF_METHOD = auto()
     SIMULATION_STOPPED = auto()
     OUTSIDE_BAND = auto()
+    OVER_BUDGET = auto()
     LOOKAHEAD_REPLANNED = auto()
     LOOKAHEAD_FOLLOWED = auto()
     NO_HINDSIGHT = auto()

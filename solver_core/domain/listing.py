@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def plural(noun: str, count: float) -> str:
-    return noun if count == 1 else f"{noun}s"
+    return noun if count == 1 else f"{noun}es" if noun.endswith("s") else f"{noun}s"
 
 
 def name_list(names: Sequence[str], most: int | None = 6) -> str:

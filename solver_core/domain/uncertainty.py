@@ -38,6 +38,16 @@ def as_read_formula(cell: str, low: float, high: float, whole_units: bool) -> st
     return f"MEDIAN({low:.15G},{demand},{high:.15G})"
 
 
+def spent_formula(read: str, low: float, forecast: float, high: float) -> str:
+    """For a spreadsheet, the share of a full miss that the cell with a rule's input comes to."""
+    sides = (
+        f"({read}-{forecast:.15G})/({end - forecast:.15G})"
+        for end in (low, high)
+        if end != forecast
+    )
+    return f"MAX({','.join(['0', *sides])})"
+
+
 class Slopes(NamedTuple):
     """Sparse slopes of affine quantities: `owner` gains `value` per unit of one demand."""
 
@@ -84,23 +94,39 @@ class UncertaintySet:
         return np.stack([self.pulled_in(self.low), self.forecast, self.pulled_in(self.high)])
 
     def spent(self, demand: Floats) -> Floats:
-        """Per product, how many full misses `demand` comes to, once clipped to the band."""
+        """The share of a full miss that each demand comes to, once clipped to the band."""
         miss = np.clip(demand, self.low, self.high) - self.forecast
         full = np.where(miss > 0, self.high, self.low) - self.forecast
-        return np.asarray(np.divide(miss, full, out=np.zeros_like(miss), where=full != 0).sum(-1))
+        return np.asarray(np.divide(miss, full, out=np.zeros_like(miss), where=full != 0))
 
     def overspent(self, demand: Floats) -> Flags:
         """Per product, whether `demand` takes more than the budget."""
-        return self.spent(demand) > (math.inf if self.budget is None else self.budget + 1e-9)
+        budget = math.inf if self.budget is None else self.budget
+        return np.asarray(self.spent(demand).sum(axis=-1) > budget + 1e-9)
 
     def pulled_in(self, demand: Floats) -> Floats:
         """Demand in the band, with each product's misses scaled down until they fit the budget."""
         if self.budget is None:
             return demand
-        spent = self.spent(demand)[..., None]
+        spent = self.spent(demand).sum(axis=-1, keepdims=True)
         over = spent > self.budget
         share = np.divide(self.budget, spent, out=np.ones_like(spent), where=over)
         return np.where(over, self.forecast + share * (demand - self.forecast), demand)
+
+    def cut_to_budget(self, demand: Floats, order: Ints) -> Floats:
+        """Keeps each product's misses, period by period in `order`, until its budget is spent.
+
+        With whole units, a period without a miss has the rounded forecast, which spends a little.
+        """
+        if self.budget is None:
+            return demand
+        calm = self.forecast.round() if self.whole_units else self.forecast
+        left = self.budget - self.spent(calm).sum(axis=-1, keepdims=True)
+        extra = np.take_along_axis((self.spent(demand) - self.spent(calm)).clip(0), order, -1)
+        room = (left - np.cumsum(extra, axis=-1) + extra).clip(0)
+        kept = np.divide(room, extra, out=np.ones_like(extra), where=extra > room)
+        miss = np.take_along_axis(kept, np.argsort(order), -1) * (demand - calm)
+        return np.asarray(calm + (np.trunc(miss.round(9)) if self.whole_units else miss))
 
     def equivalent_band(self) -> tuple[Floats, Floats]:
         """The low and high demand whose running totals are the least and the most in the set.

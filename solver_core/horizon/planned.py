@@ -15,6 +15,7 @@ from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, carry
 from solver_core.horizon.changes import Change
 from solver_core.horizon.inputs import Inputs
+from solver_core.horizon.replanning import renewed_budget
 
 
 @dataclass(frozen=True)
@@ -115,6 +116,7 @@ class Planned:
             pins=rest.plant.pinned,
         )
         at_forecast = audit(rest.plant, rest.plan).scenarios.cost[1].sum()
+        renewed = () if self.guaranteed_cost is None else renewed_budget(rest.plant)
         return Planned(
             plan=rest.plan,
             inputs=inputs,
@@ -123,6 +125,6 @@ class Planned:
             status="feasible",
             objective=booking.cost_so_far + float(at_forecast),
             guaranteed_cost=self.guaranteed_cost,
-            facts=(Fact(Kind.CARRIED),),
+            facts=(Fact(Kind.CARRIED), *renewed),
             carried=True,
         )

@@ -44,8 +44,23 @@ def replan(
     )
     if (seen := plant.visible().periods) != plant.periods:
         notes += (Fact(Kind.LOOKAHEAD_ENDS, period=seen[-1]),)
+    if previous is not None and _outgrew_promise(previous, result):
+        notes += renewed_budget(plant.visible())
     lots = fold_first(result.plan.lots, plant, _firm(plant))
     return replace(result, plan=Plan(lots), facts=result.facts + notes)
+
+
+def renewed_budget(plant: Plant) -> tuple[Fact, ...]:
+    """Why a guarantee can rise on these open periods, if a budget was in force a period ago."""
+    in_force = plant.budget is not None and plant.budget < len(plant.periods) + 1
+    return (Fact(Kind.BUDGET_RENEWED),) * in_force
+
+
+def _outgrew_promise(previous: ActivePlan, result: Result) -> bool:
+    promised, now = previous.guaranteed_cost, result.guaranteed_cost
+    if promised is None or now is None:
+        return promised is not None and result.status == "best-effort"
+    return previous.plant.periods == result.plant.periods and now > promised * (1 + 1e-9) + 1e-9
 
 
 def rest_of(previous: ActivePlan, plant: Plant) -> Plan:

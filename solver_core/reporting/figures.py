@@ -30,7 +30,7 @@ class Figures:
     def money(self, value: float) -> str:
         return self.number(round(float(value), 2) + 0.0, 2)
 
-    def counted(self, count: int, noun: str) -> str:
+    def counted(self, count: float, noun: str) -> str:
         return f"{self.quantity(count)} {plural(noun, count)}"
 
     def percent(self, fraction: float) -> str:

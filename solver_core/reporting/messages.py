@@ -12,6 +12,7 @@ METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast":
 PERIODS_LISTED = 4
 PARTS_TOLD = 3  # a product can have an obstacle on each of a hundred machines
 
+_MISSES = "{budget:full miss} of each product, or smaller ones that add up to as much."
 _TOO_CLOSE = "but Min stock and Max stock are only {allowed} apart."
 _NO_LESS = "and making less could leave demand unmet."
 _NO_SIZE = "its rule can give a size that cannot be made."
@@ -28,7 +29,7 @@ TEMPLATES = {
     Kind.STORED_TEXT: "{text}",
     Kind.AUDIT_FAULT: "{text}",
     Kind.UNPROVEN: (
-        "The search ended before it found a plan that holds for the whole band. "
+        "The search ended before it found a plan with a guarantee. "
         "One may still exist: allow more time."
     ),
     Kind.COUNTED_TWICE: (
@@ -55,6 +56,13 @@ TEMPLATES = {
     Kind.BAND_CHANGED: "With the new band of {product}, " + _NO_SIZE,
     Kind.LOT_DATA_CHANGED: "A lot limit, a rate or a setting has changed, and no longer allows it.",
     Kind.MORE_OWED: "Demand can also stay owed for {count:more product}.",
+    Kind.BUDGET: (
+        "The budget covers " + _MISSES + " More than that is not covered, even inside the band."
+    ),
+    Kind.BUDGET_RENEWED: (
+        "Each plan has the whole budget again, on top of the misses that are past. So its "
+        "guarantee can cost more than the last one, or be out of reach."
+    ),
     Kind.COVERS_UP_TO: "The plan holds up to ±{covered:%}, not the ±{asked:%} asked for.",
     Kind.COVERS_SHARE: (
         "The plan holds while demand stays within {covered:%} of the way from the forecast to "
@@ -125,6 +133,7 @@ TEMPLATES = {
     Kind.SPLIT_UNITS: "Set Whole units to no, so that a unit can be made over several periods.",
     Kind.SET_UNCERTAINTY: "Narrow the band: set Uncertainty to ±{share:%}.",
     Kind.NARROW_BANDS: "Narrow every band to {share:%} of its width, around the forecast.",
+    Kind.SET_BUDGET: "Set a Budget of {budget}: the plan then survives " + _MISSES,
     Kind.EXTRA_HOURS: "{hours:hour} on {machine} in {period}",
     Kind.NEW_MAX_STOCK: "{product} to {value}",
     Kind.NEW_MIN_STOCK: "{product} to {value}",
@@ -137,7 +146,7 @@ TEMPLATES = {
     Kind.ONE_PERIOD_ONLY: "On a DLSP it guarantees nothing and plans one period at a time.",
     Kind.NEEDS_REPLANNING: "Replan each period to compare it.",
     Kind.NO_FIRST_PLAN: "No plan was found in the time given.",
-    Kind.FIRST_PLAN_BREAKS_BAND: _BEST_EFFORT + " over the whole band.",
+    Kind.FIRST_PLAN_BREAKS_BAND: _BEST_EFFORT + " for all the demand planned for.",
     Kind.FIRST_PLAN_BREAKS_FORECAST: _BEST_EFFORT + " at the forecast.",
     Kind.BREAKS_IN_SCENARIOS: (
         "Breaks stock limits in {count} of {total} scenarios, so its cost is not a fair comparison."
@@ -147,6 +156,10 @@ TEMPLATES = {
     Kind.OF_METHOD: "{method}:",
     Kind.SIMULATION_STOPPED: "Stopped after {count} of {total} scenarios.",
     Kind.OUTSIDE_BAND: "Some demand lies outside the band, where no guarantee applies.",
+    Kind.OVER_BUDGET: (
+        "In {count} of {total} scenarios a product misses by more than the budget allows, so no "
+        "guarantee applies there."
+    ),
     Kind.LOOKAHEAD_REPLANNED: _NO_TOTAL + " in every period.",
     Kind.LOOKAHEAD_FOLLOWED: _NO_TOTAL + " only when the last one has run out.",
     Kind.NO_HINDSIGHT: (

@@ -64,6 +64,7 @@ def _fresh(project: Project) -> Result | None:
 
 def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str, str]:
     plant, audit, grid = result.plant, result.audit, LotGrid(result)
+    budget = plant.uncertainty_set.budget
     # A plan that breaks a limit must never pass for a saving.
     fair = base and base.audit.holds and audit.holds
     most, usual = (base.guaranteed_cost, base.forecast_cost) if base and fair else (None, None)
@@ -82,6 +83,9 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     }
     if plant.setup_rule.shifts > 1:
         figures["Overtime hours"] = wording.quantity(round(audit.forecast_load[:, 1].sum(), 1))
+    figures["Demand covered"] = (
+        "The whole band" if budget is None else wording.counted(budget, "full miss")
+    )
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
     figures["Room for a cheaper plan"] = (
         MISSING if result.gap is None else _percent(result.gap, 2, wording)

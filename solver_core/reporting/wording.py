@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from solver_core.diagnosis.coverage import coverage
+from solver_core.diagnosis.coverage import budget_facts, coverage
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.listing import name_list
 from solver_core.domain.plan import SHIFTS, Lot
@@ -17,10 +17,12 @@ from solver_core.reporting.messages import message
 
 METHOD_HELP = {
     "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
-    "static": "Every lot is fixed now, so stock must absorb any demand in the band.",
+    "static": "Every lot is fixed now, so stock must absorb every miss that is planned for.",
     "forecast": "Every lot is fixed now for the forecast, with no protection against other demand.",
 }
 OBJECTIVE_NAMES = {"scenarios": "Lowest typical cost", "worst-case": "Lowest guaranteed cost"}
+# For a text that stands beside any plan. `Wording.covered` is for one plan.
+COVERED = "inside the band, and within the Budget if one is set"
 MOST_DEBTS_NOTED = 5
 LIMIT_BREACHES = {
     "demand": "up to {} units of demand are not met",
@@ -130,13 +132,21 @@ class Wording(Figures):
             quality += f" {ended}; a longer search may find a cheaper one."
         return Statement("Status", value, quality)
 
+    def covered(self, plant: Plant) -> str:
+        """Completes "any demand ..." with what a guarantee on this plant is for."""
+        budget = plant.uncertainty_set.budget
+        if budget is None:
+            return "inside the band"
+        return f"inside the band and within {self.counted(budget, 'full miss')} of each product"
+
     def guaranteed_cost(self, result: Result) -> Statement:
+        covered = self.covered(result.plant)
         if result.guaranteed_cost is not None:
-            sentence = "No demand inside the band costs more than this, or breaks a limit."
+            sentence = f"No demand {covered} costs more than this, or breaks a limit."
             value = self.money(result.guaranteed_cost)
             return Statement("Guaranteed cost", value, sentence + self._scope(result))
         if result.status == "best-effort":
-            sentence = "Some demand inside the band breaks a stock limit, so nothing is guaranteed."
+            sentence = f"Some demand {covered} breaks a stock limit, so nothing is guaranteed."
         elif result.options.method == "forecast":
             sentence = "The lots fit the forecast alone: other demand may break a limit."
         else:
@@ -156,11 +166,13 @@ class Wording(Figures):
     def cover(self, result: Result) -> str:
         """For a plan without a guarantee: how narrow a band it holds for, and for how long."""
         fact, periods = coverage(result), self.safe_periods(result)
+        budget = "".join(f" {self.message(one)}" for one in budget_facts(result.plant))
         if fact is None:
-            return periods
+            return periods + budget
         if result.covered_share is not None:
-            periods = f"Over the whole band, {periods[0].lower()}{periods[1:]}"
-        return f"{self.message(fact)} {periods}"
+            whole = "At the band's full width" if budget else "Over the whole band"
+            periods = f"{whole}, {periods[0].lower()}{periods[1:]}"
+        return f"{self.message(fact)} {periods}{budget}"
 
     def safe_periods(self, result: Result) -> str:
         periods, safe = result.plant.periods, result.audit.safe_periods

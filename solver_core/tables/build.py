@@ -171,7 +171,8 @@ def _routes(values: Values) -> dict[str, Any]:
 
 
 def _unmakeable(values: Values, plant: Plant) -> Iterator[Problem]:
-    needed = plant.high.sum(axis=1) + np.maximum(plant.min_stock[:, -1], 0) > plant.initial_stock
+    most = plant.uncertainty_set.equivalent_band()[1].sum(axis=1)
+    needed = most + np.maximum(plant.min_stock[:, -1], 0) > plant.initial_stock
     for product in np.setdiff1d(np.arange(len(plant.products)), plant.route_product):
         name = plant.products[product]
         message = f"No machine can make '{name}'. Add a row for it in Costs."

@@ -90,3 +90,13 @@ def test_competitive_from_numbers_and_from_a_file(lotwise):
 )
 def test_bad_input_is_explained(lotwise, line, words):
     assert words in lotwise(line, 2)
+
+
+def test_the_budget_flag_replaces_the_setting(lotwise):
+    data = lotwise("plan plant.xlsx --method static --budget 1 --save p.lotwise --json")
+    assert data["budget"] == 1
+    assert "within 1 full miss of each product" in " ".join(lotwise("plan p.lotwise").split())
+    assert lotwise("plan p.lotwise --budget all --json")["budget"] is None
+    assert "'-1' is not a number, 0 or more" in lotwise("plan plant.xlsx --budget=-1", 2)
+    swept = lotwise("sweep plant.xlsx --budget 2 --levels 5% --scenarios 3 --no-limits --json")
+    assert any("2 full misses" in note for note in swept["notes"])

@@ -17,6 +17,7 @@ from solver_core.files.read import read_tables
 from solver_core.planning import solve
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
+from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from tests.plants import make_tables, random_tables
 
@@ -149,6 +150,36 @@ def test_another_ending_is_refused(tmp_path, result):
         write_plan_workbook(tmp_path / "plan.csv", result, TABLES)
 
 
+def recalculated(tmp_path, typed):
+    """The exported plan, once this demand is typed into it."""
+    workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    for row, values in zip(workbook["Actual demand"]["C5:F6"], typed, strict=True):
+        for cell, value in zip(row, values, strict=True):
+            assert not cell.protection.locked
+            cell.value = value
+    workbook.save(tmp_path / "typed.xlsx")
+    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
+    command = [LIBREOFFICE, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
+    subprocess.run([*command, "typed.xlsx"], cwd=tmp_path, check=True, timeout=300)
+    return openpyxl.load_workbook(tmp_path / "out" / "typed.xlsx", data_only=True)
+
+
+@pytest.mark.skipif(not LIBREOFFICE, reason="needs LibreOffice to calculate")
+def test_the_export_states_the_budget_and_sees_it_overspent(tmp_path):
+    tables = TABLES.with_setting(fields.BUDGET, 1.5)
+    workbook = exported(tmp_path, solve(build_plant(tables), QUICK), tables)
+    summary = {row["Figure"]: row for row in rows_of(workbook, "Summary")}
+    assert summary["Budget"]["Value"] == 1.5
+    assert "within 1.5 full misses" in summary["Guaranteed cost"]["Meaning"]
+    assert "within 1.5 full misses" in workbook["Stock"]["A2"].value
+    # 1.6 and 1.5 full misses.
+    workbook = recalculated(tmp_path, [[8, 22.4, None, 10], [6, 0, 13.5, None]])
+    checks = [row["Check"] or "" for row in rows_of(workbook, "Actual demand")]
+    assert checks == ["Over the budget: replan", ""]
+    read = read_tables(tmp_path / "out" / "typed.xlsx")
+    assert (read.tables, list(read.problems)) == (tables, [])
+
+
 @pytest.mark.skipif(not LIBREOFFICE, reason="needs LibreOffice to calculate")
 def test_typing_actual_demand_gives_the_lots(tmp_path, result):
     result = with_lots(
@@ -162,17 +193,7 @@ def test_typing_actual_demand_gives_the_lots(tmp_path, result):
     write_plan_workbook(tmp_path / "plan.xlsx", result, TABLES)
     # The first product leaves its band at both ends, and the second has a period still to come.
     typed = [[0, 21.5, 99, 11], [4, 0, 17, None]]
-    workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    for row, values in zip(workbook["Actual demand"]["C5:F6"], typed, strict=True):
-        for cell, value in zip(row, values, strict=True):
-            assert not cell.protection.locked
-            cell.value = value
-    workbook.save(tmp_path / "typed.xlsx")
-    profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [LIBREOFFICE, profile, "--headless", "--convert-to", "xlsx", "--outdir", "out"]
-    subprocess.run([*command, "typed.xlsx"], cwd=tmp_path, check=True, timeout=300)
-
-    workbook = openpyxl.load_workbook(tmp_path / "out" / "typed.xlsx", data_only=True)
+    workbook = recalculated(tmp_path, typed)
     demand = np.array([[[0, 21.5, 99, 11], [4, 0, 17, 25]]])
     expected = Rules(result.plant, result.plan).quantities(demand)[0]
     lots = rows_of(workbook, "Live lots")

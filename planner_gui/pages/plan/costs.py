@@ -14,10 +14,11 @@ from solver_core.reporting.plan_details import product_costs
 
 TIPS = [
     "",
-    "With every demand at the low end of the band.",
+    "With every demand at the low end of the band, or with a Budget spent evenly on that side.",
     "With every demand at the forecast.",
-    "With every demand at the high end of the band. The guaranteed cost can be higher, because "
-    "the dearest demand may be high in some periods and low in others.",
+    "With every demand at the high end of the band, or with a Budget spent evenly on that side. "
+    "The guaranteed cost can be higher, because the dearest demand may be high in some periods "
+    "and low in others.",
 ]
 
 

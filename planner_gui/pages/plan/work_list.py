@@ -11,12 +11,13 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.widgets.controls import action_button, button, label
 from planner_gui.widgets.theme import colours
 from solver_core.reporting.plan_details import lot_kinds, work_list_summary
+from solver_core.reporting.wording import COVERED
 
 TIPS = [
     *("",) * 3,
     "The lot, if demand is exactly the forecast.",
-    "The smallest that the lot can be, for any demand in the band.",
-    "The largest that the lot can be, for any demand in the band.",
+    f"The smallest that the lot can be, for any demand {COVERED}.",
+    f"The largest that the lot can be, for any demand {COVERED}.",
     "How to size the lot once the demand is known.",
 ]
 

@@ -15,6 +15,7 @@ from planner_gui.widgets.panels import Banner, EmptyState
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import Project
 from solver_core.reporting.study_tables import Table, column_format
+from solver_core.reporting.wording import COVERED
 
 if TYPE_CHECKING:
     from solver_core.studies.runner import OnProgress
@@ -23,7 +24,7 @@ Study = TypeVar("Study")
 HEADER_TIPS = {
     "Violations": "How often a product's stock is outside its limits at the end of a period.",
     "Shortage": "Units of demand not met on time, where late delivery is not allowed.",
-    "Guaranteed cost": "No demand inside the band costs more.",
+    "Guaranteed cost": f"No demand {COVERED}, costs more.",
     "Hindsight": "The cheapest plan found with all demand known from the start.",
     "Hindsight bound": "No plan that keeps every limit can cost less.",
     "Above hindsight": "What not knowing demand costs. Blank if a limit is broken.",

@@ -18,10 +18,11 @@ from planner_gui.widgets.theme import colours
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import Margin
 from solver_core.reporting.plan_details import LIMITS, margin_sentence
+from solver_core.reporting.wording import COVERED
 
 COLUMNS = {
     "Product": "The products that come nearest to a limit, for their size, stand first.",
-    "Room": "The fewest units between the stock and a limit, for any demand in the band. "
+    "Room": f"The fewest units between the stock and a limit, for any demand {COVERED}. "
     "Below 0, the limit can break.",
     "Limit": "The limit that the stock comes nearest to.",
     "When": "The first period in which the room is that small.",

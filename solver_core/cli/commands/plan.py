@@ -16,7 +16,9 @@ from solver_core.files.project.project_file import SUFFIX, save_project
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "plan", "make a plan that holds for the whole band", run)
+    parser = add_command(
+        commands, "plan", "make a plan that holds within the band and the budget", run
+    )
     add_file_argument(parser)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="PLAN.xlsx", help="export the plan as a workbook"

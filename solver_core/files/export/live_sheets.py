@@ -1,36 +1,43 @@
 """The rules as Excel formulas: typing actual demand gives the lots."""
 
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
+import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
-from solver_core.domain.uncertainty import as_read_formula
+from solver_core.domain.uncertainty import as_read_formula, spent_formula
 from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
 from solver_core.files.export.result_sheets import SLOT_COLUMNS, quantity_style, slot_entries
 from solver_core.reporting.wording import WorkItem
 from solver_core.tables import fields
 
-ACTUAL, LIVE, READ = "Actual demand", "Live lots", "Rule inputs"
+ACTUAL, LIVE, READ, SPENT = "Actual demand", "Live lots", "Rule inputs", "Budget spent"
 FIRST_PERIOD = 2  # the column, on ACTUAL and READ alike
 LONGEST_FORMULA = 8192  # Excel's limit, in characters
 OUTSIDE = "Outside the band: replan"
+OVERSPENT = "Over the budget: replan"
 
 
 def write_live_rules(book: Book, result: Result, items: Sequence[WorkItem]) -> None:
     _write_actual_demand(book, result.plant)
     _write_live_lots(book, result.plant, items)
     _write_rule_inputs(book, result.plant)
+    if result.plant.uncertainty_set.budget is not None:
+        _write_budget_spent(book, result.plant)
 
 
 def _write_actual_demand(book: Book, plant: Plant) -> None:
     def row(product: int) -> list[Entry]:
         typed = _cells(product, 0, len(plant.periods) - 1)
         outside = f"SUMPRODUCT(({typed}<>\"\")*(ABS({typed}-'{READ}'!{typed})>0.000001))"
-        check = f'=IFERROR(IF({outside}>0,"{OUTSIDE}",""),"Type numbers only")'
+        inside = '""'
+        if (budget := plant.uncertainty_set.budget) is not None:
+            inside = f'IF(SUM(\'{SPENT}\'!{typed})>{budget:.15G}+0.000001,"{OVERSPENT}","")'
+        check = f'=IFERROR(IF({outside}>0,"{OUTSIDE}",{inside}),"Type numbers only")'
         return [plant.products[product], Formula(check, ""), *[None] * len(plant.periods)]
 
     columns = [SheetColumn("Product"), SheetColumn("Check", "bold", len(OUTSIDE))]
@@ -88,23 +95,37 @@ def _runs(plant: Plant, lot: Lot) -> Iterator[tuple[float, str]]:
 
 
 def _write_rule_inputs(book: Book, plant: Plant) -> None:
-    def clipped(product: int, period: int) -> Formula:
-        low, forecast, high = (
-            float(values[product, period]) for values in (plant.low, plant.forecast, plant.high)
-        )
-        cell = f"'{ACTUAL}'!{xl_rowcol_to_cell(FIRST_ROW + product, FIRST_PERIOD + period)}"
-        read = as_read_formula(cell, low, high, plant.whole_units)
-        text = f'=IF({cell}="",{forecast:.15G},{read})'
-        return Formula(text, forecast)
+    def clipped(cell: str, low: float, forecast: float, high: float) -> Formula:
+        typed = f"'{ACTUAL}'!{cell}"
+        read = as_read_formula(typed, low, high, plant.whole_units)
+        return Formula(f'=IF({typed}="",{forecast:.15G},{read})', forecast)
+
+    note = "The demand that the rules read: the actual one, kept inside the band."
+    _write_hidden(book, plant, READ, note, quantity_style(plant), clipped)
+
+
+def _write_budget_spent(book: Book, plant: Plant) -> None:
+    def spent(cell: str, *band: float) -> Formula:
+        return Formula("=" + spent_formula(f"'{READ}'!{cell}", *band), 0.0)
+
+    note = "The share of a full miss that each demand comes to."
+    _write_hidden(book, plant, SPENT, note, "decimal", spent)
+
+
+def _write_hidden(
+    book: Book, plant: Plant, name: str, note: str, style: str, formula: Callable[..., Formula]
+) -> None:
+    """Laid out like ACTUAL. `formula` takes a cell's address, and its low, forecast and high."""
+
+    def row(product: int) -> Iterator[Formula]:
+        bands = np.column_stack([plant.low[product], plant.forecast[product], plant.high[product]])
+        for period, band in enumerate(bands.tolist()):
+            yield formula(xl_rowcol_to_cell(FIRST_ROW + product, FIRST_PERIOD + period), *band)
 
     columns = [SheetColumn("Product"), SheetColumn("")]
-    columns += [SheetColumn(label, quantity_style(plant)) for label in plant.periods]
-    rows = (
-        [name, None, *(clipped(product, period) for period in range(len(plant.periods)))]
-        for product, name in enumerate(plant.products)
-    )
-    note = "The demand that the rules read: the actual one, kept inside the band."
-    sheet = book.report(READ, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
+    columns += [SheetColumn(label, style) for label in plant.periods]
+    rows = ([label, None, *row(product)] for product, label in enumerate(plant.products))
+    sheet = book.report(name, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
     sheet.protect(options={"format_columns": True})
     sheet.hide()
 

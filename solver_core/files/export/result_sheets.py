@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solver_core.diagnosis.coverage import budget_facts
 from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Plant
@@ -63,6 +64,8 @@ def _summary_rows(result: Result, wording: Wording) -> Rows:
         yield ["Aim", OBJECTIVE_NAMES[result.options.objective], None]
     band = "The band around the forecast, where a product or a period has none of its own."
     yield ["Uncertainty", f"±{wording.percent(plant.uncertainty)}", band]
+    for fact in budget_facts(plant):
+        yield ["Budget", Styled(fact.numbers["budget"], "general left"), wording.message(fact)]
     counts = {"Products": plant.products, "Machines": plant.machines, "Lots": result.plan.lots}
     for title, things in counts.items():
         yield [title, Styled(len(things), "whole left"), None]
@@ -143,7 +146,10 @@ def write_stock(book: Book, result: Result) -> None:
         SheetColumn("Limit", style),
         SheetColumn("Opening", style),
     ]
-    note = "Stock at each period's end, over the whole band. A shaded cell breaks its limit."
+    note = (
+        f"Stock at each period's end, for any demand {Wording().covered(plant)}. "
+        "A shaded cell breaks its limit."
+    )
     book.report("Stock", note, columns + _period_columns(plant), rows(), frozen=2)
 
 
@@ -176,7 +182,10 @@ def write_machine_load(book: Book, result: Result) -> None:
     ]
     columns += [SheetColumn(label, "decimal") for label in plant.periods]
     unit = "1 is a whole period" if plant.setup_rule.whole_periods else "setup times are included"
-    note = f"The capacity that the lots take; {unit}. The highest load is over the whole band."
+    note = (
+        f"The capacity that the lots take; {unit}. "
+        f"The highest load is for any demand {Wording().covered(plant)}."
+    )
     book.report("Machine load", note, columns, rows(), frozen=3)
 
 
@@ -193,6 +202,10 @@ def write_scenario_costs(book: Book, result: Result) -> None:
         for at, name in enumerate(SCENARIOS, 1)
     )
     note = "The plan's cost with all demand at the band's low end, the forecast and the high end."
+    if result.plant.uncertainty_set.budget is not None:
+        note = (
+            "The plan's cost with the budget spent evenly below the forecast, at it, and above it."
+        )
     book.report("Scenario costs", note, columns, rows, filtered=False)
 
 

@@ -191,6 +191,8 @@ def _assumptions(plant: Plant, total: float) -> Iterator[Assumption]:
         bool(np.allclose(normal, overtime)),
         beyond,
     )
+    if plant.uncertainty_set.budget is not None:
+        yield Assumption("Any demand in the band can occur.", False, "The Budget is left out.")
     yield Assumption(
         "Demand can fall to nothing.",
         not plant.low.any(),

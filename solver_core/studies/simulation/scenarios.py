@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.domain.uncertainty import UncertaintySet
 
 # A study keeps several arrays of this many numbers for each method.
 MOST_CELLS = 20_000_000
@@ -17,6 +19,9 @@ def draw_scenarios(
     plant: Plant, count: int = 20, seed: int = 0, stress: float = 1.0
 ) -> dict[str, Floats]:
     """All-low, forecast and all-high demand, then demand drawn uniformly from the band.
+
+    Under a budget, low and high spend it evenly over the periods. A draw keeps its misses in
+    periods taken at random until the budget is spent, and has the forecast in the rest.
 
     Args:
         plant: The plant whose band to draw from.
@@ -43,8 +48,22 @@ def draw_scenarios(
         drawn = np.floor(low + shares * (high - low + 1))
     else:
         drawn = low + shares * (high - low)
+    if plant.budget is not None:
+        stretched = replace(plant.uncertainty_set, low=low, high=high, budget=plant.budget)
+        order = np.random.default_rng([seed, 1]).random(drawn.shape).argsort()
+        drawn = stretched.cut_to_budget(drawn, order)
+        low, high = (_evenly(stretched, end) for end in (low, high))
     named = [("low", low), ("forecast", forecast), ("high", high)][:count]
     return dict(named) | {f"random {index + 1}": one for index, one in enumerate(drawn)}
+
+
+def _evenly(demand: UncertaintySet, end: Floats) -> Floats:
+    even = demand.pulled_in(end)
+    if not demand.whole_units:
+        return even
+    # Rounded toward the forecast, a small share of each miss would leave no miss at all.
+    outward = np.where(end > demand.forecast, np.ceil(even.round(9)), np.floor(even.round(9)))
+    return demand.cut_to_budget(outward, np.indices(end.shape)[1])
 
 
 def stack_scenarios(plant: Plant, scenarios: Mapping[str, Floats]) -> Floats:

@@ -6,7 +6,7 @@ from threading import Event
 
 import numpy as np
 
-from solver_core.diagnosis.coverage import is_relaxed
+from solver_core.diagnosis.coverage import budget_facts, is_relaxed
 from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import METHODS, Options
@@ -196,6 +196,9 @@ def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats)
         yield _counted(Kind.SIMULATION_STOPPED, len(done), len(demand))
     if beyond_band(plant, demand):
         yield Fact(Kind.OUTSIDE_BAND)
+    elif over := int(plant.uncertainty_set.overspent(demand).any(axis=1).sum()):
+        yield _counted(Kind.OVER_BUDGET, over, len(demand))
+    yield from budget_facts(plant)
     if (seen := plant.visible().periods) != plant.periods:
         kind = Kind.LOOKAHEAD_REPLANNED if replan else Kind.LOOKAHEAD_FOLLOWED
         yield Fact(kind, numbers={"periods": len(seen)})

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from solver_core.diagnosis.coverage import is_relaxed
+from solver_core.diagnosis.coverage import budget_facts, is_relaxed
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
@@ -185,7 +185,7 @@ def _point(
 
 def _following_the_setting(plant: Plant) -> tuple[Plant, list[Fact]]:
     """A plant whose band moves with the level, and what that means for its stated bands."""
-    notes = []
+    notes = list(budget_facts(plant.with_uncertainty(1.0)))
     if (seen := plant.visible().periods) != plant.periods:
         notes.append(Fact(Kind.SWEEP_LOOKAHEAD, numbers={"periods": len(seen)}))
     varies = (plant.stated_low != plant.stated_high) & (plant.forecast > 0)
