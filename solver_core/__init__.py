@@ -31,6 +31,8 @@ if TYPE_CHECKING:
     from solver_core.horizon.actuals import Actuals as Actuals
     from solver_core.horizon.closing import close_period as close_period
     from solver_core.horizon.closing import reopen_period as reopen_period
+    from solver_core.horizon.operations.bands import suggest_bands as suggest_bands
+    from solver_core.horizon.operations.bands import with_bands as with_bands
     from solver_core.horizon.project import Project as Project
     from solver_core.planning import solve as solve
     from solver_core.studies.competitive.durable import analyse_durable as analyse_durable
@@ -38,6 +40,9 @@ if TYPE_CHECKING:
     from solver_core.studies.competitive.one_product import one_product_plant as one_product_plant
     from solver_core.studies.competitive.perishable import analyse_perishable as analyse_perishable
     from solver_core.studies.simulation.outcomes import Simulation as Simulation
+    from solver_core.studies.simulation.past_misses import (
+        draw_past_scenarios as draw_past_scenarios,
+    )
     from solver_core.studies.simulation.scenarios import draw_scenarios as draw_scenarios
     from solver_core.studies.simulation.simulate import simulate as simulate
     from solver_core.studies.simulation.sweep import Sweep as Sweep
@@ -56,6 +61,7 @@ _MODULES = {
     "files.read": ["read_plant", "read_tables"],
     "horizon.actuals": ["Actuals"],
     "horizon.closing": ["close_period", "reopen_period"],
+    "horizon.operations.bands": ["suggest_bands", "with_bands"],
     "horizon.project": ["Project"],
     "planning": ["solve"],
     "studies.competitive.durable": ["analyse_durable"],
@@ -63,6 +69,7 @@ _MODULES = {
     "studies.competitive.one_product": ["one_product_plant"],
     "studies.simulation.outcomes": ["Simulation"],
     "studies.competitive.perishable": ["analyse_perishable"],
+    "studies.simulation.past_misses": ["draw_past_scenarios"],
     "studies.simulation.scenarios": ["draw_scenarios"],
     "studies.simulation.simulate": ["simulate"],
     "studies.simulation.sweep": ["Sweep", "sweep"],

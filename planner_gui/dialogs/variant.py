@@ -14,9 +14,10 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from planner_gui.common.formats import number
+from planner_gui.common.formats import counted, number
 from planner_gui.widgets.controls import label
 from solver_core.domain.plant import Plant
+from solver_core.horizon.history.following import typed_errors
 from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
 from solver_core.reporting.variants import CURRENT
@@ -110,7 +111,14 @@ class WiderBandDialog(NameDialog):
             "A copy of the current data in which demand is less certain. Bands of single products "
             "and periods widen too; firm orders stay firm."
         )
+        in_units = len(typed_errors(project.inputs.tables))
+        if in_units:
+            text += (
+                f" A Forecast error overrules Uncertainty for {counted(in_units, 'product')}."
+                " It grows by this share of the mean forecast."
+            )
         super().__init__(parent, project, "Wider band", text, "Add and plan")
+        self._in_units = bool(in_units)
         self._now = 100 * plant.uncertainty
         self.extra = QDoubleSpinBox(decimals=1, minimum=0.1, maximum=100.0, value=10.0)
         self.extra.setSuffix("% of the forecast, each way")
@@ -127,7 +135,8 @@ class WiderBandDialog(NameDialog):
     def _follow(self) -> None:
         wider = f"±{number(min(100.0, self._now + self.extra.value()))}%"
         self.outcome.setText(f"from ±{number(self._now)}% to {wider}")
-        self.suggest(f"Band {wider}")
+        added = f"+{number(self.extra.value())}%"
+        self.suggest(f"Band {added if self._in_units else wider}")
 
 
 class MoreOvertimeDialog(NameDialog):

@@ -14,6 +14,7 @@ from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
 from planner_gui.widgets import theme
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.layout.cells import parse_cell
+from solver_core.horizon.history.following import followed_coverage
 from solver_core.horizon.operations.renaming import Kind, renamed
 from solver_core.tables import edits, fields
 from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
@@ -222,8 +223,11 @@ class SheetModel(OrderedModel):
             return ""
         if in_period:
             return "0" if self.sheet is fields.DEMAND else ""
+        follows = followed_coverage(self.tables) is not None
+        if field is fields.FORECAST_ERROR and follows:
+            return "from History"
         if field is fields.PRODUCT_UNCERTAINTY:
-            if cells[self.sheet.column(fields.FORECAST_ERROR)] is not None:
+            if follows or cells[self.sheet.column(fields.FORECAST_ERROR)] is not None:
                 return ""
             return cell_text(self.tables.setting(fields.UNCERTAINTY), field)
         return field.blank or cell_text(field.default, field)

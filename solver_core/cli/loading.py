@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from solver_core.cli.streams import print_problems
+from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.files.mapping.apply import apply_saved
 from solver_core.files.project.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
+from solver_core.horizon.history.following import typed_errors
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 
@@ -79,6 +81,9 @@ def usable(opened: Opened, args: argparse.Namespace) -> Project:
     project = opened.project
     if (uncertainty := vars(args).get("uncertainty")) is not None:
         project = project.with_tables(project.tables.with_setting(fields.UNCERTAINTY, uncertainty))
+        if overruled := list(typed_errors(project.inputs.tables)):
+            message = f"Forecast error overrules it for {name_list(overruled)}."
+            print_problems([Problem(message, "--uncertainty", warning=True)])
     if "budget" in args:
         project = project.with_tables(project.tables.with_setting(fields.BUDGET, args.budget))
     return project

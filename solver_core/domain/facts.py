@@ -108,6 +108,16 @@ class Kind(StrEnum):
     HISTORY_GAPS = auto()
     HISTORY_ABSENT = auto()
     HISTORY_ORDER_UNCLEAR = auto()
+    HISTORY_SHORT = auto()
+    HISTORY_EMPTY = auto()
+
+    # Remarks on learnt bands.
+    BAND_BORROWED = auto()
+    BAND_NEVER_MISSED = auto()
+    BAND_FREAK = auto()
+    BAND_NO_FORECAST = auto()
+    BAND_OVERRULED = auto()
+    BANDS_LEARNT = auto()
 
     # How a method fared in a study.
     ONE_PERIOD_ONLY = auto()
@@ -123,6 +133,7 @@ class Kind(StrEnum):
     OF_METHOD = auto()
     SIMULATION_STOPPED = auto()
     OUTSIDE_BAND = auto()
+    DRAWN_FROM_HISTORY = auto()
     OVER_BUDGET = auto()
     LOOKAHEAD_REPLANNED = auto()
     LOOKAHEAD_FOLLOWED = auto()

@@ -23,6 +23,7 @@ from solver_core.files.layout.table_discovery import (
 )
 from solver_core.files.parsing.headings import fold
 from solver_core.files.parsing.units import mixed_units
+from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Tables
@@ -85,7 +86,7 @@ def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
             )
     tables = Tables(periods, {name: tuple(table.rows) for name, table in found.items()})
     check_tables_size(tables)
-    plant, checked = check_tables(tables)
+    plant, checked = check_tables(with_learnt_bands(tables))
     problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
     everything = _placed(problems, found, [*checked, *history_problems(tables)])
     for name, table in found.items():

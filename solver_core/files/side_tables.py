@@ -1,6 +1,6 @@
 """The tables that come on their own: actuals, demand scenarios, history, and revised data."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,14 +17,17 @@ from solver_core.files.layout.columns import (
     names_of,
     with_years,
 )
-from solver_core.files.layout.long_list import pivoted
+from solver_core.files.layout.history_list import oldest_first, with_history_in_order
 from solver_core.files.layout.table import Table, read_table
-from solver_core.files.layout.table_checks import checked, respelled, with_labels
+from solver_core.files.layout.table_checks import checked, duplicates, respelled, with_labels
 from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as
+from solver_core.files.parsing.periods import match_periods
 from solver_core.files.read import Imported, read_pages, unit_problems
 from solver_core.horizon import actuals
+from solver_core.horizon.history.sheet import with_imported
+from solver_core.horizon.project import Project
 from solver_core.tables import fields
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Cell, Row, Tables, is_blank
 from solver_core.tables.fields import BOTH, PERIOD, Field, Sheet
 
 _SOLD = ("actuals", "actual demand", "sales", "sold", "ist", "istbedarf", "absatz")
@@ -49,9 +52,14 @@ SCENARIOS = Sheet(
     replace(_DEMAND, synonyms=("forecast", *_DEMAND.synonyms)),
     synonyms=("scenario", "szenarien"))
 
-_FORECAST = Field("Forecast", "", synonyms=("plan", "planned", "prognose", "soll"))
-_ACTUAL = Field("Actual", "", synonyms=(*_SOLD, "demand", "bedarf"))
-HISTORY = Sheet("History", "", (fields.PRODUCT, PERIOD, _FORECAST, _ACTUAL), synonyms=("historie",))
+# A file that is given as history may use looser headings than a workbook's sheet.
+_FORECAST = replace(
+    fields.PAST_FORECAST, synonyms=(*fields.PAST_FORECAST.synonyms, "plan", "planned", "soll"))
+_ACTUAL = fields.PAST_ACTUAL
+_HISTORY = replace(
+    fields.HISTORY,
+    fields=(fields.PRODUCT, PERIOD, replace(_FORECAST, required=()),
+            replace(_ACTUAL, required=()), fields.PAST_STOCK))
 _PAST = tuple(
     Sheet(one.label, "", (fields.PRODUCT,), one, synonyms=(*one.synonyms, f"{one.label}s"))
     for one in (_FORECAST, _ACTUAL))
@@ -72,14 +80,6 @@ class ActualsTable:
 class ScenarioTable:
     names: tuple[str, ...]
     demand: Floats  # scenario, product, period
-    warnings: tuple[Problem, ...]
-
-
-@dataclass(frozen=True)
-class HistoryTable:
-    periods: tuple[str, ...]
-    forecast: Floats  # product, period; NaN where the file has no value
-    actual: Floats
     warnings: tuple[Problem, ...]
 
 
@@ -118,35 +118,52 @@ def read_scenarios(
     return ScenarioTable(names, np.array(demand, dtype=float), warnings)
 
 
-def read_history(source: Source, products: Sequence[str]) -> HistoryTable:
-    """A list of Product, Period, Forecast and Actual; or the sheets Forecast and Actual."""
-    known = {fields.PRODUCT.label: set(products)}
-    pages = open_pages(source)
+def import_history(project: Project, source: Source) -> tuple[Project, tuple[Problem, ...]]:
+    """The project with a file's rows in its History sheet, and the reader's warnings.
+
+    The file has a list like that sheet; or the sheets Forecast and Actual, with periods across.
+    """
+    known, pages = names_of(project.tables), open_pages(source)
     chosen, _ = choose_pages(pages, _PAST)
-    if len(chosen) == len(_PAST):
-        layouts = [_only_layout([chosen[sheet.name]], sheet, known) for sheet in _PAST]
-        pair = [
-            read_as(sheet, one, known)[sheet.name]
-            for sheet, one in zip(_PAST, layouts, strict=True)
-        ]
-    else:
-        layout = _only_layout(pages, HISTORY, known)
-        if absent := [sheet.name for sheet in _PAST if sheet.name not in layout.columns]:
-            message = (
-                f"There is no column {name_list(absent)}. History needs both forecasts and actuals."
-            )
-            raise InputError([Problem(message, layout.grid.name)])
-        table = read_table(with_years(layout), known)
-        pair = [pivoted(table, sheet, sheet.name) for sheet in _PAST]
-    forecast = checked(pair[0].in_time_order(), known, 1)
-    actual = checked(pair[1].aligned(forecast.periods, forecast.name), known, 1)
-    warnings = _warnings([forecast, actual])
+    rows, read = _two_grids(chosen, known) if len(chosen) == len(_PAST) else _one_list(pages, known)
+    warnings = _warnings(read)
+    labels = list(dict.fromkeys(row[1] for row in rows if isinstance(row[1], str)))
+    there = {row[1]: None for row in project.tables.rows(fields.HISTORY)}
+    matches = match_periods(labels, [label for label in there if isinstance(label, str)])
+    spelt: dict[Cell, Cell] = dict(zip(labels, matches, strict=True))
+    rows = [(row[0], spelt.get(row[1]) or row[1], *row[2:]) for row in rows]
+    if closed := [one for one in project.closed_periods if any(row[1] == one for row in rows)]:
+        message = f"Left out, as closed periods keep what was booked: {name_list(closed)}."
+        warnings += (Problem(message, read[0].name, warning=True),)
+    tables = with_imported(project.tables, rows, project.closed_periods)
+    return project.with_tables(with_history_in_order(tables)), warnings
 
-    def array(table: Table) -> Floats:
-        rows, blank = {row[0]: row[1:] for row in table.rows}, (None,) * len(table.periods)
-        return np.array([rows.get(product, blank) for product in products], dtype=float)
 
-    return HistoryTable(forecast.periods, array(forecast), array(actual), warnings)
+def _one_list(pages: Sequence[Page], known: Known) -> tuple[list[Row], list[Table]]:
+    layout = _only_layout(pages, _HISTORY, known)
+    if absent := [sheet.name for sheet in _PAST if sheet.name not in layout.columns]:
+        message = f"There is no column {name_list(absent)}. History needs forecasts and actuals."
+        raise InputError([Problem(message, layout.grid.name)])
+    table = oldest_first(read_table(with_years(layout), known))
+    return table.rows, [table]
+
+
+def _two_grids(pages: Mapping[str, Page], known: Known) -> tuple[list[Row], list[Table]]:
+    forecast, actual = (
+        read_as(sheet, _only_layout([pages[sheet.name]], sheet, known), known)[sheet.name]
+        for sheet in _PAST
+    )
+    forecast = forecast.in_time_order()
+    read = [forecast, actual.aligned(forecast.periods, forecast.name)]
+    planned, sold = ({row[0]: row[1:] for row in table.rows} for table in read)
+    blank = (None,) * len(forecast.periods)
+    rows: list[Row] = [
+        (product, period, planned.get(product, blank)[at], sold.get(product, blank)[at], None)
+        for at, period in enumerate(forecast.periods)
+        for product in planned | sold
+    ]
+    read = [replace(one, problems=[*one.problems, *duplicates(one, 1)]) for one in read]
+    return [row for row in rows if not is_blank(row[2:])], read
 
 
 def read_partial(source: Source, current: Tables) -> Imported:

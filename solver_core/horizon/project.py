@@ -19,6 +19,7 @@ from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
 from solver_core.horizon.booking import Booking, Opening
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.history import sheet
+from solver_core.horizon.history.following import learnt_facts, with_learnt_bands
 from solver_core.horizon.history.sheet import Observation
 from solver_core.horizon.inputs import Inputs, required
 from solver_core.horizon.planned import Planned
@@ -33,7 +34,8 @@ from solver_core.tables.history_rows import history_problems
 class _SheetHistory(tuple[Observation, ...]):
     """`Project.history` as it is read, which `dataclasses.replace` hands to the next project."""
 
-    rows: tuple[Row, ...] = ()
+    rows: tuple[Row, ...] = ()  # the whole sheet, with the periods in `closed`
+    closed: tuple[str, ...] = ()
 
 
 class _HistoryView:
@@ -111,7 +113,9 @@ class Project:
         tables = self.tables
         if isinstance(history, _SheetHistory):
             if history.rows and not tables.rows(fields.HISTORY):
-                tables = tables.with_rows(fields.HISTORY, history.rows)
+                foreign = set(history.closed) - set(self.closed_periods)
+                rows = (row for row in history.rows if row[1] not in foreign)
+                tables = tables.with_rows(fields.HISTORY, rows)
         elif history is not None:
             tables = sheet.with_observations(tables, history, self.closed_periods)
         object.__setattr__(self, "tables", tables)
@@ -120,7 +124,7 @@ class Project:
     def _sheet_history(self) -> _SheetHistory:
         rows = self.tables.rows(fields.HISTORY)
         history = _SheetHistory(sheet.observations(rows, set(self.closed_periods)))
-        history.rows = rows
+        history.rows, history.closed = rows, self.closed_periods
         return history
 
     @cached_property
@@ -155,7 +159,7 @@ class Project:
     def inputs(self) -> Inputs:
         closed = set(self.closed_periods)
         inputs = Inputs(
-            tables=sheet.without_history(self.tables),
+            tables=sheet.without_history(with_learnt_bands(self.tables, self._skipped)),
             skipped=self._skipped,
             opening=self.closed[-1].booking.handed_on if self.closed else Opening(),
             firm=self.orders.get(self.current_period or "", {}),
@@ -251,7 +255,7 @@ class Project:
     @property
     def planned_tables(self) -> Tables:
         """The tables that the last plan was made from, with today's History."""
-        tables = self.planned.inputs.tables if self.planned else self.tables
+        tables = self.planned.inputs.tables if self.planned and self.stale else self.tables
         return tables.with_rows(fields.HISTORY, self.tables.rows(fields.HISTORY))
 
     def with_options(self, options: Options) -> "Project":
@@ -342,6 +346,7 @@ class Project:
     ) -> Result:
         plant, previous = self.replanning()
         result = replan(plant, self.options, previous, stop=stop, on_progress=on_progress)
+        result = replace(result, facts=result.facts + learnt_facts(self.tables))
         return Zeros(self.inputs).named_in(result)
 
     def accept(self, result: Result) -> "Project":

@@ -1,15 +1,20 @@
 """A project's closed periods summed up: their cost, their demand, and how the guarantee moved."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
+from solver_core.domain.service import fill_rate
 from solver_core.horizon.booking import Entry
 from solver_core.horizon.project import ClosedPeriod, Project
+from solver_core.reporting.study_tables import fill_rate_text
 from solver_core.reporting.wording import Statement, Wording
 from solver_core.tables.editable import Row
 
 
-def history_figures(project: Project, wording: Wording) -> tuple[Statement, Statement, Statement]:
-    """The cost so far, the guaranteed total and the share of demand inside the band.
+def history_figures(project: Project, wording: Wording) -> tuple[Statement, ...]:
+    """The cost so far, the guaranteed total, the fill rate and the share of demand in the band.
 
     The project must have a closed period.
     """
@@ -26,7 +31,17 @@ def history_figures(project: Project, wording: Wording) -> tuple[Statement, Stat
         wording.percent(round(100 * (1 - outside / count)) / 100),
         f"Outside in {wording.quantity(outside)} of {wording.quantity(count)} product-periods.",
     )
-    return spent, _guaranteed_total(project, wording), in_band
+    share = fill_rate_text(_fill_rate(closed), wording)
+    filled = Statement("Fill rate", share, "Of demand, met in its own period.")
+    return spent, _guaranteed_total(project, wording), filled, in_band
+
+
+def _fill_rate(closed: Sequence[ClosedPeriod]) -> float:
+    demand, stock = (
+        np.concatenate([one.booking.column(name) for one in closed])
+        for name in ("demand", "closing_stock")
+    )
+    return fill_rate(demand, stock)
 
 
 def _guaranteed_total(project: Project, wording: Wording) -> Statement:
@@ -66,12 +81,13 @@ def outlooks(project: Project) -> list[Outlook]:
 
 
 def period_row(closed: ClosedPeriod) -> Row:
-    """Period, planned and booked cost, products outside the band and limits, and setups moved."""
+    """Period, planned and booked cost, fill rate, products off band and limits, setups moved."""
     entries = closed.booking.entries.values()
     return (
         closed.period,
         closed.planned_cost,
         closed.booking.cost,
+        _fill_rate([closed]),
         sum(not entry.in_band for entry in entries),
         sum(entry.breach != 0 for entry in entries),
         closed.setups_moved,

@@ -132,7 +132,10 @@ TEMPLATES = {
     ),
     Kind.SPLIT_UNITS: "Set Whole units to no, so that a unit can be made over several periods.",
     Kind.SET_UNCERTAINTY: "Narrow the band: set Uncertainty to ±{share:%}.",
-    Kind.NARROW_BANDS: "Narrow every band to {share:%} of its width, around the forecast.",
+    Kind.NARROW_BANDS: (
+        "Narrow every band to {share:%} of its width, around the forecast. Bands stated in the "
+        "data, as by Forecast error, do not follow the Uncertainty setting."
+    ),
     Kind.SET_BUDGET: "Set a Budget of {budget}: the plan then survives " + _MISSES,
     Kind.EXTRA_HOURS: "{hours:hour} on {machine} in {period}",
     Kind.NEW_MAX_STOCK: "{product} to {value}",
@@ -194,10 +197,33 @@ TEMPLATES = {
         "The products in History list their periods in different orders, so each period is "
         "taken where it first stands. Sort the rows, oldest first."
     ),
+    Kind.HISTORY_SHORT: (
+        "History has only {count:period}, so each band leans on the other products and may "
+        "change a good deal."
+    ),
+    Kind.HISTORY_EMPTY: (
+        "History has no period with a forecast and an actual, so these bands are only a rule of "
+        "thumb."
+    ),
+    Kind.BAND_BORROWED: "No history: borrowed from the other products.",
+    Kind.BAND_NEVER_MISSED: "Demand was exactly the forecast. Were the actuals entered?",
+    Kind.BAND_FREAK: "The miss in {period} was a freak, and counts only in part.",
+    Kind.BAND_NO_FORECAST: "Nothing is forecast for it, so it gets no band.",
+    Kind.BAND_OVERRULED: "Cells in Demand low and Demand high stay in force over this band.",
+    Kind.BANDS_LEARNT: (
+        "The bands of {count:product} are learnt from {periods:period} of History, for "
+        "{share:%} coverage. The guarantee is for these bands: the next plan learns them again."
+    ),
+    Kind.DRAWN_FROM_HISTORY: "Demand is drawn from the misses in {periods:period} of History.",
     Kind.SWEEP_STOPPED: "The sweep was stopped before its end.",
     Kind.SWEEP_LOOKAHEAD: "Whether a band is covered is judged on the first {periods} periods.",
-    Kind.BANDS_REPLACED: "Each level replaces the bands stated in the data. Firm orders stay.",
-    Kind.BANDS_KEPT: "Bands stated for a product or a period stay as they are at every level.",
+    Kind.BANDS_REPLACED: (
+        "Each level replaces the bands stated in the data, Forecast error too. Firm orders stay."
+    ),
+    Kind.BANDS_KEPT: (
+        "Bands stated for a product or a period, as by Forecast error, stay as they are at every "
+        "level."
+    ),
     Kind.PLANNING: "Planning: {method}",
     Kind.PLANNED: "Planned",
     Kind.SCENARIOS_PLAYED: "{count} of {total} scenarios",

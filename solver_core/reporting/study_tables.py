@@ -38,6 +38,11 @@ SWEEP_RESULTS = {
 }
 
 
+def fill_rate_text(share: float, wording: Wording) -> str:
+    """Rounded down, so that 100% means that nothing was late."""
+    return wording.percent(math.floor(1000 * share + 1e-6) / 1000)
+
+
 def column_format(header: str, wording: Wording) -> Callable[[Cell], str]:
     """How the cells under a header of these tables are written."""
     words = header.lower()
@@ -49,6 +54,8 @@ def column_format(header: str, wording: Wording) -> Callable[[Cell], str]:
             return "–"
         if math.isinf(cell):
             return "unbounded"
+        if words == "fill rate":
+            return fill_rate_text(cell, wording)
         if words.endswith(("above hindsight", "uncertainty")):
             return wording.percent(cell)
         if words.endswith("ratio") or (words in ("formula", "enumerated") and abs(cell) < 100):
@@ -68,6 +75,7 @@ def summary_table(simulation: Simulation) -> Table:
         "Method",
         "Result",
         "Violations",
+        "Fill rate",
         "Mean shortage",
         "Mean cost",
         "Highest cost",
@@ -80,6 +88,7 @@ def summary_table(simulation: Simulation) -> Table:
             METHOD_NAMES[method],
             summary.status.capitalize(),
             summary.violations,
+            summary.fill_rate,
             summary.mean_shortage,
             summary.mean_cost,
             summary.max_cost,
@@ -98,6 +107,7 @@ def scenario_table(simulation: Simulation) -> Table:
         "Method",
         "Result",
         "Violations",
+        "Fill rate",
         "Shortage",
         "Cost",
         "Above hindsight",
@@ -114,12 +124,12 @@ def scenario_table(simulation: Simulation) -> Table:
         for method in simulation.methods:
             names, run = (scenario.name, METHOD_NAMES[method]), scenario.runs.get(method)
             if run is None:
-                rows.append((*names, "No plan", *[None] * 4, *yardstick, *[None] * 4))
+                rows.append((*names, "No plan", *[None] * 5, *yardstick, *[None] * 4))
                 continue
             result = "Breaks limits" if run.violations else "Holds"
             gap = None if run.violations else scenario.gap(method)
             parts = run.production_cost, run.setup_cost, run.holding_cost, run.backlog_cost
-            figures = run.violations, run.shortage, run.cost, gap
+            figures = run.violations, run.fill_rate, run.shortage, run.cost, gap
             rows.append((*names, result, *figures, *yardstick, *parts))
     return Table(headers, rows)
 
@@ -134,6 +144,7 @@ def sweep_table(sweep: "Sweep") -> Table:
         "Mean hindsight",
         "Mean above hindsight",
         "Most above hindsight",
+        "Fill rate",
     )
     rows: list[Row] = []
     for point in sweep.points:
@@ -142,7 +153,8 @@ def sweep_table(sweep: "Sweep") -> Table:
             result = summary.status.capitalize()
         costs = point.guaranteed_cost, summary.mean_cost if summary else None, point.mean_hindsight
         gaps = summary.fair_gaps if summary else (None, None)
-        rows.append((point.uncertainty, METHOD_NAMES[point.method], result, *costs, *gaps))
+        filled = summary.fill_rate if summary else None
+        rows.append((point.uncertainty, METHOD_NAMES[point.method], result, *costs, *gaps, filled))
     return Table(headers, rows)
 
 

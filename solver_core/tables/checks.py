@@ -41,6 +41,8 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
         return f"{field.label} is {cell:g}. Use {field.minimum:g} or more."
     if field.positive and cell == 0:
         return f"{field.label} is 0. Use a number above 0, or delete the row."
+    if field.maximum < cell <= 1:
+        return f"{field.label} is {100 * cell:g}%. Use at most {100 * field.maximum:g}%."
     if cell > field.maximum and field.kind == "fraction":
         return f"{field.label} is {cell:g}, which is {cell:.0%}. For {cell:g}%, type the % sign."
     if cell > field.maximum:

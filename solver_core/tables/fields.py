@@ -171,6 +171,10 @@ BUDGET = Field(
     "A miss of half the way to the band's edge counts as half.",
     unit="full misses", blank="the whole band",
     synonyms=_words("uncertainty budget, budget of uncertainty, gamma"))
+BAND_COVERAGE = Field(
+    "Band coverage", "Set, each plan learns every blank Forecast error from History, for demand "
+    "to fall inside the band in this share of periods.",
+    "fraction", blank="bands stay as typed", minimum=0.01, maximum=0.999)
 DEMAND_KNOWN = Field(
     "Demand known", "start: a period's demand is known before its lots are made. "
     "end: only afterwards.",
@@ -192,7 +196,8 @@ HIGH_WEIGHT = Field(
     "High weight", "How much the cost at the highest demand counts when planning.", default=1.0)
 WEIGHTS = (LOW_WEIGHT, FORECAST_WEIGHT, HIGH_WEIGHT)
 SETTING_FIELDS = (
-    MODEL, UNCERTAINTY, BUDGET, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD, FROZEN_PERIODS, *WEIGHTS)
+    MODEL, UNCERTAINTY, BUDGET, BAND_COVERAGE, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD,
+    FROZEN_PERIODS, *WEIGHTS)
 
 SETTING = Field(
     "Setting", "The setting's name.", "choice", required=BOTH,

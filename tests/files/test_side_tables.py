@@ -1,11 +1,8 @@
-from datetime import date
-
-import numpy as np
 import pytest
 
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted
-from solver_core.files.side_tables import read_actuals, read_history, read_partial, read_scenarios
+from solver_core.files.side_tables import read_actuals, read_partial, read_scenarios
 from solver_core.tables import fields
 from solver_core.tables.edits import rename_period
 from tests.plants import make_tables
@@ -77,23 +74,6 @@ def test_a_scenario_must_be_complete():
         ": There is no demand for T3. Add it.",
         ": Scenario 'x' has no row for 007. Add one for each.",
     ]
-
-
-def test_history_as_a_list_or_two_sheets(tmp_path):
-    sheets = {
-        "Forecast": [["Product", "Feb 24", "Jan 24"], ["A", 20, 10]],
-        "Actuals": [["Product", date(2024, 1, 1), date(2024, 2, 1)], ["A", 11, None]],
-    }
-    listed = pasted("Product|Month|Forecast|Sales / A|Feb 24|20| / A|Jan 24|10|11")
-    for source in (listed, write_book(tmp_path / "a.xlsx", sheets)):
-        table = read_history(source, PRODUCTS)
-        assert table.periods == ("Jan 24", "Feb 24")
-        np.testing.assert_equal(table.forecast, [[10, 20], [np.nan, np.nan]])
-        np.testing.assert_equal(table.actual[0], [11, np.nan])
-    assert (
-        "no column Actual"
-        in faults(read_history, pasted("Product|Period|Forecast / A|1|2"), PRODUCTS)[0]
-    )
 
 
 @pytest.fixture

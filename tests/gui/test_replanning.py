@@ -296,11 +296,19 @@ def test_bands_come_from_imported_history(shop, use, settle, tmp_path):
         dialog.load(path)
         settle()
         dialog.coverage.setValue(80)
-        assert [row[CHOSEN] for row in dialog.table.entries.rows] == [0.27, None]
-        assert "too short for 1 product" in dialog.banner.message.text()
+        chosen.extend(row[CHOSEN] for row in dialog.table.entries.rows)
+        assert "9 gaps" in dialog.banner.message.text()
 
-    assert use("bands", fill)
-    assert shop.plant.high[:, 0].tolist() == pytest.approx([25.4, 12])
+    def follow(dialog):
+        dialog.coverage.setValue(80)
+        dialog.follow.setChecked(True)
+        assert "total can rise" in dialog.status.text()
+
+    chosen = []
+    for step in (fill, follow):
+        assert use("bands", step)
+        assert (shop.plant.high - shop.plant.forecast)[:, 0] == pytest.approx(chosen)
+    assert "learnt from 10 periods" in shop.project.replanned().result.notes[-1]
     assert len(shop.project.history) == 11
 
 

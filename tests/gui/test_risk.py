@@ -2,6 +2,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from solver_core.tables import fields
+from tests.histories import history_rows, with_past
 from tests.plants import make_tables, random_tables
 
 TABLES = make_tables(
@@ -53,6 +54,14 @@ def test_one_button_compares_the_methods(page, run, workspace):
     assert "Forecast only, limit broken" in view.distribution.legend.names
     assert "Guarantee: 390.00" in view.boxes.hover_text(350, 1)
     assert workspace.simulation is page.compare.study
+
+
+def test_demand_can_be_drawn_from_past_misses(page, run, load):
+    load(with_past(history_rows(50, B=[70, 70]), TABLES))
+    page.compare.source.setCurrentText("From past misses")
+    assert "misses in 2 periods of History" in run(page.compare)
+    assert page.compare.study.scenarios[0].demand[1].tolist() == [70] * 3
+    assert shown(page.compare.view.summary, 2, "Fill rate") == "42.8%"
 
 
 def test_a_row_opens_the_stock_that_breaks_a_limit(page, run):

@@ -1,68 +1,110 @@
-import numpy as np
 import pytest
 
-from solver_core.horizon.operations.bands import (
-    observations,
-    suggest_bands,
-    with_bands,
-    with_history,
-)
-from solver_core.horizon.project import Observation, Project
-from tests.plants import make_tables
-from tests.projects import closed, planned, shop_tables
+from solver_core import InputError, Project, reopen_period, suggest_bands, sweep, with_bands
+from solver_core.domain.facts import Kind
+from solver_core.horizon.operations.advice import find_remedies
+from solver_core.horizon.operations.what_if import wider_band
+from tests.histories import history_rows, shop_with_past, with_past
+from tests.plants import make_plant, make_tables
+from tests.projects import FAST, closed, planned, shop_tables
+
+FOLLOWING = {"Band coverage": 0.9}
 
 
-def with_past(actuals, forecast=100.0):
-    past = (Observation("A", f"W{week}", forecast, one) for week, one in enumerate(actuals))
-    return with_history(Project(shop_tables()), past)
+def kinds(advice):
+    return [fact.kind for fact in advice.facts]
 
 
-def test_the_band_is_the_miss_that_a_new_period_stays_under():
-    first, second = suggest_bands(with_past([105, 90, 115, 120, 75, 130, 135, 140, 145]), 0.8)
-    assert (first.periods, first.suggested, first.too_short) == (9, 0.4, False)
-    assert (first.held, first.would_hold) == pytest.approx((4 / 9, 8 / 9))
-    assert first.bias == pytest.approx(1055 / 900 - 1)
-    assert (second.suggested, second.warnings) == (None, ("No history.",))
+def half_widths(project):
+    plant = project.plant()
+    return (plant.high - plant.forecast)[:, 0].tolist()
 
 
-def test_the_coverage_holds_for_periods_not_yet_seen():
-    rng, covered = np.random.default_rng(0), []
-    for _ in range(400):
-        *past, future = (100 * rng.lognormal(0.05, 0.15, 15)).tolist()
-        covered.append(abs(future / 100 - 1) <= suggest_bands(with_past(past), 0.8)[0].suggested)
-    assert 0.78 <= np.mean(covered) <= 0.88
+def test_a_forecast_error_overrules_uncertainty_and_gives_way_to_typed_ends():
+    products = {"A": {"Forecast error": 8, "Uncertainty": 0.5}}
+    plant = make_plant({"A": [20, 5, 0, 20]}, products, high={"A": [None, None, None, 21]})
+    for one in (plant, plant.with_uncertainty(0.9)):
+        assert (one.low.tolist(), one.high.tolist()) == ([[12, 0, 0, 12]], [[28, 13, 8, 21]])
 
 
-def test_a_short_history_is_flagged():
-    advice = suggest_bands(with_past([110] * 18), 0.95)[0]
-    assert advice.too_short
-    assert "needs 19 periods" in advice.warnings[0]
+def test_advice_compares_the_band_now_with_the_suggested_one():
+    suggestion = suggest_bands(Project(with_past(history_rows(25, A=[31, 21] * 4))))
+    first, second = suggestion.products
+    assert (first.periods, first.current, first.held, first.would_hold) == (8, 5, 0.5, 1)
+    assert first.bias == pytest.approx(0.04)
+    assert suggestion.bands == pytest.approx({"A": 11.2, "B": 6.75}, rel=0.01)
+    assert (second.held, kinds(second)) == (None, [Kind.BAND_BORROWED])
+    assert suggestion.notes == ("History has nothing for 1 product, such as B.",)
 
 
-def test_forecasts_that_never_miss_are_not_trusted():
-    advice = suggest_bands(with_past([100] * 20), 0.8)[0]
-    assert (advice.suggested, advice.too_short, advice.trusted) == (0, False, False)
+def test_no_history_and_a_single_period_are_pointed_out():
+    nothing = suggest_bands(Project(shop_tables()))
+    assert (nothing.bands, kinds(nothing)) == ({}, [Kind.HISTORY_EMPTY])
+    single = suggest_bands(Project(with_past(history_rows(A=[110], B=[90]))))
+    assert "only 1 period" in single.notes[0] and min(single.bands.values()) > 0
 
 
-def test_sales_without_a_forecast_fit_no_percentage():
-    advice = suggest_bands(with_past([5] * 10 + [0] * 3, forecast=0.0), 0.8)[0]
-    assert (advice.periods, advice.suggested, advice.would_hold, advice.bias) == (10, 1, 0, None)
-    assert "Even ±100%" in advice.warnings[0]
-
-
-def test_closed_periods_add_their_forecast_and_not_their_firm_orders():
-    project = closed(closed(planned(shop_tables()), next_demand={"A": 33}), {"A": 33})
-    project = with_history(project, [Observation("A", "T2", 1.0, 1.0)])
-    assert [one[2:] for one in observations(project) if one.product == "A"] == [(20, 20), (30, 33)]
-
-
-def test_a_typed_band_is_judged_as_it_was_booked():
-    project = closed(planned(make_tables({"A": [10, 10]}, high={"A": [15, 15]})), {"A": 14})
-    (advice,) = suggest_bands(project, 0.8)
-    assert advice.held == 1
-    assert "stay in force" in advice.warnings[-1]
+def test_doubts_about_a_product_are_named():
+    tables = make_tables({name: [100] for name in "ABC"}, high={"C": [150]})
+    rows = history_rows(A=[100] * 9, B=[110, 90] * 4 + [900], C=[110] * 9)
+    suggestion = suggest_bands(Project(with_past(rows, tables)))
+    expected = [[Kind.BAND_NEVER_MISSED], [Kind.BAND_FREAK], [Kind.BAND_OVERRULED]]
+    assert list(map(kinds, suggestion.products)) == expected
+    assert suggestion.products[1].facts[0].period == "H9"
+    assert list(suggestion.bands) == ["B", "C"]
 
 
 def test_a_chosen_band_becomes_the_products_own():
-    plant = with_bands(Project(shop_tables()), {"B": 0.5}).plant()
-    assert plant.high[:, 0].tolist() == [24, 15]
+    assert half_widths(with_bands(Project(shop_tables()), {"B": 7})) == [4, 7]
+    for bands, follow in (({"Z": 1}, None), ({"A": -1}, None), ({}, 1)):
+        with pytest.raises(InputError, match=r"not in Products|0 or more|at most 99\.9%"):
+            with_bands(Project(shop_tables()), bands, follow=follow)
+
+
+def test_bands_that_follow_are_learnt_for_each_plan():
+    project = planned(shop_with_past(FOLLOWING))
+    assert half_widths(project) == pytest.approx(list(suggest_bands(project).bands.values()))
+    assert "learnt from 8 periods" in project.result.notes[-1]
+    later = closed(project, {"A": 34})
+    assert half_widths(later)[0] > half_widths(project)[0]
+    assert half_widths(later)[1] < half_widths(project)[1]
+    assert later.result.audit.holds and not later.stale
+    assert not reopen_period(later).stale
+    assert project.edited(with_past(history_rows(A=[1]), project.tables)).stale
+
+
+def test_the_promise_stands_while_no_band_widens():
+    project = planned(shop_with_past(FOLLOWING))
+    for _ in range(3):
+        before, project = project, closed(project)
+        assert project.result.guaranteed_cost <= before.result.guaranteed_cost + 1e-6
+
+
+def test_a_typed_band_overrules_a_learnt_one_until_following_is_set_again():
+    project = with_bands(Project(shop_with_past()), {"A": 1}, follow=0.9)
+    learnt = suggest_bands(project).bands
+    assert half_widths(project) == pytest.approx([1, learnt["B"]])
+    assert half_widths(with_bands(project, {}, follow=0.9))[0] == pytest.approx(learnt["A"])
+    assert half_widths(with_bands(project, {})) == [1, 2]
+
+
+@pytest.mark.parametrize("follow", [None, 0.9])
+def test_a_wider_band_widens_bands_in_units(follow):
+    project = with_bands(Project(shop_with_past()), {"A": 3}, follow=follow)
+    wider = half_widths(wider_band(project, 0.1))
+    assert wider == pytest.approx([5.5, half_widths(project)[1] + (1.25 if follow else 1)])
+
+
+def test_a_sweep_replaces_bands_in_units_and_says_so():
+    costs = {("A", "M"): {"Unit cost": 1}}
+    plant = make_plant({"A": [10, 0]}, {"A": {"Forecast error": 5}}, costs=costs)
+    swept = sweep(plant, [0.1], methods=["static"], options=FAST, scenarios=1, find_limits=False)
+    assert swept.points[0].guaranteed_cost == pytest.approx(11)
+    assert "Forecast error" in swept.notes[0]
+
+
+def test_no_remedy_sets_an_uncertainty_that_is_overruled():
+    tables = make_tables({"A": [90]}, {"A": {"Forecast error": 40}}, settings={"Uncertainty": 0.5})
+    remedies = {one.kind: str(one) for one in find_remedies(planned(tables))}
+    assert Kind.SET_UNCERTAINTY not in remedies
+    assert "25%" in remedies[Kind.NARROW_BANDS] and "Forecast error" in remedies[Kind.NARROW_BANDS]

@@ -1,6 +1,7 @@
 """The History page: what happened?"""
 
 from collections.abc import Sequence
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
@@ -17,16 +18,18 @@ from planner_gui.widgets.panels import EmptyState, FigureCard
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import ClosedPeriod, Project
 from solver_core.reporting.history import history_figures, outlooks, period_row
+from solver_core.reporting.study_tables import fill_rate_text
 
 COLUMNS = {
     "Period": "",
     "Planned": "What the plan expected this period to cost, at the forecast.",
     "Booked": "What the period really cost.",
+    "Fill rate": "The share of the period's demand that was met in it.",
     "Outside band": "Products whose demand fell outside the band.",
     "Limits broken": "Products whose stock closed outside its limits.",
     "Setups moved": "Setups that the replan before this period added or dropped.",
 }
-OFF_BAND, OFF_LIMITS = 3, 4
+OFF_BAND, OFF_LIMITS = 4, 5
 
 
 class HistoryPage(Page):
@@ -43,7 +46,7 @@ class HistoryPage(Page):
             action_button(actions["bands"]),
         )
         self.spent, self.promise = FigureCard(""), FigureCard("")
-        self.in_band = FigureCard("")
+        self.filled, self.in_band = FigureCard(""), FigureCard("")
         self.periods, self.chart, self.detail = ReportTable(), Chart(), PeriodDetail()
         self.periods.setAccessibleName("Closed periods")
         self.periods.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
@@ -53,7 +56,7 @@ class HistoryPage(Page):
         self._chosen = 0
 
         cards, tools = QHBoxLayout(), QVBoxLayout()
-        for card in (self.spent, self.promise, self.in_band):
+        for card in (self.spent, self.promise, self.filled, self.in_band):
             cards.addWidget(card, 1)
         for key in ("reopen", "bands"):
             tools.addWidget(action_button(actions[key]))
@@ -61,7 +64,7 @@ class HistoryPage(Page):
         top = QSplitter(childrenCollapsible=False, handleWidth=10)
         top.addWidget(self.periods)
         top.addWidget(self.chart)
-        top.setSizes([5000, 5000])
+        top.setSizes([5700, 4300])
         both = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=10)
         both.addWidget(top)
         both.addWidget(self.detail)
@@ -92,7 +95,8 @@ class HistoryPage(Page):
         self.periods.set_rows(
             list(COLUMNS),
             rows,
-            dict.fromkeys((1, 2), formats.money),
+            dict.fromkeys((1, 2), formats.money)
+            | {3: partial(fill_rate_text, wording=formats.wording)},
             lambda row, column: marked.get(column) if rows[row][column] else None,
             list(COLUMNS.values()),
         )
@@ -105,7 +109,7 @@ class HistoryPage(Page):
         self.detail.show_period(self._closed, row)
 
     def _show_figures(self, project: Project) -> None:
-        cards = self.spent, self.promise, self.in_band
+        cards = self.spent, self.promise, self.filled, self.in_band
         for card, figure in zip(cards, history_figures(project, formats.wording), strict=True):
             card.title.setText(figure.title)
             card.set(figure.value, figure.sentence)

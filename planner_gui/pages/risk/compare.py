@@ -16,6 +16,7 @@ from solver_core.domain.plant import Plant
 from solver_core.reporting.study_verdicts import simulation_verdict
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Simulation
+from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.tables.values import setup_rule_of
 
@@ -23,6 +24,7 @@ REPLANNING_TIP = (
     "Planning again in every period is what Close period and replan does. It takes much longer "
     "to simulate."
 )
+FROM_BAND, FROM_FILE, FROM_HISTORY = "From the band", "From a file…", "From past misses"
 Scenarios = Callable[[Plant], dict[str, Floats]]
 
 
@@ -50,7 +52,9 @@ class _SimulationTab(StudyTab[Simulation]):
         count, seed = self.count.value(), self.seed.value()
         return lambda plant: draw_scenarios(plant, count, seed, stress)
 
-    def simulate(self, title: str, plant: Plant, scenarios: Scenarios) -> None:
+    def simulate(
+        self, title: str, plant: Plant, scenarios: Scenarios, from_history: bool = False
+    ) -> None:
         project, replan = self.document.project, self.replan.isChecked()
         methods = METHODS if replan and self.relaxed.isChecked() else None
         earlier = self.study.scenarios if self.study and not self.stale else ()
@@ -72,6 +76,8 @@ class _SimulationTab(StudyTab[Simulation]):
                 stop=job.stop,
                 on_progress=reporter(job),
             )
+            if from_history:
+                simulation = with_history_facts(simulation, project)
             return simulation if simulation.scenarios else None
 
         self.launch(title, work, project)
@@ -98,9 +104,12 @@ class CompareTab(_SimulationTab):
         )
         super().__init__(workspace, "Compare", "Compare the methods", promise)
         self.source = QComboBox()
-        self.source.addItems(["From the band", "From a file…"])
+        self.source.addItems([FROM_BAND, FROM_FILE, FROM_HISTORY])
         self.source.currentIndexChanged.connect(self.refresh)
-        tip = "A file has the columns Scenario and Product, then one for each period."
+        tip = (
+            "A file has the columns Scenario and Product, then one for each period. "
+            "Past misses come from the History sheet, and keep their runs."
+        )
         self.add_control("Demand", self.source, tip)
         self.add_shared_controls()
         self.document.changed.connect(self._share)
@@ -108,8 +117,12 @@ class CompareTab(_SimulationTab):
     def start(self) -> None:
         if not (plant := self.workspace.ready_plant()):
             return
-        if self.source.currentIndex() == 0:
+        if self.source.currentText() == FROM_BAND:
             self.simulate("Comparing methods", plant, self.drawn())
+            return
+        if self.source.currentText() == FROM_HISTORY:
+            drawing = self.document.project, self.count.value(), self.seed.value()
+            self.simulate("Comparing methods", plant, lambda _: draw_past_scenarios(*drawing), True)
             return
         if not (path := self.workspace.ask_open_path("Demand scenarios", TABLES)):
             return
@@ -125,7 +138,7 @@ class CompareTab(_SimulationTab):
     def refresh(self) -> None:
         super().refresh()
         for control in (self.count, self.seed):
-            control.setEnabled(self.source.currentIndex() == 0)
+            control.setEnabled(self.source.currentText() != FROM_FILE)
         self._share()
 
     def _share(self) -> None:

@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Study = TypeVar("Study")
 HEADER_TIPS = {
     "Violations": "How often a product's stock is outside its limits at the end of a period.",
+    "Fill rate": "The share of demand that is met in its own period.",
     "Shortage": "Units of demand not met on time, where late delivery is not allowed.",
     "Guaranteed cost": f"No demand {COVERED}, costs more.",
     "Hindsight": "The cheapest plan found with all demand known from the start.",

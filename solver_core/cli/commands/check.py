@@ -38,7 +38,7 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> Report:
     project, problems, _ = open_file(args.file, args.imports)
     tables, errors = project.tables, problem_data(problems)
-    plant, _ = check_tables(tables)
+    plant, _ = check_tables(project.inputs.tables)
     sheets = {sheet: _understood(tables, sheet, plant) for sheet in fields.SHEETS}
     data = {
         "status": "error" if errors else "ok",

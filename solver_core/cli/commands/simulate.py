@@ -10,18 +10,19 @@ from solver_core.cli.solving import options_from, watching
 from solver_core.cli.streams import print_problems
 from solver_core.cli.studying import add_study_options, summary_data, table_text
 from solver_core.domain.arrays import Floats
-from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.files.side_tables import read_scenarios
+from solver_core.horizon.project import Project
 from solver_core.reporting.study_tables import Table, scenario_table, summary_table
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Scenario, Simulation
+from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 
 MOST_SCENARIOS_LISTED = 20
-LISTED_COLUMNS = 9  # the cost parts are in the JSON
+LISTED_COLUMNS = 10  # the cost parts are in the JSON
 
 
 def register(commands: Commands) -> None:
@@ -33,6 +34,9 @@ def register(commands: Commands) -> None:
         "--demand", type=Path, metavar="TABLE", help="your scenarios: Scenario, Product, periods"
     )
     parser.add_argument(
+        "--from-history", action="store_true", help="draw from the past misses in History"
+    )
+    parser.add_argument(
         "--stress", type=float, metavar="S", help="draw from a band S times as wide as planned for"
     )
 
@@ -40,7 +44,7 @@ def register(commands: Commands) -> None:
 def run(args: argparse.Namespace) -> Report:
     project = load(args)
     plant, options = project.plant(), options_from(args, project.options)
-    scenarios = _scenarios(args, plant)
+    scenarios = _scenarios(args, project)
     with watching() as watch:
         simulation = simulate(
             plant,
@@ -54,6 +58,8 @@ def run(args: argparse.Namespace) -> Report:
         )
     if not simulation.scenarios:
         raise NoPlanError("Stopped before any scenario was finished.")
+    if args.from_history:
+        simulation = with_history_facts(simulation, project)
     data = {
         "scenarios": [_scenario_data(simulation, one) for one in simulation.scenarios],
         "summary": {method: summary_data(one) for method, one in simulation.summary.items()},
@@ -65,8 +71,13 @@ def run(args: argparse.Namespace) -> Report:
     return Report(data, _text(simulation))
 
 
-def _scenarios(args: argparse.Namespace, plant: Plant) -> dict[str, Floats]:
+def _scenarios(args: argparse.Namespace, project: Project) -> dict[str, Floats]:
+    plant = project.plant()
     drawing = given(count=args.scenarios, seed=args.seed, stress=args.stress)
+    if args.from_history:
+        if args.demand is not None or args.stress is not None:
+            raise InputError("--from-history gives the scenarios. Leave out --demand and --stress.")
+        return draw_past_scenarios(project, **drawing)
     if args.demand is None:
         return draw_scenarios(plant, **drawing)
     if args.scenarios is not None or args.stress is not None:

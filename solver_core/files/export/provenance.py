@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from solver_core.domain.plant import Plant
+from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Tables
 
 
 def differences(tables: Tables, planned: Plant) -> list[str]:
     """The fields in which the tables' plant is not the planned one. No field can be forgotten."""
-    stated, _ = check_tables(tables)
+    stated, _ = check_tables(with_learnt_bands(tables))
     if stated is None:
         return ["cells that are wrong"]
     if not planned.frozen_periods:  # a project freezes nothing until a period is under way

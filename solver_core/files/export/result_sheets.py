@@ -220,7 +220,7 @@ def write_simulation(book: Book, simulation: Simulation, wording: Wording) -> No
 def _simulation_column(title: str) -> SheetColumn:
     if title in ("Scenario", "Method", "Result"):
         return SheetColumn(title)
-    if title.lower().endswith("above hindsight"):
+    if title.lower().endswith(("above hindsight", "fill rate")):
         return SheetColumn(title, "percent")
     return SheetColumn(title, "whole" if title == "Violations" else "decimal")
 

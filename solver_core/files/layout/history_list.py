@@ -1,6 +1,6 @@
 """Reads the History sheet. A workbook may have one of its own, so no fault here is an error."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from solver_core.domain.problems import InputError, Problem, errors_in
@@ -12,6 +12,7 @@ from solver_core.files.layout.table_discovery import choose_pages
 from solver_core.files.parsing.period_order import order_periods
 from solver_core.files.parsing.periods import interpretations
 from solver_core.tables import fields
+from solver_core.tables.editable import Row, Tables
 
 _NOT_OURS = (
     "The sheet is ignored. To be read as the plant's history, it needs the columns Product, "
@@ -60,19 +61,32 @@ def oldest_first(table: Table) -> Table:
     """Gives each period one spelling, and sorts the rows where the labels have a year."""
     spellings = first_spellings(table, 1)
     rows = [(row[0], spellings.get(str(row[1])), *row[2:]) for row in table.rows]
-    labels = list(dict.fromkeys(spellings.values()))
-    lines, order = list(range(len(rows))), order_periods(labels)
-    dated = all(period and period.year for period in interpretations(labels)[0])
-    if dated and (order.warning or not order.doubt):
-        rank: dict[object, int] = {labels[index]: at for at, index in enumerate(order.indices)}
-        latest: dict[object, int] = {}
-        for product, period, *_ in rows:
-            if period is not None and rank[period] < latest.get(product, 0):
-                lines.sort(key=lambda line: rank.get(rows[line][1], len(rank)))
-                break
-            latest[product] = rank.get(period, 0)
+    lines = _time_order(rows)
 
     def place(row: int, column: int) -> str:
         return table.place(row if row == HEADING else lines[row], column)
 
     return replace(table, rows=[rows[line] for line in lines], place=place)
+
+
+def with_history_in_order(tables: Tables) -> Tables:
+    """For after an import, whose periods may be older than those that were there."""
+    rows = tables.rows(fields.HISTORY)
+    return tables.with_rows(fields.HISTORY, (rows[line] for line in _time_order(rows)))
+
+
+def _time_order(rows: Sequence[Row]) -> list[int]:
+    """The rows' indices: as they stand, unless a product's dated periods are out of order."""
+    lines = list(range(len(rows)))
+    labels = list(dict.fromkeys(row[1] for row in rows if isinstance(row[1], str)))
+    order = order_periods(labels)
+    dated = all(period and period.year for period in interpretations(labels)[0])
+    if not dated or (order.doubt and not order.warning):
+        return lines
+    rank: dict[object, int] = {labels[index]: at for at, index in enumerate(order.indices)}
+    latest: dict[object, int] = {}
+    for product, period, *_ in rows:
+        if period in rank and rank[period] < latest.get(product, 0):
+            return sorted(lines, key=lambda line: rank.get(rows[line][1], len(rank)))
+        latest[product] = rank.get(period, 0)
+    return lines

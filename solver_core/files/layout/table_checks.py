@@ -16,7 +16,7 @@ from solver_core.tables.fields import BOTH, VALUE
 def checked(table: Table, known: Known, key_width: int) -> Table:
     """Adds wrong cells, names that are not `known`, and rows that repeat the leading key."""
     explained = {problem.place for problem in errors_in(table.problems)}
-    found = (*_wrong_cells(table, known), *_duplicates(table, key_width))
+    found = (*_wrong_cells(table, known), *duplicates(table, key_width))
     problems = [*table.problems, *(one for one in found if one.place not in explained)]
     return replace(table, problems=problems)
 
@@ -41,7 +41,7 @@ def _wrong_cells(table: Table, known: Known) -> Iterator[Problem]:
                 yield Problem(fault, table.place(index, column))
 
 
-def _duplicates(table: Table, width: int) -> Iterator[Problem]:
+def duplicates(table: Table, width: int) -> Iterator[Problem]:
     first: dict[Row, int] = {}
     for index, row in enumerate(table.rows if width else ()):
         if (twin := first.setdefault(row[:width], index)) != index and row[0] is not None:

@@ -11,7 +11,7 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.files.formats.grid import Grid, Page
 from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import HEADING_ROWS, Layout, names_of, with_years
-from solver_core.files.layout.history_list import oldest_first
+from solver_core.files.layout.history_list import oldest_first, with_history_in_order
 from solver_core.files.layout.long_list import pivoted
 from solver_core.files.layout.table import HEADING, Table, read_table
 from solver_core.files.layout.table_checks import checked, continues, respelled, with_labels
@@ -19,6 +19,7 @@ from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.orders import summed
 from solver_core.files.parsing.periods import dated
 from solver_core.files.read import Imported, check_tables_size, unit_problems
+from solver_core.horizon.history.sheet import with_imported
 from solver_core.tables import edits, fields
 from solver_core.tables.checks import filled_rows
 from solver_core.tables.editable import Cell, Row, Tables
@@ -125,7 +126,12 @@ def apply_mapping(
         if mapping.form == "matrix"
         else _cells(tables, table, layout, mapping, closed)
     )
-    tables = _updated(tables, sheet, update, mapping.replaces)
+    if sheet is fields.HISTORY:
+        kept = (row for row in tables.rows(sheet) if row[1] in closed or not mapping.replaces)
+        tables = with_imported(tables.with_rows(sheet, kept), table.rows, closed)
+        tables = with_history_in_order(tables)
+    else:
+        tables = _updated(tables, sheet, update, mapping.replaces)
     if mapping.adds_names and sheet is not fields.HISTORY:
         tables = _with_names(tables, sheet, update)
     check_tables_size(tables)

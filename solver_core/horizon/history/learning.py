@@ -45,39 +45,40 @@ def learn_bands(past: Past, coverage: float, forecast: Floats) -> Floats:
 
 def spreads(past: Past, forecast: Floats) -> Spreads:
     """Each product's mean absolute miss, drawn towards what the other products suggest."""
-    # Nothing forecast and nothing sold, as before a launch or out of season, shows no accuracy.
-    active = past.known & (past.forecast + past.actual > 0)
-    misses, periods = np.where(active, np.abs(past.misses), 0.0), active.sum(axis=1)
-    unforecast = 2 * (active & (past.forecast == 0)).sum(axis=1) > periods
-    largest, total = misses.max(axis=1, initial=0.0), misses.sum(axis=1)
+    misses, periods = np.where(past.active, np.abs(past.misses), 0.0), past.active.sum(axis=1)
+    total, largest = misses.sum(axis=1), misses.max(axis=1, initial=0.0)
     others = np.maximum(periods - 1, 0)
 
-    prior = _borrowed(past, forecast, active, misses)
-    # What is mostly sold without a forecast has no size but that of its other sales.
-    prior = np.where(unforecast, np.maximum(prior, _ratio(total - largest, others)), prior)
-    usual = (total - largest + PRIOR_PERIODS * prior) / (others + PRIOR_PERIODS)
-    excess = np.maximum(largest - FREAK * usual, 0.0)
-    mean_miss = (total - excess + PRIOR_PERIODS * prior) / (periods + PRIOR_PERIODS)
+    def without_freak(prior: Floats) -> Floats:
+        usual = (total - largest + PRIOR_PERIODS * prior) / (others + PRIOR_PERIODS)
+        return np.asarray(total - np.maximum(largest - FREAK * usual, 0.0))
 
+    then = np.where(past.active, past.forecast, 0.0).sum(axis=1)
+    level = _ratio(then + forecast.sum(axis=1), periods + (forecast > 0).sum(axis=1))
+    # One more in the divisor, so that a single period without demand does not decide.
+    idle = (past.active & (past.actual == 0)).sum(axis=1) / (periods + 1)
+    lends = (idle < INTERMITTENT) & (then > 0)
+    share = _plant_share(
+        _ratio(without_freak(USUAL_MISS * level), then)[lends], periods[lends].sum()
+    )
+    # An idle period misses by its whole forecast, and other periods make that up.
+    prior = level * np.maximum(share, 2 * idle)
+    # What is mostly sold without a forecast has no size but that of its other sales.
+    unforecast = 2 * (past.active & (past.forecast == 0)).sum(axis=1) > periods
+    prior = np.where(unforecast, np.maximum(prior, _ratio(total - largest, others)), prior)
+
+    counted = without_freak(prior)
+    mean_miss = (counted + PRIOR_PERIODS * prior) / (periods + PRIOR_PERIODS)
     # For such a product, a period without a sale is a forecast that came true.
     how_often = _ratio(periods, past.known.sum(axis=1))
     scale = np.where(unforecast, np.sqrt(how_often), SIGMA_PER_MEAN_MISS * forecast.any(axis=1))
-    return Spreads(scale * mean_miss, periods.astype(float), excess > 0)
+    return Spreads(scale * mean_miss, periods.astype(float), counted < total)
 
 
-def _borrowed(past: Past, forecast: Floats, active: Flags, misses: Floats) -> Floats:
-    """The mean miss to expect of each product, from its size and the plant's typical accuracy."""
-    periods = active.sum(axis=1)
-    then = np.where(active, past.forecast, 0.0).sum(axis=1)
-    level = _ratio(then + forecast.sum(axis=1), periods + (forecast > 0).sum(axis=1))
-    # One more in the divisor, so that a single empty period does not decide.
-    idle = (active & (past.actual == 0)).sum(axis=1) / (periods + 1)
-    lends = (idle < INTERMITTENT) & (then > 0)
-    seen = periods[lends].sum()
-    typical = np.median(misses.sum(axis=1)[lends] / then[lends]) if seen else 0.0
-    share = (seen * typical + USUAL_MISS_WEIGHT * USUAL_MISS) / (seen + USUAL_MISS_WEIGHT)
-    # An idle period misses by its whole forecast, and other periods make that up.
-    return np.asarray(level * np.maximum(share, 2 * idle))
+def _plant_share(shares: Floats, seen: int) -> float:
+    """The typical product's mean miss over its mean forecast, from `seen` product-periods."""
+    typical = float(np.median(shares)) if seen else 0.0
+    return (seen * typical + USUAL_MISS_WEIGHT * USUAL_MISS) / (seen + USUAL_MISS_WEIGHT)
 
 
 def _ratio(top: Floats, bottom: Floats) -> Floats:

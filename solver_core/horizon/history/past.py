@@ -44,6 +44,11 @@ class Past:
     def known(self) -> Flags:
         return np.asarray(np.isfinite(self.misses))
 
+    @property
+    def active(self) -> Flags:
+        """Nothing forecast and nothing sold, as before a launch, shows no accuracy."""
+        return np.asarray(self.forecast + self.actual > 0)
+
     def before(self, period: int) -> "Past":
         """All that was known when the period at this index began."""
         return replace(

@@ -39,6 +39,18 @@ def with_observations(
     return tables.with_rows(fields.HISTORY, [*earlier, *(row for row in rows if row[1] in closed)])
 
 
+def with_imported(tables: Tables, rows: Iterable[Row], closed: Collection[str]) -> Tables:
+    """Rows replace those of their product and period. Closed periods stay as booked, and last."""
+    new = [row for row in rows if row[1] not in closed]
+    old = {row[:2]: row for row in tables.rows(fields.HISTORY)}
+    # A list without opening stocks says nothing against those that are there.
+    new = [(*row[:4], old.get(row[:2], row)[4]) if row[4] is None else row for row in new]
+    revised = {row[:2]: row for row in new if row[:2] in old}
+    kept = [revised.get(row[:2], row) for row in tables.rows(fields.HISTORY)]
+    added = [row for row in new if row[:2] not in old]
+    return tables.with_rows(fields.HISTORY, sorted(kept + added, key=lambda row: row[1] in closed))
+
+
 def without_history(tables: Tables) -> Tables:
     return tables.with_rows(fields.HISTORY, ()) if tables.rows(fields.HISTORY) else tables
 

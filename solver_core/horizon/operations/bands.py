@@ -1,161 +1,168 @@
-"""Suggests each product's band from how far its past forecasts missed."""
+"""Suggests each product's band in units, from how far its past forecasts missed."""
 
-import math
-from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats
-from solver_core.domain.problems import InputError
-from solver_core.horizon.history.sheet import Observation
+from solver_core.domain.arrays import Flags, Floats
+from solver_core.domain.facts import Fact, Kind
+from solver_core.domain.problems import InputError, did_you_mean
+from solver_core.horizon.history.following import (
+    coming_forecast,
+    rounded_bands,
+    typed_errors,
+    with_errors,
+)
+from solver_core.horizon.history.learning import USUAL_COVERAGE, spreads
+from solver_core.horizon.history.past import Past, past_of
 from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
-from solver_core.tables.checks import filled_rows
+from solver_core.tables.checks import cell_fault
+from solver_core.tables.editable import Cell, is_blank
 
-# With fewer periods than this, even a modest coverage rests on one or two of them.
-FEWEST_PERIODS = 8
+SHORT_HISTORY = 6  # with fewer periods, over a third of a band is borrowed
 
 
 @dataclass(frozen=True)
 class BandAdvice:
-    """Shares are fractions. They are None for a product without history."""
+    """One product. Bands are ± units. Shares are fractions, and None without history."""
 
     product: str
-    periods: int
-    current: float  # ±, from Products or else Settings
-    held: float | None = None  # the share of periods that the current band covered
-    bias: float | None = None  # demand over forecast, less 1: above 0, the forecast ran low
-    suggested: float | None = None  # ±, in whole percent
-    would_hold: float | None = None
-    too_short: bool = True
-    warnings: tuple[str, ...] = ()
+    periods: int  # with a forecast or a sale
+    bias: float | None  # demand over forecast, less 1: above 0, the forecast ran low
+    current: float  # by Forecast error, else by Uncertainty at the mean forecast
+    held: float | None  # the share of those periods that the current band covered
+    suggested: float
+    would_hold: float | None
+    trusted: bool  # not where the history has nothing to say
+    facts: tuple[Fact, ...]
+
+
+@dataclass(frozen=True)
+class BandSuggestion:
+    coverage: float
+    periods: tuple[str, ...]
+    products: tuple[BandAdvice, ...]
+    facts: tuple[Fact, ...]  # what was left out of the history, or is lacking
 
     @property
-    def trusted(self) -> bool:
-        """A band of no width mostly comes from closing periods at the prefilled forecast."""
-        return not self.too_short and bool(self.suggested)
+    def bands(self) -> dict[str, float]:
+        """The trusted suggestions, by product."""
+        return {one.product: one.suggested for one in self.products if one.trusted}
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, self.facts))
 
 
-def observations(project: Project) -> tuple[Observation, ...]:
-    """Imported history, and the closed periods, which win where both have a period."""
-    booked = (
-        Observation(product, closed.period, entry.forecast, entry.demand)
-        for closed in project.closed
-        for product, entry in closed.booking.entries.items()
-    )
-    return _latest(project.history, booked)
+def suggest_bands(project: Project, coverage: float = USUAL_COVERAGE) -> BandSuggestion:
+    """Learns each product's band, in units, from the project's History sheet.
 
+    Args:
+        project: Its closed periods are part of that sheet.
+        coverage: The share of periods in which demand should fall inside the band.
 
-def observed(
-    products: Sequence[str], periods: Sequence[str], forecast: Floats, actual: Floats
-) -> list[Observation]:
-    """The products × periods cells that have both a forecast and an actual."""
-    return [
-        Observation(products[p], periods[t], float(forecast[p, t]), float(actual[p, t]))
-        for p, t in np.argwhere(np.isfinite(forecast + actual))
-    ]
-
-
-def with_history(project: Project, imported: Iterable[Observation]) -> Project:
-    return replace(project, history=_latest(project.history, imported))
-
-
-def _latest(*sources: Iterable[Observation]) -> tuple[Observation, ...]:
-    return tuple({one[:2]: one for source in sources for one in source}.values())
-
-
-def periods_needed(coverage: float) -> int:
-    """The widest of n misses covers the next period with a chance of only n / (n + 1)."""
-    return max(math.ceil(coverage / (1 - coverage) - 1e-9), FEWEST_PERIODS)
-
-
-def suggest_bands(project: Project, coverage: float) -> tuple[BandAdvice, ...]:
-    """Per product, the narrowest band that a future period falls in with this chance.
-
-    That is the ⌈(n + 1) × coverage⌉-th smallest of n relative misses, which holds for any
-    distribution of misses that stays the same over time.
+    Returns:
+        An object with the `bands` for `with_bands`, a record for each of the `products`, and
+        `notes` on what was left out.
     """
-    if not 0 < coverage < 1:
-        raise InputError("The coverage must be above 0% and below 100%.")
-    past: dict[str, list[Observation]] = defaultdict(list)
-    for one in observations(project):
-        # Nothing forecast and nothing sold says nothing about a band's width.
-        if one.forecast or one.actual:
-            past[one.product].append(one)
-    tables, column = project.tables, fields.PRODUCTS.column(fields.PRODUCT_UNCERTAINTY)
-    typed = {
-        row[0]
-        for sheet in (fields.DEMAND_LOW, fields.DEMAND_HIGH)
-        for row in tables.rows(sheet)
-        if any(cell is not None for cell in row[1:])
-    }
-    booked = {closed.period: closed.booking.entries for closed in project.closed}
+    _require(fields.BAND_COVERAGE, coverage)
+    past = past_of(project.tables)
+    forecast = coming_forecast(project.tables, project.inputs.skipped)
+    suggested = rounded_bands(past, coverage, forecast)
+    freaks, typed = spreads(past, forecast).freak, _with_typed_ends(project)
+    active, misses = past.active, np.abs(past.misses)
     advice = []
-    for _, row in filled_rows(tables, fields.PRODUCTS):
-        product = str(row[0])
-        given = tables.setting(fields.UNCERTAINTY) if row[column] is None else row[column]
-        one_band = _advise(
-            product, past[product], given if isinstance(given, float) else 0, coverage
+    for index, (product, error, share) in enumerate(_current_bands(project)):
+        own = active[index]
+        then, missed = past.forecast[index, own], misses[index, own]
+        level = _mean(forecast[index]) or 0.0
+        exact = bool(own.any() and not missed.any())
+        remarks = {
+            Kind.BAND_BORROWED: active.any() and not own.any(),
+            Kind.BAND_NEVER_MISSED: exact,
+            Kind.BAND_FREAK: freaks[index],
+            Kind.BAND_NO_FORECAST: not level and not suggested[product],
+            Kind.BAND_OVERRULED: product in typed,
+        }
+        worst = past.periods[int(np.nanargmax(misses[index]))] if freaks[index] else ""
+        advice.append(
+            BandAdvice(
+                product=product,
+                periods=int(own.sum()),
+                bias=float(past.misses[index, own].sum() / then.sum()) if then.any() else None,
+                current=share * level if error is None else error,
+                held=_mean(missed <= (share * then if error is None else error) + 1e-9),
+                suggested=suggested[product],
+                would_hold=_mean(missed <= suggested[product] + 1e-9),
+                trusted=bool(active.any()) and not exact,
+                facts=tuple(Fact(kind, product, period=worst) for kind in remarks if remarks[kind]),
+            )
         )
-        if product in typed and past[product]:
-            # Such a band is not a percentage, so a closed period is judged by the one it had.
-            held = [
-                entry.in_band
-                if (entry := booked.get(one.period, {}).get(product))
-                else _miss(one) <= one_band.current + 1e-9
-                for one in past[product]
-            ]
-            warning = "Cells in Demand low and Demand high stay in force over this band."
-            warnings = (*one_band.warnings, warning)
-            one_band = replace(one_band, held=sum(held) / len(held), warnings=warnings)
-        advice.append(one_band)
-    return tuple(advice)
+    return BandSuggestion(coverage, past.periods, tuple(advice), (*_length(past), *past.facts))
 
 
-def _miss(one: Observation) -> float:
-    return abs(one.actual / one.forecast - 1) if one.forecast else math.inf
+def _mean(values: Floats | Flags) -> float | None:
+    return float(values.mean()) if values.size else None
 
 
-def _advise(
-    product: str, past: Sequence[Observation], current: float, coverage: float
-) -> BandAdvice:
-    if not past:
-        return BandAdvice(product, 0, current, warnings=("No history.",))
-    misses = sorted(map(_miss, past))
-    rank = math.ceil((len(misses) + 1) * coverage - 1e-9)
-    needed = misses[min(rank, len(misses)) - 1]
-    suggested = math.ceil(min(needed, 1.0) * 100 - 1e-9) / 100
-    forecast = sum(one.forecast for one in past)
-    too_short = len(past) < periods_needed(coverage)
-    warnings = []
-    if too_short:
-        warnings.append(f"Too short: this coverage needs {periods_needed(coverage)} periods.")
-    if not suggested:
-        warnings.append("Demand was exactly the forecast. Were the actuals entered?")
-    if needed > 1 + 1e-9:
-        warnings.append("Even ±100% is too narrow: fill in Demand high for this product.")
-
-    def share_within(width: float) -> float:
-        return sum(miss <= width + 1e-9 for miss in misses) / len(misses)
-
-    return BandAdvice(
-        product=product,
-        periods=len(past),
-        current=current,
-        held=share_within(current),
-        bias=sum(one.actual for one in past) / forecast - 1 if forecast else None,
-        suggested=suggested,
-        would_hold=share_within(suggested),
-        too_short=too_short,
-        warnings=tuple(warnings),
-    )
+def _length(past: Past) -> Iterator[Fact]:
+    periods = past.active.any(axis=0).sum()
+    if periods < SHORT_HISTORY:
+        kind = Kind.HISTORY_SHORT if periods else Kind.HISTORY_EMPTY
+        yield Fact(kind, numbers={"count": periods})
 
 
-def with_bands(project: Project, bands: Mapping[str, float]) -> Project:
-    """Writes each band into its product's Uncertainty."""
-    column = fields.PRODUCTS.column(fields.PRODUCT_UNCERTAINTY)
-    rows = filled_rows(project.tables, fields.PRODUCTS)
-    cells = {(index, column): bands[str(row[0])] for index, row in rows if row[0] in bands}
-    return project.with_tables(edits.set_cells(project.tables, fields.PRODUCTS, cells))
+def _current_bands(project: Project) -> Iterator[tuple[str, float | None, float]]:
+    """Each product, with its Forecast error and its Uncertainty. A wrong cell counts as blank."""
+
+    def figure(*cells: Cell) -> float | None:
+        return next((float(cell) for cell in cells if isinstance(cell, int | float)), None)
+
+    tables, column = project.inputs.tables, fields.PRODUCTS.column(fields.PRODUCT_UNCERTAINTY)
+    errors, usual = typed_errors(tables), tables.setting(fields.UNCERTAINTY)
+    shares = {row[0]: row[column] for row in tables.rows(fields.PRODUCTS)}
+    for product in dict.fromkeys(edits.names_in(tables, fields.PRODUCTS)):
+        yield product, figure(errors.get(product)), figure(shares[product], usual) or 0.0
+
+
+def _with_typed_ends(project: Project) -> set[Cell]:
+    tables = project.inputs.open_tables
+    rows = (*tables.rows(fields.DEMAND_LOW), *tables.rows(fields.DEMAND_HIGH))
+    return {row[0] for row in rows if not is_blank(row[1:])}
+
+
+def with_bands(
+    project: Project, bands: Mapping[str, float], *, follow: float | None = None
+) -> Project:
+    """Sets products' bands in units, as their Forecast error.
+
+    Args:
+        project: The project to change.
+        bands: ± units, for any of the products.
+        follow: A coverage. With it, every other product's band is learnt from History for each
+            plan. Without it, no band follows the history, and the others keep their cells.
+
+    Returns:
+        The changed project. Its plan is out of date if a band has changed.
+    """
+    tables = project.tables
+    products = edits.names_in(tables, fields.PRODUCTS)
+    for product in bands.keys() - set(products):
+        raise InputError(f"'{product}' is not in Products.{did_you_mean(str(product), products)}")
+    errors: dict[str, Cell] = {
+        product: _require(fields.FORECAST_ERROR, band) for product, band in bands.items()
+    }
+    if follow is not None:
+        errors = dict.fromkeys(products) | errors
+        tables = tables.with_setting(fields.BAND_COVERAGE, _require(fields.BAND_COVERAGE, follow))
+    elif tables.setting(fields.BAND_COVERAGE) is not None:
+        tables = tables.with_setting(fields.BAND_COVERAGE, None)
+    return project.with_tables(with_errors(tables, errors))
+
+
+def _require(field: fields.Field, value: float) -> float:
+    if fault := cell_fault(field, float(value)):
+        raise InputError(fault)
+    return float(value)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from solver_core.domain.listing import name_list, plural
+from solver_core.horizon.history.sheet import with_imported
 from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
 from solver_core.tables.checks import filled_rows
@@ -54,10 +55,17 @@ def merge_tables(project: Project, incoming: Tables) -> Merge:
     new = tuple(period for period in wanted if period not in project.tables.periods)
     tables = _with_periods(project.tables, wanted)
     revisions: list[Revision] = []
-    for sheet in fields.SHEETS:
+    for sheet in fields.PLANT_SHEETS:
         if sheet is not fields.SETTINGS:
             kept = [one.label for one in _OPENING_STATE if project.closed]
             tables = _merge_sheet(tables, incoming, sheet, ignored, kept, revisions)
+    before = set(tables.rows(fields.HISTORY))
+    tables = with_imported(tables, incoming.rows(fields.HISTORY), closed)
+    revisions += (
+        Revision(fields.HISTORY.name, f"{row[0]}, {row[1]}", "(row)", None, "set")
+        for row in tables.rows(fields.HISTORY)
+        if row not in before
+    )
     notes = tuple(_notes(tables, incoming, new, ignored))
     return Merge(project.with_tables(tables), new, tuple(revisions), notes)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import Progress
+from solver_core.horizon.history.following import typed_errors, with_errors
 from solver_core.horizon.history.sheet import without_history
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
@@ -52,7 +53,10 @@ def more_overtime(project: Project, hours: float, machine: str | None = None) ->
 
 
 def wider_band(project: Project, extra: float) -> Project:
-    """Moves both ends of every band out by `extra` × the forecast. Firm orders stay firm."""
+    """Moves both ends of every band out by `extra` × the forecast. Firm orders stay firm.
+
+    A Forecast error, typed or learnt, grows by that share of the product's mean forecast.
+    """
     plant, tables = project.plant(), project.tables
 
     def widened(share: Cell) -> float:
@@ -66,6 +70,17 @@ def wider_band(project: Project, extra: float) -> Project:
         if row[column] is not None
     }
     tables = set_cells(tables, fields.PRODUCTS, own)
+    level = dict(
+        zip(plant.products, project.inputs.stated_plant.forecast.mean(axis=1), strict=True)
+    )
+    errors = typed_errors(project.inputs.tables).items()
+    tables = with_errors(
+        tables,
+        {
+            name: round(float(error or 0.0) + extra * float(level[name]), 9)
+            for name, error in errors
+        },
+    )
     values = Values(project.inputs.open_tables)
     low, high = values.grid(fields.DEMAND_LOW), values.grid(fields.DEMAND_HIGH)
     step = np.where(low == high, 0.0, extra * np.nan_to_num(values.grid(fields.DEMAND)))

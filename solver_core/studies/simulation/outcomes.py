@@ -4,9 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
+from solver_core.domain.service import fill_rate
 
 
 @dataclass(frozen=True)
@@ -20,6 +23,7 @@ class Playthrough:
     backlog_cost: float
     violations: int  # products and periods outside their stock limits
     shortage: float  # units of demand not met on time, where that is not allowed
+    fill_rate: float  # the share of demand met in its own period
     stock: Floats = field(repr=False)  # products × periods, as are the next two
     made: Floats = field(repr=False)
     violated: Flags = field(repr=False)
@@ -58,6 +62,7 @@ class Summary:
     violations: int  # in all scenarios together
     failed_scenarios: int  # with a violation, or without a plan
     mean_shortage: float | None
+    fill_rate: float | None  # of the demand in all scenarios together
 
     @property
     def verdict(self) -> str:
@@ -114,6 +119,7 @@ def summarise(
 ) -> Summary:
     runs = [scenario.runs[method] for scenario in scenarios if method in scenario.runs]
     gaps = [gap for scenario in scenarios if (gap := scenario.gap(method)) is not None]
+    demand = [scenario.demand for scenario in scenarios if method in scenario.runs]
     costs = [run.cost for run in runs]
     broken, missing = sum(run.violations > 0 for run in runs), len(scenarios) - len(runs)
     failures = {Kind.BREAKS_IN_SCENARIOS: broken, Kind.NO_PLAN_IN_SCENARIOS: missing}
@@ -134,4 +140,7 @@ def summarise(
         violations=sum(run.violations for run in runs),
         failed_scenarios=broken + missing,
         mean_shortage=mean([run.shortage for run in runs]),
+        fill_rate=fill_rate(np.array(demand), np.array([run.stock for run in runs]))
+        if runs
+        else None,
     )

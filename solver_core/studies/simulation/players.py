@@ -14,6 +14,7 @@ from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.domain.rules import Rules
+from solver_core.domain.service import fill_rate
 from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, advance, book, carry
 from solver_core.horizon.replanning import replan
@@ -122,6 +123,7 @@ def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
         violations=int(outcome.violated.sum()),
         # What was already owed is not counted again.
         shortage=float(np.minimum(outcome.shortage[0], demand).sum()),
+        fill_rate=fill_rate(demand, outcome.stock[0]),
         stock=outcome.stock[0],
         made=outcome.made[0],
         violated=outcome.violated[0],

@@ -32,11 +32,7 @@ def draw_scenarios(
     Returns:
         Each scenario's demand as products × periods, by name.
     """
-    most = max(3, min(100_000, MOST_CELLS // plant.forecast.size))
-    if not 1 <= count <= most:
-        raise InputError(f"Use 1 to {most} scenarios for a plant of this size, not {count}.")
-    if seed < 0:
-        raise InputError("The seed must be a whole number, 0 or more.")
+    check_draw(plant, count, seed)
     if not (math.isfinite(stress) and 1 <= stress <= 100):
         raise InputError("The stress must be from 1 (the band) to 100 times the band's width.")
     low = np.maximum(plant.low - (stress - 1) * (plant.forecast - plant.low), 0.0)
@@ -55,6 +51,14 @@ def draw_scenarios(
         low, high = (_evenly(stretched, end) for end in (low, high))
     named = [("low", low), ("forecast", forecast), ("high", high)][:count]
     return dict(named) | {f"random {index + 1}": one for index, one in enumerate(drawn)}
+
+
+def check_draw(plant: Plant, count: int, seed: int) -> None:
+    most = max(3, min(100_000, MOST_CELLS // plant.forecast.size))
+    if not 1 <= count <= most:
+        raise InputError(f"Use 1 to {most} scenarios for a plant of this size, not {count}.")
+    if seed < 0:
+        raise InputError("The seed must be a whole number, 0 or more.")
 
 
 def _evenly(demand: UncertaintySet, end: Floats) -> Floats:

@@ -192,6 +192,7 @@ def _following_the_setting(plant: Plant) -> tuple[Plant, list[Fact]]:
     stated = varies & ~np.isnan(plant.stated_low + plant.stated_high)
     if stated.any() and (stated == varies).all():
         notes.append(Fact(Kind.BANDS_REPLACED))
+        stated = plant.stated_low < plant.stated_high  # in units, even a forecast of 0 has one
         plant = replace(
             plant,
             stated_low=np.where(stated, np.nan, plant.stated_low),
