@@ -169,12 +169,21 @@ def _two_grids(pages: Mapping[str, Page], known: Known) -> tuple[list[Row], list
 def read_partial(source: Source, current: Tables) -> Imported:
     """Whichever tables the file has, in the names and period labels of `current`.
 
-    A file in which no sheet has a table's name holds Demand.
+    A file in which no sheet but History has a table's name holds Demand.
     """
     pages, known = open_pages(source), names_of(current)
-    found, problems = read_pages(pages, known)
-    if not found and not problems:
-        found = read_as(fields.DEMAND, _only_layout(pages, fields.DEMAND, known), known)
+    past = choose_pages(pages, [fields.HISTORY])[0].values()
+    others = [page for page in pages if page not in past]
+    found, problems = read_pages(others, known)
+    history, warnings = read_pages(list(past), known)
+    only_history = history and not any(
+        find_layout(fields.DEMAND, page.load(None), known) for page in others
+    )
+    if others and not (found or problems or only_history):
+        found = read_as(fields.DEMAND, _only_layout(others, fields.DEMAND, known), known)
+    if not (found or problems or history):
+        raise InputError([replace(one, warning=False) for one in warnings] or "The file is empty.")
+    found, problems = found | history, problems + warnings
     given = names_of(Tables((), {name: tuple(table.rows) for name, table in found.items()}))
     known = {label: {*known[label], *given[label]} for label in known}
     horizon: list[str] = list(current.periods)

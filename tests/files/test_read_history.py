@@ -6,7 +6,7 @@ from solver_core import InputError, Project, export_plan, read_tables, suggest_b
 from solver_core.files.formats.sources import Pasted, open_pages
 from solver_core.files.mapping.apply import apply_mapping
 from solver_core.files.mapping.guess import guess_mapping
-from solver_core.files.side_tables import import_history
+from solver_core.files.side_tables import import_history, read_partial
 from solver_core.tables import fields
 from tests.histories import HEADINGS, shop_with_past
 from tests.projects import closed, planned, shop_tables
@@ -111,6 +111,14 @@ def test_history_is_imported_from_a_list_or_two_sheets(tmp_path):
     assert "such as 'Z'" in suggest_bands(project).notes[1]
     with pytest.raises(InputError, match="no column Actual"):
         import_history(project, pasted("Product|Period|Forecast / A|1|2"))
+
+
+@pytest.mark.parametrize("history", [[["Date", "Change"], ["May", "Rates"]], [HEADINGS, *ROWS]])
+def test_a_history_sheet_does_not_hide_the_demand_of_a_file_to_merge(tmp_path, history):
+    sheets = {"Sheet1": [["Product", "T4"], ["A", 7]], "History": history}
+    tables = read_partial(write_book(tmp_path / "a.xlsx", sheets), shop_tables()).tables
+    assert tables.rows(fields.DEMAND) == (("A", 7),)
+    assert len(tables.rows(fields.HISTORY)) == (2 if history[0] == HEADINGS else 0)
 
 
 def test_an_import_leaves_closed_periods_as_booked_and_last():
