@@ -39,6 +39,8 @@ if TYPE_CHECKING:
     from solver_core.studies.competitive.lookahead import analyse_lookahead as analyse_lookahead
     from solver_core.studies.competitive.one_product import one_product_plant as one_product_plant
     from solver_core.studies.competitive.perishable import analyse_perishable as analyse_perishable
+    from solver_core.studies.replay.outcomes import Replay as Replay
+    from solver_core.studies.replay.replay import replay as replay
     from solver_core.studies.simulation.outcomes import Simulation as Simulation
     from solver_core.studies.simulation.past_misses import (
         draw_past_scenarios as draw_past_scenarios,
@@ -70,6 +72,8 @@ _MODULES = {
     "studies.simulation.outcomes": ["Simulation"],
     "studies.competitive.perishable": ["analyse_perishable"],
     "studies.simulation.past_misses": ["draw_past_scenarios"],
+    "studies.replay.outcomes": ["Replay"],
+    "studies.replay.replay": ["replay"],
     "studies.simulation.scenarios": ["draw_scenarios"],
     "studies.simulation.simulate": ["simulate"],
     "studies.simulation.sweep": ["Sweep", "sweep"],

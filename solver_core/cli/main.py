@@ -27,6 +27,7 @@ from solver_core.cli.commands import (
     example,
     plan,
     replan,
+    replay,
     simulate,
     sweep,
 )
@@ -34,7 +35,7 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.domain.result import NoPlanError
 
 log = logging.getLogger("solver_core.cli.main")  # `__name__` is another under `python -m`
-COMMANDS = (check, plan, replan, bands, simulate, sweep, competitive, example)
+COMMANDS = (check, plan, replan, bands, replay, simulate, sweep, competitive, example)
 EXIT_CODES = (
     "Exit codes: 0 done; 2 bad input or usage; 3 no plan can give the guarantee; "
     "4 stopped before any plan was found; 1 any other failure."

@@ -1,11 +1,13 @@
 """What the study commands share: their options, and their tables as text."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
 from solver_core.cli.command import text_table
 from solver_core.cli.solving import add_solve_options
+from solver_core.domain.arrays import Floats
 from solver_core.reporting.study_tables import Table, written
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation.outcomes import Summary
@@ -33,6 +35,11 @@ def add_study_options(parser: argparse.ArgumentParser, scenarios: int) -> None:
 
 def table_text(table: Table) -> str:
     return text_table(table.headers, written(table, Wording()))
+
+
+def by_product(products: Sequence[str], values: Floats) -> dict[str, list[float]]:
+    """Products × periods for the JSON, without rounding noise."""
+    return dict(zip(products, (values.round(9) + 0.0).tolist(), strict=True))
 
 
 def summary_data(summary: Summary) -> dict[str, Any]:

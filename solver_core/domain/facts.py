@@ -144,7 +144,26 @@ class Kind(StrEnum):
     BANDS_REPLACED = auto()
     BANDS_KEPT = auto()
 
+    # The ways of planning in a replay, notes on it, and what it proposes.
+    SAFETY_STOCK = auto()
+    UNPROTECTED = auto()
+    FOR_WHOLE_BAND = auto()
+    FOR_BUDGET = auto()
+    AT_COVERAGE = auto()
+    REPLAY_LOOKAHEAD = auto()
+    REPLAY_PRODUCTS_LEFT_OUT = auto()
+    REPLAY_GAPS = auto()
+    REPLAY_INITIAL_STOCK = auto()
+    REPLAY_BY_PERIOD = auto()
+    REPLAY_UNPLANNED = auto()
+    REPLAY_STOPPED = auto()
+    TARGET_MET = auto()
+    TARGET_MISSED = auto()
+    HISTORY_TOO_SHORT = auto()
+    FILL_RATE_RANGE = auto()
+
     # What a study is doing.
+    POLICIES_PLAYED = auto()
     PLANNING = auto()
     PLANNED = auto()
     SCENARIOS_PLAYED = auto()

@@ -23,6 +23,11 @@ def band(
     return np.minimum(low, forecast), np.maximum(high, forecast)
 
 
+def band_in_units(forecast: Floats, error: Floats) -> tuple[Floats, Floats]:
+    """The ends that a Forecast error states."""
+    return np.maximum(forecast - error, 0.0), forecast + error
+
+
 def as_read(demand: Floats, low: Floats, high: Floats, whole_units: bool) -> Floats:
     """What a rule reads of real demand: rounded half up for whole units, and clipped to the band.
 

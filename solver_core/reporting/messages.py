@@ -224,6 +224,37 @@ TEMPLATES = {
         "Bands stated for a product or a period, as by Forecast error, stay as they are at every "
         "level."
     ),
+    Kind.SAFETY_STOCK: "Safety stock",
+    Kind.UNPROTECTED: "{method}",
+    Kind.FOR_WHOLE_BAND: "{method}, whole band",
+    Kind.FOR_BUDGET: "{method}, budget {budget}",
+    Kind.REPLAY_LOOKAHEAD: "Lookahead is blank, so each replan looked {count:period} ahead.",
+    Kind.REPLAY_PRODUCTS_LEFT_OUT: (
+        "Products without history are left out, so the machines had more room than they did."
+    ),
+    Kind.REPLAY_GAPS: (
+        "In a gap, demand was played at the forecast, or at 0 without one. It is left out of the "
+        "fill rate and of the bands."
+    ),
+    Kind.REPLAY_INITIAL_STOCK: (
+        "History gives no Opening stock in {period} for {count:product}, so Initial stock was used."
+    ),
+    Kind.REPLAY_BY_PERIOD: (
+        "By period speaks of other periods than History. Base values were used in their place, "
+        "or the median of a row that is filled throughout."
+    ),
+    Kind.REPLAY_UNPLANNED: (
+        "In {count:replan} no plan was found in time, so the last plan stood. Allow more time."
+    ),
+    Kind.REPLAY_STOPPED: "Stopped after {count} of {total} ways of planning.",
+    Kind.HISTORY_TOO_SHORT: (
+        "A history of {count:period} is too short to tell whether {target:%} would be met again. "
+        "Leave a margin, and replay when you have more."
+    ),
+    Kind.FILL_RATE_RANGE: (
+        "By how it varied from period to period, expect {least:%} to {most:%} in the long run."
+    ),
+    Kind.POLICIES_PLAYED: "{count} of {total} ways of planning",
     Kind.PLANNING: "Planning: {method}",
     Kind.PLANNED: "Planned",
     Kind.SCENARIOS_PLAYED: "{count} of {total} scenarios",
@@ -316,6 +347,22 @@ def _changes(fact: Fact, figures: Figures) -> str:
     return f"{text[0].upper()}{text[1:]}."
 
 
+def _at_coverage(fact: Fact, figures: Figures) -> str:
+    return f"{message(fact.parts[0], figures)}, {figures.percent(fact.numbers['coverage'])}"
+
+
+def _target(fact: Fact, figures: Figures) -> str:
+    target, filled = (figures.percent(fact.numbers[name]) for name in ("target", "filled"))
+    name, stock = message(fact.parts[0], figures), figures.quantity(fact.numbers["stock"])
+    outcome = f"“{name}” filled {filled} from a mean stock of {stock}"
+    if fact.kind == Kind.TARGET_MET:
+        return f"{outcome}: the cheapest settings that met {target}."
+    return (
+        f"Nothing that was replayed met {target}. At best, {outcome}. It may take wider bands, more "
+        "capacity or fewer Frozen periods."
+    )
+
+
 CHANGE_VERBS = {
     Kind.NEW_MAX_STOCK: "raise the Max stock of",
     Kind.NEW_MIN_STOCK: "lower the Min stock of",
@@ -333,4 +380,7 @@ COMPOSED: dict[Kind, Callable[[Fact, Figures], str]] = {
     Kind.ADD_OVERTIME: _overtime,
     Kind.CHANGE_DATA: _changes,
     Kind.OWED_AT_END: _owed,
+    Kind.AT_COVERAGE: _at_coverage,
+    Kind.TARGET_MET: _target,
+    Kind.TARGET_MISSED: _target,
 }

@@ -27,6 +27,7 @@ from solver_core.domain.facts import Fact
 Item = TypeVar("Item")
 Value = TypeVar("Value")
 MOST_WORKERS = 8  # each holds a plant and a solver
+SOLVES_WORTH_PROCESSES = 40
 POLL_SECONDS = 0.05
 
 

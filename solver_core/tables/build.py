@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.domain.uncertainty import band
+from solver_core.domain.uncertainty import band, band_in_units
 from solver_core.tables import fields
 from solver_core.tables.checks import check_cells, filled_rows, problem_at
 from solver_core.tables.editable import Cell, Tables
@@ -108,8 +108,8 @@ def _demand(values: Values) -> dict[str, Any]:
     own = values.column(fields.PRODUCTS, fields.PRODUCT_UNCERTAINTY)[:, None]
     spread = np.where(np.isnan(own), setting(fields.UNCERTAINTY), own)
     error = values.column(fields.PRODUCTS, fields.FORECAST_ERROR)[:, None]
-    low = np.where(np.isnan(error), demand * (1 - spread), np.maximum(demand - error, 0.0))
-    high = np.where(np.isnan(error), demand * (1 + spread), demand + error)
+    relative = demand * (1 - spread), demand * (1 + spread)
+    low, high = np.where(np.isnan(error), relative, band_in_units(demand, error))
     typed_low, typed_high = values.grid(fields.DEMAND_LOW), values.grid(fields.DEMAND_HIGH)
     low = np.where(np.isnan(typed_low), low, typed_low)
     high = np.where(np.isnan(typed_high), high, typed_high)

@@ -1,4 +1,4 @@
-"""`simulate`, `sweep` and `competitive`."""
+"""`simulate`, `replay`, `sweep` and `competitive`."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,7 @@ import pytest
 from solver_core.cli.main import main
 from solver_core.files.export.workbooks import export_tables
 from tests.plants import make_tables
+from tests.projects import past_tables
 
 
 @pytest.fixture
@@ -100,3 +101,25 @@ def test_the_budget_flag_replaces_the_setting(lotwise):
     assert "'-1' is not a number, 0 or more" in lotwise("plan plant.xlsx --budget=-1", 2)
     swept = lotwise("sweep plant.xlsx --budget 2 --levels 5% --scenarios 3 --no-limits --json")
     assert any("2 full misses" in note for note in swept["notes"])
+
+
+def test_replay_traces_a_frontier_and_proposes_settings(lotwise):
+    export_tables("past.xlsx", past_tables())
+    line = "replay past.xlsx --methods static --coverages 20%,99% --budgets 1,all --target 97%"
+    data = lotwise(f"{line} --json")
+    assert (len(data["periods"]), data["actual"]) == (6, {"mean_stock": 30})
+    assert [point["budget"] for point in data["points"]] == [1, 1, None, None]
+    meeting = [point for point in data["points"] if point["fill_rate"] >= 0.97]
+    assert 0 < len(meeting) < 4
+    assert data["proposal"]["label"] == min(meeting, key=lambda one: one["net_cost"])["label"]
+    assert data["proposal"]["too_short"]
+    page = (Path(__file__).parents[2] / "docs/planner/protection.md").read_text("utf-8")
+    assert [key for key in (*data, *data["points"][0]) if f"`{key}`" not in page] == []
+    text = " ".join(lotwise(line).split())
+    assert "Fixed lots, whole band, 99%" in text and "too short to tell" in text
+
+
+def test_replay_refuses_what_it_cannot_play(lotwise):
+    assert "no history to replay" in lotwise("replay plant.xlsx", 2)
+    assert "service target" in lotwise("replay plant.xlsx --target 0", 2)
+    assert "'x' is not a number" in lotwise("replay plant.xlsx --budgets 1,x", 2)

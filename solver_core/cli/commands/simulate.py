@@ -8,7 +8,7 @@ from solver_core.cli.command import Commands, Report, add_command, given
 from solver_core.cli.loading import add_file_argument, load
 from solver_core.cli.solving import options_from, watching
 from solver_core.cli.streams import print_problems
-from solver_core.cli.studying import add_study_options, summary_data, table_text
+from solver_core.cli.studying import add_study_options, by_product, summary_data, table_text
 from solver_core.domain.arrays import Floats
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
@@ -88,8 +88,7 @@ def _scenarios(args: argparse.Namespace, project: Project) -> dict[str, Floats]:
 
 
 def _scenario_data(simulation: Simulation, scenario: Scenario) -> dict[str, Any]:
-    def by_product(values: Floats) -> dict[str, list[float]]:
-        return dict(zip(simulation.plant.products, (values.round(9) + 0.0).tolist(), strict=True))
+    products = simulation.plant.products
 
     def method_data(method: str) -> dict[str, Any]:
         run = scenario.runs.get(method)
@@ -99,15 +98,15 @@ def _scenario_data(simulation: Simulation, scenario: Scenario) -> dict[str, Any]
             "status": "breaks limits" if run.violations else "holds",
             **{name: value for name, value in vars(run).items() if name != "violated"},
             "gap": scenario.gap(method),
-            "stock": by_product(run.stock),
-            "made": by_product(run.made),
+            "stock": by_product(products, run.stock),
+            "made": by_product(products, run.made),
         }
 
     return {
         "name": scenario.name,
         "hindsight": scenario.hindsight,
         "hindsight_bound": scenario.hindsight_bound,
-        "demand": by_product(scenario.demand),
+        "demand": by_product(products, scenario.demand),
         "methods": {method: method_data(method) for method in simulation.methods},
     }
 

@@ -14,7 +14,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
-from solver_core.studies.runner import OnProgress, Watch, spread
+from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, spread
 from solver_core.studies.simulation.hindsight import hindsight
 from solver_core.studies.simulation.outcomes import Scenario, Simulation, summarise
 from solver_core.studies.simulation.players import KeptPlan, Replanner, kept_plans, replanners
@@ -23,7 +23,6 @@ from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios
 # Seconds. Enough to solve a small plant exactly, and little when there are hundreds of solves.
 PATIENCE = 0.3
 MOST_SLOTS_REPLANNED_PATIENTLY = 200
-SOLVES_WORTH_PROCESSES = 40
 HINDSIGHT_GAP = 0.02  # a wider one gets a note
 
 

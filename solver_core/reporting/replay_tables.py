@@ -1,0 +1,66 @@
+"""A replay as tables and sentences, the same in the window and the terminal."""
+
+from collections.abc import Iterable
+
+from solver_core.domain.arrays import Floats
+from solver_core.domain.service import fill_rate
+from solver_core.reporting.headline import Notice
+from solver_core.reporting.study_tables import Table
+from solver_core.reporting.wording import Wording
+from solver_core.studies.replay.outcomes import Proposal, Replay, ReplayPoint
+from solver_core.tables.editable import Row
+
+
+def point_table(replay: Replay, wording: Wording) -> Table:
+    headers = ("Settings", "Fill rate", "Mean stock", "Net cost", "Setups made", "Setups moved")
+    rows: list[Row] = [
+        (
+            wording.message(point.policy.name),
+            point.fill_rate,
+            _units(point.mean_stock),
+            point.net_cost,
+            point.setups,
+            point.setups_moved,
+            point.best_efforts,
+        )
+        for point in replay.points
+    ]
+    return Table((*headers, "Best efforts"), rows)
+
+
+def period_table(replay: Replay, point: ReplayPoint) -> Table:
+    arrays = point.demand.T, point.made.T, point.stock.T
+    rows = _rows(replay.periods, *arrays, point.on_hand.sum(axis=0))
+    return Table(("Period", "Fill rate", "Demand", "Late", "Made", "Closing stock"), rows)
+
+
+def product_table(replay: Replay, point: ReplayPoint) -> Table:
+    rows = _rows(replay.products, point.demand, point.made, point.stock, point.on_hand.mean(axis=1))
+    return Table(("Product", "Fill rate", "Demand", "Late", "Made", "Mean stock"), rows)
+
+
+def _rows(
+    names: Iterable[str], demand: Floats, made: Floats, stock: Floats, held: Floats
+) -> list[Row]:
+    rows: list[Row] = []
+    for at, name in enumerate(names):
+        rate, total = fill_rate(demand[at], stock[at]), demand[at].sum()
+        units = map(_units, (total, (1 - rate) * total, made[at].sum(), held[at]))
+        rows.append((name, rate if total else None, *units))
+    return rows
+
+
+def _units(value: float) -> float:
+    """Decimals would only clutter a large total."""
+    return float(round(value) if value >= 100 else round(value, 2))
+
+
+def replay_verdict(replay: Replay, proposal: Proposal | None, wording: Wording) -> Notice:
+    """What meets the target and how sure that is; what was really held; what was left out."""
+    sentences = list(map(wording.message, proposal.facts if proposal else ()))
+    if replay.actual_mean_stock is not None:
+        held = wording.quantity(_units(replay.actual_mean_stock))
+        sentences.append(f"The plant really held {held}.")
+    sentences += map(wording.message, replay.facts)
+    doubtful = proposal is not None and (proposal.point is None or proposal.too_short)
+    return Notice(" ".join(sentences), "warning" if doubtful else "info")

@@ -1,0 +1,1 @@
+"""The replay: what each way of planning would have done on the plant's own past."""

@@ -1,0 +1,111 @@
+"""Plays every policy through the plant's history, side by side on the cores."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from threading import Event
+
+import numpy as np
+
+from solver_core.domain.facts import Fact, Kind
+from solver_core.domain.options import Options
+from solver_core.domain.plant import Plant
+from solver_core.horizon.history.past import Past
+from solver_core.studies.replay.outcomes import Replay, ReplayPoint
+from solver_core.studies.replay.playing import Trial, play
+from solver_core.studies.replay.policies import chosen_policies
+from solver_core.studies.replay.setting import set_up
+from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, spread
+from solver_core.tables.editable import Tables
+
+# A replay makes hundreds of plans, and each is improved on by the next.
+LEAST_SECONDS = 0.5
+SLOTS_PER_SECOND = 2500
+
+
+def replay(
+    tables: Tables,
+    *,
+    methods: Sequence[str] | None = None,
+    coverages: Sequence[float] | None = None,
+    budgets: Sequence[float | None] | None = None,
+    options: Options | None = None,
+    seconds: float | None = None,
+    processes: bool = False,
+    stop: Event | None = None,
+    on_progress: OnProgress | None = None,
+) -> Replay:
+    """Plays the periods of History in order, once for each way of planning.
+
+    Each replan sees the forecasts, and learns its bands from the actuals before it. With no
+    methods, coverages or budgets, the ways trace safety stock and its most promising rivals.
+    With any, they are every combination.
+
+    Args:
+        tables: The data with its History, from `read_tables` or a project's `tables`.
+        methods: Any of `adaptive`, `static` and `forecast`.
+        coverages: The chances with which a period's demand is to fall inside its band.
+        budgets: Full misses of each product. None is the whole band.
+        options: The objective, rules and gap of each replan.
+        seconds: The time for each replan. By default half a second, and more for a large plant.
+        processes: Faster than threads, but needs a main guard in the calling script.
+        stop: Set it, from any thread, to end the study with what is finished.
+        on_progress: Called after each step, with its `done`, `total` and `text`.
+
+    Returns:
+        A point for each finished way of planning. `propose` picks one for a service target.
+
+    Raises:
+        InputError: The data has an error, or History has fewer than two periods.
+    """
+    setting = set_up(tables)
+    plant, past = setting.plant, setting.past
+    options = _hurried(options or Options(), plant, seconds)
+    trials = [
+        Trial(setting, policy, options)
+        for policy in chosen_policies(plant, methods, coverages, budgets)
+    ]
+    watch = Watch(stop, on_progress, len(trials))
+    processes &= len(trials) * len(past.periods) >= SOLVES_WORTH_PROCESSES
+
+    finished: dict[int, ReplayPoint] = {}
+    watch.advance(_counted(Kind.POLICIES_PLAYED, 0, len(trials)), 0)
+    for index, point in spread(play, trials, watch.stop, processes):
+        if point:
+            finished[index] = point
+            watch.advance(_counted(Kind.POLICIES_PLAYED, len(finished), len(trials)))
+    points = tuple(finished[index] for index in sorted(finished))
+    return Replay(
+        products=past.products,
+        periods=past.periods,
+        points=points,
+        actual_mean_stock=_really_held(past),
+        observations=int(past.known.sum()),
+        facts=(*setting.facts, *_notes(points, len(trials))),
+        stopped=len(points) < len(trials),
+    )
+
+
+def _hurried(options: Options, plant: Plant, seconds: float | None) -> Options:
+    if seconds is None:
+        slots = np.count_nonzero(plant.visible().lot_limit)
+        seconds = min(max(LEAST_SECONDS, slots / SLOTS_PER_SECOND), options.time_limit)
+    return replace(options, time_limit=seconds, threads=1, patience=0)
+
+
+def _really_held(past: Past) -> float | None:
+    """A period closed with the next one's Opening stock. Every product must have some."""
+    closing = past.opening_stock[:, 1:]
+    if np.isnan(closing).all(axis=1).any():
+        return None
+    return float(np.nanmean(np.maximum(closing, 0.0), axis=1).sum())
+
+
+def _notes(points: Sequence[ReplayPoint], total: int) -> Iterator[Fact]:
+    if len(points) < total:
+        yield _counted(Kind.REPLAY_STOPPED, len(points), total)
+    if unplanned := sum(point.unplanned for point in points):
+        yield Fact(Kind.REPLAY_UNPLANNED, numbers={"count": unplanned})
+
+
+def _counted(kind: Kind, count: int, total: int) -> Fact:
+    return Fact(kind, numbers={"count": count, "total": total})
