@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPalette
 from PySide6.QtWidgets import QToolTip
 
@@ -24,6 +24,8 @@ Maker = Callable[[QPalette], Any]
 
 class Plot(pg.GraphicsView):  # type: ignore[misc]
     """Keeps the recipe of each mark, so that it can be drawn again in another theme."""
+
+    clicked = Signal(float, float)  # where, in data units
 
     def __init__(self) -> None:
         self._makers: list[Maker] = []
@@ -72,6 +74,13 @@ class Plot(pg.GraphicsView):  # type: ignore[misc]
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         self._show_values(event.position(), event.globalPosition())
+
+    @contained
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        super().mousePressEvent(event)
+        if event.button() == Qt.MouseButton.LeftButton:
+            point = self.area.vb.mapSceneToView(self.mapToScene(event.position().toPoint()))
+            self.clicked.emit(point.x(), point.y())
 
     def viewportEvent(self, event: QEvent) -> bool:
         # The scene would answer a resting pointer with its own, empty, tooltip.

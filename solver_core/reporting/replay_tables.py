@@ -6,8 +6,9 @@ from solver_core.domain.arrays import Floats
 from solver_core.domain.service import fill_rate
 from solver_core.reporting.headline import Notice
 from solver_core.reporting.study_tables import Table
-from solver_core.reporting.wording import Wording
+from solver_core.reporting.wording import METHOD_NAMES, Wording
 from solver_core.studies.replay.outcomes import Proposal, Replay, ReplayPoint
+from solver_core.studies.replay.policies import Policy
 from solver_core.tables.editable import Row
 
 
@@ -64,3 +65,15 @@ def replay_verdict(replay: Replay, proposal: Proposal | None, wording: Wording) 
     sentences += map(wording.message, replay.facts)
     doubtful = proposal is not None and (proposal.point is None or proposal.too_short)
     return Notice(" ".join(sentences), "warning" if doubtful else "info")
+
+
+def policy_sentence(policy: Policy, wording: Wording) -> str:
+    """What adopting a policy changes."""
+    method = f"Plans with {METHOD_NAMES[policy.method]}"
+    if policy.method == "forecast":
+        return f"{method}."
+    budget = "no Budget" if policy.budget is None else f"a Budget of {wording.quantity(policy.budget)}"
+    return (
+        f"{method}, {budget} and a Band coverage of {wording.percent(policy.coverage)}. Typed "
+        "Forecast errors are cleared, so that every band follows the history. Undo takes it back."
+    )
