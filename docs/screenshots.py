@@ -141,6 +141,15 @@ def shoot_docs(camera: Camera, seconds: float) -> None:
     page = camera.turn_to("Plan")
     page.tabs.setCurrentWidget(page.schedule)
     camera.shoot("schedule")
+    shoot_replay(camera)
+
+
+def shoot_replay(camera: Camera) -> None:
+    camera.load(Project(example_tables("history")), "history")
+    page = camera.turn_to("Risk")
+    page.tabs.setCurrentWidget(page.replay)
+    page.replay.run.click()
+    camera.shoot("replay")
 
 
 def shoot_all(camera: Camera, seconds: float) -> None:

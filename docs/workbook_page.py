@@ -47,8 +47,8 @@ The file can be opened again as input; the result sheets are then ignored.
 Type demand into Actual demand, and Live lots gives the lots. A blank cell counts as the forecast,
 and a lot says Final once every demand that it reads is typed. Like the plan itself, the formulas
 read demand clipped to the band (on the hidden sheet Rule inputs); a product whose demand has left
-its band is flagged, and needs a replan. The tests recalculate the formulas in LibreOffice; they
-have not been run in Excel.
+its band, or overspent the `Budget`, is flagged, and needs a replan. The tests recalculate the
+formulas in LibreOffice; they have not been run in Excel.
 
 A name that starts with `=`, `+`, `-` or `@` is written as text. A file is replaced in one step:
 if it is read-only or open in Excel, or the disk is full, the old file stays as it was.

@@ -23,6 +23,9 @@ EXAMPLES = {
     ),
     "backlog": Example("Late delivery", "2 products that may be delivered late, at a price."),
     "rolling": Example("Rolling horizon", "One product, planned 4 periods ahead at a time."),
+    "history": Example(
+        "With a history", "8 products with 24 periods of made-up forecasts and sales, to replay."
+    ),
     "ben-tal": Example(
         "Seasonal demand", "One product from 3 plants. Demand is known only after each period."
     ),
