@@ -62,7 +62,9 @@ def judge(played: Replay, seconds: float, args: argparse.Namespace, goals: Goals
     safety = stock_needed(point for point in played.points if point.policy.is_safety_stock)
     adaptive = stock_needed(point for point in played.points if point.method == "adaptive")
     saving = 1 - adaptive / safety if adaptive is not None and safety else None
-    figure = f"safety stock {money(safety)}, adaptive lots {money(adaptive)}: {percent(saving)} less"
+    figure = (
+        f"safety stock {money(safety)}, adaptive lots {money(adaptive)}: {percent(saving)} less"
+    )
     met = args.least_saving is None or (saving is not None and saving >= args.least_saving)
     goals.report(f"  between points, {figure}", met, f"{percent(args.least_saving)} less")
 

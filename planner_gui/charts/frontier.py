@@ -5,15 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner_gui.charts.chart import NEAR, Chart
-from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
+from planner_gui.charts.colours import GREY, INK, PURPLE, RED, SKY
+from planner_gui.charts.risk import METHOD_COLOURS
 from planner_gui.common import formats
 from planner_gui.common.formats import wording
 from solver_core.domain.arrays import Floats
 from solver_core.studies.replay.outcomes import Replay, ReplayPoint
+from solver_core.studies.simulation.outcomes import SAFETY_STOCK
 
-SAFETY_STOCK_COLOUR = PURPLE
-# By method: the whole band has the method's usual colour, and a budget the other.
-COLOURS = {"adaptive": (BLUE, SKY), "static": (GREEN, YELLOW), "forecast": (ORANGE, ORANGE)}
+# A method has its usual colour for the whole band, and this one under a budget.
+BUDGET_COLOURS = METHOD_COLOURS | {"adaptive": SKY, "static": PURPLE}
 
 
 def nearest_point(chart: Chart, replay: Replay, x: float, y: float) -> int | None:
@@ -36,9 +37,9 @@ def draw_frontier(chart: Chart, replay: Replay, target: float, chosen: ReplayPoi
         lines.setdefault(wording.message(point.policy.line), []).append(point)
     for name, points in lines.items():
         policy = points[0].policy
-        colour = COLOURS[policy.method][policy.budget is not None]
+        colour = (METHOD_COLOURS if policy.budget is None else BUDGET_COLOURS)[policy.method]
         if policy.is_safety_stock:
-            chart.line(*_places(points), SAFETY_STOCK_COLOUR, name, dots=True, width=3)
+            chart.line(*_places(points), METHOD_COLOURS[SAFETY_STOCK], name, dots=True, width=3)
         else:
             chart.line(*_places(points), colour, name, dots=True, width=1.5)
     chart.level(RED, "Target", y=target)
@@ -47,12 +48,12 @@ def draw_frontier(chart: Chart, replay: Replay, target: float, chosen: ReplayPoi
     chart.include(x=0)
 
 
-def _places(points: Sequence[ReplayPoint]) -> Floats:
-    return np.array([(point.mean_stock, point.fill_rate) for point in points]).T
+def _places(points: Sequence[ReplayPoint]) -> tuple[Floats, Floats]:
+    return np.array([one.mean_stock for one in points]), np.array([one.fill_rate for one in points])
 
 
 def _described(point: ReplayPoint) -> str:
     return (
-        f"{wording.message(point.policy.name)}\nFill rate: {wording.percent(point.fill_rate)}\n"
+        f"{wording.message(point.policy.name)}\nFill rate: {wording.fill_rate(point.fill_rate)}\n"
         f"Mean stock: {formats.number(point.mean_stock)}\nNet cost: {formats.money(point.net_cost)}"
     )

@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner_gui.charts.chart import Chart
-from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
+from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, YELLOW
 from planner_gui.common import formats
 from solver_core.domain.arrays import Floats
-from solver_core.reporting.wording import METHOD_NAMES
-from solver_core.studies.simulation.outcomes import Scenario, Simulation
+from solver_core.reporting.wording import PLAYER_NAMES
+from solver_core.studies.simulation.outcomes import SAFETY_STOCK, Scenario, Simulation
 
-METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE}
+METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE, SAFETY_STOCK: YELLOW}
 BINS = 40
 
 
@@ -36,7 +36,7 @@ def _costs(simulation: Simulation) -> Iterator[_Costs]:
         yield _Costs("Hindsight", GREY, np.array(best), False, None)
     for method, summary in simulation.summary.items():
         if costs := [one.runs[method].cost for one in scenarios if method in one.runs]:
-            look = METHOD_NAMES[method], METHOD_COLOURS[method]
+            look = PLAYER_NAMES[method], METHOD_COLOURS[method]
             yield _Costs(*look, np.array(costs), summary.status != "holds", summary.guaranteed_cost)
 
 
@@ -116,7 +116,7 @@ def draw_shortages(chart: Chart, simulation: Simulation) -> None:
             points = [(run.cost, run.shortage) for run in runs if bool(run.violations) == broken]
             if points:
                 costs, shortages = np.array(points).T
-                name = METHOD_NAMES[method] + suffix
+                name = PLAYER_NAMES[method] + suffix
                 chart.points(costs, shortages, METHOD_COLOURS[method], name, symbol=symbol)
     chart.include(y=0)
     chart.include(y=1)
@@ -134,7 +134,7 @@ def draw_trajectories(
     for name, limit, colour in (("Min", plant.min_stock, RED), ("Max", plant.max_stock, PURPLE)):
         chart.line(x, limit[product], colour, f"{name} stock", dashed=True, steps=True)
     for method, run in scenario.runs.items():
-        look = METHOD_COLOURS[method], METHOD_NAMES[method]
+        look = METHOD_COLOURS[method], PLAYER_NAMES[method]
         chart.line(x, run.stock[product], *look, width=3 if method == chosen else 1.2)
     if shown := scenario.runs.get(chosen):
         broken = np.where(shown.violated[product], shown.stock[product], np.nan)

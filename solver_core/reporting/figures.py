@@ -33,6 +33,10 @@ class Figures:
     def counted(self, count: float, noun: str) -> str:
         return f"{self.quantity(count)} {plural(noun, count)}"
 
+    def fill_rate(self, share: float) -> str:
+        """Rounded down, so that 100% means that nothing was late."""
+        return self.percent(math.floor(1000 * share + 1e-6) / 1000)
+
     def percent(self, fraction: float) -> str:
         return f"{self.quantity(round(100 * fraction, 2))}%"
 

@@ -8,7 +8,6 @@ import numpy as np
 from solver_core.domain.service import fill_rate
 from solver_core.horizon.booking import Entry
 from solver_core.horizon.project import ClosedPeriod, Project
-from solver_core.reporting.study_tables import fill_rate_text
 from solver_core.reporting.wording import Statement, Wording
 from solver_core.tables.editable import Row
 
@@ -31,7 +30,7 @@ def history_figures(project: Project, wording: Wording) -> tuple[Statement, ...]
         wording.percent(round(100 * (1 - outside / count)) / 100),
         f"Outside in {wording.quantity(outside)} of {wording.quantity(count)} product-periods.",
     )
-    share = fill_rate_text(_fill_rate(closed), wording)
+    share = wording.fill_rate(_fill_rate(closed))
     filled = Statement("Fill rate", share, "Of demand, met in its own period.")
     return spent, _guaranteed_total(project, wording), filled, in_band
 

@@ -9,6 +9,7 @@ from solver_core.domain.listing import name_list, plural
 from solver_core.reporting.figures import UNGROUPED, Figures
 
 METHOD_NAMES = {"adaptive": "Adaptive lots", "static": "Fixed lots", "forecast": "Forecast only"}
+PLAYER_NAMES = METHOD_NAMES | {"safety-stock": "Safety stock"}  # all that a simulation can play
 PERIODS_LISTED = 4
 PARTS_TOLD = 3  # a product can have an obstacle on each of a hundred machines
 
@@ -271,7 +272,7 @@ def message(fact: Fact, figures: Figures = UNGROUPED) -> str:
     if fact.kind in COMPOSED:
         return COMPOSED[fact.kind](fact, figures)
     fields = vars(fact) | dict(fact.numbers)
-    fields["method"] = METHOD_NAMES.get(fact.method)
+    fields["method"] = PLAYER_NAMES.get(fact.method)
     return _with_parts(_Filler(figures).format(TEMPLATES[fact.kind], **fields), fact, figures)
 
 
@@ -352,14 +353,17 @@ def _at_coverage(fact: Fact, figures: Figures) -> str:
 
 
 def _target(fact: Fact, figures: Figures) -> str:
-    target, filled = (figures.percent(fact.numbers[name]) for name in ("target", "filled"))
+    target, filled = (
+        figures.percent(fact.numbers["target"]),
+        figures.fill_rate(fact.numbers["filled"]),
+    )
     name, stock = message(fact.parts[0], figures), figures.quantity(fact.numbers["stock"])
     outcome = f"“{name}” filled {filled} from a mean stock of {stock}"
     if fact.kind == Kind.TARGET_MET:
         return f"{outcome}: the cheapest settings that met {target}."
     return (
-        f"Nothing that was replayed met {target}. At best, {outcome}. It may take wider bands, more "
-        "capacity or fewer Frozen periods."
+        f"Nothing that was replayed met {target}. At best, {outcome}. It may take wider bands, "
+        "more capacity or fewer Frozen periods."
     )
 
 

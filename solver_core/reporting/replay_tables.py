@@ -72,7 +72,9 @@ def policy_sentence(policy: Policy, wording: Wording) -> str:
     method = f"Plans with {METHOD_NAMES[policy.method]}"
     if policy.method == "forecast":
         return f"{method}."
-    budget = "no Budget" if policy.budget is None else f"a Budget of {wording.quantity(policy.budget)}"
+    budget = (
+        "no Budget" if policy.budget is None else f"a Budget of {wording.quantity(policy.budget)}"
+    )
     return (
         f"{method}, {budget} and a Band coverage of {wording.percent(policy.coverage)}. Typed "
         "Forecast errors are cleared, so that every band follows the history. Undo takes it back."

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING, NamedTuple
 
-from solver_core.reporting.wording import METHOD_NAMES, Wording
+from solver_core.reporting.wording import PLAYER_NAMES, Wording
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.tables.editable import Cell, Row
 
@@ -38,11 +38,6 @@ SWEEP_RESULTS = {
 }
 
 
-def fill_rate_text(share: float, wording: Wording) -> str:
-    """Rounded down, so that 100% means that nothing was late."""
-    return wording.percent(math.floor(1000 * share + 1e-6) / 1000)
-
-
 def column_format(header: str, wording: Wording) -> Callable[[Cell], str]:
     """How the cells under a header of these tables are written."""
     words = header.lower()
@@ -55,7 +50,7 @@ def column_format(header: str, wording: Wording) -> Callable[[Cell], str]:
         if math.isinf(cell):
             return "unbounded"
         if words == "fill rate":
-            return fill_rate_text(cell, wording)
+            return wording.fill_rate(cell)
         if words.endswith(("above hindsight", "uncertainty")):
             return wording.percent(cell)
         if words.endswith("ratio") or (words in ("formula", "enumerated") and abs(cell) < 100):
@@ -85,7 +80,7 @@ def summary_table(simulation: Simulation) -> Table:
     )
     rows: list[Row] = [
         (
-            METHOD_NAMES[method],
+            PLAYER_NAMES[method],
             summary.status.capitalize(),
             summary.violations,
             summary.fill_rate,
@@ -122,7 +117,7 @@ def scenario_table(simulation: Simulation) -> Table:
     for scenario in simulation.scenarios:
         yardstick = scenario.hindsight, scenario.hindsight_bound
         for method in simulation.methods:
-            names, run = (scenario.name, METHOD_NAMES[method]), scenario.runs.get(method)
+            names, run = (scenario.name, PLAYER_NAMES[method]), scenario.runs.get(method)
             if run is None:
                 rows.append((*names, "No plan", *[None] * 5, *yardstick, *[None] * 4))
                 continue
@@ -154,12 +149,12 @@ def sweep_table(sweep: "Sweep") -> Table:
         costs = point.guaranteed_cost, summary.mean_cost if summary else None, point.mean_hindsight
         gaps = summary.fair_gaps if summary else (None, None)
         filled = summary.fill_rate if summary else None
-        rows.append((point.uncertainty, METHOD_NAMES[point.method], result, *costs, *gaps, filled))
+        rows.append((point.uncertainty, PLAYER_NAMES[point.method], result, *costs, *gaps, filled))
     return Table(headers, rows)
 
 
 def limit_sentence(method: str, limit: "Limit", wording: Wording) -> str:
-    name = METHOD_NAMES[method]
+    name = PLAYER_NAMES[method]
     if limit.impossible == 0:
         return f"{name} cannot keep every limit even without uncertainty."
     covered = f"{name}: no guaranteed plan was found."

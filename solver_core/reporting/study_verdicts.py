@@ -4,13 +4,22 @@ from typing import TYPE_CHECKING
 
 from solver_core.reporting.headline import Notice
 from solver_core.reporting.study_tables import column_format, limit_sentence, lookahead_sentence
-from solver_core.reporting.wording import METHOD_NAMES, Wording
+from solver_core.reporting.wording import PLAYER_NAMES, Wording
 from solver_core.studies.competitive.lookahead import LookaheadAnalysis
 from solver_core.studies.competitive.one_product import Analysis
 from solver_core.studies.simulation.outcomes import Simulation, Summary
 
 if TYPE_CHECKING:
     from solver_core.studies.simulation.sweep import Sweep  # which loads the solver
+
+
+NOT_REPLANNED = "Without replanning, only adaptive lots can answer a miss, which flatters them."
+
+
+def favours_rules(study: Simulation) -> bool:
+    """Whether adaptive lots were compared with fixed ones that were never replanned."""
+    played = study.scenarios and "adaptive" in study.scenarios[0].runs
+    return bool(played) and len(study.methods) > 1 and not study.replanned
 
 
 def method_verdict(summary: Summary, wording: Wording) -> str:
@@ -24,15 +33,16 @@ def simulation_verdict(study: Simulation, wording: Wording) -> Notice:
     played = wording.counted(len(study.scenarios), "scenario")
     played += ", replanned each period" if study.replanned else ""
     rest = [
-        f"{METHOD_NAMES[name]}: {method_verdict(one, wording)}"
+        f"{PLAYER_NAMES[name]}: {method_verdict(one, wording)}"
         for name, one in study.summary.items()
         if name not in holding or one.caveats
     ]
     rest += map(wording.message, study.facts)
+    rest += [NOT_REPLANNED] * favours_rules(study)
     if not holding:
         return Notice(" ".join([f"Over {played}, no method keeps every limit.", *rest]), "danger")
     best = min(holding, key=lambda name: holding[name].mean_cost or 0.0)
-    lead = f"Over {played}, the cheapest method that keeps every limit is {METHOD_NAMES[best]}"
+    lead = f"Over {played}, the cheapest method that keeps every limit is {PLAYER_NAMES[best]}"
     if (gap := holding[best].mean_gap) is not None:
         lead += f", on average {wording.percent(gap)} above hindsight"
     return Notice(" ".join([f"{lead}.", *rest]), "info")

@@ -13,6 +13,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result, Shortfall
 from solver_core.reporting.figures import Figures
 from solver_core.reporting.messages import METHOD_NAMES as METHOD_NAMES
+from solver_core.reporting.messages import PLAYER_NAMES as PLAYER_NAMES
 from solver_core.reporting.messages import message
 
 METHOD_HELP = {

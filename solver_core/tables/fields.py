@@ -174,7 +174,7 @@ BUDGET = Field(
 BAND_COVERAGE = Field(
     "Band coverage", "Set, each plan learns every blank Forecast error from History, for demand "
     "to fall inside the band in this share of periods.",
-    "fraction", blank="bands stay as typed", minimum=0.01, maximum=0.999)
+    "fraction", blank="bands stay as typed", minimum=0.01, maximum=0.9999)
 DEMAND_KNOWN = Field(
     "Demand known", "start: a period's demand is known before its lots are made. "
     "end: only afterwards.",

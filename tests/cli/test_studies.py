@@ -8,7 +8,7 @@ import pytest
 from solver_core.cli.main import main
 from solver_core.files.export.workbooks import export_tables
 from tests.plants import make_tables
-from tests.projects import past_tables
+from tests.projects import past_tables, shop_tables
 
 
 @pytest.fixture
@@ -105,11 +105,11 @@ def test_the_budget_flag_replaces_the_setting(lotwise):
 
 def test_replay_traces_a_frontier_and_proposes_settings(lotwise):
     export_tables("past.xlsx", past_tables())
-    line = "replay past.xlsx --methods static --coverages 20%,99% --budgets 1,all --target 97%"
+    line = "replay past.xlsx --methods static --coverages 20%,99% --budgets 1,all --target 99.9%"
     data = lotwise(f"{line} --json")
     assert (len(data["periods"]), data["actual"]) == (6, {"mean_stock": 30})
     assert [point["budget"] for point in data["points"]] == [1, 1, None, None]
-    meeting = [point for point in data["points"] if point["fill_rate"] >= 0.97]
+    meeting = [point for point in data["points"] if point["fill_rate"] >= 0.999]
     assert 0 < len(meeting) < 4
     assert data["proposal"]["label"] == min(meeting, key=lambda one: one["net_cost"])["label"]
     assert data["proposal"]["too_short"]
@@ -123,3 +123,14 @@ def test_replay_refuses_what_it_cannot_play(lotwise):
     assert "no history to replay" in lotwise("replay plant.xlsx", 2)
     assert "service target" in lotwise("replay plant.xlsx --target 0", 2)
     assert "'x' is not a number" in lotwise("replay plant.xlsx --budgets 1,x", 2)
+
+
+def test_a_fair_comparison_replans_and_adds_safety_stock(lotwise):
+    export_tables("shop.xlsx", shop_tables({"Demand known": "end"}))
+    line = "simulate shop.xlsx --methods adaptive,static --scenarios 3"
+    assert "Add --fair" in lotwise(line)
+    fair = lotwise(f"{line} --fair --json")
+    safety, fixed = fair["summary"]["safety-stock"], fair["summary"]["static"]
+    assert fair["replanned"] and safety["guaranteed_cost"] is None
+    assert safety["status"] == fixed["status"] == "holds"
+    assert "has no 'safety-stock'" in lotwise("sweep shop.xlsx --methods safety-stock", 2)

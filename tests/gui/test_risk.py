@@ -18,6 +18,8 @@ def page(workspace, load, settle):
     load(TABLES)
     page = workspace.show_page("Risk")
     settle()
+    assert page.compare.replan.isChecked()
+    page.compare.replan.setChecked(False)  # so that the methods differ
     return page
 
 
@@ -52,8 +54,16 @@ def test_one_button_compares_the_methods(page, run, workspace):
         assert marks <= set(view.distribution.legend.names)
     view.view.setCurrentText("Shortage beside cost")
     assert "Forecast only, limit broken" in view.distribution.legend.names
-    assert "Guarantee: 390.00" in view.boxes.hover_text(350, 1)
+    assert "Guarantee: 390.00" in view.boxes.hover_text(350, 2)
     assert workspace.simulation is page.compare.study
+
+
+def test_the_comparison_has_safety_stock_and_says_when_it_is_not_fair(page, run):
+    assert "flatters" in run(page.compare)
+    page.compare.replan.setChecked(True)
+    assert "flatters" not in run(page.compare)
+    summary = page.compare.view.summary
+    assert (shown(summary, 3, "Method"), shown(summary, 3, "Result")) == ("Safety stock", "Holds")
 
 
 def test_demand_can_be_drawn_from_past_misses(page, run, load):
@@ -69,7 +79,7 @@ def test_a_row_opens_the_stock_that_breaks_a_limit(page, run):
     view = page.compare.view
     view.tabs.setCurrentIndex(1)
     assert view.stock.title.text() == "Stock of <b>A in scenario low"
-    view.scenarios.select(8)
+    view.scenarios.select(10)
     assert view.stock.title.text() == "Stock of B in scenario high"
     assert "Limit broken: -15" in view.stock.hover_text(2, 0)
 

@@ -57,7 +57,7 @@ def test_doubts_about_a_product_are_named():
 def test_a_chosen_band_becomes_the_products_own():
     assert half_widths(with_bands(Project(shop_tables()), {"B": 7})) == [4, 7]
     for bands, follow in (({"Z": 1}, None), ({"A": -1}, None), ({}, 1)):
-        with pytest.raises(InputError, match=r"not in Products|0 or more|at most 99\.9%"):
+        with pytest.raises(InputError, match=r"not in Products|0 or more|at most 99\.99%"):
             with_bands(Project(shop_tables()), bands, follow=follow)
 
 

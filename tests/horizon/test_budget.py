@@ -14,6 +14,7 @@ from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.planning import solve
 from solver_core.reporting.wording import Wording
+from solver_core.studies.simulation import players
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 from tests.plants import make_plant, make_tables, random_plant
@@ -102,3 +103,25 @@ def test_after_a_miss_the_guarantee_can_rise_and_says_why():
     assert after.result.guaranteed_cost == pytest.approx(640)
     assert Kind.BUDGET_RENEWED in kinds(after.result)
     assert Kind.BUDGET_RENEWED in kinds(close_period(project, Actuals({"A": 110})).result)
+
+
+def test_a_replanned_simulation_claims_no_guarantee_under_a_budget():
+    plant = planned(shop_tables({"Budget": 1})).plant()
+    played = simulate(
+        plant, draw_scenarios(plant, 1), methods=["static"], options=FAST, replan=True
+    )
+    assert played.summary["static"].guaranteed_cost is None
+    assert Kind.BUDGET_RENEWED in kinds(played)
+
+
+def test_safety_stock_replans_with_a_budget_of_one(monkeypatch):
+    seen, real = [], players.replan
+
+    def spy(plant, options, previous, stop):
+        seen.append((plant.budget, options.method))
+        return real(plant, options, previous, stop=stop)
+
+    monkeypatch.setattr(players, "replan", spy)
+    plant = planned(shop_tables()).plant()
+    simulate(plant, draw_scenarios(plant, 1), methods=["safety-stock"], options=FAST, replan=True)
+    assert set(seen) == {(1, "static")}

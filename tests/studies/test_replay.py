@@ -126,7 +126,9 @@ def test_wider_bands_fill_more_from_more_stock():
 def test_a_dlsp_counts_a_run_as_one_setup():
     costs = {("A", "M"): {"Rate": 10, "Setup cost": 5}}
     tables = make_tables({"A": [1, 1]}, None, {"M": {}}, costs, {"Model": "DLSP"})
-    (point,) = played(with_past(tables, {"A": [10] * 3}, {"A": [10] * 3}), methods=["forecast"]).points
+    (point,) = played(
+        with_past(tables, {"A": [10] * 3}, {"A": [10] * 3}), methods=["forecast"]
+    ).points
     assert (point.setups, point.cost, point.fill_rate) == (1, 5, 1)
 
 
@@ -248,6 +250,6 @@ def test_a_history_that_is_too_short_to_tell_gets_a_warning(periods, late, targe
 def test_a_target_that_nothing_met_names_the_best():
     proposal = frontier(16, (1, [3]), (2, [2.001])).propose(0.98)
     assert proposal.point is None
-    assert "met 98%. At best, “Safety stock, 20%” filled 97.99%" in proposal.notes[0]
+    assert "met 98%. At best, “Safety stock, 20%” filled 97.9%" in proposal.notes[0]
     with pytest.raises(InputError, match="service target"):
         frontier(16).propose(98)

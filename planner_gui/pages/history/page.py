@@ -1,7 +1,6 @@
 """The History page: what happened?"""
 
 from collections.abc import Sequence
-from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QSplitter, QStackedLayout, QVBoxLayout, QWidget
@@ -18,7 +17,6 @@ from planner_gui.widgets.panels import EmptyState, FigureCard
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import ClosedPeriod, Project
 from solver_core.reporting.history import history_figures, outlooks, period_row
-from solver_core.reporting.study_tables import fill_rate_text
 
 COLUMNS = {
     "Period": "",
@@ -95,8 +93,7 @@ class HistoryPage(Page):
         self.periods.set_rows(
             list(COLUMNS),
             rows,
-            dict.fromkeys((1, 2), formats.money)
-            | {3: partial(fill_rate_text, wording=formats.wording)},
+            dict.fromkeys((1, 2), formats.money) | {3: formats.wording.fill_rate},
             lambda row, column: marked.get(column) if rows[row][column] else None,
             list(COLUMNS.values()),
         )

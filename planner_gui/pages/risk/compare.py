@@ -31,6 +31,8 @@ Scenarios = Callable[[Plant], dict[str, Floats]]
 class _SimulationTab(StudyTab[Simulation]):
     """What Compare and Stress share: the controls, the simulation and its view."""
 
+    plays_safety_stock = False
+
     def __init__(self, workspace: Workspace, action: str, title: str, promise: str) -> None:
         super().__init__(workspace, action, title, promise)
         self.count, self.seed = spin_box(3, 2000, 20), spin_box(0, 9999, 0)
@@ -61,13 +63,13 @@ class _SimulationTab(StudyTab[Simulation]):
 
         def work(job: Job) -> Simulation | None:
             # The solver is loaded here, so that opening the page need not wait for it.
-            from solver_core.studies.simulation.simulate import simulate
+            from solver_core.studies.simulation.simulate import simulate, with_safety_stock
 
             result = None if project.stale else project.result
             simulation = simulate(
                 plant,
                 scenarios(plant),
-                methods=methods,
+                methods=with_safety_stock(plant, methods) if self.plays_safety_stock else methods,
                 options=project.options,
                 replan=replan,
                 plans={result.options.method_for(plant): result} if result else None,
@@ -97,10 +99,12 @@ class _SimulationTab(StudyTab[Simulation]):
 class CompareTab(_SimulationTab):
     """Compares the methods on demand drawn from the band, or read from a file."""
 
+    plays_safety_stock = True
+
     def __init__(self, workspace: Workspace) -> None:
         promise = (
-            "Every method is played against the same demand scenarios, and against hindsight: "
-            "the best plan had demand been known."
+            "Every method, and textbook safety stock, is played against the same demand "
+            "scenarios, and against hindsight: the best plan had demand been known."
         )
         super().__init__(workspace, "Compare", "Compare the methods", promise)
         self.source = QComboBox()
@@ -112,6 +116,7 @@ class CompareTab(_SimulationTab):
         )
         self.add_control("Demand", self.source, tip)
         self.add_shared_controls()
+        self.replan.setChecked(True)  # as a planner would, so that fixed lots get a fair chance
         self.document.changed.connect(self._share)
 
     def start(self) -> None:

@@ -41,6 +41,10 @@ class StudyTab(QWidget, Generic[Study]):
     """
 
     needs_data = True
+    stale_text = (
+        "Out of date: the data or the way to plan has changed since this study, so its guarantees "
+        "no longer apply."
+    )
 
     def __init__(self, workspace: Workspace, action: str, title: str, promise: str) -> None:
         super().__init__()
@@ -132,8 +136,7 @@ class StudyTab(QWidget, Generic[Study]):
             return
         text, kind = self.message(self.study)
         if self.stale:
-            text = "Out of date: the data or the way to plan has changed since this study, so its "
-            text, kind = text + f"guarantees no longer apply. Press {self.run.text()}.", "warning"
+            text, kind = f"{self.stale_text} Press {self.run.text()}.", "warning"
         self.banner.show_message(text, kind)
         self.banner.setVisible(bool(text))
 

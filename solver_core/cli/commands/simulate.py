@@ -15,11 +15,12 @@ from solver_core.domain.result import NoPlanError
 from solver_core.files.side_tables import read_scenarios
 from solver_core.horizon.project import Project
 from solver_core.reporting.study_tables import Table, scenario_table, summary_table
-from solver_core.reporting.wording import METHOD_NAMES
+from solver_core.reporting.study_verdicts import NOT_REPLANNED, favours_rules
+from solver_core.reporting.wording import PLAYER_NAMES
 from solver_core.studies.simulation.outcomes import Scenario, Simulation
 from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts
 from solver_core.studies.simulation.scenarios import draw_scenarios
-from solver_core.studies.simulation.simulate import simulate
+from solver_core.studies.simulation.simulate import simulate, with_safety_stock
 
 MOST_SCENARIOS_LISTED = 20
 LISTED_COLUMNS = 10  # the cost parts are in the JSON
@@ -30,6 +31,9 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "simulate", summary, run)
     add_file_argument(parser)
     add_study_options(parser, scenarios=20)
+    parser.add_argument(
+        "--fair", action="store_true", help="add safety stock, and replan every method"
+    )
     parser.add_argument(
         "--demand", type=Path, metavar="TABLE", help="your scenarios: Scenario, Product, periods"
     )
@@ -49,9 +53,9 @@ def run(args: argparse.Namespace) -> Report:
         simulation = simulate(
             plant,
             scenarios,
-            methods=args.methods,
+            methods=with_safety_stock(plant, args.methods) if args.fair else args.methods,
             options=options,
-            replan=args.replan,
+            replan=args.replan or args.fair,
             processes=True,
             stop=watch.stop,
             on_progress=lambda progress: watch.show(progress.text),
@@ -119,11 +123,12 @@ def _text(simulation: Simulation) -> str:
     if count > most:
         listed += f"\n… and {count - most} more scenarios. --json lists them all."
     how = "replanned in every period" if simulation.replanned else "without replanning"
-    verdicts = [f"{METHOD_NAMES[name]}: {one.verdict}" for name, one in simulation.summary.items()]
+    verdicts = [f"{PLAYER_NAMES[name]}: {one.verdict}" for name, one in simulation.summary.items()]
+    unfair = [f"{NOT_REPLANNED} Add --fair to replan all, beside safety stock."]
     parts = (
         listed,
         f"Scenarios played: {count}, {how}. Hindsight is the best plan with demand known.",
         table_text(summary_table(simulation)),
-        "\n".join([*verdicts, *simulation.notes]),
+        "\n".join([*verdicts, *simulation.notes, *unfair * favours_rules(simulation)]),
     )
     return "\n\n".join(parts)

@@ -140,8 +140,7 @@ class Replay:
         judged = chosen or max(self.points, key=lambda point: point.fill_rate, default=None)
         if judged is None:
             return Proposal(target, None, ())
-        # Once rounded, a point that missed the target must not read as having met it.
-        filled = judged.fill_rate if chosen else min(judged.fill_rate, target - 1e-4)
+        filled = judged.fill_rate
         numbers = {"target": target, "filled": filled, "stock": round(judged.mean_stock)}
         kind = Kind.TARGET_MET if chosen else Kind.TARGET_MISSED
         facts = [Fact(kind, numbers=numbers, parts=(judged.policy.name,))]

@@ -8,8 +8,9 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method, Options
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.tables import fields
 
-HIGHEST_COVERAGE = 0.9999
+HIGHEST_COVERAGE = fields.BAND_COVERAGE.maximum
 # Steps of about 0.2 standard deviations, so that some point lies near any target.
 FINE = (0.5, 0.7, 0.8, 0.86, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.995, 0.999, HIGHEST_COVERAGE)
 COARSE = (0.5, 0.8, 0.95, 0.99)

@@ -11,6 +11,8 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
 from solver_core.domain.service import fill_rate
 
+SAFETY_STOCK = "safety-stock"  # played beside the methods: fixed lots with a budget of 1
+
 
 @dataclass(frozen=True)
 class Playthrough:

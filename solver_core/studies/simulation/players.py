@@ -51,6 +51,7 @@ class Replanner:
     """
 
     options: Options
+    budget: float | None
     each_period: bool
     decided: dict[int, ActivePlan | None]  # the plans made, by the number of periods seen
 
@@ -69,7 +70,7 @@ class Replanner:
     def close(self, plant: Plant, demand: Floats, stop: Event) -> Iterator[Booking]:
         """Makes every plan that these leading periods of demand decide, and books them."""
         sees_current = self.each_period and plant.lag == 0
-        active_plan = self.decided[0]
+        plant, active_plan = replace(plant, budget=self.budget), self.decided[0]
         for period in range(min(len(plant.periods), demand.shape[1] + 1 - sees_current)):
             if sees_current:
                 plant = plant.with_known_demand(demand[:, period, None])
@@ -102,7 +103,7 @@ def replanners(
     made: dict[int, Replanner] = {}
     inherited: dict[int, ActivePlan | None] = {0: ActivePlan.of(first)}
     for index, following in zip(order, [*order[1:], None], strict=True):
-        made[index] = Replanner(options, each_period, inherited)
+        made[index] = Replanner(options, first.plant.budget, each_period, inherited)
         if following is not None:
             differs = (demand[index] != demand[following]).any(axis=0)
             shared = int(np.append(differs, True).argmax())

@@ -16,7 +16,7 @@ from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
 from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, spread
 from solver_core.studies.simulation.hindsight import hindsight
-from solver_core.studies.simulation.outcomes import Scenario, Simulation, summarise
+from solver_core.studies.simulation.outcomes import SAFETY_STOCK, Scenario, Simulation, summarise
 from solver_core.studies.simulation.players import KeptPlan, Replanner, kept_plans, replanners
 from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios, stack_scenarios
 
@@ -43,11 +43,19 @@ def chosen_methods(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ..
     if methods is None:
         return tuple(method for method in METHODS if not is_relaxed(plant, method))
     chosen = tuple(
-        Options().with_method(method).method_for(plant) for method in dict.fromkeys(methods)
+        method if method == SAFETY_STOCK else Options().with_method(method).method_for(plant)
+        for method in dict.fromkeys(methods)
     )
     if not chosen:
         raise InputError(f"Choose at least one method: {', '.join(METHODS)}.")
     return chosen
+
+
+def with_safety_stock(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ...]:
+    """The chosen methods and safety stock, unless that is what fixed lots are on this plant."""
+    chosen = chosen_methods(plant, methods)
+    there = SAFETY_STOCK in chosen or (plant.budget == 1 and "static" in chosen)
+    return chosen if there else (*chosen, SAFETY_STOCK)
 
 
 def simulate(
@@ -68,7 +76,8 @@ def simulate(
     Args:
         plant: What to plan.
         scenarios: Demand as products × periods, by name. By default 20 are drawn.
-        methods: By default, every method that gives a plan for more than one period.
+        methods: By default, every method that gives a plan for more than one period. You may add
+            `safety-stock`: fixed lots with a budget of 1, which is fair only with `replan`.
         options: For each solve.
         replan: Whether to replan in every period. If not, a plan is followed until it runs out.
         plans: First plans by method, to save solving them.
@@ -118,10 +127,12 @@ def simulate(
             finished[index] = scenario
             watch.advance(_counted(Kind.SCENARIOS_PLAYED, len(finished), len(names)))
     done = tuple(finished[index] for index in sorted(finished))
+    # A first plan's guarantee says nothing of replans that each have the whole budget again.
+    renewed = replan and plant.uncertainty_set.budget is not None
     guarantees = {
         method: first.guaranteed_cost
         for method, first in firsts.items()
-        if first.plant.periods == plant.periods
+        if first.plant.periods == plant.periods and method != SAFETY_STOCK and not renewed
     }
     return Simulation(
         plant=plant,
@@ -176,8 +187,11 @@ def _first_plans(
             if not replan:
                 caveats[method] += (Fact(Kind.NEEDS_REPLANNING),)
                 continue
+        own, how = (
+            (replace(plant, budget=1.0), "static") if method == SAFETY_STOCK else (plant, method)
+        )
         try:
-            first = plans.get(method) or solve(plant, options.with_method(method), stop=watch.stop)
+            first = plans.get(method) or solve(own, options.with_method(how), stop=watch.stop)
         except NoPlanError:
             caveats[method] = (Fact(Kind.NO_FIRST_PLAN),)
             continue
@@ -197,7 +211,8 @@ def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats)
         yield Fact(Kind.OUTSIDE_BAND)
     elif over := int(plant.uncertainty_set.overspent(demand).any(axis=1).sum()):
         yield _counted(Kind.OVER_BUDGET, over, len(demand))
-    yield from budget_facts(plant)
+    if budget := budget_facts(plant):
+        yield from (*budget, *[Fact(Kind.BUDGET_RENEWED)] * replan)
     if (seen := plant.visible().periods) != plant.periods:
         kind = Kind.LOOKAHEAD_REPLANNED if replan else Kind.LOOKAHEAD_FOLLOWED
         yield Fact(kind, numbers={"periods": len(seen)})

@@ -17,7 +17,13 @@ from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
 from solver_core.search.solve import can_guarantee
 from solver_core.studies.runner import OnProgress, Watch
-from solver_core.studies.simulation.outcomes import Scenario, Simulation, Summary, mean
+from solver_core.studies.simulation.outcomes import (
+    SAFETY_STOCK,
+    Scenario,
+    Simulation,
+    Summary,
+    mean,
+)
 from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import chosen_methods, simulate
 
@@ -108,6 +114,8 @@ def sweep(
     if methods is None:
         methods = [method for method in chosen_methods(plant, None) if method != "forecast"]
     methods = chosen_methods(plant, methods)
+    if SAFETY_STOCK in methods:
+        raise InputError(f"A sweep has no '{SAFETY_STOCK}'. Use static, with a budget of 1.")
     guaranteeing = [one for one in methods if one != "forecast" and not is_relaxed(plant, one)]
     searched = guaranteeing if find_limits else []
     plant, notes = _following_the_setting(plant)
