@@ -1,7 +1,5 @@
 """Builds small tables and plants for tests."""
 
-from itertools import zip_longest
-
 import numpy as np
 
 from solver_core.tables import fields
@@ -44,18 +42,6 @@ def make_tables(demand, products=None, machines=None, costs=None, settings=None,
 
 def _row(cells):
     return tuple(cell if cell is None or isinstance(cell, str) else float(cell) for cell in cells)
-
-
-def with_past(tables, forecast, actual, opening=None):
-    """Each maps a product to its values in H1, H2 and so on. Opening stocks may end early."""
-    rows = (
-        _row((name, f"H{at + 1}", *cells))
-        for name in forecast
-        for at, cells in enumerate(
-            zip_longest(forecast[name], actual[name], (opening or {}).get(name, ()))
-        )
-    )
-    return tables.with_rows(fields.HISTORY, rows)
 
 
 def make_plant(*args, **kwargs):

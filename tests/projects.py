@@ -4,7 +4,7 @@ from solver_core.domain.options import Options
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
-from tests.plants import make_tables, with_past
+from tests.plants import make_tables
 
 FAST = Options(patience=0, gap=0, threads=1)
 
@@ -40,12 +40,3 @@ def closed(project, demand=None, **rest):
 
 def lots_in(project, *periods):
     return {lot.slot: lot for lot in project.result.plan.lots if lot.period in periods}
-
-
-def past_tables(settings=None):
-    """The shop, with six periods of history."""
-    forecast = {"A": [20, 30, 20, 30, 20, 30], "B": [10, 10, 20, 10, 10, 20]}
-    actual = {"A": [26, 27, 25, 36, 14, 33], "B": [8, 14, 23, 7, 13, 19]}
-    opening = {"A": [5, 20, 20, 20, 20, 20], "B": [0, 10, 10, 10, 10, 10]}
-    settings = {"Demand known": "end", "Lookahead": 3} | (settings or {})
-    return with_past(shop_tables(settings), forecast, actual, opening)

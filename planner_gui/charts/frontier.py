@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from planner_gui.charts.chart import NEAR, Chart
-from planner_gui.charts.colours import GREY, INK, PURPLE, RED, SKY
+from planner_gui.charts.colours import GREY, INK, RED, SKY, YELLOW
 from planner_gui.charts.risk import METHOD_COLOURS
 from planner_gui.common import formats
 from planner_gui.common.formats import wording
@@ -14,7 +14,7 @@ from solver_core.studies.replay.outcomes import Replay, ReplayPoint
 from solver_core.studies.simulation.outcomes import SAFETY_STOCK
 
 # A method has its usual colour for the whole band, and this one under a budget.
-BUDGET_COLOURS = METHOD_COLOURS | {"adaptive": SKY, "static": PURPLE}
+BUDGET_COLOURS = METHOD_COLOURS | {"adaptive": SKY, "static": YELLOW}
 
 
 def nearest_point(chart: Chart, replay: Replay, x: float, y: float) -> int | None:

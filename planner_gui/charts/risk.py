@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from planner_gui.charts.chart import Chart
-from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, YELLOW
+from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED
 from planner_gui.common import formats
 from solver_core.domain.arrays import Floats
 from solver_core.reporting.wording import PLAYER_NAMES
 from solver_core.studies.simulation.outcomes import SAFETY_STOCK, Scenario, Simulation
 
-METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE, SAFETY_STOCK: YELLOW}
+METHOD_COLOURS = {"adaptive": BLUE, "static": GREEN, "forecast": ORANGE, SAFETY_STOCK: PURPLE}
 BINS = 40
 
 

@@ -45,7 +45,7 @@ class BandsDialog(FramedDialog):
         )
         super().__init__(workspace, "Bands from history", explanation, "&Use these bands")
         followed, allowed = followed_coverage(self.project.tables), fields.BAND_COVERAGE
-        self.coverage = QDoubleSpinBox(decimals=1, suffix="%")
+        self.coverage = QDoubleSpinBox(decimals=2, suffix="%")
         self.coverage.setKeyboardTracking(False)
         self.coverage.setRange(100 * allowed.minimum, 100 * allowed.maximum)
         self.coverage.setValue(100 * (followed or USUAL_COVERAGE))

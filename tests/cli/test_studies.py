@@ -7,8 +7,9 @@ import pytest
 
 from solver_core.cli.main import main
 from solver_core.files.export.workbooks import export_tables
+from tests.histories import replay_tables
 from tests.plants import make_tables
-from tests.projects import past_tables, shop_tables
+from tests.projects import shop_tables
 
 
 @pytest.fixture
@@ -104,7 +105,7 @@ def test_the_budget_flag_replaces_the_setting(lotwise):
 
 
 def test_replay_traces_a_frontier_and_proposes_settings(lotwise):
-    export_tables("past.xlsx", past_tables())
+    export_tables("past.xlsx", replay_tables())
     line = "replay past.xlsx --methods static --coverages 20%,99% --budgets 1,all --target 99.9%"
     data = lotwise(f"{line} --json")
     assert (len(data["periods"]), data["actual"]) == (6, {"mean_stock": 30})

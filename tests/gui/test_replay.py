@@ -5,7 +5,8 @@ from solver_core.studies.replay import policies
 from solver_core.studies.replay.policies import FORECAST_ONLY, Policy
 from solver_core.tables import fields
 from tests.gui.test_risk import shown
-from tests.projects import past_tables, shop_tables
+from tests.histories import replay_tables
+from tests.projects import shop_tables
 
 FEW = [Policy("static", 0.2, 1.0), Policy("adaptive", 0.9999, None), FORECAST_ONLY]
 
@@ -13,7 +14,7 @@ FEW = [Policy("static", 0.2, 1.0), Policy("adaptive", 0.9999, None), FORECAST_ON
 @pytest.fixture
 def tab(workspace, load, settle, monkeypatch):
     monkeypatch.setattr(policies, "usual_policies", lambda plant: FEW)
-    load(past_tables())
+    load(replay_tables())
     page = workspace.show_page("Risk")
     page.tabs.setCurrentWidget(page.replay)
     settle()
@@ -64,7 +65,7 @@ def test_plan_like_this_adopts_the_settings_and_keeps_the_replay(played, workspa
     workspace.document.edit_tables("Edit", project.tables.with_setting(fields.LOOKAHEAD, 2.0))
     assert played.stale
     workspace.document.undo_stack.setIndex(0)
-    assert workspace.document.project.tables == past_tables()
+    assert workspace.document.project.tables == replay_tables()
 
 
 def test_without_history_it_says_what_to_fill_in(tab, load, settle, workspace, monkeypatch):

@@ -13,8 +13,9 @@ from solver_core.studies.replay.policies import Policy
 from solver_core.studies.replay.replay import replay
 from solver_core.studies.replay.setting import set_up
 from solver_core.tables import fields
-from tests.plants import make_tables, with_past
-from tests.projects import FAST, past_tables
+from tests.histories import replay_tables, with_series
+from tests.plants import make_tables
+from tests.projects import FAST
 
 ONE = {"methods": ["static"], "coverages": [0.9], "budgets": [1]}
 
@@ -32,7 +33,7 @@ def lot_for_lot(forecast, actual, opening=None, settings=None, **rest):
     settings = {"Demand known": "end", "Lookahead": 2} | (settings or {})
     product, costs = {"A": {"Initial stock": 3, "Holding cost": 1}}, {("A", "M"): {"Unit cost": 2}}
     tables = make_tables({"A": [1, 1]}, product, costs=costs, settings=settings, **rest)
-    return with_past(tables, {"A": forecast}, {"A": actual}, {"A": opening} if opening else None)
+    return with_series(tables, {"A": forecast}, {"A": actual}, {"A": opening} if opening else None)
 
 
 def test_a_replay_worked_by_hand():
@@ -76,7 +77,7 @@ def test_the_last_plans_do_not_run_the_stock_down():
     costs = {("A", "M"): {"Setup cost": 45}}
     tables = make_tables({"A": [1]}, {"A": {"Holding cost": 1}}, None, costs, {"Lookahead": 6})
     short, long = (
-        played(with_past(tables, {"A": [10] * n}, {"A": [10] * n}), methods=["forecast"])
+        played(with_series(tables, {"A": [10] * n}, {"A": [10] * n}), methods=["forecast"])
         for n in (4, 9)
     )
     assert short.points[0].made[0] == pytest.approx(long.points[0].made[0, :4])
@@ -94,7 +95,7 @@ def test_no_replan_sees_a_later_actual(monkeypatch, known, frozen):
         return real(plant, options, previous, stop=stop)
 
     monkeypatch.setattr(playing, "replan", spy)
-    tables = past_tables({"Demand known": known, "Frozen periods": frozen})
+    tables = replay_tables({"Demand known": known, "Frozen periods": frozen})
     rows = tables.rows(fields.HISTORY)
     later = [
         (*row[:3], 2 * row[3] + 7 if row[1] >= "H4" else row[3], 99.0 if row[1] > "H1" else row[4])
@@ -117,7 +118,7 @@ def test_no_replan_sees_a_later_actual(monkeypatch, known, frozen):
 
 
 def test_wider_bands_fill_more_from_more_stock():
-    low, high = played(past_tables(), coverages=[0.99, 0.2]).points
+    low, high = played(replay_tables(), coverages=[0.99, 0.2]).points
     assert (low.label, high.label) == ("Safety stock, 20%", "Safety stock, 99%")
     assert low.fill_rate < high.fill_rate
     assert low.mean_stock < high.mean_stock
@@ -127,7 +128,7 @@ def test_a_dlsp_counts_a_run_as_one_setup():
     costs = {("A", "M"): {"Rate": 10, "Setup cost": 5}}
     tables = make_tables({"A": [1, 1]}, None, {"M": {}}, costs, {"Model": "DLSP"})
     (point,) = played(
-        with_past(tables, {"A": [10] * 3}, {"A": [10] * 3}), methods=["forecast"]
+        with_series(tables, {"A": [10] * 3}, {"A": [10] * 3}), methods=["forecast"]
     ).points
     assert (point.setups, point.cost, point.fill_rate) == (1, 5, 1)
 
@@ -147,7 +148,7 @@ def test_values_of_other_periods_stay_out():
 def test_gaps_returns_and_unknown_products_are_left_out_and_named():
     forecast = {"A": [10, 10, None, 10, 10], "Z": [1] * 5}
     actual = {"A": [10, -3, 50, 10, None], "Z": [1] * 5}
-    tables = with_past(make_tables({"A": [1, 1], "B": [1, 1]}), forecast, actual)
+    tables = with_series(make_tables({"A": [1, 1], "B": [1, 1]}), forecast, actual)
     study = played(tables, methods=["forecast"])
     assert (study.products, study.periods) == (("A",), ("H1", "H2", "H3", "H4"))
     assert study.points[0].demand.tolist() == [[10, 0, 0, 10]]
@@ -172,7 +173,7 @@ def test_gaps_returns_and_unknown_products_are_left_out_and_named():
 )
 def test_a_history_that_cannot_be_replayed_says_why(forecast, actual, message):
     with pytest.raises(InputError, match=message):
-        replay(with_past(make_tables({"A": [1]}), forecast, actual))
+        replay(with_series(make_tables({"A": [1]}), forecast, actual))
 
 
 @pytest.mark.parametrize(
@@ -186,7 +187,7 @@ def test_a_history_that_cannot_be_replayed_says_why(forecast, actual, message):
 )
 def test_wrong_choices_are_refused(chosen, message):
     with pytest.raises(InputError, match=message):
-        played(past_tables(), **chosen)
+        played(replay_tables(), **chosen)
 
 
 def test_stop_keeps_the_finished_points():
@@ -197,7 +198,7 @@ def test_stop_keeps_the_finished_points():
         if progress.done:
             stop.set()
 
-    study = replay(past_tables(), options=FAST, stop=stop, on_progress=on_progress)
+    study = replay(replay_tables(), options=FAST, stop=stop, on_progress=on_progress)
     assert study.stopped and Kind.REPLAY_STOPPED in kinds(study)
     assert 0 < len(study.points) == steps[-1][0] < steps[-1][1]
 

@@ -24,6 +24,7 @@ REPLANNING_TIP = (
     "Planning again in every period is what Close period and replan does. It takes much longer "
     "to simulate."
 )
+REPLANNED_SCENARIOS = 6  # each takes a solve for every period and method
 FROM_BAND, FROM_FILE, FROM_HISTORY = "From the band", "From a file…", "From past misses"
 Scenarios = Callable[[Plant], dict[str, Floats]]
 
@@ -117,6 +118,7 @@ class CompareTab(_SimulationTab):
         self.add_control("Demand", self.source, tip)
         self.add_shared_controls()
         self.replan.setChecked(True)  # as a planner would, so that fixed lots get a fair chance
+        self.count.setValue(REPLANNED_SCENARIOS)
         self.document.changed.connect(self._share)
 
     def start(self) -> None:

@@ -1,7 +1,14 @@
 """What each way of planning would have done on the plant's own past."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QDoubleSpinBox, QHBoxLayout, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QDoubleSpinBox,
+    QHBoxLayout,
+    QSplitter,
+    QTabWidget,
+    QVBoxLayout,
+    QWidget,
+)
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.frontier import draw_frontier, nearest_point
@@ -38,7 +45,7 @@ TIPS = {
 
 
 class ReplayTab(StudyTab[Replay]):
-    """The frontier beside its points, over the chosen point's periods and products."""
+    """The frontier, beside its points and the chosen one's periods and products."""
 
     stale_text = "Out of date: the data or the history has changed since this replay."
 
@@ -65,19 +72,22 @@ class ReplayTab(StudyTab[Replay]):
         self.heading = label(role="heading")
         self.adopt = button("Plan like this", self._adopt)
         title = QHBoxLayout()
-        title.addWidget(self.heading)
+        title.addWidget(self.heading, 1)
         title.addWidget(self.adopt)
-        title.addStretch()
+        tabs = QTabWidget()
+        tabs.addTab(self.periods, "By period")
+        tabs.addTab(self.products, "By product")
         details = QWidget()
         column = QVBoxLayout(details)
         column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(0)
         column.addLayout(title)
-        column.addWidget(side_by_side(self.periods, self.products, "replay-point"), 1)
+        column.addWidget(tabs, 1)
         halves = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False, handleWidth=8)
-        halves.addWidget(side_by_side(self.chart, self.points, "replay", 42))
+        halves.addWidget(self.points)
         halves.addWidget(details)
-        remember_sizes(halves, "risk-replay-halves", [6500, 3500])
-        self.body.addWidget(halves)
+        remember_sizes(halves, "risk-replay-halves", [4700, 5300])
+        self.body.addWidget(side_by_side(self.chart, halves, "replay", 38))
 
     def start(self) -> None:
         if not self.workspace.ready_plant():
@@ -121,6 +131,8 @@ class ReplayTab(StudyTab[Replay]):
 
         _fill(self.points, point_table(study, wording), style)
         self.points.select(points.index(proposed or max(points, key=lambda one: one.fill_rate)))
+        # A new table has no size to scroll by until it is shown.
+        QTimer.singleShot(0, self.points, lambda: self.points.scrollTo(self.points.currentIndex()))
 
     @property
     def _target(self) -> float:
