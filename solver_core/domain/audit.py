@@ -1,4 +1,4 @@
-"""Proves a plan's limits and cost over the whole band, in closed form and without the solver.
+"""Proves a plan's limits and cost over the uncertainty set, in closed form and without the solver.
 
 Every lot and stock is affine in demand, so the uncertainty set gives its range from its slopes.
 """
@@ -19,7 +19,7 @@ TOLERANCE = 1e-6
 
 @dataclass(frozen=True)
 class Audit:
-    """What a plan can do over the band. `holds` says whether it keeps every limit.
+    """What a plan can do within the band and the budget. `holds`: it keeps every limit.
 
     Attributes:
         faults: A sentence for each lot that cannot be made as planned.
@@ -31,7 +31,7 @@ class Audit:
         smallest_lot, largest_lot: Each lot's range.
         highest_load, forecast_load: The capacity used, as machines × shifts × periods.
         worst_costs: The most that each product can cost in the open periods.
-        scenarios: Lots, stocks and costs at all-low, forecast and all-high demand.
+        scenarios: Lots, stocks and costs at low, forecast and high demand. A budget is spent evenly.
     """
 
     faults: tuple[str, ...]
@@ -59,12 +59,12 @@ class Audit:
 
     @property
     def worst_cost(self) -> float:
-        """No demand in the band costs more in the open periods. Exact without backlog."""
+        """No such demand costs more in the open periods. Exact without backlog."""
         return float(self.worst_costs.sum())
 
 
 def audit(plant: Plant, plan: Plan) -> Audit:
-    """Proves what a plan can do for every demand in the band.
+    """Proves what a plan can do for every demand in the band, within the plant's budget.
 
     Args:
         plant: the problem, which need not be the one that the plan was made for.

@@ -77,10 +77,10 @@ class Result:
             that, or `best-effort` if the plan can break a limit.
         plan: The lots.
         plant: The periods that the plan covers.
-        audit: The proof, over the whole band, whatever the method.
+        audit: The proof, for the band and the budget, whatever the method.
         options: Those of the solve, with the method filled in.
         objective, lower_bound: What was minimised, and a proven bound on it or None.
-        guaranteed_cost: The most that the plan can cost in the band. None without a guarantee.
+        guaranteed_cost: The most that it can cost within those. None without a guarantee.
         forecast_cost: Its cost if demand is the forecast.
         seconds, first_plan_seconds: How long the solve took, and how long its first plan.
         stopped_by: `finished`, `time limit` or `stop`.
@@ -93,7 +93,7 @@ class Result:
     status: Status
     plan: Plan = field(repr=False)
     plant: Plant = field(repr=False)  # the periods that the plan covers
-    audit: Audit = field(repr=False)  # over the whole band, whatever the method
+    audit: Audit = field(repr=False)
     options: Options  # with the method filled in
     objective: float
     lower_bound: float | None

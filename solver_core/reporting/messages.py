@@ -249,7 +249,7 @@ TEMPLATES = {
     ),
     Kind.REPLAY_STOPPED: "Stopped after {count} of {total} ways of planning.",
     Kind.HISTORY_TOO_SHORT: (
-        "A history of {count:period} is too short to tell whether {target:%} would be met again. "
+        "A history of {count:period} is too short to tell whether {target:%} can be kept up. "
         "Leave a margin, and replay when you have more."
     ),
     Kind.FILL_RATE_RANGE: (

@@ -22,7 +22,7 @@ from threading import Event, Thread
 from typing import Any, TypeVar
 
 from solver_core import logs
-from solver_core.domain.facts import Fact
+from solver_core.domain.facts import Fact, Kind
 
 Item = TypeVar("Item")
 Value = TypeVar("Value")
@@ -65,6 +65,27 @@ class Watch:
         self._done += steps
         if self._on_progress:
             self._on_progress(StudyProgress(self._done, self._total, activity))
+
+
+def count_fact(kind: Kind, count: int, total: int) -> Fact:
+    return Fact(kind, numbers={"count": count, "total": total})
+
+
+def gather(
+    work: Callable[[Item, Event], Value | None],
+    items: Sequence[Item],
+    watch: Watch,
+    processes: bool,
+    progress: Kind,
+) -> tuple[Value, ...]:
+    """The finished items' values, in the items' order. `work` gives None if it was stopped."""
+    finished: dict[int, Value] = {}
+    watch.advance(count_fact(progress, 0, len(items)), 0)
+    for index, value in spread(work, items, watch.stop, processes):
+        if value is not None:
+            finished[index] = value
+            watch.advance(count_fact(progress, len(finished), len(items)))
+    return tuple(finished[index] for index in sorted(finished))
 
 
 def spread(

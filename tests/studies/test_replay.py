@@ -13,9 +13,10 @@ from solver_core.studies.replay.policies import Policy
 from solver_core.studies.replay.replay import replay
 from solver_core.studies.replay.setting import set_up
 from solver_core.tables import fields
+from solver_core.tables.build import build_plant
 from tests.histories import replay_tables, with_series
-from tests.plants import make_tables
-from tests.projects import FAST
+from tests.plants import make_tables, random_tables
+from tests.projects import FAST, closed, planned, shop_tables
 
 ONE = {"methods": ["static"], "coverages": [0.9], "budgets": [1]}
 
@@ -254,3 +255,27 @@ def test_a_target_that_nothing_met_names_the_best():
     assert "met 98%. At best, “Safety stock, 20%” filled 97.9%" in proposal.notes[0]
     with pytest.raises(InputError, match="service target"):
         frontier(16).propose(98)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_books_balance_on_plants_of_every_kind(seed):
+    rng = np.random.default_rng(seed)
+    settings = {"Frozen periods": seed % 3, "Whole units": ("no", "yes")[seed // 4], "Lookahead": 3}
+    tables = random_tables(seed, "DLSP" if seed % 4 == 3 else "CLSP", settings=settings)
+    forecast, actual = (
+        dict(zip(("P1", "P2"), one, strict=True)) for one in rng.integers(0, 50, (2, 2, 4))
+    )
+    study = played(with_series(tables, forecast, actual), methods=None, budgets=[1.5])
+    opening = build_plant(tables).initial_stock[:, None]
+    for point in study.points:
+        assert point.demand.tolist() == [list(row) for row in actual.values()]
+        assert point.stock == pytest.approx(opening + np.cumsum(point.made - point.demand, axis=1))
+        assert point.unplanned == 0
+
+
+def test_closed_periods_can_be_replayed():
+    project = closed(closed(planned(shop_tables()), {"A": 23}), {"B": 8})
+    study = played(project.tables)
+    assert study.periods == ("T1", "T2")
+    assert study.points[0].demand.tolist() == [[23, 30], [10, 8]]
+    assert Kind.REPLAY_INITIAL_STOCK not in kinds(study)

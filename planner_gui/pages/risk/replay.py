@@ -87,7 +87,7 @@ class ReplayTab(StudyTab[Replay]):
         halves.addWidget(self.points)
         halves.addWidget(details)
         remember_sizes(halves, "risk-replay-halves", [4700, 5300])
-        self.body.addWidget(side_by_side(self.chart, halves, "replay", 38))
+        self.body.addWidget(side_by_side(self.chart, halves, "replay", 34))
 
     def start(self) -> None:
         if not self.workspace.ready_plant():

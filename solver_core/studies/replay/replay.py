@@ -14,7 +14,7 @@ from solver_core.studies.replay.outcomes import Replay, ReplayPoint
 from solver_core.studies.replay.playing import Trial, play
 from solver_core.studies.replay.policies import chosen_policies
 from solver_core.studies.replay.setting import set_up
-from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, spread
+from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, count_fact, gather
 from solver_core.tables.editable import Tables
 
 # A replay makes hundreds of plans, and each is improved on by the next.
@@ -67,13 +67,7 @@ def replay(
     watch = Watch(stop, on_progress, len(trials))
     processes &= len(trials) * len(past.periods) >= SOLVES_WORTH_PROCESSES
 
-    finished: dict[int, ReplayPoint] = {}
-    watch.advance(_counted(Kind.POLICIES_PLAYED, 0, len(trials)), 0)
-    for index, point in spread(play, trials, watch.stop, processes):
-        if point:
-            finished[index] = point
-            watch.advance(_counted(Kind.POLICIES_PLAYED, len(finished), len(trials)))
-    points = tuple(finished[index] for index in sorted(finished))
+    points = gather(play, trials, watch, processes, Kind.POLICIES_PLAYED)
     return Replay(
         products=past.products,
         periods=past.periods,
@@ -102,10 +96,6 @@ def _really_held(past: Past) -> float | None:
 
 def _notes(points: Sequence[ReplayPoint], total: int) -> Iterator[Fact]:
     if len(points) < total:
-        yield _counted(Kind.REPLAY_STOPPED, len(points), total)
+        yield count_fact(Kind.REPLAY_STOPPED, len(points), total)
     if unplanned := sum(point.unplanned for point in points):
         yield Fact(Kind.REPLAY_UNPLANNED, numbers={"count": unplanned})
-
-
-def _counted(kind: Kind, count: int, total: int) -> Fact:
-    return Fact(kind, numbers={"count": count, "total": total})

@@ -14,7 +14,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
-from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, spread
+from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, count_fact, gather
 from solver_core.studies.simulation.hindsight import hindsight
 from solver_core.studies.simulation.outcomes import SAFETY_STOCK, Scenario, Simulation, summarise
 from solver_core.studies.simulation.players import KeptPlan, Replanner, kept_plans, replanners
@@ -120,13 +120,7 @@ def simulate(
     solves = len(names) * (len(plant.periods) * len(players) if replan else 1)
     processes &= solves >= SOLVES_WORTH_PROCESSES
 
-    finished: dict[int, Scenario] = {}
-    watch.advance(_counted(Kind.SCENARIOS_PLAYED, 0, len(names)), 0)
-    for index, scenario in spread(_play, trials, watch.stop, processes):
-        if scenario:
-            finished[index] = scenario
-            watch.advance(_counted(Kind.SCENARIOS_PLAYED, len(finished), len(names)))
-    done = tuple(finished[index] for index in sorted(finished))
+    done = gather(_play, trials, watch, processes, Kind.SCENARIOS_PLAYED)
     # A first plan's guarantee says nothing of replans that each have the whole budget again.
     renewed = replan and plant.uncertainty_set.budget is not None
     guarantees = {
@@ -206,22 +200,18 @@ def _first_plans(
 
 def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats) -> Iterator[Fact]:
     if len(done) < len(demand):
-        yield _counted(Kind.SIMULATION_STOPPED, len(done), len(demand))
+        yield count_fact(Kind.SIMULATION_STOPPED, len(done), len(demand))
     if beyond_band(plant, demand):
         yield Fact(Kind.OUTSIDE_BAND)
     elif over := int(plant.uncertainty_set.overspent(demand).any(axis=1).sum()):
-        yield _counted(Kind.OVER_BUDGET, over, len(demand))
+        yield count_fact(Kind.OVER_BUDGET, over, len(demand))
     if budget := budget_facts(plant):
         yield from (*budget, *[Fact(Kind.BUDGET_RENEWED)] * replan)
     if (seen := plant.visible().periods) != plant.periods:
         kind = Kind.LOOKAHEAD_REPLANNED if replan else Kind.LOOKAHEAD_FOLLOWED
         yield Fact(kind, numbers={"periods": len(seen)})
     if missing := sum(one.hindsight is None for one in done):
-        yield _counted(Kind.NO_HINDSIGHT, missing, len(done))
+        yield count_fact(Kind.NO_HINDSIGHT, missing, len(done))
     costs = np.array([(one.hindsight, one.hindsight_bound) for one in done], dtype=float)
     if len(done) and (costs[:, 0] > (1 + HINDSIGHT_GAP) * np.nan_to_num(costs[:, 1]) + 1e-6).any():
         yield Fact(Kind.HINDSIGHT_UNPROVEN, numbers={"gap": HINDSIGHT_GAP})
-
-
-def _counted(kind: Kind, count: int, total: int) -> Fact:
-    return Fact(kind, numbers={"count": count, "total": total})
