@@ -31,7 +31,7 @@ class Audit:
         smallest_lot, largest_lot: Each lot's range.
         highest_load, forecast_load: The capacity used, as machines × shifts × periods.
         worst_costs: The most that each product can cost in the open periods.
-        scenarios: Lots, stocks and costs at low, forecast and high demand. A budget is spent evenly.
+        scenarios: Lots, stocks and costs at the set's low, forecast and high demand.
     """
 
     faults: tuple[str, ...]

@@ -12,11 +12,12 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import machine_use
+from solver_core.reporting.wording import COVERED
 
 COLUMNS = {
     "Machine": "",
     "Load": "The share of the normal shift's capacity that is used at the forecast.",
-    "Peak": "The fullest that the normal shift can get, in any period and for any demand.",
+    "Peak": f"The fullest that the normal shift can get in any period, for any demand {COVERED}.",
     "Overtime": "Hours of overtime in all periods, at the forecast.",
 }
 SCHEDULE_FRAME = 110  # pixels for the title, the axis and the legend

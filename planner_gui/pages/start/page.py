@@ -33,7 +33,7 @@ WAYS_IN = (
 )
 STEPS = {
     "1  Describe": "Your products, machines and costs, and how far demand may miss its forecast.",
-    "2  Plan": "Get this period's work list, and a cost that no demand in that range exceeds.",
+    "2  Plan": "Get this period's work list, and the most that the demand planned for can cost.",
     "3  Replan": "When a period ends, enter what was really sold. One click plans the rest.",
 }
 MOST_RECENT_SHOWN = 5

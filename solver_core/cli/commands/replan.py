@@ -31,6 +31,7 @@ from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.horizon.operations.merging import merge_tables
 from solver_core.horizon.project import Project
 from solver_core.reporting.bookings import booking_sentences, changes_sentence, promise_sentence
+from solver_core.tables import fields
 
 ALL_CLOSED = "Every period is closed."
 
@@ -174,6 +175,7 @@ def _finished(project: Project, seconds: float) -> Report:
         "method": last.options.method if last else project.options.method,
         "stopped_by": "finished",
         "safe_periods": 0,
+        "budget": project.tables.setting(fields.BUDGET),
         "covered_share": 1.0,
         "owed_at_end": [
             {"product": product, "forecast": -stock, "high": -stock, "reason": ALL_CLOSED}
