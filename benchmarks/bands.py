@@ -43,7 +43,7 @@ def stock_needed(past, learn):
         stock = np.maximum(stock, forecast + multiples[:, None] * band) - actual
         closing.append(stock)
     paths = np.moveaxis(closing, 0, -1)
-    filled = [fill_rate(past.actual, path) for path in paths]
+    filled = [fill_rate(past.actual, path, 0 * path) for path in paths]
     return np.interp(FILL_RATE, filled, np.maximum(paths, 0).sum(axis=1).mean(axis=1))
 
 

@@ -22,7 +22,8 @@ column. [Importing](importing.md) covers other layouts, number and date forms, a
 
 Capacity is in any unit, usually hours; usable capacity is capacity × productivity. In a CLSP, a lot
 takes `quantity / Rate + Setup time` of its shift. With a `Backlog cost`, stock may go negative at
-that cost. Without one, demand that cannot be met stays owed and is reported as a shortfall.
+that cost. With a `Lost sale cost`, demand that stock cannot meet is
+[lost](replanning.md#lost-sales). With neither, it stays owed and is reported as a shortfall.
 """
 EXPORT = """\
 ## The exported plan
@@ -37,7 +38,7 @@ The file can be opened again as input; the result sheets are then ignored.
 | Work list | the first open period's lots, machine by machine, each with its range and rule |
 | Plan | lots at the forecast, by product, machine, shift and period |
 | Rules | every lot's range and rule |
-| Stock | the highest, forecast and lowest stock at each period's end |
+| Stock | the highest, forecast and lowest stock at each period's end, and lost sales |
 | Machine load | usable capacity, the highest load and the load at the forecast |
 | Scenario costs | the cost by kind at the lowest, forecast and highest demand |
 | Methods compared, Scenarios played | the window's last simulation, if there is one |

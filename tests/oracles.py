@@ -58,6 +58,8 @@ def walk(plant, plan, product, demand):
             now.add(route)
         running = now
         stock -= demand[period]
+        if stock < 0 and plant.lost_sale_cost[product] < math.inf:
+            cost, stock = cost - plant.lost_sale_cost[product] * stock, 0.0
         stocks.append(stock)
         cost += plant.holding_cost[product, period] * max(stock, 0)
         cost += plant.backlog_cost[product, period] * max(-stock, 0)

@@ -1,5 +1,7 @@
 """Builds small tables and plants for tests."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from solver_core.tables import fields
@@ -102,3 +104,10 @@ def random_tables(seed, model="CLSP", products=2, machines=2, periods=4, setting
 
 def random_plant(seed, **kwargs):
     return build_plant(random_tables(seed, **kwargs))
+
+
+def losing(plant, seed):
+    """The plant with a Lost sale cost for each product, in place of backlog and Min stock."""
+    cost = np.random.default_rng(seed).choice([3, 9, 14, 40], len(plant.products))
+    nothing = np.zeros(plant.low.shape)
+    return replace(plant, lost_sale_cost=cost, backlog_cost=nothing, min_stock=nothing)

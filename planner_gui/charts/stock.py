@@ -49,7 +49,8 @@ def draw_stock(
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
     over = "over the band" if plant.uncertainty_set.budget is None else "within the budget"
     chart.band(x, from_opening(lowest), from_opening(highest), BLUE, f"Range {over}")
-    chart.line(x[1:], plant.min_stock[product], RED, "Min stock", dashed=True, steps=True)
+    if not plant.may_lose[product]:
+        chart.line(x[1:], plant.min_stock[product], RED, "Min stock", dashed=True, steps=True)
     ceiling = plant.max_stock[product]
     drawn = np.concatenate([from_opening(highest), lots, made, *(paths or {}).values()])
     if ceiling.min() <= FAR * drawn.max() or drawn.max() <= 0:
@@ -68,4 +69,6 @@ def draw_stock(
     broken = np.where(audit.above_max[product] > 0, highest, np.nan)
     broken = np.where(audit.below_min[product] > 0, lowest, broken)
     chart.points(x[1:], broken, RED, "Limit can break", symbol="x", size=11)
+    if (lost := audit.most_lost[product]).any():
+        chart.line(x, -np.append(0.0, lost), RED, "Most lost so far", width=1.5)
     chart.include(y=0)

@@ -54,10 +54,8 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "safe_periods": result.audit.safe_periods,
         "budget": plant.budget,
         "covered_share": result.covered_share,
-        "owed_at_end": [
-            {"product": fact.product, **fact.numbers, "reason": " ".join(map(str, fact.parts))}
-            for fact in result.owed_at_end
-        ],
+        "owed_at_end": list(map(_unmet, result.owed_at_end)),
+        "lost_sales": list(map(_unmet, result.lost_sales)),
         "opening_stock": dict(zip(plant.products, plant.initial_stock, strict=True)),
         "lots": [
             {**lot.slot._asdict(), "constant": lot.constant, "coefficients": dict(lot.coefficients)}
@@ -76,6 +74,10 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "remedies": list(map(str, remedies)),
         "notes": result.notes,
     }
+
+
+def _unmet(fact: Fact) -> dict[str, Any]:
+    return {"product": fact.product, **fact.numbers, "reason": " ".join(map(str, fact.parts))}
 
 
 def _lot_grids(result: Result) -> Iterator[str]:

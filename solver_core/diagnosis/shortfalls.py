@@ -53,6 +53,28 @@ def owed_at_end(result: Result) -> tuple[Fact, ...]:
     return tuple(facts)
 
 
+def lost_sales(result: Result) -> tuple[Fact, ...]:
+    """For each product that can lose sales: the units, from when, and why. Most first."""
+    plant, audit = result.plant, result.audit
+    most, usual = audit.most_lost[:, -1], audit.scenarios.lost[1].sum(axis=1)
+    usual = np.where(usual > stock_tolerance(plant)[:, 0], usual, 0.0)
+    if not most.any():
+        return ()
+    causes, facts = _Causes(plant, result.plan, audit), []
+    for product in np.lexsort((-most, -usual))[: np.count_nonzero(most)].tolist():
+        steps = np.diff(audit.most_lost[product], prepend=0.0)
+        worst = int(steps.argmax())
+        cause = causes.of_shortage(product, worst, steps[worst])
+        if result.options.method == "forecast" and not usual[product]:
+            cause = Fact(Kind.FORECAST_ALONE)
+        elif cause.kind == Kind.ROOM_UNUSED and plant.may_lose[product]:
+            cause = Fact(Kind.LOSING_COSTS_LESS)
+        names = plant.products[product], "", plant.periods[steps.nonzero()[0][0]]
+        numbers = {"forecast": usual[product], "high": most[product]}
+        facts.append(Fact(Kind.SALES_LOST, *names, numbers=numbers, parts=(cause,)))
+    return tuple(facts)
+
+
 class _Causes:
     """Each question names the first cause that would stand even if the later ones were lifted."""
 

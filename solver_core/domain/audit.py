@@ -1,6 +1,7 @@
 """Proves a plan's limits and cost over the uncertainty set, in closed form and without the solver.
 
 Every lot and stock is affine in demand, so the uncertainty set gives its range from its slopes.
+Where sales are lost, that holds for the net stock: see `lost_sales`.
 """
 
 from collections.abc import Iterator
@@ -9,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats
+from solver_core.domain.lost_sales import can_run_out, range_after_running_out
 from solver_core.domain.plan import SHIFTS, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Outcome, Rules, stock_tolerance
+from solver_core.domain.rules import Outcome, Rules, lost_so_far, stock_tolerance
 from solver_core.domain.worst_cost import worst_costs
 
 TOLERANCE = 1e-6
@@ -32,6 +34,7 @@ class Audit:
         highest_load, forecast_load: The capacity used, as machines × shifts × periods.
         worst_costs: The most that each product can cost in the open periods.
         scenarios: Lots, stocks and costs at the set's low, forecast and high demand.
+        most_lost: The most demand that can be lost up to each period, as products × periods.
     """
 
     faults: tuple[str, ...]
@@ -46,6 +49,7 @@ class Audit:
     forecast_load: Floats
     worst_costs: Floats
     scenarios: Outcome
+    most_lost: Floats
 
     @property
     def safe_periods(self) -> int:
@@ -59,7 +63,7 @@ class Audit:
 
     @property
     def worst_cost(self) -> float:
-        """No such demand costs more in the open periods. Exact without backlog."""
+        """No such demand costs more in the open periods. Exact if stock never runs out."""
         return float(self.worst_costs.sum())
 
 
@@ -75,7 +79,9 @@ def audit(plant: Plant, plan: Plan) -> Audit:
     smallest = scenarios.quantity[1] - demand.rise(terms._replace(value=-terms.value), count)
     largest = scenarios.quantity[1] + demand.rise(terms, count)
     below, above = demand.stock_swing(terms._replace(owner=rules.period[terms.owner]))
-    lowest, highest = scenarios.stock[1] - below, scenarios.stock[1] + above
+    net_stock = scenarios.net_stock[1]
+    net_range = net_stock - below, net_stock + above
+    lowest, highest = _stock_range(rules, net_stock, *net_range)
     # Lots on one machine belong to different products, so they can all peak together.
     load = rules.load(largest)
     tolerance = stock_tolerance(plant)
@@ -95,9 +101,20 @@ def audit(plant: Plant, plan: Plan) -> Audit:
         largest_lot=largest,
         highest_load=load,
         forecast_load=rules.load(scenarios.quantity[1]),
-        worst_costs=worst_costs(rules, scenarios, lowest, highest),
+        worst_costs=worst_costs(rules, scenarios, *net_range),
         scenarios=scenarios,
+        most_lost=beyond_tolerance(lost_so_far(net_range[0]) * plant.loses_sales[:, None]),
     )
+
+
+def _stock_range(
+    rules: Rules, net_stock: Floats, lowest_net: Floats, highest_net: Floats
+) -> tuple[Floats, Floats]:
+    lowest, highest = lowest_net.copy(), highest_net.copy()
+    for one, short in can_run_out(rules.plant, lowest_net).items():
+        least, most = range_after_running_out(rules.plant, rules.response(one, net_stock), short)
+        lowest[one], highest[one] = np.maximum(lowest[one], least), np.maximum(highest[one], most)
+    return lowest, highest
 
 
 def _lot_faults(rules: Rules, plan: Plan, smallest: Floats, largest: Floats) -> Iterator[str]:

@@ -25,6 +25,8 @@ class Kind(StrEnum):
     OUT_OF_DATE = auto()
     OWED_AT_END = auto()
     MORE_OWED = auto()
+    SALES_LOST = auto()
+    MORE_LOST = auto()
     BUDGET = auto()
     BUDGET_RENEWED = auto()
 
@@ -48,6 +50,8 @@ class Kind(StrEnum):
     AT_MAX_LOT = auto()
     MAX_STOCK_IN_THE_WAY = auto()
     ROOM_UNUSED = auto()
+    LOSING_COSTS_LESS = auto()
+    FORECAST_ALONE = auto()
     HOURS_MISSING = auto()
     RUNS_MISSING = auto()
     NO_ROOM_FOR_MIN_LOT = auto()

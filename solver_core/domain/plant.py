@@ -43,6 +43,8 @@ class Plant:
         pinned: Lots that every plan must hold as they are.
         cost_so_far: What the closed periods have cost.
         budget: How many full misses of each product a plan must survive. None is the whole band.
+        lost_sale_cost: Per product and unit of demand that stock cannot meet. Where it is
+            infinite, that demand stays owed.
     """
 
     products: tuple[str, ...]
@@ -84,10 +86,11 @@ class Plant:
     pinned: tuple[Lot, ...] = setting(off=())  # lots that every plan must hold as they are
     cost_so_far: float = 0.0
     budget: float | None = setting(off=None)
+    lost_sale_cost: Floats = array("p", endless=np.inf, off=np.inf, optional=True)
 
     # `replace` hands these on, which shows what it has changed.
     _banded_for: tuple[float, bool] | None = field(default=None, repr=False)
-    _backlog_priced: Flags = array("pt", kind=bool, hidden=True)
+    _backlog_priced: Flags = array("pt", kind=bool, optional=True)
 
     def __post_init__(self) -> None:
         check_plant(self)
@@ -114,6 +117,21 @@ class Plant:
         """The model's name, and the optional fields in use. Fast paths say which they know."""
         idle = {"budget"} if self.uncertainty_set.budget is None else set()
         return frozenset({self.model, *features_in(self)} - idle)
+
+    @cached_property
+    def loses_sales(self) -> Flags:
+        """Per product, whether demand that stock cannot meet is lost, not owed."""
+        return np.isfinite(self.lost_sale_cost)
+
+    @cached_property
+    def loss_price(self) -> Floats:
+        """`lost_sale_cost`, with 0 for the products that lose nothing."""
+        return np.where(self.loses_sales, self.lost_sale_cost, 0.0)
+
+    @cached_property
+    def may_lose(self) -> Flags:
+        """Per product, whether a plan that keeps its limits can lose sales: it has no Min stock."""
+        return np.asarray(self.loses_sales & (self.min_stock <= 0).all(axis=1))
 
     @property
     def setup_rule(self) -> SetupRule:

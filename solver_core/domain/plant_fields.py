@@ -31,10 +31,13 @@ class Array(NamedTuple):
         return np.asarray(~(allowed | np.isnan(values)) if self.blank else ~allowed)
 
 
-def array(axes: str, off: Any = MISSING, hidden: bool = False, **rules: Any) -> Any:
-    """An array field. With `off`, any other value in it is a feature of the plant."""
+def array(axes: str, off: Any = MISSING, optional: bool = False, **rules: Any) -> Any:
+    """An array field. With `off`, any other value in it is a feature of the plant.
+
+    An `optional` one that is left out is filled with `off`, or stays None if it has no `off`.
+    """
     metadata = {"array": Array(axes, **rules), "off": off}
-    if hidden:
+    if optional:
         return field(default=None, repr=False, metadata=metadata)
     return field(repr=False, metadata=metadata)
 
@@ -61,8 +64,12 @@ def check_plant(plant: Any) -> None:
     for fault in _setting_faults(plant):
         raise InputError(fault)
     for name, declared in arrays_of(plant.__class__).items():
-        if getattr(plant, name) is not None or not name.startswith("_"):
-            object.__setattr__(plant, name, _checked(plant, name, declared))
+        values, own = getattr(plant, name), plant.__dataclass_fields__[name]
+        if values is None and own.default is None:
+            if own.metadata["off"] is MISSING:
+                continue
+            values = np.full(_shape(plant, declared), own.metadata["off"])
+        object.__setattr__(plant, name, _checked(plant, name, declared, np.asarray(values)))
     for fault in _joint_faults(plant):
         raise InputError(fault)
 
@@ -79,9 +86,12 @@ def _place(plant: Any, name: str, wrong: np.ndarray) -> str:
     return f"{name}[{', '.join(str(_labels(plant, axis)[at]) for axis, at in cell)}]"
 
 
-def _checked(plant: Any, name: str, declared: Array) -> np.ndarray:
-    values = np.asarray(getattr(plant, name))
-    shape = tuple(len(_labels(plant, axis)) for axis in declared.axes)
+def _shape(plant: Any, declared: Array) -> tuple[int, ...]:
+    return tuple(len(_labels(plant, axis)) for axis in declared.axes)
+
+
+def _checked(plant: Any, name: str, declared: Array, values: np.ndarray) -> np.ndarray:
+    shape = _shape(plant, declared)
     if values.shape != shape:
         raise InputError(f"{name} has the shape {values.shape}, which does not fit {shape}.")
     if values.dtype.kind not in "biuf":
@@ -144,6 +154,18 @@ def _joint_faults(plant: Any) -> Iterator[str]:
         ("route_machine", plant.route_machine >= len(plant.machines), "is no machine"),
         ("route_shift", plant.route_shift >= rule.shifts, f"is no shift of a {rule.name}"),
     ]
+    if (loses := plant.loses_sales).any():
+        late = ((plant.backlog_cost > 0) | (plant.min_stock < 0)).any(axis=1)
+        reserve = plant.min_stock > 0
+        in_part = reserve.any(axis=1) & ~reserve.all(axis=1)
+        checks += [
+            (
+                "lost_sale_cost",
+                loses & late,
+                "cannot go with a backlog_cost or a min_stock under 0",
+            ),
+            ("lost_sale_cost", loses & in_part, "needs a min_stock in every period or in none"),
+        ]
     if rule.whole_periods:
         checks += [
             ("capacity", plant.capacity > 1, "is above 1, which in a DLSP is the whole period"),

@@ -113,6 +113,11 @@ class Result:
         return tuple(fact for fact in self.facts if fact.kind == Kind.OWED_AT_END)
 
     @property
+    def lost_sales(self) -> tuple[Fact, ...]:
+        """A fact for each product that can lose sales in the band, the largest loss first."""
+        return tuple(fact for fact in self.facts if fact.kind == Kind.SALES_LOST)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """The facts as sentences."""
         return tuple(map(str, self.facts))

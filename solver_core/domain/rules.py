@@ -1,6 +1,7 @@
 """A plan's rules as arrays, and what they do under given demand."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from solver_core.domain.uncertainty import Slopes
 
 def stock_cost(plant: Plant, stock: Floats) -> Floats:
     return np.maximum(plant.holding_cost * stock, -plant.backlog_cost * stock)
+
+
+def lost_so_far(net_stock: Floats) -> Floats:
+    """Along the last axis, the units lost, from what the stock would be if they were owed."""
+    return np.maximum.accumulate(np.maximum(-net_stock, 0.0), axis=-1)
 
 
 def stock_tolerance(plant: Plant) -> Floats:
@@ -34,10 +40,28 @@ class Outcome:
     backlog_cost: Floats
     violated: Flags  # the stock is outside its limits
     shortage: Floats  # demand owed where backlog is not allowed
+    lost: Floats  # demand lost in the period
+    lost_sale_cost: Floats
 
     @property
     def cost(self) -> Floats:
-        return self.production_cost + self.setup_cost + self.holding_cost + self.backlog_cost
+        making = self.production_cost + self.setup_cost
+        return making + self.holding_cost + self.backlog_cost + self.lost_sale_cost
+
+    @property
+    def net_stock(self) -> Floats:
+        """What the stock would be if lost demand stayed owed. It is affine in demand."""
+        return self.stock - np.cumsum(self.lost, axis=-1)
+
+
+class Response(NamedTuple):
+    """How one product's plan answers a miss. The last axis of a slope is the demand's period."""
+
+    product: int
+    net_stock: Floats  # at the forecast
+    stock_slopes: Floats  # of each period's net stock
+    cost_slopes: Floats  # of the production cost
+    has_lot: Flags
 
 
 class Rules:
@@ -102,6 +126,20 @@ class Rules:
         where = plant.route_machine[route], plant.route_shift[route], self.period
         return total_by(where, self.hours(quantity), plant.capacity.shape)
 
+    def response(self, product: int, net_stock: Floats) -> Response:
+        """`net_stock` is that of all products at the forecast."""
+        periods = len(self.plant.periods)
+        lots, _, read, value = self.terms.pick(self.terms.product == product)
+        made = total_by((self.period[lots], read), value, (periods, periods))
+        unit_cost = self.plant.unit_cost[self.route[lots], self.period[lots]]
+        return Response(
+            product,
+            net_stock[product],
+            stock_slopes=np.cumsum(made - np.eye(periods), axis=0),
+            cost_slopes=total_by(read, value * unit_cost, (periods,)),
+            has_lot=np.bincount(self.period[self.product == product], minlength=periods) > 0,
+        )
+
     def play(self, demand: Floats) -> Outcome:
         """Plays scenarios × products × periods of demand, inside the band or not."""
         return self._outcome(demand, self.quantities(demand))
@@ -115,6 +153,10 @@ class Rules:
         plant = self.plant
         made = self.by_product(quantity)
         stock = plant.initial_stock[:, None] + np.cumsum(made - demand, axis=2)
+        lost = np.zeros(stock.shape)
+        if plant.loses_sales.any():
+            so_far = lost_so_far(stock) * plant.loses_sales[:, None]
+            stock, lost = stock + so_far, np.diff(so_far, prepend=0.0)
         tolerance = stock_tolerance(plant)
         owed = np.maximum(-stock, 0.0)
         return Outcome(
@@ -127,4 +169,6 @@ class Rules:
             backlog_cost=plant.backlog_cost * owed,
             violated=(stock < plant.min_stock - tolerance) | (stock > plant.max_stock + tolerance),
             shortage=np.where(np.isfinite(plant.min_stock) & (owed > tolerance), owed, 0.0),
+            lost=lost,
+            lost_sale_cost=plant.loss_price[:, None] * lost,
         )

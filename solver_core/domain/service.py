@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 
 
-def fill_rate(demand: Floats, closing_stock: Floats) -> float:
-    """Over all cells of two like arrays. What was owed is served first. No demand gives 1."""
-    late = np.clip(-closing_stock.round(9), 0.0, demand)
-    return float(1 - late.sum() / demand.sum()) if demand.any() else 1.0
+def fill_rate(demand: Floats, closing_stock: Floats, lost: Floats) -> float:
+    """Over all cells of three like arrays. What was owed is served first. No demand gives 1."""
+    unmet = np.clip((lost - closing_stock.clip(max=0.0)).round(9), 0.0, demand)
+    return float(1 - unmet.sum() / demand.sum()) if demand.any() else 1.0

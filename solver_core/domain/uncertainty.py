@@ -163,6 +163,14 @@ class UncertaintySet:
             gain[order] *= np.clip(self.budget - rank, 0.0, 1.0)
         return total_by(slopes.owner, gain, (count,))
 
+    def rise_of(self, product: int, slopes: Floats) -> Floats:
+        """`rise` for dense slopes on one product's demand, whose periods are the last axis."""
+        up, down = (end[product] - self.forecast[product] for end in (self.high, self.low))
+        gain = np.maximum(slopes * up, slopes * down)
+        if self.budget is not None:
+            gain = np.sort(gain) * np.clip(self.budget - np.arange(len(up)), 0.0, 1.0)[::-1]
+        return np.asarray(gain.sum(axis=-1))
+
     def stock_swing(self, made: Slopes) -> tuple[Floats, Floats]:
         """The most that each stock can lie below, and above, its value at the forecast.
 

@@ -3,20 +3,22 @@
 import numpy as np
 
 from solver_core.domain.arrays import Floats, tail_sums, total_by
-from solver_core.domain.rules import Outcome, Rules, stock_cost
+from solver_core.domain.lost_sales import can_run_out, worst_at_corners, worst_over_stockouts
+from solver_core.domain.plant import Plant
+from solver_core.domain.rules import Outcome, Response, Rules, stock_cost
 from solver_core.domain.uncertainty import Slopes
 
 MOST_CORNERS = 2**12
 
 
 def worst_costs(rules: Rules, scenarios: Outcome, lowest: Floats, highest: Floats) -> Floats:
-    """Per product. `lowest` and `highest` are the range of each stock.
+    """Per product. `lowest` and `highest` are the range of each net stock.
 
     A stock's cost is convex, so it lies under its chord over that range. With the chord in its
     place the cost is affine in demand. The two are the same unless the range spans zero; a short
-    horizon with backlog is then enumerated instead.
+    horizon with backlog is then enumerated instead. Lost sales have a bound of their own.
     """
-    plant, terms = rules.plant, rules.terms
+    plant, terms, net_stock = rules.plant, rules.terms, scenarios.net_stock[1]
     at_lowest, at_highest = stock_cost(plant, lowest), stock_cost(plant, highest)
     chord = np.where(lowest >= 0, plant.holding_cost, -plant.backlog_cost)
     spans_zero = (lowest < 0) & (highest > 0)
@@ -29,23 +31,26 @@ def worst_costs(rules: Rules, scenarios: Outcome, lowest: Floats, highest: Float
     rise = plant.uncertainty_set.rise(Slopes(product, product, period, slope.ravel()), len(slope))
 
     making = (scenarios.production_cost[1] + scenarios.setup_cost[1]).sum(axis=1)
-    keeping = at_lowest + chord * (scenarios.stock[1] - lowest)
+    keeping = at_lowest + chord * (net_stock - lowest)
     worst: Floats = making + keeping.sum(axis=1) + rise
     convex = (spans_zero & (plant.backlog_cost > 0)).any(axis=1)
     few = plant.uncertainty_set.corner_count() <= MOST_CORNERS
     for one in np.flatnonzero(convex & few).tolist():
-        worst[one] = making[one] + _worst_corner(rules, scenarios.stock[1, one], one)
+        worst[one] = making[one] + _worst_corner(plant, rules.response(one, net_stock))
+    for one, short in can_run_out(plant, lowest).items():
+        response = rules.response(one, net_stock)
+        worst[one] = making[one] + (
+            worst_at_corners(plant, response)
+            if few[one]
+            else worst_over_stockouts(plant, response, short)
+        )
     return worst
 
 
-def _worst_corner(rules: Rules, stock: Floats, product: int) -> float:
+def _worst_corner(plant: Plant, response: Response) -> float:
     """The most that the product's stock costs, with what its lots then cost above the forecast."""
-    plant, periods = rules.plant, len(stock)
-    lots, _, read, value = rules.terms.pick(rules.terms.product == product)
-    made = total_by((read, rules.period[lots]), value, (periods, periods))
-    unit_cost = plant.unit_cost[rules.route[lots], rules.period[lots]]
-    spent = total_by(read, value * unit_cost, (periods,))
+    product = response.product
     misses = plant.uncertainty_set.corners(product) - plant.forecast[product]
-    stock = stock + misses @ np.cumsum(made - np.eye(periods), axis=1)
+    stock = response.net_stock + misses @ response.stock_slopes.T
     keeping = np.maximum(plant.holding_cost[product] * stock, -plant.backlog_cost[product] * stock)
-    return float((keeping.sum(axis=1) + misses @ spent).max())
+    return float((keeping.sum(axis=1) + misses @ response.cost_slopes).max())

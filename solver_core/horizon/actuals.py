@@ -106,7 +106,13 @@ def _negative_counts(
         if not (product in plant.product_index and _is_number(count) and _is_number(demand)):
             continue
         backlog_allowed = plant.min_stock[plant.product_index[product], 0] < 0
-        if count < 0 and not backlog_allowed and supply[product] >= actuals.demand[product]:
+        if count < 0 and plant.loses_sales[plant.product_index[product]]:
+            message = (
+                f"Closing stock is {count:g}, but with a Lost sale cost nothing stays owed. "
+                "Use 0 or more: what is lost follows from Demand."
+            )
+            yield Problem(message, product)
+        elif count < 0 and not backlog_allowed and supply[product] >= actuals.demand[product]:
             message = (
                 f"Closing stock is {count:g}, but stock and lots covered the demand. "
                 "Use 0 or more, or correct what was made."

@@ -12,7 +12,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules, stock_tolerance
 from solver_core.horizon.active_plan import ActivePlan, fold_first
 
-COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost")
+COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost", "lost_sale_cost")
 
 
 class Entry(NamedTuple):
@@ -31,11 +31,13 @@ class Entry(NamedTuple):
     setup_cost: float
     holding_cost: float
     backlog_cost: float
+    lost: float = 0.0  # demand that the opening stock and the lots did not meet, and is not owed
+    lost_sale_cost: float = 0.0
 
     @property
     def calculated_stock(self) -> float:
         """What the closing stock is if it is not counted."""
-        return self.opening_stock + self.made - self.demand
+        return self.opening_stock + self.made - self.demand + self.lost
 
     @property
     def in_band(self) -> bool:
@@ -43,7 +45,7 @@ class Entry(NamedTuple):
 
     @property
     def cost(self) -> float:
-        return self.production_cost + self.setup_cost + self.holding_cost + self.backlog_cost
+        return float(sum(getattr(self, part) for part in COST_PARTS))
 
 
 class Made(NamedTuple):
@@ -121,7 +123,7 @@ def book(
     """Books the plant's first period, with one demand per product.
 
     `made` corrects or adds lots; a correction to 0 also saves the setup. `counted` replaces
-    closing stocks.
+    closing stocks, and leaves what was lost as it is.
     """
     made, counted = made or {}, counted or {}
     period = plant.window(0, 1)
@@ -149,6 +151,8 @@ def book(
         outcome.setup_cost[0, :, 0],
         period.holding_cost[:, 0] * np.maximum(stock, 0.0),
         period.backlog_cost[:, 0] * np.maximum(-stock, 0.0),
+        outcome.lost[0, :, 0],
+        outcome.lost_sale_cost[0, :, 0],
     )
     entries = dict(zip(plant.products, map(Entry, *(c.tolist() for c in columns)), strict=True))
     return Booking(

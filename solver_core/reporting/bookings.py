@@ -16,6 +16,7 @@ def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
     groups = {
         "Demand was outside the band for": [name for name, one in entries if not one.in_band],
         "Demand is still owed for": [name for name, one in entries if one.closing_stock < -1e-6],
+        "Sales were lost for": [name for name, one in entries if one.lost > 1e-6],
         "Stock closed below its minimum for": [
             name for name, one in entries if one.breach < 0 and one.closing_stock >= -1e-6
         ],

@@ -36,11 +36,11 @@ def history_figures(project: Project, wording: Wording) -> tuple[Statement, ...]
 
 
 def _fill_rate(closed: Sequence[ClosedPeriod]) -> float:
-    demand, stock = (
+    demand, stock, lost = (
         np.concatenate([one.booking.column(name) for one in closed])
-        for name in ("demand", "closing_stock")
+        for name in ("demand", "closing_stock", "lost")
     )
-    return fill_rate(demand, stock)
+    return fill_rate(demand, stock, lost)
 
 
 def _guaranteed_total(project: Project, wording: Wording) -> Statement:
@@ -105,6 +105,8 @@ def booking_remark(entry: Entry, wording: Wording) -> str:
     stock = ""
     if entry.closing_stock < -1e-6:
         stock = f"{wording.quantity(-entry.closing_stock)} still owed"
+    elif entry.lost > 1e-6:
+        stock = f"{wording.quantity(entry.lost)} lost"
     elif entry.breach:
         stock = "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
     return ". ".join(filter(None, (band_remark(entry.demand, entry.low, entry.high), stock)))

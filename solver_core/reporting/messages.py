@@ -57,6 +57,11 @@ TEMPLATES = {
     Kind.BAND_CHANGED: "With the new band of {product}, " + _NO_SIZE,
     Kind.LOT_DATA_CHANGED: "A lot limit, a rate or a setting has changed, and no longer allows it.",
     Kind.MORE_OWED: "Demand can also stay owed for {count:more product}.",
+    Kind.MORE_LOST: "Sales can also be lost for {count:more product}.",
+    Kind.LOSING_COSTS_LESS: (
+        "A machine has room, but no way was found to cover them for less than the Lost sale cost."
+    ),
+    Kind.FORECAST_ALONE: "The lots are sized for the forecast alone.",
     Kind.BUDGET: (
         "The budget covers " + _MISSES + " More than that is not covered, even inside the band."
     ),
@@ -307,16 +312,17 @@ def _machines_full(fact: Fact, figures: Figures) -> str:
     return _with_parts(sentence, fact, figures)
 
 
-def _owed(fact: Fact, figures: Figures) -> str:
+def _unmet(fact: Fact, figures: Figures) -> str:
     usual, most = (figures.quantity(fact.numbers[name]) for name in ("forecast", "high"))
     amount = f"{usual} at the forecast and up to {most} at high demand"
     if usual == most:
         amount = f"{most} {plural('unit', fact.numbers['high'])}"
     elif not fact.numbers["forecast"]:
         amount = f"nothing at the forecast, but up to {most} at high demand"
-    return _with_parts(
-        f"Still owed of {fact.product} after {fact.period}: {amount}.", fact, figures
-    )
+    what = f"Still owed of {fact.product} after {fact.period}"
+    if fact.kind == Kind.SALES_LOST:
+        what = f"Lost sales of {fact.product}, from {fact.period} on"
+    return _with_parts(f"{what}: {amount}.", fact, figures)
 
 
 def _overtime(fact: Fact, figures: Figures) -> str:
@@ -383,7 +389,8 @@ COMPOSED: dict[Kind, Callable[[Fact, Figures], str]] = {
     Kind.RUNS_MISSING: _machines_full,
     Kind.ADD_OVERTIME: _overtime,
     Kind.CHANGE_DATA: _changes,
-    Kind.OWED_AT_END: _owed,
+    Kind.OWED_AT_END: _unmet,
+    Kind.SALES_LOST: _unmet,
     Kind.AT_COVERAGE: _at_coverage,
     Kind.TARGET_MET: _target,
     Kind.TARGET_MISSED: _target,

@@ -21,6 +21,8 @@ def cost_parts(result: Result) -> dict[str, Floats]:
     }
     if np.isinf(result.plant.min_stock).any():
         parts["Backlog"] = played.backlog_cost
+    if result.plant.loses_sales.any():
+        parts["Lost sales"] = played.lost_sale_cost
     return parts
 
 
@@ -103,6 +105,7 @@ def stock_margins(result: Result) -> list[Margin]:
     plant, audit = result.plant, result.audit
     tolerance = stock_tolerance(plant)
     below, above = audit.lowest_stock - plant.min_stock, plant.max_stock - audit.highest_stock
+    below[plant.may_lose] = np.inf  # running out breaks no limit
     room = np.minimum(below, above)
     room[np.abs(room) <= tolerance] = 0.0
     least = room.min(axis=1)

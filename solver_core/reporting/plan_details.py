@@ -70,6 +70,8 @@ def closing_stock_sentence(result: Result, product: int, period: int, wording: W
     stocks = result.audit.lowest_stock, result.audit.highest_stock
     ends = dict.fromkeys(wording.quantity(stock[product, period]) for stock in stocks)
     warning = " That can break a limit." if limit_breaks(result)[product, period] else ""
+    if lost := result.audit.most_lost[product, period]:
+        warning += f" Lost by then: up to {wording.quantity(lost)}."
     return f"Stock at the end: {' to '.join(ends)}.{warning}"
 
 
@@ -94,4 +96,6 @@ def margin_sentence(result: Result, margin: Margin, wording: Wording) -> str:
         text = f"{name} stays at least {units} from its limits, nearest in {period}."
     if math.isinf(plant.min_stock[margin.product].min()) and round(lowest, 2) < 0:
         text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
+    if lost := result.audit.most_lost[margin.product, -1]:
+        text += f" Up to {wording.quantity(lost)} units can be lost, at the Lost sale cost."
     return text

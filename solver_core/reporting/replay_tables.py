@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from solver_core.domain.arrays import Floats
 from solver_core.domain.service import fill_rate
 from solver_core.reporting.headline import Notice
@@ -30,22 +32,23 @@ def point_table(replay: Replay, wording: Wording) -> Table:
 
 
 def period_table(replay: Replay, point: ReplayPoint) -> Table:
-    arrays = point.demand.T, point.made.T, point.stock.T
-    rows = _rows(replay.periods, *arrays, point.on_hand.sum(axis=0))
-    return Table(("Period", "Fill rate", "Demand", "Late", "Made", "Closing stock"), rows)
+    rows = _rows(replay.periods, point, 1, point.on_hand.sum(axis=0))
+    return Table(("Period", "Fill rate", "Demand", "Unmet", "Made", "Closing stock"), rows)
 
 
 def product_table(replay: Replay, point: ReplayPoint) -> Table:
-    rows = _rows(replay.products, point.demand, point.made, point.stock, point.on_hand.mean(axis=1))
-    return Table(("Product", "Fill rate", "Demand", "Late", "Made", "Mean stock"), rows)
+    rows = _rows(replay.products, point, 0, point.on_hand.mean(axis=1))
+    return Table(("Product", "Fill rate", "Demand", "Unmet", "Made", "Mean stock"), rows)
 
 
-def _rows(
-    names: Iterable[str], demand: Floats, made: Floats, stock: Floats, held: Floats
-) -> list[Row]:
+def _rows(names: Iterable[str], point: ReplayPoint, axis: int, held: Floats) -> list[Row]:
+    """One for each product (axis 0) or period (axis 1)."""
+    demand, made, stock, lost = np.moveaxis(
+        np.stack([point.demand, point.made, point.stock, point.lost]), axis + 1, 1
+    )
     rows: list[Row] = []
     for at, name in enumerate(names):
-        rate, total = fill_rate(demand[at], stock[at]), demand[at].sum()
+        rate, total = fill_rate(demand[at], stock[at], lost[at]), demand[at].sum()
         units = map(_units, (total, (1 - rate) * total, made[at].sum(), held[at]))
         rows.append((name, rate if total else None, *units))
     return rows

@@ -29,7 +29,7 @@ class Table(NamedTuple):
         return self.rows[row][self.headers.index("Result")] in FAILURES
 
 
-MONEY = ("cost", "hindsight", "bound", "production", "setups", "holding", "backlog")
+MONEY = ("cost", "hindsight", "bound", "production", "setups", "holding", "backlog", "lost sales")
 SWEEP_RESULTS = {
     "guaranteed": "Guaranteed",
     "no guarantee": "No guarantee",
@@ -112,6 +112,7 @@ def scenario_table(simulation: Simulation) -> Table:
         "Setups",
         "Holding",
         "Backlog",
+        *["Lost sales"] * bool(simulation.plant.loses_sales.any()),
     )
     rows: list[Row] = []
     for scenario in simulation.scenarios:
@@ -119,13 +120,17 @@ def scenario_table(simulation: Simulation) -> Table:
         for method in simulation.methods:
             names, run = (scenario.name, PLAYER_NAMES[method]), scenario.runs.get(method)
             if run is None:
-                rows.append((*names, "No plan", *[None] * 5, *yardstick, *[None] * 4))
+                rows.append(
+                    (*names, "No plan", *[None] * 5, *yardstick, *[None] * 5)[: len(headers)]
+                )
                 continue
             result = "Breaks limits" if run.violations else "Holds"
             gap = None if run.violations else scenario.gap(method)
             parts = run.production_cost, run.setup_cost, run.holding_cost, run.backlog_cost
             figures = run.violations, run.fill_rate, run.shortage, run.cost, gap
-            rows.append((*names, result, *figures, *yardstick, *parts))
+            rows.append(
+                (*names, result, *figures, *yardstick, *parts, run.lost_sale_cost)[: len(headers)]
+            )
     return Table(headers, rows)
 
 

@@ -24,7 +24,8 @@ METHOD_HELP = {
 OBJECTIVE_NAMES = {"scenarios": "Lowest typical cost", "worst-case": "Lowest guaranteed cost"}
 # For a text that stands beside any plan. `Wording.covered` is for one plan.
 COVERED = "inside the band, and within the Budget if one is set"
-MOST_DEBTS_NOTED = 5
+MOST_NOTES_OF_A_KIND = 5
+COUNTED_NOTES = {Kind.OWED_AT_END: Kind.MORE_OWED, Kind.SALES_LOST: Kind.MORE_LOST}
 LIMIT_BREACHES = {
     "demand": "up to {} units of demand are not met",
     "min stock": "stock can fall {} units below its minimum",
@@ -56,11 +57,13 @@ class Wording(Figures):
         return message(fact, self)
 
     def notes(self, result: Result) -> list[str]:
-        """The sentences that must be shown with the plan. Many debts are only counted."""
-        facts = [fact for fact in result.facts if fact.kind != Kind.OWED_AT_END]
-        facts += result.owed_at_end[:MOST_DEBTS_NOTED]
-        if more := result.owed_at_end[MOST_DEBTS_NOTED:]:
-            facts.append(Fact(Kind.MORE_OWED, numbers={"count": len(more)}))
+        """The sentences that must be shown with the plan. Many debts or losses are counted."""
+        facts = [fact for fact in result.facts if fact.kind not in COUNTED_NOTES]
+        for kind, rest in COUNTED_NOTES.items():
+            alike = [fact for fact in result.facts if fact.kind == kind]
+            facts += alike[:MOST_NOTES_OF_A_KIND]
+            if more := alike[MOST_NOTES_OF_A_KIND:]:
+                facts.append(Fact(rest, numbers={"count": len(more)}))
         return list(map(self.message, facts))
 
     def rule(self, lot: Lot, plant: Plant) -> str:

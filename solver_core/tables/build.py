@@ -29,7 +29,8 @@ def check_tables(tables: Tables) -> tuple[Plant | None, list[Problem]]:
 def _combine(tables: Tables) -> tuple[Plant, list[Problem]]:
     values = Values(tables)
     plant = _plant(values)
-    return plant, [*values.problems, *_unmakeable(values, plant), *_dlsp_problems(values, plant)]
+    problems = [*values.problems, *_unmakeable(values, plant), *_dlsp_problems(values, plant)]
+    return plant, [*problems, *_lost_sale_warnings(values, plant)]
 
 
 def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem]:
@@ -67,6 +68,7 @@ def _plant(values: Values) -> Plant:
     lookahead = setting(fields.LOOKAHEAD)
     backlog_cost = values.by_period(fields.PRODUCTS, fields.BACKLOG_COST)
     min_stock = values.by_period(fields.PRODUCTS, fields.MIN_STOCK)
+    lost_sale_cost = values.column(fields.PRODUCTS, fields.LOST_SALE_COST)
     return Plant(
         products=values.products,
         machines=values.machines,
@@ -76,6 +78,7 @@ def _plant(values: Values) -> Plant:
         max_stock=values.by_period(fields.PRODUCTS, fields.MAX_STOCK),
         holding_cost=values.by_period(fields.PRODUCTS, fields.HOLDING_COST),
         backlog_cost=np.nan_to_num(backlog_cost),
+        lost_sale_cost=np.nan_to_num(lost_sale_cost, nan=np.inf),
         capacity=_capacity(values),
         model=values.model,
         uncertainty=setting(fields.UNCERTAINTY),
@@ -173,11 +176,36 @@ def _routes(values: Values) -> dict[str, Any]:
 def _unmakeable(values: Values, plant: Plant) -> Iterator[Problem]:
     most = plant.uncertainty_set.equivalent_band()[1].sum(axis=1)
     needed = most + np.maximum(plant.min_stock[:, -1], 0) > plant.initial_stock
+    needed &= ~plant.may_lose
     for product in np.setdiff1d(np.arange(len(plant.products)), plant.route_product):
         name = plant.products[product]
         message = f"No machine can make '{name}'. Add a row for it in Costs."
         row = values.row_of(fields.PRODUCTS, name)
         yield problem_at(fields.PRODUCTS, row, 0, message, warning=not needed[product])
+
+
+def _lost_sale_warnings(values: Values, plant: Plant) -> Iterator[Problem]:
+    for product in np.flatnonzero(plant.loses_sales).tolist():
+        name, cost = plant.products[product], plant.lost_sale_cost[product]
+        unit_costs, messages = plant.unit_cost[plant.routes_of(product)], {}
+        if not plant.may_lose[product]:
+            messages[fields.MIN_STOCK] = (
+                f"'{name}' keeps its Min stock, so it loses sales only beyond the band. "
+                "To let the plan lose sales where that is cheaper, clear the cell."
+            )
+        elif unit_costs.size and cost <= unit_costs.min():
+            messages[fields.LOST_SALE_COST] = (
+                f"A Lost sale cost of {cost:g} is not above the Unit cost of {unit_costs.min():g}, "
+                f"so '{name}' is never made. Give the selling price, not the margin."
+            )
+        if plant.initial_stock[product] < 0:
+            messages[fields.INITIAL_STOCK] = (
+                f"'{name}' opens with demand still owed, but has a Lost sale cost. "
+                f"What {plant.periods[0]} does not deliver of it is lost."
+            )
+        for field, message in messages.items():
+            cell = values.row_of(fields.PRODUCTS, name), fields.PRODUCTS.column(field)
+            yield problem_at(fields.PRODUCTS, *cell, message, warning=True)
 
 
 def _dlsp_problems(values: Values, plant: Plant) -> Iterator[Problem]:

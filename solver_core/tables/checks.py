@@ -60,6 +60,7 @@ def check_cells(tables: Tables) -> list[Problem]:
         problems += _wrong_cells(tables, sheet, model)
         problems += _duplicates(tables, sheet)
     problems += [*_crossed_limits(tables, model), *_products_without_demand(tables)]
+    problems += _late_and_lost(tables)
     return [*problems, *_zeros_that_stop_work(tables, model), *_unapplied_min_stocks(tables)]
 
 
@@ -160,13 +161,31 @@ def _zeros_that_stop_work(tables: Tables, model: str) -> Iterator[Problem]:
                 yield problem_at(sheet, index, column, message, warning=True)
 
 
-def _unapplied_min_stocks(tables: Tables) -> Iterator[Problem]:
-    least, cost = map(fields.PRODUCTS.column, (fields.MIN_STOCK, fields.BACKLOG_COST))
-    late_by_period = {
-        row[1]  # None for every product
+def _late_by_period(tables: Tables) -> set[Cell]:
+    """The products with a Backlog cost in By period. None stands for every product."""
+    return {
+        row[1]
         for row in tables.rows(fields.BY_PERIOD)
         if row[0] == fields.BACKLOG_COST.label and not is_blank(row[len(fields.BY_PERIOD.fields) :])
     }
+
+
+def _late_and_lost(tables: Tables) -> Iterator[Problem]:
+    lost, late = map(fields.PRODUCTS.column, (fields.LOST_SALE_COST, fields.BACKLOG_COST))
+    late_by_period = _late_by_period(tables)
+    for index, row in filled_rows(tables, fields.PRODUCTS):
+        if row[lost] is not None and (row[late] is not None or late_by_period & {row[0], None}):
+            where = " in By period" * (row[late] is None)
+            message = (
+                f"'{row[0]}' has a Lost sale cost, and a Backlog cost{where}. "
+                "Unmet demand is either lost or late: clear one."
+            )
+            yield problem_at(fields.PRODUCTS, index, lost, message)
+
+
+def _unapplied_min_stocks(tables: Tables) -> Iterator[Problem]:
+    least, cost = map(fields.PRODUCTS.column, (fields.MIN_STOCK, fields.BACKLOG_COST))
+    late_by_period = _late_by_period(tables)
     for index, row in filled_rows(tables, fields.PRODUCTS):
         always, stock = row[cost] is not None, row[least]
         if (

@@ -72,7 +72,8 @@ INITIAL_STOCK = Field(
     synonyms=_words("opening stock, starting stock, initial inventory, opening inventory, "
                     "on hand, stock on hand, anfangsbestand"))
 MIN_STOCK = Field(
-    "Min stock", "The least stock at the end of any period. It does not bind with a backlog cost.",
+    "Min stock", "The least stock at the end of any period. It does not bind with a backlog cost. "
+    "With a lost sale cost it does, so that no sale is lost inside the band.",
     unit="units", default=0.0,
     synonyms=_words("safety stock, minimum stock, min inventory, minimum inventory, "
                     "sicherheitsbestand, mindestbestand"))
@@ -90,6 +91,10 @@ BACKLOG_COST = Field(
     "Backlog cost", "The cost of delivering one unit one period late.",
     unit="per unit and period", blank="late delivery not allowed", by_period=True,
     synonyms=_words("backorder cost, shortage cost, fehlmengenkosten, verzugskosten"))
+LOST_SALE_COST = Field(
+    "Lost sale cost", "Demand that stock cannot meet is lost at this cost, not owed. Give the "
+    "selling price, not the margin: a lost unit saves its Unit cost. Not with a Backlog cost.",
+    unit="per unit", blank="no demand is lost", synonyms=("lost sales cost",))
 PRODUCT_UNCERTAINTY = Field(
     "Uncertainty", "How far this product's demand may lie above or below the forecast.",
     "fraction", unit="±", blank="the setting's", maximum=1.0,
@@ -211,7 +216,7 @@ SETTINGS = Sheet(
 PRODUCTS = Sheet(
     "Products", "One row per product.",
     (PRODUCT, INITIAL_STOCK, MIN_STOCK, MAX_STOCK, HOLDING_COST, BACKLOG_COST,
-     PRODUCT_UNCERTAINTY, FORECAST_ERROR),
+     PRODUCT_UNCERTAINTY, FORECAST_ERROR, LOST_SALE_COST),
     required=True,
     synonyms=_words("product, items, skus, articles, materials, produkte, artikel"))
 MACHINES = Sheet(

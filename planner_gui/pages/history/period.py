@@ -18,9 +18,20 @@ from solver_core.horizon.project import ClosedPeriod
 from solver_core.reporting.bookings import changes_sentence
 from solver_core.tables.editable import Row
 
-PRODUCT_HEADERS = ("Product", "Forecast", "Demand", "Made", "Closing stock", "Cost")
-DEMAND, STOCK, COST = 2, 4, 5
-COST_HEADERS = ("Product", "Production", "Setups", "Holding", "Late delivery", "Total")
+PRODUCT_COLUMNS = {
+    "Forecast": "forecast",
+    "Demand": "demand",
+    "Made": "made",
+    "Closing stock": "closing_stock",
+    "Lost": "lost",
+    "Cost": "cost",
+}
+DEMAND, STOCK = 2, 4
+COST_TITLES = ("Production", "Setups", "Holding", "Late delivery", "Lost sales")
+
+
+def _any_lost(booking: Booking) -> bool:
+    return bool(booking.column("lost").max() > 1e-6)
 
 
 class PeriodDetail(QTabWidget):
@@ -63,14 +74,7 @@ class PeriodDetail(QTabWidget):
         self.heading.setText(period.period)
         self.heading.adjustSize()
         self._show_products(booking)
-        parts: list[Row] = [
-            (name, *(getattr(entry, part) for part in COST_PARTS), entry.cost)
-            for name, entry in booking.entries.items()
-        ]
-        total: Row = ("All products", *(float(booking.column(part).sum()) for part in COST_PARTS))
-        money = dict.fromkeys(range(1, len(COST_HEADERS)), formats.money)
-        rows: list[Row] = [(*total, booking.cost), *parts]
-        self.costs.set_rows(COST_HEADERS, rows, money, lambda row, _: CellStyle(bold=row == 0))
+        self._show_costs(booking)
         corrected = CellStyle(background=colours().warning_soft, tip="Corrected at the close")
         self.lots.set_rows(
             ("Product", "Machine", "Shift", "By the plan", "Made"),
@@ -84,6 +88,17 @@ class PeriodDetail(QTabWidget):
         if len(period.changes) < period.setups_moved + period.lots_resized:
             text += f" The nearest {len(period.changes)} are listed."
         self.changed.setText(text if index else "This period had the first plan.")
+
+    def _show_costs(self, booking: Booking) -> None:
+        parts = dict(zip(COST_TITLES, COST_PARTS, strict=True)) | {"Total": "cost"}
+        if not _any_lost(booking):
+            del parts["Lost sales"]
+        costs = np.column_stack([booking.column(part) for part in parts.values()])
+        rows: list[Row] = [("All products", *costs.sum(axis=0).tolist())]
+        rows += [(name, *own) for name, own in zip(booking.entries, costs.tolist(), strict=True)]
+        money = dict.fromkeys(range(1, len(parts) + 1), formats.money)
+        headers = ("Product", *parts)
+        self.costs.set_rows(headers, rows, money, lambda row, _: CellStyle(bold=row == 0))
 
     def _show_products(self, booking: Booking) -> None:
         self._names, entries, theme = (
@@ -105,11 +120,14 @@ class PeriodDetail(QTabWidget):
                 CellStyle(bold=True, tip="Counted") if column == STOCK and entry.counted else None
             )
 
+        columns = dict(PRODUCT_COLUMNS)
+        if not _any_lost(booking):
+            del columns["Lost"]
         rows = [
-            (name, one.forecast, one.demand, one.made, one.closing_stock, one.cost)
-            for name, one in booking.entries.items()
+            (name, *(getattr(entry, value) for value in columns.values()))
+            for name, entry in booking.entries.items()
         ]
-        self.products.set_rows(PRODUCT_HEADERS, rows, {COST: formats.money}, style)
+        self.products.set_rows(("Product", *columns), rows, {len(columns): formats.money}, style)
         self.products.select(
             self._names.index(self._product) if self._product in self._names else 0
         )

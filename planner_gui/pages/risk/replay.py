@@ -40,7 +40,7 @@ TIPS = {
     "Net cost": "Making, setups, holding and backlog, less the value of stock built up.",
     "Setups moved": "Setups that a replan added or dropped.",
     "Best efforts": "Replans whose plan had no guarantee. They were followed all the same.",
-    "Late": "Demand not met in its own period.",
+    "Unmet": "Demand not met in its own period: late, or lost.",
 }
 
 

@@ -183,14 +183,14 @@ def _finished(project: Project, seconds: float) -> Report:
             if stock < -1e-6
         ],
         "opening_stock": dict(project.inputs.opening.stock),
-        **dict.fromkeys(("periods", "lots", "shortfalls", "remedies", "notes"), ()),
+        **dict.fromkeys(("periods", "lots", "shortfalls", "lost_sales", "remedies", "notes"), ()),
     }
     text = f"Every period is closed, at {WORDING.money(total)} in all. Add more with --merge FILE."
     return Report(data, text)
 
 
 def _booking_data(booking: Booking) -> dict[str, Any]:
-    names = ("demand", "made", "closing_stock", "breach", "in_band")
+    names = ("demand", "made", "lost", "closing_stock", "breach", "in_band")
     return {
         "period": booking.period,
         "cost": booking.cost,

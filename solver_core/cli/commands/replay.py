@@ -73,6 +73,7 @@ def _point_data(played: Replay, point: ReplayPoint) -> dict[str, Any]:
     return {key: getattr(point, key) for key in POINT_KEYS} | {
         "made": by_product(played.products, point.made),
         "stock": by_product(played.products, point.stock),
+        "lost": by_product(played.products, point.lost),
     }
 
 

@@ -104,6 +104,7 @@ def _scenario_data(simulation: Simulation, scenario: Scenario) -> dict[str, Any]
             "gap": scenario.gap(method),
             "stock": by_product(products, run.stock),
             "made": by_product(products, run.made),
+            "lost": by_product(products, run.lost),
         }
 
     return {

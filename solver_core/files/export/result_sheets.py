@@ -138,6 +138,10 @@ def write_stock(book: Book, result: Result) -> None:
             yield [name, "Highest", plant.max_stock[product, 0], opening, *highest]
             yield [name, "At forecast", None, opening, *forecast]
             yield [name, "Lowest", plant.min_stock[product, 0], opening, *lowest]
+            if plant.loses_sales[product]:
+                usual = audit.scenarios.lost[1, product].cumsum().round(9)
+                yield [name, "Lost so far, at forecast", None, None, *usual.tolist()]
+                yield [name, "Lost so far, at most", None, None, *audit.most_lost[product].tolist()]
 
     violated = audit.scenarios.violated[1]
     columns = [

@@ -30,6 +30,7 @@ _DASH_IS_UNCLEAR = (
     fields.MAX_STOCK,
     fields.MAX_LOT,
     fields.BACKLOG_COST,
+    fields.LOST_SALE_COST,
     fields.OVERTIME_UNIT_COST,
 )
 

@@ -152,6 +152,11 @@ def single_out(plant: Plant, product: str | None) -> tuple[Plant, list[Assumptio
     if len(plant.periods) > MOST_PERIODS:
         raise InputError(f"The competitive analysis takes at most {MOST_PERIODS} periods.")
     alone = plant.select([plant.product_index[name]])
+    if alone.loses_sales.any():
+        raise InputError(
+            f"The competitive analysis does not read a Lost sale cost, which '{name}' has. "
+            "Clear it. The perishable study prices a lost sale at the Backlog cost."
+        )
     if not alone.lot_limit.any():
         raise InputError(f"No machine has capacity for '{name}'. Give it some.")
     limited = (alone.min_stock > 0).any() or np.isfinite(alone.max_stock).any()

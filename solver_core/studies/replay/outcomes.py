@@ -21,13 +21,13 @@ class ReplayPoint:
 
     Attributes:
         policy: Its `method`, `coverage` and `budget`, which the point also has by those names.
-        cost: Making, setups, holding and backlog, as they were booked.
+        cost: Making, setups, holding, backlog and lost sales, as they were booked.
         net_cost: The same, less what the rise in stock cost to make. Compare points by this.
         setups, setups_moved: Those paid for, and those that a replan added or dropped.
         best_efforts: The replans whose plan had no guarantee, though the method can give one.
         unplanned: The replans that found no plan in time, so that the last one stood.
-        demand, made, stock: The actuals (0 in a gap), the output and the closing stock, as
-            products × periods.
+        demand, made, stock, lost: The actuals (0 in a gap), the output, the closing stock and the
+            lost sales, as products × periods.
     """
 
     policy: Policy
@@ -40,6 +40,7 @@ class ReplayPoint:
     demand: Floats = field(repr=False)
     made: Floats = field(repr=False)
     stock: Floats = field(repr=False)
+    lost: Floats = field(repr=False)
 
     @property
     def label(self) -> str:
@@ -60,7 +61,7 @@ class ReplayPoint:
     @property
     def fill_rate(self) -> float:
         """The share of demand that was met in its own period."""
-        return fill_rate(self.demand, self.stock)
+        return fill_rate(self.demand, self.stock, self.lost)
 
     @property
     def on_hand(self) -> Floats:
@@ -75,7 +76,7 @@ class ReplayPoint:
     def margin(self) -> float:
         """Two standard errors of the fill rate, as a ratio estimate over independent periods."""
         demand = self.demand.sum(axis=0)
-        rates = np.array(list(map(fill_rate, self.demand.T, self.stock.T)))
+        rates = np.array(list(map(fill_rate, self.demand.T, self.stock.T, self.lost.T)))
         spread = np.std((rates - self.fill_rate) * demand, ddof=1)
         return float(2 * spread / (demand.mean() * math.sqrt(len(demand))))
 

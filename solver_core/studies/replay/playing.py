@@ -75,6 +75,7 @@ def play(trial: Trial, stop: Event) -> ReplayPoint | None:
         demand=np.where(setting.past.known, demand, 0.0),
         made=by_period("made"),
         stock=stock,
+        lost=by_period("lost"),
     )
 
 

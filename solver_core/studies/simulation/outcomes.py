@@ -23,11 +23,13 @@ class Playthrough:
     setup_cost: float
     holding_cost: float
     backlog_cost: float
+    lost_sale_cost: float
     violations: int  # products and periods outside their stock limits
     shortage: float  # units of demand not met on time, where that is not allowed
     fill_rate: float  # the share of demand met in its own period
-    stock: Floats = field(repr=False)  # products × periods, as are the next two
+    stock: Floats = field(repr=False)  # products × periods, as are the next three
     made: Floats = field(repr=False)
+    lost: Floats = field(repr=False)
     violated: Flags = field(repr=False)
 
 
@@ -122,6 +124,7 @@ def summarise(
     runs = [scenario.runs[method] for scenario in scenarios if method in scenario.runs]
     gaps = [gap for scenario in scenarios if (gap := scenario.gap(method)) is not None]
     demand = [scenario.demand for scenario in scenarios if method in scenario.runs]
+    stock, lost = np.array([run.stock for run in runs]), np.array([run.lost for run in runs])
     costs = [run.cost for run in runs]
     broken, missing = sum(run.violations > 0 for run in runs), len(scenarios) - len(runs)
     failures = {Kind.BREAKS_IN_SCENARIOS: broken, Kind.NO_PLAN_IN_SCENARIOS: missing}
@@ -142,7 +145,5 @@ def summarise(
         violations=sum(run.violations for run in runs),
         failed_scenarios=broken + missing,
         mean_shortage=mean([run.shortage for run in runs]),
-        fill_rate=fill_rate(np.array(demand), np.array([run.stock for run in runs]))
-        if runs
-        else None,
+        fill_rate=fill_rate(np.array(demand), stock, lost) if runs else None,
     )

@@ -121,12 +121,14 @@ def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
         setup_cost=float(outcome.setup_cost.sum()),
         holding_cost=float(outcome.holding_cost.sum()),
         backlog_cost=float(outcome.backlog_cost.sum()),
+        lost_sale_cost=float(outcome.lost_sale_cost.sum()),
         violations=int(outcome.violated.sum()),
         # What was already owed is not counted again.
         shortage=float(np.minimum(outcome.shortage[0], demand).sum()),
-        fill_rate=fill_rate(demand, outcome.stock[0]),
+        fill_rate=fill_rate(demand, outcome.stock[0], outcome.lost[0]),
         stock=outcome.stock[0],
         made=outcome.made[0],
+        lost=outcome.lost[0],
         violated=outcome.violated[0],
     )
     return Played(run, lots)
