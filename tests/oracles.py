@@ -107,15 +107,20 @@ def best_affine(plant, adaptive=True, worst_case=True):
                 used = largest / plant.rate[route] + plant.setup_time[route] * setup
                 hours.setdefault(where, []).append(used)
                 rules[route, period] = terms, setup, largest
-        worst = model.addVar()
+        worst, owed = model.addVar(), model.addVar()
         for demand in corners(plant, product):
-            model.addCons(worst >= _cost(model, plant, product, rules, demand))
+            model.addCons(worst >= _cost(model, plant, product, rules, demand, owed))
+        weight = 1 if worst_case else plant.weights[2] / sum(plant.weights)
+        fixed, per_unit = closing_prices(plant, product, weight)
+        owes, charge = model.addVar(vtype="B"), model.addVar()
+        model.addCons(owed <= 1000 * owes)
+        model.addCons(charge >= fixed * owes + per_unit * owed)
         named = named_scenarios(plant, product)
         mean = quicksum(
-            weight / sum(plant.weights) * _cost(model, plant, product, rules, demand)
+            weight / sum(plant.weights) * _cost(model, plant, product, rules, demand, owed)
             for weight, demand in zip(plant.weights, named, strict=True)
         )
-        total += worst if worst_case else mean
+        total += charge + (worst if worst_case else mean)
     for where, used in hours.items():
         model.addCons(quicksum(used) <= plant.capacity[where])
     model.setObjective(total)
@@ -123,7 +128,21 @@ def best_affine(plant, adaptive=True, worst_case=True):
     return model.getObjVal() if model.getNSols() else math.inf
 
 
-def _cost(model, plant, product, rules, demand):
+def closing_prices(plant, product, weight):
+    """What a debt at the end is charged: once, and per unit."""
+    if plant.min_stock[product, -1] >= 0:
+        return 0, 0
+    holding, fixed, per_unit = plant.holding_cost[product], 0, 0
+    for route in plant.routes_of(product):
+        unit = max(price + holding[at:].sum() for at, price in enumerate(plant.unit_cost[route]))
+        least = plant.rate[route] if plant.model == "DLSP" else plant.min_lot[route]
+        fixed = max(fixed, plant.setup_cost[route].max() + least * unit)
+        per_unit = max(per_unit, unit)
+    net = per_unit - weight * (holding[-1] + plant.backlog_cost[product, -1] / 2)
+    return fixed, net if net < 0 else per_unit
+
+
+def _cost(model, plant, product, rules, demand, owed):
     cost, stock = 0, quicksum([plant.initial_stock[product]])
     for period in range(len(plant.periods)):
         for (route, when), (terms, setup, largest) in rules.items():
@@ -144,6 +163,7 @@ def _cost(model, plant, product, rules, demand):
         model.addCons(keeping >= plant.holding_cost[product, period] * level)
         model.addCons(keeping >= -plant.backlog_cost[product, period] * level)
         cost += keeping
+    model.addCons(owed >= -level)
     return cost
 
 
@@ -170,8 +190,12 @@ def best_schedule(plant):
         if (lowest >= plant.min_stock - 1e-9).all() and (highest <= plant.max_stock + 1e-9).all():
             starts = np.maximum(np.diff(runs, prepend=plant.running[:, None] * 1.0), 0)
             cost = (runs * plant.rate[:, None] * plant.unit_cost + starts * plant.setup_cost).sum()
-            cost += (
-                plant.holding_cost * highest.clip(0) + plant.backlog_cost * (-lowest).clip(0)
-            ).sum()
+            for product, demands in enumerate(drawn):
+                stock = supplied[product] - demands
+                keeping = plant.holding_cost[product] * stock, -plant.backlog_cost[product] * stock
+                cost += np.maximum(*keeping).sum(axis=1).max()
+                if lowest[product, -1] < -1e-9:
+                    fixed, per_unit = closing_prices(plant, product, 1)
+                    cost += max(fixed - per_unit * lowest[product, -1], 0)
             best = min(best, cost)
     return best

@@ -28,6 +28,11 @@ OBJECTIVE_HELP = {
     "worst-case": "The lowest ceiling on cost, even if a usual period then costs a little more.",
 }
 ONE_PERIOD_HELP = "Plans this period only, without a guarantee. Replan in every period."
+STOPS = {
+    "": "When little is left to save (recommended)",
+    "avoidable_gap": "Within a share of the cost that a plan can change",
+    "gap": "Within a share of the total cost",
+}
 RULES = {"compact": "Compact (fast)", "full": "Full affine rules, AARC (small plants only)"}
 
 
@@ -73,13 +78,15 @@ class OptionsDialog(QDialog):
         method: Any = _chosen(self.methods)
         # The usual method stays unnamed, so that it follows a change of model.
         unnamed = method == self._usual and self._given.method != method
+        stop_at, gap = self.stop_at.currentData(), round(self.gap.value() / 100, 9)
         return replace(
             self._given,
             method=None if unnamed else method,
             objective=_chosen(self.objectives),
             rules=self.rules.currentData(),
             time_limit=self.time_limit.value(),
-            gap=round(self.gap.value() / 100, 9),
+            gap=gap if stop_at == "gap" else None,
+            avoidable_gap=gap if stop_at == "avoidable_gap" else None,
             threads=self.threads.value(),
         )
 
@@ -87,7 +94,15 @@ class OptionsDialog(QDialog):
         self.time_limit = QDoubleSpinBox(suffix=" s", decimals=1, minimum=0.1, maximum=86_400)
         self.time_limit.setValue(options.time_limit)
         self.gap = QDoubleSpinBox(suffix=" %", decimals=3, singleStep=0.1, maximum=100)
-        self.gap.setValue(options.gap * 100)
+        asked = options.avoidable_gap_asked if options.gap is None else options.gap
+        self.gap.setValue(100 * (asked or 0.0))
+        self.stop_at = QComboBox()
+        for key, name in STOPS.items():
+            self.stop_at.addItem(name, key)
+        chosen = "gap" if options.gap is not None else "avoidable_gap" * options.asks_for_a_gap
+        self.stop_at.setCurrentIndex(self.stop_at.findData(chosen))
+        self.gap.setEnabled(bool(chosen))
+        self.stop_at.currentIndexChanged.connect(lambda index: self.gap.setEnabled(index > 0))
         self.threads = QSpinBox(minimum=1, maximum=64)
         self.threads.setValue(options.threads)
         self.rules = QComboBox()
@@ -96,7 +111,8 @@ class OptionsDialog(QDialog):
         self.rules.setCurrentIndex(self.rules.findData(options.rules))
         form = QFormLayout()
         form.addRow("&Search for at most", self.time_limit)
-        form.addRow("Stop at a proven &gap to the cheapest plan of", self.gap)
+        form.addRow("Stop s&ooner", self.stop_at)
+        form.addRow("That share (the &gap)", self.gap)
         form.addRow("&Processor cores to use", self.threads)
         form.addRow("Decision &rules", self.rules)
         card = Card()

@@ -44,6 +44,8 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "objective": result.objective,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
+        "unavoidable_cost": result.unavoidable_cost,
+        "avoidable_gap": result.avoidable_gap,
         "guaranteed_cost": result.guaranteed_cost,
         "forecast_cost": result.forecast_cost,
         "cost_so_far": result.cost_so_far,

@@ -15,7 +15,8 @@ from solver_core.domain.result import Progress
 from solver_core.reporting.wording import Wording
 from solver_core.tables import fields
 
-OPTION_NAMES = ("method", "objective", "rules", "time_limit", "gap")
+ONE_RUN = ("time_limit", "gap", "avoidable_gap", "work_limit")
+OPTION_NAMES = ("method", "objective", "rules", "counterpart", *ONE_RUN)
 
 
 def add_solve_options(parser: argparse.ArgumentParser, method: bool = True) -> None:
@@ -51,7 +52,33 @@ def add_solve_options(parser: argparse.ArgumentParser, method: bool = True) -> N
         "--gap",
         type=fraction,
         metavar="G",
-        help=f"stop when proven this close to the best (default: {usual.gap:g})",
+        help="stop when the total cost is proven this close to the best",
+    )
+    group.add_argument(
+        "--avoidable-gap",
+        type=fraction,
+        metavar="G",
+        help="stop when at most this share of the cost that a plan can change could be saved "
+        f"(with neither gap: {usual.avoidable_gap_asked:g}, or when the search has stalled)",
+    )
+    group.add_argument(
+        "--work-limit",
+        type=float,
+        metavar="UNITS",
+        help="stop after this much counted work, about a second each: the plan is then repeatable",
+    )
+    if method:  # a study's own --seed is for its scenarios
+        group.add_argument(
+            "--seed",
+            dest="search_seed",
+            metavar="N",
+            type=int,
+            help="for the search's random choices (default: 0)",
+        )
+    group.add_argument(
+        "--counterpart",
+        action=argparse.BooleanOptionalAction,
+        help="with backlog, fixed lots minimise the thesis's robust counterpart",
     )
 
 
@@ -77,12 +104,16 @@ def budget(text: str) -> float | None:
 
 
 def options_from(args: argparse.Namespace, base: Options) -> Options:
-    return replace(base, **given(**{name: vars(args).get(name) for name in OPTION_NAMES}))
+    chosen = given(**{name: vars(args).get(name) for name in OPTION_NAMES})
+    chosen |= given(seed=vars(args).get("search_seed"))
+    if chosen.keys() & {"gap", "avoidable_gap"}:  # the project's other gap must not stop it sooner
+        base = replace(base, gap=None, avoidable_gap=None)
+    return replace(base, **chosen)
 
 
 def lasting(options: Options, usual: Options) -> Options:
     """What a saved project keeps: the method, but one hurried run must not hurry later ones."""
-    return replace(options, time_limit=usual.time_limit, gap=usual.gap)
+    return replace(options, **{name: getattr(usual, name) for name in (*ONE_RUN, "seed")})
 
 
 class Watch:

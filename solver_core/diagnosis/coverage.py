@@ -8,6 +8,7 @@ from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
+from solver_core.models.coverage import covered_shares
 
 HALVINGS = 12
 
@@ -31,7 +32,8 @@ def covered_share(result: Result) -> float | None:
     def holds(share: float) -> bool:
         return audit(plant.narrowed(share), result.plan).holds
 
-    covered, broken = 0.0, _share_in_proportion(result)
+    # This is the answer if each stock's range shrinks with the band. Whole units make it less.
+    covered, broken = 0.0, float(covered_shares(plant, proof).min())
     if holds(broken):
         return broken
     if not holds(covered):
@@ -40,19 +42,6 @@ def covered_share(result: Result) -> float | None:
         middle = (covered + broken) / 2
         covered, broken = (middle, broken) if holds(middle) else (covered, middle)
     return covered
-
-
-def _share_in_proportion(result: Result) -> float:
-    """The answer if each stock's range shrinks with the band. Whole units make it less."""
-    plant, proof = result.plant, result.audit
-    stock, share = proof.scenarios.stock[1], 1.0
-    for breach, room in (
-        (proof.below_min, stock - plant.min_stock),
-        (proof.above_max, plant.max_stock - stock),
-    ):
-        spare = np.maximum(room[breach > 0], 0.0)
-        share = (spare / (spare + breach[breach > 0])).min(initial=share)
-    return float(share)
 
 
 def budget_facts(plant: Plant) -> tuple[Fact, ...]:

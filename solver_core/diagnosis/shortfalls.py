@@ -13,7 +13,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result, Shortfall
-from solver_core.domain.rules import Rules, stock_tolerance
+from solver_core.domain.rules import Rules
 
 
 def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:
@@ -37,7 +37,7 @@ def owed_at_end(result: Result) -> tuple[Fact, ...]:
     plant, audit, last = result.plant, result.audit, len(result.plant.periods) - 1
     owed = -np.stack([audit.scenarios.stock[1, :, last], audit.lowest_stock[:, last]])
     may_be_late = np.isinf(plant.min_stock[:, last])
-    usual, most = np.where(may_be_late & (owed > stock_tolerance(plant)[:, 0]), owed, 0.0)
+    usual, most = np.where(may_be_late & (owed > plant.stock_tolerance[:, 0]), owed, 0.0)
     if not most.any():
         return ()
     causes, facts = _Causes(plant, result.plan, audit), []
@@ -57,7 +57,7 @@ def lost_sales(result: Result) -> tuple[Fact, ...]:
     """For each product that can lose sales: the units, from when, and why. Most first."""
     plant, audit = result.plant, result.audit
     most, usual = audit.most_lost[:, -1], audit.scenarios.lost[1].sum(axis=1)
-    usual = np.where(usual > stock_tolerance(plant)[:, 0], usual, 0.0)
+    usual = np.where(usual > plant.stock_tolerance[:, 0], usual, 0.0)
     if not most.any():
         return ()
     causes, facts = _Causes(plant, result.plan, audit), []
@@ -83,7 +83,7 @@ class _Causes:
         ends = np.searchsorted(plant.route_product, np.arange(len(plant.products) + 1)).tolist()
         self.routes = [slice(*pair) for pair in pairwise(ends)]
         self.headroom = (plant.max_stock - audit.highest_stock).min(axis=1)
-        self.tolerance = stock_tolerance(plant)[:, 0]
+        self.tolerance = plant.stock_tolerance[:, 0]
         self.fixed = np.zeros(plant.max_lot.shape, dtype=bool)
         for lot in plant.pinned:
             self.fixed[plant.locate(lot.slot)] = True

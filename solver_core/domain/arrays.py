@@ -1,4 +1,4 @@
-"""The array types, and two sums that every layer needs."""
+"""The array types, and the sums that every layer needs."""
 
 import math
 
@@ -24,3 +24,17 @@ def total_by(index: Ints | tuple[Ints, ...], values: Floats, shape: tuple[int, .
 def tail_sums(values: Floats) -> Floats:
     """Along the last axis, the sum from each position to the end."""
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
+
+
+def ranges(starts: Ints, stops: Ints) -> tuple[Ints, Ints]:
+    """Many ranges laid end to end: for each of their values, its range's number and the value."""
+    lengths = np.maximum(stops - starts, 0)
+    owner = np.repeat(np.arange(len(lengths)), lengths)
+    return owner, np.arange(len(owner)) + (starts + lengths - np.cumsum(lengths))[owner]
+
+
+def running_totals(values: Floats) -> Floats:
+    """Along the last axis, the sum of what stands before each position, and then the total."""
+    totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
+    np.cumsum(values, axis=-1, out=totals[..., 1:])
+    return totals

@@ -13,7 +13,7 @@ from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.lost_sales import can_run_out, range_after_running_out
 from solver_core.domain.plan import SHIFTS, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Outcome, Rules, lost_so_far, stock_tolerance
+from solver_core.domain.rules import Outcome, Rules, lost_so_far
 from solver_core.domain.worst_cost import worst_costs
 
 TOLERANCE = 1e-6
@@ -74,7 +74,12 @@ def audit(plant: Plant, plan: Plan) -> Audit:
         plant: the problem, which need not be the one that the plan was made for.
         plan: its lots must name routes and periods of the plant, or `InputError` is raised.
     """
-    rules, demand = Rules(plant, plan), plant.uncertainty_set
+    return audit_rules(Rules(plant, plan), plan)
+
+
+def audit_rules(rules: Rules, plan: Plan) -> Audit:
+    """`audit`, for a caller that has the plan's arrays already."""
+    plant, demand = rules.plant, rules.plant.uncertainty_set
     scenarios, terms, count = rules.scenarios(), rules.terms, len(plan.lots)
     smallest = scenarios.quantity[1] - demand.rise(terms._replace(value=-terms.value), count)
     largest = scenarios.quantity[1] + demand.rise(terms, count)
@@ -84,7 +89,7 @@ def audit(plant: Plant, plan: Plan) -> Audit:
     lowest, highest = _stock_range(rules, net_stock, *net_range)
     # Lots on one machine belong to different products, so they can all peak together.
     load = rules.load(largest)
-    tolerance = stock_tolerance(plant)
+    tolerance = plant.stock_tolerance
 
     def beyond_tolerance(excess: Floats) -> Floats:
         """What is not a number counts as an endless breach."""
@@ -146,9 +151,13 @@ def _lot_faults(rules: Rules, plan: Plan, smallest: Floats, largest: Floats) -> 
             yield f"The lot of {lot.product} on {lot.machine} in {lot.period} {fault}."
 
 
+def fits_capacity(plant: Plant, load: Floats, leeway: float = 1.0) -> Flags:
+    """Machines × shifts × periods, allowing for rounding: this share of the usual amount."""
+    return np.asarray(load <= plant.capacity * (1 + leeway * 1e-11) + leeway * TOLERANCE)
+
+
 def _plan_faults(plant: Plant, plan: Plan, load: Floats) -> Iterator[str]:
-    fits = load <= plant.capacity * (1 + 1e-11) + TOLERANCE
-    for machine, shift, period in np.argwhere(~fits):
+    for machine, shift, period in np.argwhere(~fits_capacity(plant, load)):
         yield (
             f"{plant.machines[machine]} can exceed its {SHIFTS[shift]} capacity "
             f"in {plant.periods[period]}."

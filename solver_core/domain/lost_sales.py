@@ -9,14 +9,14 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats, Ints, tail_sums
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Response, lost_so_far, stock_tolerance
+from solver_core.domain.rules import Response, lost_so_far
 
 LEVELS, ZOOMS = 9, 4  # the search for the price of a budget
 
 
 def can_run_out(plant: Plant, lowest_net: Floats) -> dict[int, Ints]:
     """The products that can lose a sale, each with the periods in which it can."""
-    short = plant.loses_sales[:, None] & (lowest_net < -1e-3 * stock_tolerance(plant))
+    short = plant.loses_sales[:, None] & (lowest_net < -1e-3 * plant.stock_tolerance)
     return {one: np.flatnonzero(short[one]) for one in np.flatnonzero(short.any(axis=1)).tolist()}
 
 

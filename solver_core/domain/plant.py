@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints
+from solver_core.domain.arrays import Flags, Floats, Ints, ranges
 from solver_core.domain.plan import SHIFTS, Lot, Slot
 from solver_core.domain.plant_fields import array, arrays_of, check_plant, features_in, setting
 from solver_core.domain.problems import InputError
@@ -180,8 +180,18 @@ class Plant:
         fits = limit >= self.smallest_lot[:, None] * (1 - 1e-12) - 1e-9
         return np.where(fits, np.maximum(limit, 0.0), 0.0)
 
+    @cached_property
+    def stock_tolerance(self) -> Floats:
+        """Products × 1: the rounding error that a stock may carry without breaking a limit."""
+        moved: Floats = np.abs(self.initial_stock) + self.high.sum(axis=1)
+        return (1e-6 + 1e-11 * moved)[:, None]
+
     def routes_of(self, product: int) -> range:
         return range(*np.searchsorted(self.route_product, [product, product + 1]))
+
+    def routes_of_all(self, products: Ints) -> Ints:
+        ends = np.searchsorted(self.route_product, [products, products + 1])
+        return ranges(ends[0], ends[1])[1]
 
     def locate(self, slot: Slot) -> tuple[int, int]:
         """A slot's route and period."""
@@ -193,11 +203,18 @@ class Plant:
                 f"({slot.shift} shift) in {slot.period}."
             ) from None
 
-    def requirements(self, demand: Floats) -> tuple[Floats, Floats]:
-        """The latest output, per product and period, that keeps the min stock; and that stock."""
+    def requirements(self, demand: Floats, least: Floats | None = None) -> tuple[Floats, Floats]:
+        """The latest output, per product and period, that keeps the min stock; and that stock.
+
+        `least` stands in for the min stock.
+        """
+        least = self.min_stock if least is None else least
         drawn = np.cumsum(demand, axis=1) - self.initial_stock[:, None]
-        total = np.maximum.accumulate(np.maximum(drawn + self.min_stock, 0.0), axis=1)
-        return np.diff(total, prepend=0.0), total - drawn
+        total = np.maximum.accumulate(np.maximum(drawn + least, 0.0), axis=1)
+        need = np.diff(total, prepend=0.0)
+        # What is left of a demand that stock covers exactly must not call for a lot.
+        need[need <= 0.1 * self.stock_tolerance] = 0.0
+        return need, np.cumsum(need, axis=1) - drawn
 
     def with_uncertainty(self, uncertainty: float) -> "Plant":
         """A plant with another Uncertainty setting. Bands stated for a product or a cell stay.
@@ -247,7 +264,7 @@ class Plant:
         """Some of the products, in plant order, with all of their routes or the given ones."""
         chosen = np.sort(products)
         if routes is None:
-            routes = np.flatnonzero(np.isin(self.route_product, chosen))
+            routes = self.routes_of_all(chosen)
         picks = {"p": chosen, "r": routes}
         changes: dict[str, Any] = {
             name: getattr(self, name)[picks[axes[0]]]

@@ -10,7 +10,7 @@ from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 
 Status = Literal["optimal", "feasible", "best-effort"]
-StoppedBy = Literal["finished", "time limit", "stop"]
+StoppedBy = Literal["finished", "time limit", "work limit", "stop"]
 StockLimit = Literal["demand", "min stock", "max stock"]  # "demand": stock runs out
 
 
@@ -26,6 +26,16 @@ def relative_gap(objective: float | None, lower_bound: float | None) -> float | 
     return objective / lower_bound - 1 if lower_bound > 0 else None
 
 
+def avoidable_gap(
+    objective: float | None, lower_bound: float | None, unavoidable: float
+) -> float | None:
+    """At most this share of the cost that a plan can change could still be saved."""
+    if objective is None or lower_bound is None:
+        return None
+    saving = objective - max(lower_bound, unavoidable)
+    return saving / (objective - unavoidable) if saving > 1e-10 * objective else 0.0
+
+
 @dataclass(frozen=True)
 class Progress:
     """How far a search has come. `gap` is the share by which the plan is above the bound.
@@ -34,11 +44,17 @@ class Progress:
         seconds: Since the solve began.
         objective: That of the best audited plan so far, or None.
         lower_bound: The best proven bound so far, or None.
+        unavoidable_cost: As in `Result`, and so is `avoidable_gap`.
     """
 
     seconds: float
     objective: float | None
     lower_bound: float | None
+    unavoidable_cost: float = 0.0
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        return avoidable_gap(self.objective, self.lower_bound, self.unavoidable_cost)
 
     @property
     def gap(self) -> float | None:
@@ -83,11 +99,14 @@ class Result:
         guaranteed_cost: The most that it can cost within those. None without a guarantee.
         forecast_cost: Its cost if demand is the forecast.
         seconds, first_plan_seconds: How long the solve took, and how long its first plan.
-        stopped_by: `finished`, `time limit` or `stop`.
+        stopped_by: `finished`, `time limit`, `work limit` or `stop`.
         shortfalls: The stock limits that a best-effort plan can break.
         impossible: It is proven that this method has no plan within the limits.
         facts: What must be said with the plan. `notes` has them as sentences.
         covered_share: The share of every half-width for which every limit is proven, or None.
+        unavoidable_cost: The part of the objective that every plan pays: closed periods, and
+            each product's least quantity at its cheapest unit cost. `avoidable_gap` is the share
+            of the rest that could at most still be saved.
     """
 
     status: Status
@@ -106,6 +125,7 @@ class Result:
     impossible: bool = False  # it is proven that this method has no plan within the limits
     facts: tuple[Fact, ...] = ()  # what must be said with the plan
     covered_share: float | None = None  # of every half-width; see `diagnosis.coverage`
+    unavoidable_cost: float = 0.0
 
     @property
     def owed_at_end(self) -> tuple[Fact, ...]:
@@ -125,6 +145,10 @@ class Result:
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.lower_bound)
+
+    @property
+    def avoidable_gap(self) -> float | None:
+        return avoidable_gap(self.objective, self.lower_bound, self.unavoidable_cost)
 
     @property
     def cost_so_far(self) -> float:

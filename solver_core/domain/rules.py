@@ -21,12 +21,6 @@ def lost_so_far(net_stock: Floats) -> Floats:
     return np.maximum.accumulate(np.maximum(-net_stock, 0.0), axis=-1)
 
 
-def stock_tolerance(plant: Plant) -> Floats:
-    """Per product, the rounding error that a stock may carry without breaking a limit."""
-    moved: Floats = np.abs(plant.initial_stock) + plant.high.sum(axis=1)
-    return (1e-6 + 1e-11 * moved)[:, None]
-
-
 @dataclass(frozen=True)
 class Outcome:
     """A plan played against demand scenarios. The first axis is the scenario."""
@@ -146,7 +140,10 @@ class Rules:
 
     def scenarios(self) -> Outcome:
         """Plays all-low, forecast and all-high demand. A forecast is a mean, so is not rounded."""
-        demand = self.plant.uncertainty_set.scenarios
+        return self.play_exactly(self.plant.uncertainty_set.scenarios)
+
+    def play_exactly(self, demand: Floats) -> Outcome:
+        """Plays demand inside the band, which the rules read as it is."""
         return self._outcome(demand, self._sizes(demand))
 
     def _outcome(self, demand: Floats, quantity: Floats) -> Outcome:
@@ -157,7 +154,7 @@ class Rules:
         if plant.loses_sales.any():
             so_far = lost_so_far(stock) * plant.loses_sales[:, None]
             stock, lost = stock + so_far, np.diff(so_far, prepend=0.0)
-        tolerance = stock_tolerance(plant)
+        tolerance = plant.stock_tolerance
         owed = np.maximum(-stock, 0.0)
         return Outcome(
             quantity=quantity,

@@ -9,7 +9,6 @@ from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
 from solver_core.domain.uncertainty import as_read
-from solver_core.models.shares import NOISE
 
 Seen = Mapping[str, Mapping[str, float]]  # period → product → demand, as the rules read it
 
@@ -39,7 +38,8 @@ def fold(lots: Iterable[Lot], seen: Seen) -> tuple[Lot, ...]:
         added = sum(lot.coefficients[period] * seen[period][lot.product] for period in known)
         rest = {period: share for period, share in lot.coefficients.items() if period not in known}
         constant = lot.constant + added
-        return replace(lot, constant=constant if abs(constant) > NOISE else 0.0, coefficients=rest)
+        cancels = abs(constant) <= 1e-9 * abs(added)
+        return replace(lot, constant=0.0 if cancels else constant, coefficients=rest)
 
     return tuple(map(folded, lots))
 

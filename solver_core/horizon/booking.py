@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules, stock_tolerance
+from solver_core.domain.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan, fold_first
 
 COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost", "lost_sale_cost")
@@ -146,7 +146,7 @@ def book(
         outcome.made[0, :, 0],
         stock,
         np.array([product in counted for product in plant.products]),
-        np.where(np.abs(breach) > stock_tolerance(plant)[:, 0], breach, 0.0),
+        np.where(np.abs(breach) > plant.stock_tolerance[:, 0], breach, 0.0),
         outcome.production_cost[0, :, 0],
         outcome.setup_cost[0, :, 0],
         period.holding_cost[:, 0] * np.maximum(stock, 0.0),

@@ -16,6 +16,7 @@ from solver_core.horizon.booking import Booking, carry
 from solver_core.horizon.changes import Change
 from solver_core.horizon.inputs import Inputs
 from solver_core.horizon.replanning import renewed_budget
+from solver_core.models.goal import unavoidable_cost
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,7 @@ class Planned:
             shortfalls=shortfalls(plant, self.plan, proof) if broken else self.shortfalls,
             facts=self.facts + tuple(Fact(Kind.AUDIT_FAULT, text=one) for one in proof.faults),
             impossible=self.impossible,
+            unavoidable_cost=min(unavoidable_cost(plant, self.options), self.objective),
         )
         return replace(result, covered_share=covered_share(result))
 

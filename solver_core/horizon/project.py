@@ -238,9 +238,11 @@ class Project:
     def _asks_another_aim(self) -> bool:
         usual = usual_method(str(self.tables.setting(fields.MODEL)))
 
-        def aim(options: Options) -> tuple[str, ...]:
+        def aim(options: Options) -> tuple[object, ...]:
             method = options.method or usual
-            return (method, options.objective, options.rules) if method == "adaptive" else (method,)
+            if method == "adaptive":
+                return method, options.objective, options.rules
+            return method, options.counterpart
 
         return self.planned is not None and aim(self.planned.options) != aim(self.options)
 

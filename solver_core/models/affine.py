@@ -1,38 +1,37 @@
 """The full affine model: every lot has its own coefficient on every demand seen so far.
 
-Demand is `low + excess`, with the excess between 0 and `width = high − low`. Each coefficient
-is split as `up − down`, so a rule ranges from `base − Σ down × width` to `base + Σ up × width`.
+Demand is `low + width × x`, with x from 0 to 1. A quantity is `base + Σ (up − down) × x`, where
+`up` and `down` are at least 0, so it ranges from `base − Σ down` to `base + Σ up`.
 """
 
-import math
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from pyscipopt import quicksum
 
-from solver_core.domain.arrays import Floats, Ints
-from solver_core.domain.plan import Lot
+from solver_core.domain.arrays import Flags, Floats, total_by
+from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.rules import Rules
+from solver_core.models.budget import telling_corners
+from solver_core.models.coverage import Elastic
 from solver_core.models.goal import Goal
-from solver_core.models.mip import Mip, Reader, Term
-from solver_core.models.shares import SMALLEST_LOT, make_lot
+from solver_core.models.lot_model import LotModel, Stocks
+from solver_core.models.shares import make_lot, noise
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import power_of_two
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
 
 
-@dataclass
-class Affine:
-    """A quantity that is `base + Σ slope × excess`, with its range over the band."""
+class Affine(NamedTuple):
+    """`slope` has one more axis than the others, for the period whose demand is read."""
 
-    base: Term
-    slopes: dict[int, Term]
-    least: Term
-    most: Term
+    base: Linear
+    slope: Linear
+    least: Linear
+    most: Linear
 
-    def at(self, excess: Floats) -> Term:
-        return self.base + quicksum(
-            float(excess[read]) * slope for read, slope in self.slopes.items() if excess[read]
-        )
+    def at(self, x: Floats) -> Linear:
+        return self.base + (self.slope * x).sum()
 
 
 def count_coefficients(plant: Plant, subproblem: Subproblem) -> int:
@@ -40,7 +39,7 @@ def count_coefficients(plant: Plant, subproblem: Subproblem) -> int:
     return int((uncertain[plant.route_product] * (subproblem.most > 0)).sum())
 
 
-class AffineModel(Mip):
+class AffineModel(LotModel):
     """With `shares_only` it keeps to the compact rules, but prices their worst case exactly."""
 
     def __init__(
@@ -48,140 +47,163 @@ class AffineModel(Mip):
         plant: Plant,
         goal: Goal,
         subproblem: Subproblem,
-        timer: Timer,
+        elastic: Elastic | None = None,
         shares_only: bool = False,
     ) -> None:
-        super().__init__(plant, goal, subproblem, timer)
-        self.shares_only = shares_only
-        self.at_forecast: list[Term] = []
-        self.rules: dict[tuple[int, int], Affine] = {}
-        for product in range(len(plant.products)):
-            self.width = plant.high[product] - plant.low[product]
-            lots = self._pinned_lots(product)
-            for route in plant.routes_of(product):
-                timer.check()
-                for period in np.flatnonzero(subproblem.most[route]).tolist():
-                    self.rules[route, period] = lots[route, period] = self.add_lot(route, period)
-            self._add_costs(product, lots, self._balance_stock(product, lots))
-        self.limit_capacity()
-        self.minimise(self.costs)
+        super().__init__(plant, goal, subproblem, elastic)
+        self.shares_only, self.width = shares_only, plant.uncertainty_set.width
+        if plant.whole_units:
+            self.unit = np.ones(self.unit.shape)
+        self.at_forecast = self._place(plant.forecast)
+        self.pins = Rules(plant, Plan(() if plant.setup_rule.whole_periods else plant.pinned))
+        self.lot, setup_cost = self.add_lots()
+        self.limit_capacity(self.lot.most)
+        self._balance_stock()
+        self._add_costs(setup_cost + self.pins.scenarios().setup_cost[0].sum(axis=1))
 
-    def within(self, subproblem: Subproblem) -> Mip:
-        return AffineModel(self.plant, self.goal, subproblem, self.timer, self.shares_only)
-
-    def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
-        lots = list(self.plant.pinned)
-        for (route, period), rule in self.rules.items():
-            if setups[route, period] and read(rule.most) >= SMALLEST_LOT:
-                shares = {seen: read(slope) for seen, slope in rule.slopes.items()}
-                lots.append(make_lot(self.plant, route, period, read(rule.base), shares))
+    def lots(self, variables: Floats) -> tuple[Lot, ...]:
+        plant, lots = self.plant, list(self.plant.pinned)
+        base, slope, _, most = (part.at(variables) for part in self.lot)
+        made = (np.rint(self.setup.at(variables)) > 0) & (most > noise(plant)[self.product])
+        for lot in np.flatnonzero(made).tolist():
+            product, slot = self.product[lot], (self.route[lot], self.period[lot])
+            reads = np.flatnonzero(slope[lot]).tolist()
+            shares = {read: slope[lot, read] / self.width[product, read] for read in reads}
+            lots.append(make_lot(plant, *slot, base[lot], shares, plant.low[product].tolist()))
         return tuple(lots)
 
-    def add_lot(self, route: int, period: int) -> Affine:
-        """min lot × setup ≤ lot ≤ limit × setup, for every demand."""
+    def add_lots(self) -> tuple[Affine, Linear]:
+        """The lots, and each product's setup cost.
+
+        min lot × setup ≤ lot ≤ limit × setup, for every demand.
+        """
         plant = self.plant
-        setup = self.add_setup(route, period)
-        seen = range(period + 1 - plant.lag)
-        lot = self.new_rule(seen, plant.whole_units)
-        self.at_most(float(plant.min_lot[route]) * setup, lot.least)
-        self.at_most(lot.most, float(self.subproblem.limit[route, period]) * setup)
-        self.use_capacity(route, period, lot.most, setup)
-        self.pay(float(plant.setup_cost[route, period]) * setup)
-        return lot
+        self.add_setups()
+        seen = np.arange(len(plant.periods)) <= self.period[:, None] - plant.lag
+        lot = self.new_rules(self.route >= 0, seen, plant.whole_units)
+        useful = 2 * (plant.high.sum(axis=1) + np.abs(plant.initial_stock))
+        useful += np.maximum(plant.min_stock.max(axis=1), 0.0) + plant.smallest_lot.max(initial=0)
+        limit = self.subproblem.limit[self.slots]
+        limit = np.where(limit < np.inf, limit, useful[self.product])
+        self.program.at_least(lot.least, plant.smallest_lot[self.route] * self.setup)
+        self.program.at_most(lot.most, limit * self.setup)
+        return lot, self.by_product(self.setup * plant.setup_cost[self.slots])
 
-    def new_rule(self, seen: range, whole: bool = False) -> Affine:
-        reads = [read for read in seen if self.width[read]]
-        up = {read: self.variable(whole=whole) for read in reads}
-        down = {read: 0.0 if self.shares_only else self.variable(whole=whole) for read in reads}
-        return self._affine(self.variable(whole=whole), up, down)
+    def new_rules(self, wanted: Flags, reads: Flags, whole: bool = False) -> Affine:
+        """A rule for each `wanted` slot, on the periods that it `reads`."""
+        program, unit, width = self.program, self.unit[self.product], self.width[self.product]
+        reads = reads & wanted[:, None] & (width > 0)
+        # A whole rule has whole coefficients, so its slope is a multiple of the width.
+        step = width if whole else 1.0
+        up = program.variables(reads, unit=unit, whole=whole) * step
+        down = program.variables(reads & (not self.shares_only), unit=unit, whole=whole) * step
+        # Under a budget, all-low demand cannot occur, so the base may be negative.
+        least = 0.0 if self.demand.budget is None else -np.inf
+        base = program.variables(wanted, least, unit=unit[:, 0], whole=whole)
+        if self.demand.budget is not None:
+            return self._budgeted(base, up - down, self.at_forecast[self.product], unit)
+        return Affine(base, up - down, base - down.sum(), base + up.sum())
 
-    def pay(self, cost: Term) -> None:
-        """Adds a cost that is the same for every demand."""
-        self.costs.append((1 + self.goal.tie_break) * cost)
-        self.at_forecast.append(cost)
+    def _budgeted(self, base: Linear, slope: Linear, x: Floats, unit: Floats) -> Affine:
+        """Its range under the budget, around its value at the forecast `x`."""
+        middle = base + (slope * x).sum()
+        fall, rise = (self._budgeted_rise(sign * slope, x, unit) for sign in (-1, 1))
+        return Affine(base, slope, middle - fall, middle + rise)
 
-    def _affine(self, base: Term, up: dict[int, Term], down: dict[int, Term]) -> Affine:
-        def reach(slopes: dict[int, Term]) -> Term:
-            return quicksum(float(self.width[read]) * slope for read, slope in slopes.items())
+    def _budgeted_rise(self, slope: Linear, x: Floats, unit: Floats) -> Linear:
+        """budget × level + Σ max(gain − level, 0) is least at the sum of the largest gains.
 
-        slopes = {read: up[read] - down[read] for read in up}
-        return Affine(base, slopes, base - reach(down), base + reach(up))
+        This is the dual of Bertsimas and Sim. A demand's gain is that at its better end.
+        """
+        program, used = self.program, slope.has_variables | (slope.constant != 0)
+        level = program.variables(used.any(axis=-1), unit=unit[..., 0])
+        above = program.variables(used, unit=unit)
+        levels = level[tuple(np.indices(slope.shape)[:-1])]
+        for move in (1 - x, -x):
+            program.at_least(above + levels, slope * move, used)
+        return level * (self.demand.budget or 0.0) + above.sum()
 
-    def _pinned_lots(self, product: int) -> dict[tuple[int, int], Affine]:
-        plant, lots = self.plant, {}
-        for pin in plant.pinned:
-            if pin.product == plant.products[product] and plant.model == "CLSP":
-                slot = plant.locate(pin.slot)
-                slopes = {plant.period_index[at]: share for at, share in pin.coefficients.items()}
-                base = pin.constant + sum(plant.low[product, at] * k for at, k in slopes.items())
-                lots[slot] = Affine(float(base), slopes, None, None)
-                self.pay(float(plant.setup_cost[slot]))
-        return lots
+    def _balance_stock(self) -> None:
+        """A stock's slope on a demand starts at −width, and each lot that reads it adds its own."""
+        plant, program, pins = self.plant, self.program, self.pins
+        count, periods = self.width.shape
+        change = self.by_cell(self.lot.base) + (pins.scenarios().made[0] - plant.low)
+        base = program.running_sum(change, self.unit, plant.initial_stock)
 
-    def _balance_stock(self, product: int, lots: dict[tuple[int, int], Affine]) -> list[Affine]:
-        """A stock's slope on a demand starts at −1, and each lot that reads it adds its own."""
-        plant = self.plant
-        stocks = []
-        base: Term = float(plant.initial_stock[product])
-        up: dict[int, Term] = {}
-        down: dict[int, Term] = {}
-        for period in range(len(plant.periods)):
-            made = [lots[r, period] for r in plant.routes_of(product) if (r, period) in lots]
-            output = quicksum(lot.base for lot in made) - float(plant.low[product, period])
-            base = self.defined(base + output, -math.inf)
-            if self.width[period]:
-                up[period], down[period] = 0.0, 1.0
-            for read in up:
-                if added := [lot.slopes[read] for lot in made if read in lot.slopes]:
-                    slope = up[read] - down[read] + quicksum(added)
-                    up[read] = 0.0 if self.shares_only else self.variable()
-                    down[read] = self.defined(up[read] - slope, 0.0)
-            stocks.append(self._affine(base, up, down))
-            self.limit_stock(product, period, stocks[-1].least, stocks[-1].most)
-        return stocks
+        # Products × the period read × the stock's period.
+        shape, terms = (count, periods, periods), pins.terms
+        slot, read = np.indices(self.lot.slope.shape).reshape(2, -1)
+        steps = self.lot.slope.total_by((self.product[slot], read, self.period[slot]), shape)
+        pinned = total_by(
+            (terms.product, terms.period, pins.period[terms.owner]), terms.value, shape
+        )
+        steps += (pinned - np.eye(periods)) * self.width[:, :, None]
+        unit = self.unit[:, :, None]
+        slope = program.running_sum(steps, unit)
+        if self.shares_only:
+            program.at_most(slope, 0.0, steps.has_variables)
+        product, period, read = np.indices(shape)
+        by_period = slope[product, read, period]
+        if self.demand.budget is not None:
+            self.stock = self._budgeted(base, by_period, self.at_forecast[:, None], unit)
+        else:
+            # Between two lots a slope stays as it is, and so does its positive part.
+            renewed = slope.has_variables & (steps.has_variables | (pinned != 0))
+            latest = np.maximum.accumulate(renewed * np.arange(periods), axis=2)
+            up = program.positive_part(slope, unit, renewed & (not self.shares_only))
+            up = up[product, read, latest[product, read, period]]
+            up += np.maximum(by_period.constant, 0.0) * ~by_period.has_variables
+            self.stock = Affine(base, by_period, base + (by_period - up).sum(), base + up.sum())
+        forecast = self.stock.at(self.at_forecast[:, None])
+        self.limit_stock(Stocks(self.stock.least, forecast, self.stock.most))
 
-    def _add_costs(
-        self, product: int, lots: dict[tuple[int, int], Affine], stocks: list[Affine]
-    ) -> None:
-        plant = self.plant
-        making = [(float(plant.unit_cost[slot]), lot) for slot, lot in lots.items()]
+    def _cost_at(self, x: Floats) -> Linear:
+        """Per product, without setups, at the demand that `x` gives."""
+        plant, pins = self.plant, self.pins
+        pinned = pins.play_exactly((plant.low + x * self.width)[None])
+        stock = self.stock.at(x[:, None])
+        drawn = (plant.low + x * self.width - pinned.made[0]).sum(axis=1) - plant.initial_stock
+        making: Linear = self.unit_cost(self.lot.at(x[self.product]), stock[:, -1] + drawn)
+        return making + self.stock_cost(stock) + np.asarray(pinned.production_cost[0].sum(axis=1))
 
-        def cost_at(excess: Floats) -> Term:
-            levels = (stock.at(excess) for stock in stocks)
-            keeping = (self.stock_cost(product, t, one) for t, one in enumerate(levels))
-            return quicksum(price * lot.at(excess) for price, lot in making) + quicksum(keeping)
-
-        scenarios = self.width * 0, plant.forecast[product] - plant.low[product], self.width
-        costs = [cost_at(excess) for excess in scenarios]
-        weights = self.goal.weights(plant).tolist()
-        self.costs += [weight * cost for weight, cost in zip(weights, costs, strict=True)]
-        self.at_forecast.append(costs[1])
-        if not self.goal.worst_case:
+    def _add_costs(self, setups: Linear) -> None:
+        plant, goal = self.plant, self.goal
+        weights = goal.weights(plant)
+        costs = [self._cost_at(self._place(demand)) for demand in self.demand.scenarios]
+        self.forecast_cost = setups + costs[1]
+        self.cost = (weights.sum() + goal.worst_case) * setups
+        self.cost += self.debt_charge(self.owed(self.stock.least))[0]
+        for weight, cost in zip(weights, costs, strict=True):
+            self.cost += weight * cost
+        if not goal.worst_case:
             return
-        if self.goal.elastic or plant.min_stock[product].min() < 0:
-            self.costs.append(self.largest_of([cost_at(one) for one in _swings(self.width)]))
-            return
-        # Production and holding slopes are summed before the worst case is taken.
-        priced = making + list(zip(plant.holding_cost[product].tolist(), stocks, strict=True))
-        self.costs.append(costs[0])
-        for read in np.flatnonzero(self.width).tolist():
-            slope = quicksum(
-                price * one.slopes[read] for price, one in priced if read in one.slopes
-            )
-            self.costs.append(float(self.width[read]) * self.largest_of([slope, 0.0]))
+        convex = self.owes_ever
+        self.cost += (costs[1] + self._rise_in_cost(~convex)) * ~convex
+        if convex.any():
+            corners = self._place(telling_corners(self.demand, convex))
+            swings = [self._cost_at(x) - costs[2] for x in corners]
+            self.cost += costs[2] * convex + self.program.largest_of(swings, convex)
 
+    def _rise_in_cost(self, wanted: Flags) -> Linear:
+        """The most that a miss can add. Production and holding slopes are summed first."""
+        plant, pins, terms = self.plant, self.pins, self.pins.terms
+        slot, read = np.indices(self.lot.slope.shape).reshape(2, -1)
+        making = self.lot.slope * plant.unit_cost[self.slots][:, None]
+        slope = making.total_by((self.product[slot], read), self.width.shape)
+        product, _, read = np.indices(self.stock.slope.shape).reshape(3, -1)
+        holding = self.stock.slope * plant.holding_cost[:, :, None]
+        slope += holding.total_by((product, read), self.width.shape)
+        price = plant.unit_cost[pins.route, pins.period][terms.owner]
+        slope += total_by(terms[1:3], price * terms.value, self.width.shape) * self.width
+        dearest = plant.holding_cost.max(axis=1)
+        np.maximum.at(dearest, plant.route_product, plant.unit_cost.max(axis=1))
+        money = power_of_two(dearest[:, None] * self.unit)
+        slope *= wanted[:, None]
+        if self.demand.budget is not None:
+            return self._budgeted_rise(slope, self.at_forecast, money)
+        rise = self.program.positive_part(slope, money, wanted[:, None] & (self.width > 0))
+        return (rise - slope * self.at_forecast).sum()
 
-def _swings(width: Floats) -> Floats:
-    """With backlog the cost is convex: these corners bound its worst case from below.
-
-    They are all corners of a short band; of a longer one, those that change end at most once.
-    """
-    uncertain = np.flatnonzero(width)
-    count = len(uncertain)
-    if count <= 6:
-        ends = np.arange(2**count)[:, None] >> np.arange(count) & 1
-    else:
-        ends = np.vstack([np.tri(count, dtype=int), 1 - np.tri(count, dtype=int)])
-    corners = np.zeros((len(ends), len(width)))
-    corners[:, uncertain] = ends
-    return corners * width
+    def _place(self, demand: Floats) -> Floats:
+        """Demand as the `x` of this model."""
+        return (demand - self.plant.low) / np.where(self.width > 0, self.width, 1.0)

@@ -2,328 +2,239 @@
 
 A lot makes `base` at low demand and `base + extra` at high demand. `stock` is the stock at high
 demand, the lowest there can be; `stock + spread` is the stock at low demand, the highest.
-Static lots have no extra.
+Fixed lots have no extra.
 """
 
 import math
-from dataclasses import dataclass, field, replace
-from itertools import accumulate
 
 import numpy as np
-from pyscipopt import Expr, quicksum
 
-from solver_core.domain.arrays import Ints, tail_sums
+from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules
+from solver_core.models.budget import has_pinned_rule, on_a_box
+from solver_core.models.coverage import Elastic
+from solver_core.models.cuts import Cuts, Parts, supports_cuts
 from solver_core.models.goal import Goal
-from solver_core.models.mip import Mip, Reader, Term
-from solver_core.models.shares import first_in_first_out
+from solver_core.models.lot_model import LotModel, Stocks
+from solver_core.models.shares import Sizes, first_in_first_out
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import power_of_two
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
 
 # All-high demand is taken as the worst only if a unit costs more than holding it this long.
 DEAR_PERIODS = 8
+LAST_PERIODS = 14  # in which the worst case counts excess that no later lot makes up
 
 
-@dataclass
-class _Lot:
-    route: int
-    period: int
-    setup: Term
-    base: Term
-    extra: Term
-
-
-@dataclass
-class _Product:
-    index: int
-    width: list[float]
-    lots: list[list[_Lot]]  # by period
-    stock: list[Term] = field(default_factory=list)
-    spread: list[Term] = field(default_factory=list)
-    owed: list[Term] = field(default_factory=list)  # at high demand
-    any_setup: list[Term] = field(default_factory=list)
-
-
-class CompactModel(Mip):
+class CompactModel(LotModel):
     """With `relaxed`, whole units are ignored, so that the bound holds for all whole rules."""
 
     def __init__(
-        self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer, relaxed: bool = False
+        self,
+        plant: Plant,
+        goal: Goal,
+        subproblem: Subproblem,
+        elastic: Elastic | None = None,
+        relaxed: bool = False,
     ) -> None:
-        super().__init__(plant, goal, subproblem, timer)
+        super().__init__(plant, goal, subproblem, elastic)
+        self.pinned_scenarios = Rules(plant, Plan(plant.pinned)).scenarios()
+        self.adapts: Flags = ~subproblem.fixed & goal.adaptive
+        self.reads_demand: Flags = self.adapts | has_pinned_rule(plant)
+        self.plant = plant = on_a_box(plant, self.reads_demand)
         self.whole = plant.whole_units and not relaxed
-        demands = np.stack([plant.low, plant.forecast, plant.high])
-        self.pins = Rules(plant, Plan(plant.pinned)).play(demands)
-        on_time = np.where(np.isinf(plant.min_stock), 0.0, plant.min_stock)
-        self.requirements = replace(plant, min_stock=on_time).requirements(plant.high)
-        self.products = [self._add_product(index) for index in range(len(plant.products))]
-        self.limit_capacity()
-        self.minimise(self.costs)
-
-    def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
-        lots = list(self.plant.pinned)
-        for product in self.products:
-            sizes = [
-                (lot.period, lot.route, read(lot.base), read(lot.extra))
-                for period in product.lots
-                for lot in period
-                if setups[lot.route, lot.period]
-            ]
-            lots += first_in_first_out(self.plant, product.index, sizes)
-        return tuple(lots)
-
-    def _add_product(self, index: int) -> _Product:
-        self.timer.check()
-        plant = self.plant
-        width = (plant.high[index] - plant.low[index]).tolist()
-        product = _Product(index, width, [[] for _ in plant.periods])
-        self._add_lots(product)
-        self._balance_stock(product)
-        self._mark_any_setup(product)
         if self.whole:
-            self._make_up_whole_periods(product)
-        if not self.goal.elastic:
-            self._cover_demand_until_a_setup(product)
-            self._keep_excess_until_a_setup(product)
-        self._add_costs(product)
-        return product
+            self.unit = np.ones(self.unit.shape)
+        self.width = plant.uncertainty_set.width
+        self.pins = self.pinned_scenarios
+        if self.demand.budget is not None:
+            self.pins = Rules(plant, Plan(plant.pinned)).scenarios()
+        self._add_lots()
+        self._balance_stock()
+        self._mark_any_setup()
+        if self.whole:
+            self._make_up_whole_periods()
+        self.limit_capacity(self.largest)
+        self.limit_stock(self.stocks)
+        owed = self.owed(self.stocks.lowest)
+        charge, owes = self.debt_charge(owed)
+        self.cost = self._costs(owed) + charge
+        trajectories = self.largest, self.extra, self.stocks.lowest, self.spread, owed
+        marks = self.any_setup, self.certain, self.undecided
+        self.cuts = Cuts(self, Parts(*trajectories, *marks, self.pins.made[2], owes))
 
-    def _add_lots(self, product: _Product) -> None:
+    def tighten(self) -> None:
+        if supports_cuts(self.plant):
+            self.cuts.add()
+
+    def lots(self, variables: Floats) -> tuple[Lot, ...]:
+        made = np.rint(self.setup.at(variables)) > 0
+        base, extra = self.base.at(variables)[made], self.extra.at(variables)[made]
+        sizes = Sizes(self.route[made], self.period[made], base, extra)
+        return (*self.plant.pinned, *first_in_first_out(self.plant, sizes))
+
+    def _add_lots(self) -> None:
         """min lot × setup ≤ base, and base + extra ≤ limit × setup."""
-        plant, subproblem = self.plant, self.subproblem
-        seen = np.concatenate([np.zeros(plant.lag), np.cumsum(product.width)])
-        useful = self._useful_output(product.index)
-        for route in plant.routes_of(product.index):
-            least = float(plant.min_lot[route])
-            free_setup = not (least or plant.setup_time[route])
-            for period in np.flatnonzero(subproblem.most[route]).tolist():
-                limit = min(
-                    float(subproblem.limit[route, period]), max(useful[period], math.ceil(least))
-                )
-                if free_setup and not plant.setup_cost[route, period]:
-                    setup = self.setups[route, period] = int(subproblem.most[route, period])
-                else:
-                    setup = self.add_setup(route, period)
-                base = self.variable(whole=self.whole)
-                extra = self.variable() if self.goal.adaptive and seen[period] else 0.0
-                self.at_most(base + extra, limit * setup)
-                if least:
-                    self.at_most(least * setup, base)
-                self.use_capacity(route, period, base + extra, setup)
-                product.lots[period].append(_Lot(route, period, setup, base, extra))
+        plant, program, route = self.plant, self.program, self.route
+        cells, unit = (self.product, self.period), self.unit[self.product, 0]
+        least = plant.smallest_lot[route]
+        self.add_setups(least + plant.setup_time[route] + plant.setup_cost[self.slots] == 0)
+        seen = running_totals(self.width)[self.product, self.period + 1 - plant.lag]
+        self.follows: Flags = (seen > 0) & self.adapts[self.product]
+        self.base = program.variables(route >= 0, unit=unit, whole=self.whole)
+        self.extra = program.variables(self.follows, unit=unit)
+        self.largest = self.base + self.extra
+        useful = np.maximum(self._useful_output()[cells], least)
+        limit = np.minimum(self.subproblem.limit[self.slots], useful)
+        program.at_most(self.largest, limit * self.setup)
+        program.at_least(self.base, least * self.setup, least > 0)
 
-    def _useful_output(self, index: int) -> list[float]:
-        """Per period, a lot size that no best plan needs to exceed."""
+    def _useful_output(self) -> Floats:
+        """Products × periods: a lot size that no best plan needs to exceed."""
         plant = self.plant
-        high, least = plant.high[index], plant.min_stock[index]
-        slack = max(least.max(), 0.0) + self.whole
-        from_start = high.sum() + slack - plant.initial_stock[index]
-        if self.goal.elastic or least.min() < 0:
-            needed = np.full(len(high), from_start)
-        else:
-            before = np.concatenate([plant.initial_stock[index : index + 1], least[:-1]])
-            fits = plant.max_stock[index] + high - before
-            needed = np.minimum(tail_sums(high) + slack - before, fits)
-        if self.goal.adaptive and (self.whole or plant.min_lot.any()):
+        opening = plant.initial_stock[:, None]
+        slack = np.maximum(plant.min_stock.max(axis=1, keepdims=True), 0.0) + plant.whole_units
+        from_start = plant.high.sum(axis=1, keepdims=True) + slack - opening
+        before = np.hstack([opening, np.maximum(plant.min_stock[:, :-1], 0.0)])
+        needed = np.minimum(tail_sums(plant.high) + slack, plant.max_stock + plant.high) - before
+        needed = np.where(self.owes_ever[:, None], from_start, needed)
+        if self.goal.adaptive and (plant.whole_units or plant.min_lot.any()):
             # The extra can come on top of a base that is larger than demand needs.
-            needed = needed + np.cumsum(high - plant.low[index]) + plant.min_lot.max(initial=0)
-        result: list[float] = np.maximum(needed, 0.0).tolist()
-        return result
+            needed = needed + np.cumsum(self.width, axis=1) + plant.min_lot.max(initial=0)
+        return np.asarray(np.maximum(needed, 0.0))
 
-    def _balance_stock(self, product: _Product) -> None:
+    def _balance_stock(self) -> None:
         """stock += base + extra − high, and spread += (high − low) − extra.
 
         The spread stays at least 0, or the last period's width if demand is known at the end:
         no excess is made up before it is seen.
         """
-        plant, index = self.plant, product.index
-        pinned_low, _, pinned_high = self.pins.made[:, index].tolist()
-        stock: Term = float(plant.initial_stock[index])
-        spread: Term = 0.0
-        for period, lots in enumerate(product.lots):
-            width = product.width[period]
-            stock = stock + (pinned_high[period] - float(plant.high[index, period]))
-            if lots:
-                made = quicksum(lot.base + lot.extra for lot in lots)
-                stock = self.defined(stock + made, -math.inf)
-            spread = spread + width - (pinned_high[period] - pinned_low[period])
-            if extras := [lot.extra for lot in lots if isinstance(lot.extra, Expr)]:
-                spread = self.defined(spread - quicksum(extras), plant.lag * width)
-            elif isinstance(spread, Expr) and pinned_high[period] != pinned_low[period]:
-                self.at_most(plant.lag * width, spread)
-            self.limit_stock(index, period, stock, stock + spread)
-            product.stock.append(stock)
-            product.spread.append(spread)
-            product.owed.append(self.owed(index, period, stock))
+        plant, program = self.plant, self.program
+        pinned_low, _, pinned_high = self.pins.made
+        change = self.by_cell(self.largest) + (pinned_high - plant.high)
+        stock = program.running_sum(change, self.unit, plant.initial_stock)
+        widening = self.width - (pinned_high - pinned_low)
+        self.spread = program.running_sum(widening - self.by_cell(self.extra), self.unit)
+        # A pinned rule may make up more than that.
+        program.at_least(self.spread, np.minimum(plant.lag * self.width, np.cumsum(widening, 1)))
+        self.forecast_extra, behind = self._forecast_trajectory()
+        self.stocks = Stocks(stock, stock + self.spread - behind, stock + self.spread)
 
-    def _mark_any_setup(self, product: _Product) -> None:
-        """any ≤ 1 and any ≤ Σ setups."""
-        for period, lots in enumerate(product.lots):
-            setups = [lot.setup for lot in lots]
-            certain = any(not isinstance(setup, Expr) for setup in setups)
-            if certain or self.pins.made[2, product.index, period] > 0:
-                mark: Term = 1
-            elif len(setups) > 1 or (setups and setups[0].vtype() != "BINARY"):
-                mark = self.variable(0, 1, whole=True)
-                self.at_most(mark, quicksum(setups))
-                for lot in lots:
-                    self.at_most(lot.setup, int(self.subproblem.most[lot.route, period]) * mark)
-            else:
-                mark = setups[0] if setups else 0
-            product.any_setup.append(mark)
+    def _forecast_trajectory(self) -> tuple[Linear, Linear]:
+        """At the forecast: each lot's extra, and the excess that is not yet made up.
 
-    def _make_up_whole_periods(self, product: _Product) -> None:
+        They are a fixed share of those at high demand if the forecast has the same place in every
+        period's band. Otherwise each extra gets a variable between the lowest and highest share.
+        """
+        plant, program, product = self.plant, self.program, self.product
+        above_low, wide = plant.forecast - plant.low, self.width > 0
+        place = above_low / np.where(wide, self.width, 1.0)
+        least, most = np.where(wide, place, 1.0).min(axis=1), place.max(axis=1)
+        uneven = most - least > 1e-9
+        if not uneven.any():
+            return most[product] * self.extra, most[:, None] * self.spread
+        own = uneven[product] & self.follows
+        free = program.variables(own, unit=self.unit[product, 0])
+        program.at_least(free, least[product] * self.extra, own)
+        program.at_most(free, most[product] * self.extra, own)
+        arriving = above_low - (self.pins.made[1] - self.pins.made[0])
+        behind = program.running_sum(arriving - self.by_cell(free), self.unit)
+        # Pinned rules make up shares of their own choosing.
+        bound = uneven & self.adapts & (self.pins.made[2] == self.pins.made[0]).all(axis=1)
+        program.at_least(behind, np.minimum(plant.lag * above_low, np.cumsum(arriving, 1)))
+        program.at_least(behind, least[:, None] * self.spread, bound[:, None])
+        program.at_most(behind, most[:, None] * self.spread, bound[:, None])
+        share = most * ~uneven
+        return free + share[product] * self.extra, uneven[:, None] * behind + share[
+            :, None
+        ] * self.spread
+
+    def _mark_any_setup(self) -> None:
+        """`any_setup` is 1 where the product has a lot: any ≤ Σ setups, and setup ≤ most × any."""
+        program, cells, shape = self.program, (self.product, self.period), self.width.shape
+        setups, most = self.by_cell(self.setup), self.subproblem.most[self.slots]
+        self.certain: Flags = (setups.constant > 0) | (self.pins.made[2] > 0)
+        self.certain |= total_by(cells, self.subproblem.least[self.slots].astype(float), shape) > 0
+        choices = total_by(cells, most.astype(float), shape) * ~self.certain
+        self.undecided: Flags = choices > 0
+        mark = program.variables(choices > 1, upper=1, whole=True)
+        program.at_most(mark, setups, choices > 1)
+        program.at_most(self.setup, most * mark[cells], choices[cells] > 1)
+        self.any_setup = mark + setups * (choices == 1) + self.certain
+
+    def _make_up_whole_periods(self) -> None:
         """At most one lot a period has an extra, and it takes all excess seen: shares of 0 or 1."""
-        most = 0.0
-        for period, lots in enumerate(product.lots):
-            most += product.width[period]
-            takes = []
-            for lot in lots:
-                if isinstance(lot.extra, Expr):
-                    takes.append(self.variable(0, 1, whole=True))
-                    self.at_most(takes[-1], lot.setup)
-                    self.at_most(lot.extra, most * takes[-1])
-            if takes:
-                unseen = self.plant.lag * product.width[period]
-                self.at_most(quicksum(takes), 1)
-                self.at_most(product.spread[period], unseen + most * (1 - quicksum(takes)))
-
-    def _reach(self, product: _Product) -> int:
-        """Periods that one lot is likely to cover at most: from the economic order interval."""
-        plant, index = self.plant, product.index
-        carrying = float((plant.holding_cost[index] * plant.high[index]).mean())
-        setups = plant.setup_cost[plant.routes_of(index)]
-        interval = math.sqrt(2 * setups.mean() / carrying) if carrying and setups.size else 3.0
-        return min(math.ceil(1.2 * interval) + 1, 14)
-
-    def _cover_demand_until_a_setup(self, product: _Product) -> None:
-        """(l,S): stock[t−1] − floor ≥ Σ_{u=t..l} need[u] × (1 − any[t] − … − any[u]).
-
-        And for one lot: base + extra ≤ need[t..l] × setup + stock[l] − floor.
-        With backlog, what is owed in these periods counts as covered.
-        """
-        index = product.index
-        if not any(isinstance(lot.setup, Expr) for lots in product.lots for lot in lots):
-            return
-        need, floor = (values[index].tolist() for values in self.requirements)
-        owed = [0.0, *product.owed]
-        surplus = [0.0] + [stock + owed[t + 1] - floor[t] for t, stock in enumerate(product.stock)]
-        total = np.concatenate([[0.0], np.cumsum(need)]).tolist()
-        marks, reach = product.any_setup, self._reach(product)
-        for first in range(len(need)):
-            for last in range(first, min(first + reach, len(need))):
-                if not need[last]:
-                    continue
-                covered = total[last + 1] - total[first]
-                if isinstance(marks[first], Expr):
-                    later = quicksum(
-                        (total[last + 1] - total[t]) * marks[t] for t in range(first, last + 1)
-                    )
-                    late = quicksum(product.owed[first : last + 1])
-                    self.at_most(covered, surplus[first] + later + late)
-                for lot in product.lots[first]:
-                    if (
-                        isinstance(lot.setup, Expr)
-                        and covered < self.subproblem.limit[lot.route, first]
-                    ):
-                        made = lot.base + lot.extra - owed[first]
-                        self.at_most(made, covered * lot.setup + surplus[last + 1], cut=True)
-
-    def _keep_excess_until_a_setup(self, product: _Product) -> None:
-        """The mirror: spread[l] ≥ Σ_{u=t..l} width[u] × (1 − any[u + lag] − … − any[l])."""
-        marks, lag, reach = product.any_setup, self.plant.lag, self._reach(product)
-        for last, spread in enumerate(product.spread):
-            if not (isinstance(spread, Expr) and isinstance(marks[last], Expr)):
-                continue
-            for first in range(max(last - reach + 1, 0), last + 1 - lag):
-                if product.width[first]:
-                    seen = list(accumulate(product.width[first : last + 1]))
-                    made_up = quicksum(
-                        seen[t - lag - first] * marks[t] for t in range(first + lag, last + 1)
-                    )
-                    self.at_most(seen[-1], spread + made_up)
-
-    def _add_costs(self, product: _Product) -> None:
-        plant, index = self.plant, product.index
-        lots = [lot for period in product.lots for lot in period]
-        prices = [float(plant.unit_cost[lot.route, lot.period]) for lot in lots]
-        pinned = self.pins.production_cost[:, index].sum(axis=1).tolist()
-
-        def cost_at(scenario: int, extras: list[Term], stocks: list[Term]) -> Term:
-            """What the scenario adds to the cost of the setups and base lots."""
-            making = quicksum(price * extra for price, extra in zip(prices, extras, strict=True))
-            owed = product.owed if stocks is product.stock else [None] * len(stocks)
-            keeping = quicksum(
-                self.stock_cost(index, t, one, owed[t]) for t, one in enumerate(stocks)
-            )
-            return making + keeping + pinned[scenario]
-
-        weights = self.goal.weights(plant).tolist()
-        total_weight = sum(weights) + self.goal.worst_case
-        common = quicksum(
-            float(plant.setup_cost[lot.route, lot.period]) * lot.setup + price * lot.base
-            for price, lot in zip(prices, lots, strict=True)
+        program, most = self.program, np.cumsum(self.width, axis=1)
+        takes = program.variables(self.follows, upper=1, whole=True)
+        program.at_most(takes, self.setup)
+        program.at_most(self.extra, most[self.product, self.period] * takes)
+        taken = self.by_cell(takes)
+        program.at_most(taken, 1)
+        program.at_most(
+            self.spread, self.plant.lag * self.width + most * (1 - taken), taken.has_variables
         )
-        self.costs.append(total_weight * (common + float(self.pins.setup_cost[0, index].sum())))
-        highest = [one + two for one, two in zip(product.stock, product.spread, strict=True)]
-        if not (self.goal.adaptive and any(product.width)):
-            ranges = enumerate(zip(highest, product.owed, strict=True))
-            keeping = quicksum(self.stock_cost(index, t, *ends) for t, ends in ranges)
-            self.costs.append(total_weight * (keeping + pinned[2]))
-            return
-        high = cost_at(2, [lot.extra for lot in lots], product.stock)
-        low = cost_at(0, [0.0] * len(lots), highest)
-        forecast = cost_at(1, *self._forecast_trajectory(product, lots))
-        self.costs.append(weights[0] * low + weights[1] * forecast + weights[2] * high)
-        if self.goal.worst_case:
-            self.costs.append(self.largest_of(self._worst_candidates(product, low, high)))
 
-    def _forecast_trajectory(
-        self, product: _Product, lots: list[_Lot]
-    ) -> tuple[list[Term], list[Term]]:
-        """The lots' extras and the stocks at the forecast.
+    def _scenario(self, scenario: int) -> tuple[Linear, Linear]:
+        """The lots and the stocks at the set's low (0), forecast (1) or high (2) demand."""
+        plant, sizes = self.plant, (self.base, self.base + self.forecast_extra, self.largest)
+        size, stock = sizes[scenario], self.stocks[2 - scenario]
+        if self.demand.budget is None or scenario == 1:
+            return size, stock
+        # A budget's scenario goes the same share of the way to the band's end in every period.
+        miss = self.demand.scenarios[scenario] - plant.forecast
+        full = (plant.uncertainty_set.scenarios[scenario] - plant.forecast).sum(axis=1)
+        share = miss.sum(axis=1) / np.where(full != 0, full, 1.0) * self.reads_demand
+        unanswered = np.cumsum(miss, axis=1) * ~self.reads_demand[:, None]
+        stock = share[:, None] * stock + (1 - share[:, None]) * self.stocks.forecast - unanswered
+        return share[self.product] * size + (1 - share[self.product]) * sizes[1], stock
 
-        They are a fixed mix of the two trajectories if the forecast has the same place in every
-        period's band. Otherwise each extra gets a variable between the lowest and highest mix.
-        """
-        plant, index = self.plant, product.index
-        above_low, width = plant.forecast[index] - plant.low[index], np.array(product.width)
-        place = above_low[width > 0] / width[width > 0]
-        least, most = float(place.min()), float(place.max())
-        if most - least < 1e-9:
-            pairs = zip(product.stock, product.spread, strict=True)
-            return [most * lot.extra for lot in lots], [a + (1 - most) * b for a, b in pairs]
-        extras: list[Term] = []
-        stocks: list[Term] = []
-        behind: Term = 0.0  # excess up to the forecast that is not yet made up
-        for period, in_period in enumerate(product.lots):
-            pinned_low, pinned, _ = self.pins.made[:, index, period].tolist()
-            behind = behind + float(above_low[period]) - (pinned - pinned_low)
-            for lot in in_period:
-                extras.append(self.variable() if isinstance(lot.extra, Expr) else 0.0)
-                self.at_most(least * lot.extra, extras[-1])
-                self.at_most(extras[-1], most * lot.extra)
-                behind = behind - extras[-1]
-            if isinstance(behind, Expr):
-                behind = self.defined(behind, plant.lag * float(above_low[period]))
-                self.at_most(least * product.spread[period], behind)
-                self.at_most(behind, most * product.spread[period])
-            stocks.append(product.stock[period] + product.spread[period] - behind)
-        return extras, stocks
+    def _costs(self, owed: Linear) -> Linear:
+        plant, goal, pins = self.plant, self.goal, self.pinned_scenarios
 
-    def _worst_candidates(self, product: _Product, low: Term, high: Term) -> list[Term]:
-        """Costs at demands in the band. Each bounds the worst case from below."""
-        plant, index = self.plant, product.index
-        if self.goal.elastic or plant.min_stock[index].min() < 0:
-            return [low, high]
+        def making(scenario: int) -> Linear:
+            size, stock = self._scenario(scenario)
+            drawn = (self.demand.scenarios[scenario] - pins.made[scenario]).sum(axis=1)
+            made = stock[:, -1] + drawn - plant.initial_stock
+            pinned: Floats = pins.production_cost[scenario].sum(axis=1)
+            return self.unit_cost(size, made) + pinned
+
+        def cost_at(scenario: int) -> Linear:
+            stock = self._scenario(scenario)[1]
+            own_debt = owed if stock is self.stocks.lowest else None
+            return making(scenario) + self.stock_cost(stock, own_debt)
+
+        weights = goal.weights(plant)
+        setups = self.by_product(self.setup * plant.setup_cost[self.slots])
+        total_weight = float(weights.sum() + goal.worst_case)
+        cost: Linear = total_weight * (setups + pins.setup_cost[0].sum(axis=1))
+        if not self.demand.width.any():
+            return cost + total_weight * cost_at(2)
+        for scenario in np.flatnonzero(weights).tolist():
+            cost += weights[scenario] * cost_at(scenario)
+        rules = self.reads_demand
+        if goal.worst_case and rules.any():
+            cost += self._worst_case(cost_at(0), cost_at(2), rules) * rules
+        if goal.worst_case and not rules.all():
+            cost += making(2) * ~rules + self.fixed_stock_cost(self.stocks, owed, ~rules)
+        return cost
+
+    def _worst_case(self, low: Linear, high: Linear, wanted: Flags) -> Linear:
+        """The dearer of two demands in the band, which bounds the worst case from below."""
+        plant, program = self.plant, self.program
+        on_time = wanted & ~self.owes_ever & (self.demand.budget is None)
         # Demand after the last setup is never made up, so it costs most at its low end.
-        carry = tail_sums(plant.holding_cost[index]) * product.width
-        periods = len(carry)
-        for first in range(max(periods - self._reach(product), 0), periods):
-            never = self.variable()
-            self.at_most(1, never + quicksum(product.any_setup[first + plant.lag :]))
-            high = high + float(carry[first]) * never
-        cheapest = plant.unit_cost[plant.routes_of(index)].min(initial=math.inf)
-        return [high] if cheapest >= DEAR_PERIODS * plant.holding_cost[index].max() else [low, high]
+        periods = np.arange(len(plant.periods))
+        late = on_time[:, None] & (self.width > 0) & (periods >= len(periods) - LAST_PERIODS)
+        later = Linear.of(np.zeros(late.shape))
+        for period in periods[-LAST_PERIODS:]:
+            later += self.any_setup[:, 0 * periods + period] * (periods + plant.lag <= period)
+        never = program.positive_part(1 - later, 1.0, late)
+        high += (never * (tail_sums(plant.holding_cost) * self.width)).sum()
+        cheapest = np.full(len(wanted), math.inf)
+        np.minimum.at(cheapest, plant.route_product, plant.unit_cost.min(axis=1))
+        holding = plant.holding_cost.max(axis=1)
+        either = wanted & ~(on_time & (cheapest >= DEAR_PERIODS * holding))
+        money = power_of_two((holding + plant.backlog_cost.max(axis=1)) * self.unit[:, 0])
+        return high + program.positive_part(low - high, money, either)

@@ -3,16 +3,18 @@
 import math
 
 import numpy as np
-from pyscipopt import Expr, quicksum
 
-from solver_core.domain.arrays import Floats, Ints
+from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
+from solver_core.models.coverage import Elastic
 from solver_core.models.goal import Goal
-from solver_core.models.mip import Mip, Reader, Term
+from solver_core.models.lot_model import LotModel, Stocks
 from solver_core.models.pools import Pools
+from solver_core.models.solvers.linear import Linear
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
+
+MOST_STEPS_IN_A_RUN = 1000  # finer steps round nothing away
 
 
 def schedule_lots(plant: Plant, runs: Ints) -> tuple[Lot, ...]:
@@ -24,79 +26,64 @@ def schedule_lots(plant: Plant, runs: Ints) -> tuple[Lot, ...]:
     )
 
 
-class DlspModel(Mip):
-    def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> None:
+class DlspModel(LotModel):
+    """Its `setup` counts the machines of a pool that run the product."""
+
+    def __init__(
+        self, plant: Plant, goal: Goal, subproblem: Subproblem, elastic: Elastic | None = None
+    ) -> None:
         self.pools = Pools(plant, subproblem)
-        super().__init__(plant, goal, self.pools.subproblem(), timer)
-        self.starts: dict[tuple[int, int], Term] = {}
-        for product in range(len(plant.products)):
-            timer.check()
-            self._add_runs(product)
-            self._add_costs(product, self._add_output(product))
-        self.limit_capacity()
-        self.minimise(self.costs)
+        super().__init__(plant, goal, self.pools.subproblem(), elastic)
+        self.add_setups()
+        made = self.setup * plant.rate[self.route]
+        self.limit_capacity(made)
+        output = self._total_output(made) + plant.initial_stock[:, None]
+        low, high = self.demand.equivalent_band()
+        demands = high, plant.forecast, low
+        stocks = Stocks(*(output - np.cumsum(demand, axis=1) for demand in demands))
+        self.limit_stock(stocks)
+        owed = self.owed(stocks.lowest)
+        self.cost = (
+            self.by_product(self._starts() * plant.setup_cost[self.slots])
+            + self.unit_cost(made, output[:, -1] - plant.initial_stock)
+            + self.fixed_stock_cost(stocks, owed, np.ones(len(plant.products), dtype=bool))
+            + self.debt_charge(owed)[0]
+        )
 
-    def suggest(self, setups: np.ndarray) -> None:
-        super().suggest(self.pools.gather(setups))
+    def hint(self, setups: Flags | Ints) -> tuple[Linear, Floats]:
+        return super().hint(self.pools.gather(setups))
 
-    def lots(self, read: Reader, setups: Ints) -> tuple[Lot, ...]:
-        return schedule_lots(self.plant, np.argwhere(self.pools.assign(setups)))
+    def lots(self, variables: Floats) -> tuple[Lot, ...]:
+        return schedule_lots(self.plant, np.argwhere(self.pools.assign(self.setups(variables))))
 
-    def _add_runs(self, product: int) -> None:
-        """starts[t] ≥ runs[t] − runs[t−1]: a machine that idles loses its setup."""
-        plant = self.plant
-        for route in plant.routes_of(product):
-            rate = float(plant.rate[route])
-            for period in np.flatnonzero(self.subproblem.most[route]).tolist():
-                runs = self.add_setup(route, period)
-                first = int(self.subproblem.running[route]) if period == 0 else 0
-                before = self.setups.get((route, period - 1), first)
-                if isinstance(runs, Expr) or isinstance(before, Expr):
-                    starts = self.variable()
-                    self.at_most(runs - before, starts)
-                else:
-                    starts = max(runs - before, 0)
-                self.starts[route, period] = starts
-                self.use_capacity(route, period, rate * runs, runs)
-                self.costs.append(float(plant.unit_cost[route, period]) * rate * runs)
-                self.costs.append(float(plant.setup_cost[route, period]) * starts)
+    def _starts(self) -> Linear:
+        """starts[t] ≥ runs[t] − runs[t − 1]: a machine that idles loses its setup."""
+        runs = self.setup.total_by(self.slots, self.subproblem.most.shape)
+        rise = (runs - runs.previous(self.subproblem.running))[self.slots]
+        open_ = rise.has_variables
+        return self.program.positive_part(rise, 1.0, open_) + np.maximum(rise.constant, 0) * ~open_
 
-    def _add_output(self, product: int) -> list[Term]:
-        """The total output up to each period, in whole steps of the rates' common divisor.
+    def _total_output(self, made: Linear) -> Linear:
+        """The output up to each period, in whole steps of the rates' common divisor.
 
-        Whole steps let SCIP round each stock limit to what the machines can reach.
+        Whole steps let the solver round each stock limit to what the machines can reach.
         """
         plant = self.plant
-        routes = plant.routes_of(product)
-        step = common_step(plant.rate[routes])
-        totals: list[Term] = []
-        steps: Term = 0
-        for period in range(len(plant.periods)):
-            added = quicksum(
-                round(float(plant.rate[route]) / (step or 1), 9) * self.setups[route, period]
-                for route in routes
-                if (route, period) in self.setups
-            )
-            before, steps = steps, self.variable(whole=step > 0)
-            self.equal(steps, before + added)
-            totals.append((step or 1) * steps)
-        return totals
-
-    def _add_costs(self, product: int, output: list[Term]) -> None:
-        plant = self.plant
-        demands = plant.low[product], plant.high[product]
-        at_low, at_high = (plant.initial_stock[product] - np.cumsum(one) for one in demands)
-        for period, made in enumerate(output):
-            lowest, highest = made + float(at_high[period]), made + float(at_low[period])
-            self.limit_stock(product, period, lowest, highest)
-            owed = self.owed(product, period, lowest)
-            self.costs.append(self.stock_cost(product, period, highest, owed))
+        products = range(len(plant.products))
+        step = np.array([[common_step(plant.rate[plant.routes_of(one)])] for one in products])
+        size = np.where(step > 0, step, self.unit)
+        steps = self.by_cell(made) * (1 / size)
+        return self.program.running_sum(steps, 1.0, whole=step > 0) * size
 
 
 def common_step(rates: Floats) -> float:
     """The largest quantity that divides all rates, or 0 if it is too small to help."""
-    if len(set(rates.tolist())) == 1:
-        return float(rates[0])
-    if not len(rates) or (rates % 1).any():
+    if not len(rates):
         return 0.0
-    return float(math.gcd(*map(int, rates)))
+    # Nine digits of the largest rate, so that grams and tonnes give the same steps.
+    digit = 10.0 ** (math.floor(math.log10(rates.max())) - 8)
+    counts = np.rint(rates / digit).astype(int)
+    steps = counts // np.gcd.reduce(counts)
+    step = float(rates.max() / steps.max())
+    exact = np.allclose(steps * step, rates, rtol=1e-13, atol=0)
+    return step if exact and steps.max() <= MOST_STEPS_IN_A_RUN else 0.0

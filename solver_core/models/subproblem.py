@@ -13,40 +13,45 @@ from solver_core.domain.rules import Rules
 
 @dataclass(frozen=True)
 class Subproblem:
-    """Pinned CLSP lots stand outside it: their slots are closed, and their capacity is gone."""
+    """Which setups are open, and on what capacity.
+
+    Pinned CLSP lots stand outside it: their slots are closed, and their capacity is gone.
+    """
 
     capacity: Floats  # machines × shifts × periods
     limit: Floats  # routes × periods: the largest lot per setup
     least: Ints  # routes × periods: setups that must be made
     most: Ints  # setups that may be made; above 1 where a route stands for a pool of machines
     running: Ints  # per route: DLSP machines that ran it before the first period
+    fixed: Flags  # per product: its lots do not follow demand, even if the goal lets them
 
     @staticmethod
-    def of(plant: Plant) -> "Subproblem":
+    def of(plant: Plant, fixed: Flags | bool = False) -> "Subproblem":
+        """All that is open. `fixed` counts only under a budget: see `models.budget`."""
         capacity, limit = plant.capacity, plant.lot_limit
         least = np.zeros(limit.shape, dtype=int)
         if plant.pinned:
             pins = Plan(plant.pinned)
             pinned = Rules(plant, pins).setups()
-            if plant.model == "DLSP":
+            if plant.setup_rule.whole_periods:
                 least = pinned.astype(int)
             else:
                 capacity = np.maximum(capacity - audit(plant, pins).highest_load, 0.0)
                 limit = np.where(pinned, 0.0, replace(plant, capacity=capacity).lot_limit)
-        return Subproblem(
-            capacity, limit, least, (limit > 0).astype(int), plant.running.astype(int)
+        most, fixed = (
+            (limit > 0).astype(int),
+            np.full(len(plant.products), "budget" in plant.features) & fixed,
         )
+        return Subproblem(capacity, limit, least, most, plant.running.astype(int), fixed)
 
     @property
     def size(self) -> int:
         """How many setups are still to decide."""
         return int((self.most > self.least).sum())
 
-    def of_routes(self, routes: range) -> "Subproblem":
-        own = slice(routes.start, routes.stop)
-        return Subproblem(
-            self.capacity, self.limit[own], self.least[own], self.most[own], self.running[own]
-        )
+    def select(self, products: Ints, routes: Ints) -> "Subproblem":
+        setups = self.least[routes], self.most[routes], self.running[routes]
+        return Subproblem(self.capacity, self.limit[routes], *setups, self.fixed[products])
 
     def keeping(self, setups: Flags | Ints, free: Flags | bool = False) -> "Subproblem":
         """Fixes the setups as given, except where `free`."""

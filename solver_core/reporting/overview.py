@@ -6,7 +6,6 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats, total_by
 from solver_core.domain.result import Result
-from solver_core.domain.rules import stock_tolerance
 
 COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
 
@@ -103,7 +102,7 @@ def stock_margins(result: Result) -> list[Margin]:
     A cheap plan takes most products right to a limit. Of those, the most often there leads.
     """
     plant, audit = result.plant, result.audit
-    tolerance = stock_tolerance(plant)
+    tolerance = plant.stock_tolerance
     below, above = audit.lowest_stock - plant.min_stock, plant.max_stock - audit.highest_stock
     below[plant.may_lose] = np.inf  # running out breaks no limit
     room = np.minimum(below, above)

@@ -88,7 +88,9 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     )
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
     figures["Room for a cheaper plan"] = (
-        MISSING if result.gap is None else _percent(result.gap, 2, wording)
+        MISSING
+        if result.lower_bound is None
+        else wording.saving(result.objective - result.lower_bound)
     )
     return figures
 

@@ -124,17 +124,25 @@ class Wording(Figures):
         if result.status == "best-effort":
             return Statement("Status", "No guarantee", self.cover(result))
         value = "Plan without a guarantee" if result.guaranteed_cost is None else "Guaranteed plan"
-        gap = result.gap
-        if gap is None:
+        gap, bound = result.avoidable_gap, result.lower_bound
+        if gap is None or bound is None:
             quality = "How close it is to the cheapest plan of its kind is not known."
         elif gap < 5e-5:
             quality = "It is the cheapest plan of its kind."
         else:
-            quality = f"It is within {self.percent(gap)} of the cheapest plan of its kind."
+            quality = (
+                f"At most {self.saving(result.objective - bound)} of setups, stock and overtime "
+                f"could still be saved: {self.percent(gap)} of the cost that a plan can change."
+            )
         if result.status == "feasible" and result.stopped_by != "finished":
             ended = "The search was stopped" if result.stopped_by == "stop" else "Time ran out"
             quality += f" {ended}; a longer search may find a cheaper one."
         return Statement("Status", value, quality)
+
+    def saving(self, value: float) -> str:
+        """An upper limit on money, rounded up to three digits."""
+        step = max(10.0 ** (math.floor(math.log10(max(value, 0.01))) - 2), 0.01)
+        return self.quantity(math.ceil(max(value, 0.0) / step - 1e-9) * step)
 
     def covered(self, plant: Plant) -> str:
         """Completes "any demand ..." with what a guarantee on this plant is for."""
@@ -199,9 +207,9 @@ class Wording(Figures):
         if progress.objective is None:
             return f"{elapsed}, looking for a first plan"
         best = f"{elapsed}, best cost {self.money(progress.objective)}"
-        if progress.gap is None:
+        if progress.lower_bound is None:
             return best
-        return f"{best}, within {self.percent(progress.gap)} of the cheapest"
+        return f"{best}, at most {self.saving(progress.objective - progress.lower_bound)} to save"
 
 
 def _period_list(periods: Sequence[int], labels: Sequence[str]) -> str:

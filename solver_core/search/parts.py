@@ -1,39 +1,75 @@
 """Solves one plant, or a part of one, to an audited candidate."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.models.compact import CompactModel
+from solver_core.models.coverage import Elastic
 from solver_core.models.dlsp import DlspModel
 from solver_core.models.goal import Goal
-from solver_core.models.mip import Mip, Solution
+from solver_core.models.lot_model import LotModel
+from solver_core.models.solvers.highs import solve_lp
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.scip import MipResult, MipSettings, solve_mip
+from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Expired, Timer
-from solver_core.search.candidate import Candidate
+from solver_core.search.candidate import Candidate, Measure
 
-CLOSE_ENOUGH = 2e-5
-
-
-def model_of(plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> Mip:
-    """The model whose solutions are plans."""
-    return (DlspModel if plant.model == "DLSP" else CompactModel)(plant, goal, subproblem, timer)
+CLOSE_ENOUGH = 1e-4  # of a part's operating cost
+BUILD_SECONDS = 0.008  # what building and auditing a model is charged to a work clock
 
 
-def audited(model: Mip, solution: Solution | None) -> Candidate | None:
-    """The solution as a candidate. If tolerances leaked, its lots are solved again, tightly."""
-    if solution is None:
+def model_of(
+    plant: Plant,
+    goal: Goal,
+    subproblem: Subproblem,
+    elastic: Elastic | None = None,
+    relaxed: bool = False,
+) -> LotModel:
+    """The model whose solutions are plans, unless whole units are `relaxed`."""
+    if plant.setup_rule.whole_periods:
+        return DlspModel(plant, goal, subproblem, elastic)
+    return CompactModel(plant, goal, subproblem, elastic, relaxed)
+
+
+def solve_model(model: LotModel, objective: Linear, timer: Timer, how: MipSettings) -> MipResult:
+    """As an LP if nothing in it is whole, which is several times quicker."""
+    timer.check(BUILD_SECONDS + 1e-5 * len(model.route))
+    if model.program.whole.any():
+        return solve_mip(model.program, objective, timer, how)
+    value, variables = solve_lp(model.program, objective, timer)
+    found = math.isfinite(value) and value <= how.cutoff
+    return MipResult(variables if found else None, value, min(value, how.cutoff), value > -math.inf)
+
+
+def audited(
+    plant: Plant,
+    model: LotModel,
+    variables: Floats | None,
+    timer: Timer,
+    remake: Callable[[Subproblem], LotModel] | None = None,
+) -> Candidate | None:
+    """A solution as a candidate. If tolerances leaked, its lots are solved again, tightly.
+
+    `remake` gives the model for that, if it is not the usual one.
+    """
+    if variables is None:
         return None
-    plant, goal = model.plant, model.goal
-    candidate = Candidate.of(plant, goal, solution.lots)
-    if (candidate and candidate.holds) or plant.model == "DLSP":
+    goal = model.goal
+    candidate = Candidate.of(plant, goal, model.lots(variables))
+    if (candidate and candidate.holds) or plant.setup_rule.whole_periods:
         return candidate
-    settled = None
-    with suppress(Expired), model.within(model.subproblem.keeping(solution.setups)) as again:
-        again.tighten()
-        settled = again.run(nodes=200).best
-    return (settled and Candidate.of(plant, goal, settled.lots)) or candidate
+    remake = remake or partial(model_of, plant, goal)
+    again, precise = remake(model.subproblem.keeping(model.setups(variables))), None
+    with suppress(Expired):
+        how = MipSettings(style="precise", nodes=200)
+        precise = solve_model(again, again.cost.sum(), timer, how).variables
+    return (precise is not None and Candidate.of(plant, goal, again.lots(precise))) or candidate
 
 
 def optimise(
@@ -42,27 +78,77 @@ def optimise(
     subproblem: Subproblem,
     timer: Timer,
     nodes: int,
-    cutoff: float = math.inf,
+    to_beat: Candidate | None = None,
 ) -> Candidate | None:
-    """A plan that keeps every limit and scores below `cutoff`, from a short search."""
-    gap = CLOSE_ENOUGH * cutoff if cutoff < math.inf else 0.0
-    with suppress(Expired), model_of(plant, goal, subproblem, timer) as model:
-        model.use_fast_settings()
-        return audited(model, model.run(nodes=nodes, gap=gap, cutoff=cutoff * (1 - 1e-7)).best)
+    """A plan that keeps every limit and is cheaper than `to_beat`, from a short search."""
+    how = MipSettings(style="plain", nodes=nodes)
+    if to_beat:
+        gap = CLOSE_ENOUGH * to_beat.total(Measure.OPERATING)
+        how = replace(how, gap=gap, cutoff=to_beat.total(Measure.SCORE) - gap / 100)
+    with suppress(Expired):
+        # Whole lots are far quicker to size once the setups are known.
+        rounds_later = (
+            plant.whole_units and subproblem.size > 0 and not plant.setup_rule.whole_periods
+        )
+        model = model_of(plant, goal, subproblem, relaxed=rounds_later)
+        model.tighten()
+        found = solve_model(model, model.cost.sum(), timer, how).variables
+        if found is not None and rounds_later:
+            kept = subproblem.keeping(model.setups(found))
+            return optimise(plant, goal, kept, timer, max(nodes, 100), to_beat)
+        return audited(plant, model, found, timer)
     return None
 
 
 def least_breaches(
-    plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer, nodes: int
+    plant: Plant,
+    goal: Goal,
+    subproblem: Subproblem,
+    timer: Timer,
+    nodes: int,
+    elastic: Elastic,
 ) -> Candidate | None:
-    """Minimises unmet demand, then breaches of stock limits, then cost."""
+    """Minimises demand unmet at the forecast, then the breaches in layers, then the cost."""
     best = None
-    with (
-        suppress(Expired),
-        model_of(plant, replace(goal, elastic=True), subproblem, timer) as model,
-    ):
-        for run in model.run_in_order(timer, nodes):
-            candidate = run.best and Candidate.of(plant, goal, run.best.lots)
+    with suppress(Expired):
+        model = model_of(plant, goal, subproblem, elastic)
+        for found in in_order(model, timer, nodes):
+            candidate = Candidate.of(plant, goal, model.lots(found))
             if candidate and candidate.beats(best):
                 best = candidate
     return best
+
+
+def in_order(model: LotModel, timer: Timer, nodes: int = -1) -> list[Floats]:
+    """The solutions for an elastic model's three aims, each held while the next is minimised."""
+    aims = [aim for aim in (model.unmet, model.breach) if aim.column.size] + [model.cost.sum()]
+    solutions: list[Floats] = []
+    with suppress(Expired):
+        for done, aim in enumerate(aims):
+            last = aim is aims[-1]
+            hint = (model.setup, model.setup.at(solutions[-1]).round()) if solutions else None
+            how = MipSettings(style="plain" if last else "thorough", nodes=nodes, hint=hint)
+            found = solve_model(model, aim, timer.share(1 / (len(aims) - done)), how).variables
+            if found is None:
+                break
+            solutions.append(found)
+            model.program.at_most(aim, aim.at(found))
+    return solutions
+
+
+def cheaper_best_effort(
+    part: Candidate, goal: Goal, subproblem: Subproblem, timer: Timer, nodes: int, elastic: Elastic
+) -> Candidate | None:
+    """A cheaper plan that breaks its limits by no more than `part` does."""
+    with suppress(Expired):
+        model = model_of(part.plant, goal, subproblem, elastic)
+        model.program.at_most(model.unmet, part.total(Measure.UNMET) * (1 + 1e-13))
+        model.program.at_most(model.breach, part.total(Measure.BREACH) * (1 + 1e-13))
+        model.tighten()
+        gap = CLOSE_ENOUGH * part.total(Measure.OPERATING)
+        how = MipSettings(
+            style="plain", nodes=nodes, gap=gap, cutoff=part.total(Measure.SCORE) - gap
+        )
+        found = solve_model(model, model.cost.sum(), timer, how).variables
+        return None if found is None else Candidate.of(part.plant, goal, model.lots(found))
+    return None

@@ -1,145 +1,210 @@
-"""Chooses the strategies that suit the plant, and runs them in two lanes.
+"""The phases of a search, and which of them suit the plant.
 
-One lane proves a bound; the other improves the plan. Both end when the gap asked for is proven.
+After a first plan it runs in two lanes: one proves a bound, and the other improves the plan.
 """
 
 import math
-import threading
 from contextlib import suppress
 from dataclasses import replace
 
-import numpy as np
-
-from solver_core.domain.arrays import Floats
 from solver_core.models.affine import count_coefficients
-from solver_core.models.pools import Pools
-from solver_core.models.timer import Expired, Timer
-from solver_core.search.best_effort import best_effort
-from solver_core.search.bounds.lagrangian import lagrangian_bound
-from solver_core.search.bounds.lower_bounds import hindsight_bound, lacks_capacity
+from solver_core.models.solvers.timer import Expired, Timer
+from solver_core.search import best_effort
+from solver_core.search.bounds import lagrangian, lower_bounds
 from solver_core.search.exact.full_affine import solve_affine
-from solver_core.search.exact.monolithic import solve_monolithic
-from solver_core.search.heuristics.construct import complete, negotiate, shift_quantities
+from solver_core.search.exact.monolithic import has_two_forms, prove_by_relaxation, solve_monolithic
+from solver_core.search.heuristics import drafts, runs
+from solver_core.search.heuristics.construct import complete
 from solver_core.search.heuristics.fix_and_optimise import FixAndOptimise
-from solver_core.search.heuristics.paths import Paths
-from solver_core.search.heuristics.runs import Runs
 from solver_core.search.heuristics.warm_start import repair
 from solver_core.search.parts import optimise
 from solver_core.search.state import SearchState
-from solver_core.search.subgradient import subgradient_ascent
 from solver_core.search.supervise import side_by_side
 
 # Sizes count the setups to decide.
-TINY = {"CLSP": 150, "DLSP": 600}  # SCIP usually proves the optimum within TINY_SECONDS
+TINY_CLSP, TINY_DLSP = 150, 600  # SCIP usually proves the optimum within TINY_SECONDS
 TINY_SECONDS = 0.5
-LARGEST_WHOLE = 1500
+LARGEST_MONOLITHIC = 1500
+POLISH_SECONDS = 3.0
 MOST_EXACT_SHARES = 5000
 STALLED = 25  # steps without a saving, after which the bound is worth more work
+# Each negotiation's share of the prices, and its rounds. The penalty on overload does the rest.
+QUICK = ((0.8, 8),)
+THOROUGH = ((0.8, 100), (0.6, 40), (0.9, 40))
 
 
 def search(state: SearchState, timer: Timer) -> None:
-    plant, goal = state.plant, state.goal
-    state.prove(math.inf if lacks_capacity(plant) else hindsight_bound(plant, goal))
-    nothing_to_resize = plant.model == "DLSP" and state.holds
-    if state.last_setups is not None and not (state.impossible or nothing_to_resize):
-        repair(state, timer.within(timer.left / 3), state.last_setups)
+    """Runs until the state is settled or the timer ends."""
     with suppress(Expired):
-        if goal.adaptive and state.options.rules == "full":
-            _search_full(state, timer)
+        if state.goal.adaptive and state.options.rules == "full":
+            _search_full_rules(state, timer)
         else:
-            _search_compact(state, timer)
-    if not state.holds and not timer.expired():
-        state.gave_up = True
-        best_effort(state, timer, _search_compact)
+            Search(state, timer).run()
 
 
-def _search_full(state: SearchState, timer: Timer) -> None:
+def _search_full_rules(state: SearchState, timer: Timer) -> None:
     """A compact plan is a good start, but its bound does not hold for the full rules."""
-    compact = SearchState(state.plant, state.goal, replace(state.options, patience=0))
-    compact.on_better = state.offer
+    Search(state, timer).prove_from_data()
+    compact = SearchState(state.plant, state.goal, replace(state.options, patience=0), state.clock)
+    compact.on_better, compact.last_setups = state.offer, state.last_setups
+    compact.offer(state.incumbent)
     with suppress(Expired):
-        _search_compact(compact, timer.within(timer.left / 4))
-    solve_affine(state, timer.until(state.settled), shares_only=False)
+        Search(compact, timer.share(1 if state.impossible else 0.25)).run()
+    state.constructed = compact.constructed
+    if not state.impossible:
+        solve_affine(state, timer.until(state.settled), shares_only=False)
 
 
-def _search_compact(state: SearchState, timer: Timer) -> None:
-    plant, exhausted = state.plant, threading.Event()
-    timer = timer.until(lambda: state.settled() or exhausted.is_set())
-    pools, improver = Pools(plant, state.subproblem), FixAndOptimise(state)
-    size = (pools.subproblem() if plant.model == "DLSP" else state.subproblem).size
+def find_any_plan(state: SearchState, timer: Timer) -> None:
+    """The quick phases alone, for a caller that wants a plan that holds and no more."""
+    quick = Search(state, timer)
+    quick.prove_from_data()
+    quick.make_first_plan()
+    if not state.impossible:
+        quick.negotiate(timer.share(0.6), QUICK)
+        quick.look_for_a_guarantee(timer)
 
-    def prove_whole(timer: Timer) -> None:
-        with suppress(Expired):
-            if _solve_exactly(state, timer):
-                exhausted.set()
 
-    def prove(timer: Timer) -> None:
-        if plant.model == "CLSP":
-            with suppress(Expired):
-                lagrangian_bound(state, pools, prices, timer.within(0.8 * timer.left))
-        if size <= LARGEST_WHOLE:
-            improver.run(timer, patience=STALLED if state.holds else 0)
-            prove_whole(timer)
+class Search:
+    def __init__(self, state: SearchState, timer: Timer) -> None:
+        self.state, self.timer = state, timer.until(state.settled)
+        self.drafts = drafts.Drafts(state) if drafts.supports(state) else None
+        self.improver = FixAndOptimise(state)
+        self.whole_periods = state.plant.setup_rule.whole_periods
+        self.size = state.size
 
-    def improve(timer: Timer) -> None:
-        if not state.holds and size <= LARGEST_WHOLE:
-            state.offer(
-                optimise(plant, state.goal, state.subproblem, timer.within(timer.left / 4), 10)
-            )
+    def run(self) -> None:
+        state, timer = self.state, self.timer
+        timer.check()
+        if self.size <= LARGEST_MONOLITHIC:
+            self.prove_from_data()
+        self.repair_last_plan()
+        if self.size <= (TINY_DLSP if self.whole_periods else TINY_CLSP) and not state.impossible:
+            self.solve_exactly(timer.within(TINY_SECONDS))
+        self.make_first_plan()
+        if self.size > LARGEST_MONOLITHIC:
+            self.prove_from_data()
         if not state.holds:
-            complete(state, timer)
-        elif plant.model == "CLSP" and size > LARGEST_WHOLE and state.options.threads > 1:
-            # The first round of product LPs needs the GIL, and closes more of the gap.
-            timer.within(timer.left / 2).until(lambda: state.priced).wait()
-        improver.run(timer)
+            self.cover_the_forecast()
+        if not state.impossible:
+            self.find_prices(timer.share(0.1))
+        if not state.holds and not state.impossible:
+            self.negotiate(timer.share(0.3), QUICK + THOROUGH[:1])
+            self.look_for_a_guarantee(timer.share(0.2))
+        if not state.holds:
+            self.cover_in_layers(timer.share(0.6))
+        possible = timer.until(lambda: state.impossible)
+        if state.lanes > 1:
+            side_by_side(
+                [lambda: self.prove_then_improve(possible), lambda: self.improve(possible)]
+            )
+        else:
+            self.negotiate(possible.share(0.1), QUICK)
+            self.prove(possible.share(0.5))
+            self.improve(possible)
+        if state.impossible:
+            self.polish_best_effort()
 
-    def prove_then_improve() -> None:
-        prove(timer)
-        improver.run(timer)
+    def prove_from_data(self) -> None:
+        plant = self.state.plant
+        if lower_bounds.supports(plant):
+            short = lower_bounds.lacks_capacity(plant)
+            self.state.prove(
+                math.inf if short else lower_bounds.hindsight_bound(plant, self.state.goal)
+            )
 
-    if size <= TINY[plant.model]:
-        prove_whole(timer.within(TINY_SECONDS))
-    timer.check()
-    prices = _first_plan(state, timer)
-    if state.options.threads > 1:
-        side_by_side([prove_then_improve, lambda: improve(timer)])
-    else:
-        prove(timer.within(timer.left / 2))
-        improve(timer)
+    def repair_last_plan(self) -> None:
+        state = self.state
+        nothing_to_resize = self.whole_periods and state.holds
+        if state.last_setups is not None and not (state.impossible or nothing_to_resize):
+            repair(state, self.timer.share(1 / 3), state.last_setups)
 
+    def make_first_plan(self) -> None:
+        self.timer.check()
+        if self.drafts:
+            self.drafts.first_plan(self.timer)
+        if not self.state.constructed:
+            complete(self.state, self.timer)
 
-def _first_plan(state: SearchState, timer: Timer) -> Floats:
-    """Offers plans made without the solver, and gives the prices on capacity behind them."""
-    plant, subproblem = state.plant, state.subproblem
-    free = prices = np.zeros(subproblem.capacity.shape)
-    planner = (
-        Runs(plant, subproblem) if plant.model == "DLSP" else Paths(plant, state.goal, subproblem)
-    )
-    if isinstance(planner, Runs) and not planner.usable:
-        return free
-    negotiate(state, planner, free, timer, rounds=0)
-    pricing = timer.within(timer.left / 5)
-    for better, value in subgradient_ascent(
-        planner.best_of_all, subproblem.capacity, free, 0.01, 2e-5
-    ):
-        prices = better
-        if isinstance(planner, Runs):
-            state.prove(value)
-        if pricing.expired():
-            break
-    rounds = 25 if len(plant.products) <= 300 else 10
-    with suppress(Expired):
-        drafts = negotiate(state, planner, prices, timer.within(timer.left / 2), rounds)
-        shift_quantities(state, drafts, timer.within(timer.left / 5))
-    return prices
+    def cover_the_forecast(self) -> None:
+        """A first plan that breaks limits may have starved some products, so this comes at once."""
+        if self.state.incumbent and self.state.incumbent.covered is None:
+            best_effort.cover_share(self.state, 0.0, self.timer.share(0.25), find_any_plan)
 
+    def find_prices(self, timer: Timer) -> None:
+        if self.drafts and self.drafts.planner:
+            self.drafts.find_prices(timer, is_bound=runs.supports(self.state.plant))
 
-def _solve_exactly(state: SearchState, timer: Timer) -> bool:
-    """The whole model, then if need be the exact one. Whether nothing better is left to find."""
-    if not solve_monolithic(state, timer):
-        return False
-    if state.within(state.options.gap) or state.impossible or not state.goal.adaptive:
-        return True
-    if count_coefficients(state.plant, state.subproblem) > MOST_EXACT_SHARES:
-        return not state.plant.whole_units
-    return solve_affine(state, timer, shares_only=True)
+    def negotiate(self, timer: Timer, attempts: tuple[tuple[float, int], ...]) -> None:
+        for price_share, rounds in attempts:
+            if self.drafts and self.drafts.planner and self.state.incumbent and not timer.expired():
+                self.drafts.negotiate(timer, price_share, rounds)
+
+    def look_for_a_guarantee(self, timer: Timer) -> None:
+        """For when no draft holds: a short search of the whole model, or a proof that none can."""
+        state = self.state
+        with suppress(Expired):
+            if not state.holds and self.size <= best_effort.LARGEST_LP:
+                prove_by_relaxation(state, timer.share(0.5))
+        with suppress(Expired):
+            if not (state.holds or state.impossible) and self.size <= LARGEST_MONOLITHIC:
+                state.offer(
+                    optimise(state.plant, state.goal, state.subproblem, timer.share(0.5), 10)
+                )
+            if not (state.holds or state.impossible):
+                complete(state, timer)
+
+    def cover_in_layers(self, timer: Timer) -> None:
+        state = self.state
+        timer = timer.until(lambda: state.holds)
+        if state.incumbent and state.incumbent.covered is None:
+            best_effort.shrink_breaches(state, timer.share(0.4))
+        best_effort.widen_cover(state, timer.share(0.6), find_any_plan)
+        searched = best_effort.shrink_breaches(state, timer)
+        state.exhausted |= searched and state.impossible and self.size <= TINY_DLSP
+
+    def polish_best_effort(self) -> None:
+        """With no gap to close, it goes on while steps pay, and leaves time for remedies."""
+        state = self.state
+        spent = state.clock.now() - state.started
+        timer = self.timer.share(0.5).within(max(POLISH_SECONDS, 2 * spent))
+        side_by_side([lambda: self.improver.run(timer, STALLED // 2)] * state.lanes)
+
+    def prove(self, timer: Timer) -> None:
+        """The bound's lane."""
+        state = self.state
+        with suppress(Expired):
+            timer.check()
+            if self.whole_periods:
+                self.find_prices(timer.share(0.5))
+            elif lagrangian.supports(state.plant) and state.incumbent:
+                small = self.size <= LARGEST_MONOLITHIC
+                lagrangian.Lagrangian(state, timer.share(0.3 if small else 1)).raise_bound()
+        if self.size <= LARGEST_MONOLITHIC:
+            self.improver.run(timer, patience=STALLED if state.holds else 0)
+            self.solve_exactly(timer)
+
+    def prove_then_improve(self, timer: Timer) -> None:
+        self.prove(timer)
+        self.improver.run(timer)
+
+    def improve(self, timer: Timer) -> None:
+        """The plan's lane."""
+        self.negotiate(timer.share(0.5), QUICK)
+        self.negotiate(timer.share(0.3), THOROUGH)
+        self.improver.run(timer)
+
+    def solve_exactly(self, timer: Timer) -> None:
+        """The whole model, then if need be the one that prices the compact rules exactly."""
+        state = self.state
+        few_shares = count_coefficients(state.plant, state.subproblem) <= MOST_EXACT_SHARES
+        with suppress(Expired):
+            if not solve_monolithic(state, timer):
+                return
+            if state.gap_reached() or state.impossible or not state.goal.adaptive:
+                ended = True
+            elif few_shares:
+                ended = solve_affine(state, timer, shares_only=True)
+            else:
+                ended = not (state.plant.whole_units or has_two_forms(state))
+            state.exhausted |= ended and state.holds

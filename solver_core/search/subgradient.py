@@ -6,7 +6,8 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats
 
-ROUNDS = 200
+MOST_ROUNDS = 300
+MEMORY = 0.75  # how much of the last direction a new one keeps, which damps the zigzag
 
 
 def subgradient_ascent(
@@ -18,22 +19,27 @@ def subgradient_ascent(
 ) -> Iterator[tuple[Floats, float]]:
     """Maximises a Lagrangian by averaged subgradients. Yields the best prices and value each round.
 
-    `best_of_all` gives the products' cost and load at given prices. A step aims to add the share
-    `ambition` to the value, and that share shrinks while steps fail.
+    `best_of_all` gives the products' cost and load at given prices. A step aims to add
+    `step_target` to the value. That aim shrinks while steps fail, down to `least_target`.
     """
-    cost, load = best_of_all(prices)
-    best, best_value = prices, cost - float((prices * capacity).sum())
-    overload, most_target, failures = load - capacity, 2 * step_target, 0
-    for _ in range(ROUNDS):
+    limited = np.isfinite(capacity)
+    capacity = np.where(limited, capacity, 0.0)
+
+    def evaluate(prices: Floats) -> tuple[float, Floats]:
+        cost, load = best_of_all(prices)
+        return cost - float((prices * capacity).sum()), (load - capacity) * limited
+
+    best, (best_value, overload) = prices, evaluate(prices)
+    most_target, failures = 2 * step_target, 0
+    for _ in range(MOST_ROUNDS):
         yield best, best_value
         direction = np.where(best > 0, overload, np.maximum(overload, 0.0))
         length = float((direction**2).sum())
-        if length < 1e-12 or step_target < least_target or not np.isfinite(best_value):
+        if length == 0 or step_target <= least_target or not np.isfinite(best_value):
             return
-        prices = np.maximum(best + step_target * abs(best_value) / length * direction, 0.0)
-        cost, load = best_of_all(prices)
-        value = cost - float((prices * capacity).sum())
-        overload = 0.75 * overload + 0.25 * (load - capacity)
+        prices = np.maximum(best + step_target / length * direction, 0.0)
+        value, newest = evaluate(prices)
+        overload = MEMORY * overload + (1 - MEMORY) * newest
         if value > best_value:
             best, best_value, failures = prices, value, 0
             step_target = min(step_target * 1.2, most_target)

@@ -1,13 +1,15 @@
 """Runs a search in the background, so that the caller can report progress and always return."""
 
+import itertools
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
 
-from solver_core.models.timer import Expired, Timer
+from solver_core.models.solvers.timer import Expired, Timer
 
 PROGRESS_SECONDS = 0.2
+LOOKS = 5  # at the reasons to stop, for each report
 # SCIP cannot be interrupted inside an LP. A search that overruns by this much is left to end alone.
 GRACE_SECONDS = 0.3
 
@@ -29,12 +31,21 @@ def in_background(work: Callable[[], object]) -> Future[None]:
     return future
 
 
-def supervise(work: Callable[[Timer], object], timer: Timer, report: Callable[[], object]) -> None:
+def supervise(
+    work: Callable[[Timer], object],
+    timer: Timer,
+    report: Callable[[], object],
+    give_up: Callable[[], bool],
+) -> None:
+    """Waits for `work` until it is done, or until `give_up` says so."""
     abandoned = threading.Event()
     future = in_background(lambda: work(timer.until(abandoned.is_set)))
     try:
-        while not timer.expired() and not wait([future], min(PROGRESS_SECONDS, timer.left)).done:
-            report()
+        for look in itertools.count(1):
+            if give_up() or wait([future], PROGRESS_SECONDS / LOOKS).done:
+                break
+            if look % LOOKS == 0:
+                report()
     finally:
         abandoned.set()
     if wait([future], GRACE_SECONDS).done:

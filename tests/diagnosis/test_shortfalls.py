@@ -44,8 +44,8 @@ def test_a_schedule_counts_whole_periods():
 @pytest.mark.parametrize(
     ("plant", "options", "limit", "reason"),
     [
-        (cramped(), STATIC, "max stock", "fixed lots the stock can vary by 40"),
-        (cramped(most=15, known="end"), FAST, "max stock", "only at the end and can vary by 20"),
+        (cramped(), STATIC, "demand", "fixed lots the stock can vary by 40"),
+        (cramped(most=15, known="end"), FAST, "demand", "only at the end and can vary by 20"),
         (
             make_plant({"A": [5]}, {"A": {"Initial stock": 30, "Max stock": 10}}),
             FAST,
@@ -90,7 +90,12 @@ def test_the_overtime_asked_for_is_enough_and_not_wasteful():
 
 def test_each_remedy_for_close_stock_limits_is_offered():
     found = {remedy.kind: str(remedy) for remedy in remedies(solve(cramped(), STATIC))}
-    assert set(found) == {Kind.USE_ADAPTIVE, Kind.CHANGE_DATA, Kind.SET_UNCERTAINTY}
+    assert set(found) == {
+        Kind.USE_ADAPTIVE,
+        Kind.CHANGE_DATA,
+        Kind.SET_UNCERTAINTY,
+        Kind.SET_BUDGET,
+    }
     assert found[Kind.SET_UNCERTAINTY] == "Narrow the band: set Uncertainty to ±31%."
     assert solve(cramped(0.32), STATIC).guaranteed_cost is None
     most = float(found[Kind.CHANGE_DATA].removeprefix("Raise the Max stock of A to ").rstrip("."))

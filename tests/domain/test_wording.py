@@ -54,7 +54,7 @@ def test_numbers_follow_the_given_format():
     lot = Lot("A", "M", "normal", "T2", 1.5, {"T1": 0.125})
     assert german.rule(lot, PLANT) == "Make 1,5, plus 12,5% of the demand of T1."
     assert german.progress(Progress(3.2, 101.0, 100.0)) == (
-        "3 s, best cost 101,00, within 1% of the cheapest"
+        "3 s, best cost 101,00, at most 1 to save"
     )
 
 
@@ -82,7 +82,10 @@ def test_only_a_guarantee_is_called_one():
 def test_a_stopped_search_says_how_good_its_plan_is():
     result = solve(PLANT, Options(patience=0))
     stopped = replace(result, status="feasible", stopped_by="stop", objective=103, lower_bound=100)
-    assert "within 3% of the cheapest" in WORDING.status(stopped).sentence
+    assert (
+        "At most 3 of setups, stock and overtime could still be saved"
+        in WORDING.status(stopped).sentence
+    )
     assert "was stopped" in WORDING.status(stopped).sentence
 
 

@@ -75,7 +75,7 @@ def test_the_guarantee_never_rises(model, method, objective, settings, stopped):
 
 def test_the_promise_holds_with_backlog():
     tables = shop_tables(capacity=36)
-    rows = [(*row[:5], 4.0, row[6]) for row in tables.rows(fields.PRODUCTS)]
+    rows = [(*row[:5], 4.0, *row[6:]) for row in tables.rows(fields.PRODUCTS)]
     project = planned(tables.with_rows(fields.PRODUCTS, rows))
     plant = project.plant()
     totals = []

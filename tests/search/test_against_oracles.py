@@ -1,7 +1,7 @@
 """Seeded small plants, against brute force and against a model written out at every corner."""
 
+import itertools
 import math
-import time
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +11,13 @@ from solver_core.domain.options import Options
 from solver_core.models.affine import AffineModel
 from solver_core.models.compact import CompactModel
 from solver_core.models.goal import Goal
+from solver_core.models.solvers.scip import MipSettings, solve_mip
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
 from solver_core.planning import solve
+from solver_core.search.candidate import Candidate, Measure
+from solver_core.search.exact.full_affine import solve_affine
+from solver_core.search.state import SearchState
 from tests.oracles import best_affine, best_schedule, brute_force
 from tests.plants import random_plant
 
@@ -28,6 +32,10 @@ def exact(plant, **options):
         assert result.guaranteed_cost == pytest.approx(worst, abs=1e-6)
         assert (result.audit.largest_lot > 1e-6).all()
     return result
+
+
+def optimum(model):
+    return solve_mip(model.program, model.cost.sum(), Timer(math.inf), MipSettings()).bound
 
 
 def value(result):
@@ -49,7 +57,6 @@ def test_full_rules_are_optimal_and_compact_rules_are_close(seed, objective):
 @pytest.mark.parametrize("seed", range(20, 32))
 def test_static_lots_are_optimal(seed):
     plant = random_plant(seed)
-    plant = replace(plant, min_stock=np.maximum(plant.min_stock, 0))
     result = exact(plant, method="static")
     assert value(result) == pytest.approx(best_affine(plant, adaptive=False), rel=1e-6)
     assert not any(lot.coefficients for lot in result.plan.lots)
@@ -62,15 +69,9 @@ def test_an_uneven_band_is_weighed_at_its_own_forecast(seed):
     plant = replace(plant, forecast=plant.low + place * (plant.high - plant.low))
     result, full = exact(plant), exact(plant, rules="full")
     assert value(full) == pytest.approx(best_affine(plant, worst_case=False), rel=1e-6)
-    setting = (
-        plant,
-        Goal(adaptive=True, worst_case=False),
-        Subproblem.of(plant),
-        Timer(time.monotonic() + 60),
-    )
-    with CompactModel(*setting) as compact, AffineModel(*setting, shares_only=True) as shares:
-        best = shares.run().bound
-        assert best * 0.97 <= compact.run().bound <= best + 1e-6
+    setting = plant, Goal(adaptive=True, worst_case=False), Subproblem.of(plant)
+    best = optimum(AffineModel(*setting, shares_only=True))
+    assert best * 0.97 <= optimum(CompactModel(*setting)) <= best + 1e-6
     assert value(result) == pytest.approx(best, rel=1e-6)
 
 
@@ -94,16 +95,18 @@ def test_a_dlsp_schedule_is_the_best_of_all(seed):
     assert value(exact(plant)) == pytest.approx(best_schedule(plant))
 
 
-def test_solving_again_keeps_to_the_compact_rules():
-    plant = random_plant(45, periods=3, settings={"Forecast weight": 5})
-    place = np.random.default_rng(45).random(plant.low.shape)
-    plant = replace(plant, forecast=plant.low + place * (plant.high - plant.low))
-    subproblem, timer = Subproblem.of(plant), Timer(time.monotonic() + 60)
-    goal = Goal(adaptive=True, worst_case=False)
-    with (
-        AffineModel(plant, goal, subproblem, timer, True) as first,
-        first.within(subproblem) as again,
-    ):
-        best = first.run().bound
-        assert again.run().bound == pytest.approx(best)
-    assert best > 1.01 * best_affine(plant, worst_case=False)  # the full rules would show
+def test_a_solution_that_fails_its_audit_is_solved_again_under_the_same_rules(monkeypatch):
+    plant, made = random_plant(45, periods=3), []
+    best, real, calls = value(exact(plant)), Candidate.of, itertools.count()
+
+    def model(*given, **named):
+        made.append(AffineModel(*given, **named))
+        return made[-1]
+
+    monkeypatch.setattr(Candidate, "of", lambda *given: real(*given) if next(calls) % 2 else None)
+    monkeypatch.setattr("solver_core.search.exact.full_affine.AffineModel", model)
+    state = SearchState(plant, Goal(adaptive=True, worst_case=False), Options())
+    solve_affine(state, Timer(math.inf), shares_only=True)
+    assert state.incumbent.total(Measure.OBJECTIVE) == pytest.approx(best)
+    assert len(made) > 1
+    assert all(one.shares_only for one in made)

@@ -24,17 +24,19 @@ def test_a_product_without_a_machine_is_sold_from_stock(method):
 @pytest.mark.parametrize("scale", [1, 1e3, 1e5])
 def test_a_constant_carries_no_rounding_noise(scale):
     plant = make_plant({"A": [18 * scale]}, settings={"Uncertainty": 0.1})
-    assert make_lot(plant, 0, 0, 0.4 * scale, {0: 1 / 3}).constant == -5 * scale
+    assert (
+        make_lot(plant, 0, 0, 0.4 * scale, {0: 1 / 3}, plant.low[0].tolist()).constant == -5 * scale
+    )
 
 
-@pytest.mark.parametrize(("backlog", "guarantee"), [(1, 2), (None, 4)])
-def test_a_bound_above_the_guarantee_is_explained(backlog, guarantee):
+@pytest.mark.parametrize("counterpart", [True, False])
+def test_the_counterpart_pays_twice_and_says_so(counterpart):
     plant = make_plant(
         {"A": [10]},
-        {"A": {"Holding cost": 1, "Backlog cost": backlog, "Initial stock": 10}},
-        costs={("A", "M"): {"Unit cost": 1 if backlog else 0}},
+        {"A": {"Holding cost": 1, "Backlog cost": 1, "Initial stock": 10}},
+        {"M": {"Capacity": 0}},
         settings={"Uncertainty": 0.2},
     )
-    result = solve(plant, Options(method="static"))
-    assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((4, guarantee))
-    assert (Fact(Kind.COUNTED_TWICE) in result.facts) == bool(backlog)
+    result = solve(plant, Options(method="static", counterpart=counterpart))
+    assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((2 + 2 * counterpart, 2))
+    assert (Fact(Kind.COUNTED_TWICE) in result.facts) == counterpart

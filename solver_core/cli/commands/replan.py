@@ -171,6 +171,8 @@ def _finished(project: Project, seconds: float) -> Report:
         "status": "optimal",
         **dict.fromkeys(totals, total),
         "gap": 0.0,
+        "unavoidable_cost": total,
+        "avoidable_gap": 0.0,
         "seconds": seconds,
         "method": last.options.method if last else project.options.method,
         "stopped_by": "finished",

@@ -13,6 +13,9 @@ def _from_version_1(project: Json) -> None:
     for owner in (project, *project["variants"].values(), *_plans(project)):
         options = owner["options"]
         options["calm"] = True  # it was not stored, and always opened as True
+    for owner in (project, *project["variants"].values()):
+        if owner["options"]["gap"] == 0.005:  # the default then; today's is the avoidable gap
+            owner["options"]["gap"] = None
     for plan in _plans(project):
         _sentences_as_facts(plan)
 

@@ -1,17 +1,22 @@
 """Bounds and proofs from the data alone."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from solver_core.domain.arrays import Floats, tail_sums, total_by
 from solver_core.domain.plant import Plant
-from solver_core.models.goal import Goal
+from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.models.goal import Goal, cheapest_unit_cost
+
+supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, "budget")
+
+MOST_OPERATIONS = 3e8  # routes × periods²
 
 
 def hindsight_bound(plant: Plant, goal: Goal) -> float:
     """A bound for all rules: at no demand does a plan beat the best plan for that demand alone."""
-    demands = plant.low, plant.forecast, plant.high
+    if plant.max_lot.size * len(plant.periods) > MOST_OPERATIONS:
+        return goal.unavoidable(plant)
+    demands = plant.uncertainty_set.scenarios
     costs = [_uncapacitated(plant, one) + _with_backlog(plant, one) for one in demands]
     if goal.worst_case or max(costs) == np.inf:
         return max(costs)
@@ -24,12 +29,15 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
     total = np.pad(np.cumsum(need, axis=1), ((0, 0), (1, 0)))
     carry, product = tail_sums(plant.holding_cost), plant.route_product
     unit = plant.unit_cost + carry[product]
-    setup = np.where(plant.lot_limit > 0, plant.setup_cost * (plant.model == "CLSP"), np.inf)
+    setup = np.where(
+        plant.lot_limit > 0, plant.setup_cost * (not plant.setup_rule.carries_over), np.inf
+    )
+    noise = plant.stock_tolerance[:, 0]
     least = np.zeros(total.shape)  # of covering the first periods
     for end in range(1, total.shape[1]):
         lots = total[product, end, None] - total[product, :end]
         costs = least[product, :end] + setup[:, :end] + unit[:, :end] * lots
-        least[:, end] = np.where(need[:, end - 1] > 1e-6, np.inf, least[:, end - 1])
+        least[:, end] = np.where(need[:, end - 1] > noise, np.inf, least[:, end - 1])
         np.minimum.at(least[:, end], product, costs.min(axis=1))
     cost = least[:, -1] + (floor * plant.holding_cost - need * carry).sum(axis=1)
     return float(cost[(plant.min_stock >= 0).all(axis=1)].sum())
@@ -41,14 +49,16 @@ def _with_backlog(plant: Plant, demand: Floats) -> float:
     np.minimum.at(unit, plant.route_product, plant.unit_cost)
     carry, owing = tail_sums(plant.holding_cost), tail_sums(plant.backlog_cost)
     early = np.minimum.accumulate(unit + carry, axis=1) - carry
-    late = np.minimum.accumulate(np.minimum(unit - owing, 0.0)[:, ::-1], axis=1)[:, ::-1] + owing
-    need, _ = replace(plant, min_stock=0 * demand).requirements(demand)
+    # What is never made costs at least its unit cost in the last period: see `closing_debt`.
+    never = np.maximum(cheapest_unit_cost(plant) - plant.backlog_cost[:, -1], 0.0)[:, None]
+    late = np.minimum.accumulate(np.minimum(unit - owing, never)[:, ::-1], axis=1)[:, ::-1] + owing
+    need, _ = plant.requirements(demand, 0 * demand)
     return float((need * np.minimum(early, late))[(plant.min_stock < 0).any(axis=1)].sum())
 
 
 def lacks_capacity(plant: Plant) -> bool:
     """Whether one machine, or all together, lack the hours for high demand by some period."""
-    need = np.cumsum(plant.requirements(plant.high)[0], axis=1)
+    need = np.cumsum(plant.requirements(plant.uncertainty_set.equivalent_band()[1])[0], axis=1)
     fastest = np.zeros(len(plant.products))
     np.maximum.at(fastest, plant.route_product, plant.rate)
     made = fastest > 0

@@ -1,13 +1,16 @@
 """The full affine model, for small plants."""
 
 from dataclasses import replace
+from functools import partial
 
+from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.models.affine import AffineModel, count_coefficients
 from solver_core.models.pools import Pools
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
+from solver_core.search.exact.monolithic import LARGEST_WHOLE_LOT, run_to_the_end
 from solver_core.search.parts import audited
 from solver_core.search.state import SearchState
 
@@ -16,7 +19,8 @@ MOST_COEFFICIENTS = 25_000
 
 def refuse_if_too_large(plant: Plant, subproblem: Subproblem) -> None:
     count = count_coefficients(
-        plant, Pools(plant, subproblem).subproblem() if plant.model == "DLSP" else subproblem
+        plant,
+        Pools(plant, subproblem).subproblem() if plant.setup_rule.whole_periods else subproblem,
     )
     if count > MOST_COEFFICIENTS:
         raise InputError(
@@ -28,20 +32,19 @@ def refuse_if_too_large(plant: Plant, subproblem: Subproblem) -> None:
 
 def solve_affine(state: SearchState, timer: Timer, shares_only: bool) -> bool:
     """Whether the model was solved to the end."""
-    goal = state.goal
-    with AffineModel(state.plant, goal, state.subproblem, timer, shares_only) as model:
-        if state.incumbent and state.holds:
-            model.suggest(state.incumbent.setups)
-        run = model.run(
-            on_solution=lambda found: state.offer(audited(model, found)),
-            on_bound=state.prove_score,
-        )
-        state.offer(audited(model, run.best))
-    state.prove_score(run.bound)
-    if run.finished and goal.tie_break and state.holds and not state.within(state.options.gap):
+    plant, goal = state.plant, state.goal
+    make = partial(AffineModel, plant, goal, shares_only=shares_only)
+    model = make(state.subproblem)
+    sound = not plant.whole_units or plant.high.sum(axis=1).max() <= LARGEST_WHOLE_LOT
+
+    def offer(found: Floats) -> None:
+        state.offer(audited(plant, model, found, timer, make))
+
+    finished = run_to_the_end(state, model, timer, offer, state.prove_score if sound else None)
+    if finished and sound and goal.tie_break and state.holds and not state.gap_reached():
         # The tie-break blurs the last digits of the bound.
-        plain = replace(goal, tie_break=0.0)
-        with AffineModel(state.plant, plain, state.subproblem, timer, shares_only) as model:
-            run = model.run(on_bound=state.prove)
-        state.prove(run.bound)
-    return run.finished
+        plain = AffineModel(
+            plant, replace(goal, tie_break=0.0), state.subproblem, None, shares_only
+        )
+        return run_to_the_end(state, plain, timer, None, state.prove)
+    return finished

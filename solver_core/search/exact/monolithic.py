@@ -1,33 +1,75 @@
 """The whole problem in one model."""
 
-from solver_core.models.compact import CompactModel
-from solver_core.models.mip import Solution
-from solver_core.models.timer import Timer
-from solver_core.search.parts import audited, model_of, optimise
+import math
+from collections.abc import Callable
+
+from solver_core.domain.arrays import Floats
+from solver_core.models.lot_model import LotModel
+from solver_core.models.solvers.highs import solve_lp
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.scip import MipSettings
+from solver_core.models.solvers.timer import Timer
+from solver_core.models.subproblem import Subproblem
+from solver_core.search.parts import audited, model_of, optimise, solve_model
 from solver_core.search.state import SearchState
+
+LARGEST_WHOLE_LOT = 1e6  # whole variables cannot be scaled, so larger ones give no sound bound
+
+
+def needs_relaxing(state: SearchState) -> bool:
+    """Whether only the model without whole units gives a bound.
+
+    The compact model has fewer whole rules than there are.
+    """
+    plant = state.plant
+    uncertain = state.goal.adaptive and (plant.low < plant.high).any()
+    large = plant.high.sum(axis=1).max() > LARGEST_WHOLE_LOT
+    return bool(plant.whole_units and not plant.setup_rule.whole_periods and (uncertain or large))
+
+
+def has_two_forms(state: SearchState) -> bool:
+    """Whether a product may take fixed lots or rules, of which one model holds only one."""
+    return state.goal.adaptive and "budget" in state.plant.features
 
 
 def solve_monolithic(state: SearchState, timer: Timer) -> bool:
     """Whether the model was solved to the end."""
-    plant, goal, subproblem = state.plant, state.goal, state.subproblem
-    # The compact model has fewer whole rules than there are, so only its relaxation gives a bound.
-    relaxed = plant.whole_units and goal.adaptive and bool((plant.low < plant.high).any())
+    plant, goal, relaxed = state.plant, state.goal, needs_relaxing(state)
+    subproblem = Subproblem.of(plant, state.incumbent.fixed if state.incumbent else True)
+    model = model_of(plant, goal, subproblem, relaxed=relaxed)
+    model.tighten()
 
-    def offer(found: Solution | None) -> None:
-        if found and relaxed:
-            state.offer(optimise(plant, goal, subproblem.keeping(found.setups), timer, nodes=100))
-        elif found:
-            state.offer(audited(model, found))
+    def offer(found: Floats) -> None:
+        if relaxed:
+            state.offer(optimise(plant, goal, subproblem.keeping(model.setups(found)), timer, 100))
+        else:
+            state.offer(audited(plant, model, found, timer))
 
-    model = (
-        CompactModel(plant, goal, subproblem, timer, relaxed=True)
-        if relaxed
-        else model_of(plant, goal, subproblem, timer)
-    )
-    with model:
-        if state.incumbent and state.holds:
-            model.suggest(state.incumbent.setups)
-        run = model.run(on_solution=offer, on_bound=state.prove_score)
-        offer(run.best)
-    state.prove_score(run.bound)
-    return run.finished
+    prove = None if has_two_forms(state) else state.prove_score
+    return run_to_the_end(state, model, timer, offer, prove)
+
+
+def run_to_the_end(
+    state: SearchState,
+    model: LotModel,
+    timer: Timer,
+    offer: Callable[[Floats], object] | None,
+    prove: Callable[[float], object] | None,
+) -> bool:
+    """Passes on each solution and bound as it comes. Whether the search of the model ended."""
+    hint = model.hint(state.incumbent.setups) if state.incumbent and state.holds else None
+    how = MipSettings(hint=hint, on_solution=offer, on_bound=prove)
+    result = solve_model(model, model.cost.sum(), timer, how)
+    if offer and result.variables is not None:
+        offer(result.variables)
+    if prove:
+        prove(result.bound)
+    return result.finished
+
+
+def prove_by_relaxation(state: SearchState, timer: Timer) -> None:
+    """No plan holds if none does with fractional setups."""
+    if not has_two_forms(state):
+        model = model_of(state.plant, state.goal, state.subproblem, relaxed=True)
+        if solve_lp(model.program, Linear.of(0.0), timer)[0] == math.inf:
+            state.prove(math.inf)

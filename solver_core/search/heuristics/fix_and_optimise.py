@@ -1,24 +1,29 @@
 """Fix and optimise: frees the setups of a few products and periods, and solves them again."""
 
+import logging
 import math
-import time
-from collections import deque
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver_core.domain.arrays import Ints
+from solver_core.domain.arrays import Flags, Ints
+from solver_core.models.coverage import Elastic
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
-from solver_core.search.candidate import BREACH, SCORE, Candidate
-from solver_core.search.parts import least_breaches, optimise
+from solver_core.search.candidate import Candidate, Measure
+from solver_core.search.parts import cheaper_best_effort, least_breaches, optimise
 from solver_core.search.state import SearchState
 
-STEP_SECONDS = 0.3
-NODES = 600
-FIRST_SIZE = 100
+log = logging.getLogger(__name__)
+
+STEP_SECONDS = 0.15
+NODES = 400
+FIRST_SIZE = 60
+PRODUCT_COUNTS = (1, 2, 4, 8, 20)
+MOST_MACHINES = 5  # that one step opens to a product, besides those that it uses
+PROMISING = 0.3  # see `SearchState.note_promising`
 # While steps fail, they get more time and nodes.
-STEPS_PER_EFFORT = 10
+STEPS_PER_EFFORT = 20
 MOST_EFFORT = 8
 
 
@@ -27,7 +32,8 @@ class Shape:
     """A kind of neighbourhood, with what it has earned lately."""
 
     products: int
-    size: float  # how many setups it frees
+    narrow: bool  # it frees only the slots that look promising, and so reaches further
+    size: float = FIRST_SIZE  # how many setups it frees
     saved: float = 0.0
     seconds: float = 0.0
 
@@ -36,83 +42,104 @@ class FixAndOptimise:
     """Spends its time on the shapes that have been paying. Threads may share one."""
 
     def __init__(self, state: SearchState) -> None:
-        self.state = state
-        self.rng = np.random.default_rng(0)
-        counts = sorted({min(count, len(state.plant.products)) for count in (1, 2, 4, 10, 24)})
-        self.shapes = [Shape(count, FIRST_SIZE * (3 if count == 1 else 1)) for count in counts]
+        self.state, self.rng = state, state.rng
+        counts = sorted({min(count, len(state.plant.products)) for count in PRODUCT_COUNTS})
+        self.shapes = [Shape(count, narrow) for narrow in (True, False) for count in counts]
         self.failures = 0
-        self.turns = deque(np.argsort(-state.plant.high.sum(axis=1)).tolist())
 
     def run(self, timer: Timer, patience: float = math.inf) -> None:
         """Until the timer ends, or `patience` steps in a row have brought nothing."""
+        clock, most = timer.clock, self.state.subproblem.size
         while not timer.expired() and self.state.incumbent and self.failures < patience:
-            shape, started = self._pick(), time.monotonic()
+            shape, started = self._pick(), clock.now()
             effort = min(1 + self.failures / STEPS_PER_EFFORT, MOST_EFFORT)
             seconds = effort * STEP_SECONDS
-            saved = self._step(self.state.incumbent, shape, timer.within(4 * seconds), effort)
-            spent = time.monotonic() - started
+            clock.charge(0.002)
+            saved = self._step(self.state.incumbent, shape, timer.within(4 * seconds + 0.2), effort)
+            spent = clock.now() - started
             self.failures = 0 if saved else self.failures + 1
-            shape.size *= 1.1 if spent < seconds else 0.85
-            shape.size = min(max(shape.size, 20), self.state.subproblem.size)
-            shape.saved, shape.seconds = 0.8 * shape.saved + saved, 0.8 * shape.seconds + spent
+            shape.size = min(max(shape.size * (1.15 if spent < seconds else 0.8), 15), most + 1)
+            shape.saved, shape.seconds = 0.85 * shape.saved + saved, 0.85 * shape.seconds + spent
+            log.debug("%s in %.2f s: %g saved", shape, spent, saved)
 
     def _step(self, best: Candidate, shape: Shape, timer: Timer, effort: float) -> float:
-        """Gives the saving, or its like for a plan that breaks limits."""
-        state, goal = self.state, self.state.goal
-        products, periods = self._neighbourhood(best, shape)
+        """Solves one neighbourhood, and gives the money saved.
+
+        A smaller breach counts as the same share of the part's operating cost.
+        """
+        state = self.state
+        products, machine = self._products(best, shape)
         part = best.part(products)
-        free = np.zeros(part.setups.shape, dtype=bool)
-        free[:, periods] = True
-        subproblem = Subproblem.of(part.plant).keeping(part.setups, free)
-        if part.holds:
-            found = optimise(
-                part.plant, goal, subproblem, timer, int(effort * NODES), part.total(SCORE)
-            )
-        else:
-            found = least_breaches(part.plant, goal, subproblem, timer, nodes=10)
-        if found is None:
-            return 0.0
-        if not state.offer_part(products, found):
+        free = self._free_slots(part, products, machine, shape)
+        fixed = part.fixed ^ (free.any(axis=0).all() and self.rng.random(len(products)) < 0.3)
+        subproblem = Subproblem.of(part.plant, fixed).keeping(part.setups, free)
+        found = self._solve(best, part, subproblem, timer, int(effort * NODES))
+        if found and not state.offer_part(products, found):
             if state.incumbent is None or state.incumbent is best:
                 return 0.0
             # The other thread has moved on: try the new setups in its plan.
-            part = state.incumbent.part(products)
-            subproblem = Subproblem.of(part.plant).keeping(
-                np.where(free, found.setups, part.setups)
+            best, part = state.incumbent, state.incumbent.part(products)
+            setups = np.where(free, found.setups, part.setups)
+            found = self._solve(
+                best, part, Subproblem.of(part.plant, fixed).keeping(setups), timer, 20
             )
-            found = optimise(part.plant, goal, subproblem, timer, 1, part.total(SCORE))
-            if found is None or not state.offer_part(products, found):
-                return 0.0
-        measure = SCORE if part.holds else BREACH
-        return abs(1 - found.total(measure) / part.total(measure)) * (part.total(SCORE) + 1)
+            found = found if state.offer_part(products, found) else None
+        if found is None:
+            return 0.0
+        saved = max(part.total(Measure.SCORE) - found.total(Measure.SCORE), 0.0)
+        if not part.holds:
+            mended = abs(1 - found.total(Measure.BREACH) / part.total(Measure.BREACH))
+            saved += mended * (part.total(Measure.OPERATING) or 1.0)
+        return saved
+
+    def _solve(
+        self, best: Candidate, part: Candidate, subproblem: Subproblem, timer: Timer, nodes: int
+    ) -> Candidate | None:
+        goal = self.state.goal
+        if part.holds:
+            return optimise(part.plant, goal, subproblem, timer, nodes, part)
+        elastic = Elastic(kept=best.covered)
+        if self.rng.random() < 0.4:
+            return cheaper_best_effort(part, goal, subproblem, timer, nodes, elastic)
+        return least_breaches(part.plant, goal, subproblem, timer, nodes // 20, elastic)
 
     def _pick(self) -> Shape:
         if untried := [shape for shape in self.shapes if not shape.seconds]:
-            return untried[0]
-        rates = np.array([shape.saved / shape.seconds for shape in self.shapes])
-        odds = (rates / (rates.max() or 1)) ** 2 + 0.08
+            return untried[self.rng.integers(len(untried))]
+        rates = np.array([shape.saved / (shape.seconds or 1) for shape in self.shapes])
+        odds = (rates / (rates.max() or 1)) ** 2 + 0.06
         return self.shapes[self.rng.choice(len(odds), p=odds / odds.sum())]
 
-    def _neighbourhood(self, best: Candidate, shape: Shape) -> tuple[Ints, slice]:
-        """A product and its rivals on one machine, over as many periods as the shape allows."""
-        plant, subproblem, rng = self.state.plant, self.state.subproblem, self.rng
-        if not best.holds:
-            product = rng.choice(np.flatnonzero(best.figures[:, BREACH]))
-        elif shape.products == 1:
-            product = self.turns[0]
-            self.turns.rotate(-1)
+    def _products(self, best: Candidate, shape: Shape) -> tuple[Ints, int]:
+        """A product, and its rivals on one machine; and that machine."""
+        plant, rng = self.state.plant, self.rng
+        broken = np.flatnonzero(best.figures[:, Measure.BREACH])
+        if len(broken) and rng.random() < 0.8:
+            product = rng.choice(broken)
         else:
-            product = rng.integers(len(plant.products))
-        order = rng.random(len(plant.products))
+            odds = np.sqrt(best.figures[:, Measure.OPERATING]) + 1e-300
+            product = rng.choice(len(odds), p=odds / odds.sum())
+        order, machine = rng.random(len(plant.products)), -1
         order[product] = -2
         if own := plant.routes_of(product):
-            machine = plant.route_machine[rng.choice(own)]
-            order[
-                plant.route_product[(plant.route_machine == machine) & best.setups.any(axis=1)]
-            ] -= 1
-        products = np.sort(np.argsort(order)[: shape.products])
-        choices = (subproblem.most > subproblem.least)[np.isin(plant.route_product, products)].sum()
-        periods = len(plant.periods)
-        length = min(max(round(shape.size / max(choices, 1) * periods), 3), periods)
+            machine = int(plant.route_machine[rng.choice(own)])
+            routes = np.flatnonzero(plant.route_machine == machine)
+            order[plant.route_product[routes[best.setups[routes].any(axis=1)]]] -= 1
+        return np.sort(np.argsort(order)[: shape.products]), machine
+
+    def _free_slots(self, part: Candidate, products: Ints, machine: int, shape: Shape) -> Flags:
+        """Routes × periods of the part: as many periods as the shape's size allows."""
+        state, rng, plant = self.state, self.rng, part.plant
+        routes = state.plant.routes_of_all(products)
+        slots: Flags = state.subproblem.most[routes] > state.subproblem.least[routes]
+        if shape.narrow and part.holds and state.promising.any():
+            near = part.setups | np.roll(part.setups, 1, axis=1) | np.roll(part.setups, -1, axis=1)
+            slots &= near | (state.promising[routes] > PROMISING)
+        elif slots.any(axis=1).sum() > 2 * MOST_MACHINES * len(products):
+            chosen = rng.random(len(plant.machines)) < MOST_MACHINES / len(plant.machines)
+            chosen[machine] = True
+            slots &= chosen[plant.route_machine, None] | part.setups.any(axis=1, keepdims=True)
+        periods = slots.shape[1]
+        length = min(max(round(shape.size / max(slots.sum(), 1) * periods), 2), periods)
         first = np.clip(rng.integers(periods) - length // 2, 0, periods - length)
-        return products, slice(first, first + length)
+        return slots & (np.arange(periods) >= first) & (np.arange(periods) < first + length)

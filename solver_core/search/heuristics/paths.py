@@ -1,176 +1,302 @@
-"""Lot sizing by shortest paths, for many products at once and without the solver.
+"""Lot sizing by shortest paths, product by product and without the solver.
 
-An arc is one lot that covers the high demand of the next few periods and makes up the excess
-seen so far. Real plans can do more, so a path is a good plan but not a bound.
+`arcs` gives each possible lot and the cost of its stock. Here each is put on the cheapest machine
+at given prices on capacity, or split over several. Real plans can do more than a chain of such
+lots, so a path is a good plan but not a bound.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from solver_core.domain.arrays import Floats, Ints, tail_sums, total_by
+from solver_core.domain.arrays import Floats, Ints, ranges, running_totals, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules
-from solver_core.models.goal import Goal
-from solver_core.models.shares import first_in_first_out
+from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.models.budget import has_pinned_rule, on_a_box
+from solver_core.models.goal import Goal, cheapest_unit_cost
+from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.subproblem import Subproblem
+from solver_core.search.heuristics.arcs import Arcs, Needs, make_arcs, shortest_path, shortest_paths
+from solver_core.search.heuristics.planner import Choice
+
+supports = knowing("CLSP", *SINGLE_STAGE, "budget")
 
 LONGEST_ARC = 26
-BLOCKED = 1e18
+OVERTIME_EXTRA = 2.0  # times the excess of its own periods
+MOST_ARCS = 8_000_000  # in a larger plant the arcs are shorter
+AT_ONCE = 300_000  # cells of one array operation, which then stays in the cache
 
 
-def _ahead(values: Floats, length: int) -> Floats:
-    """[product, t, l] is values[product, t + l], and 0 past the end."""
-    return sliding_window_view(np.pad(values, ((0, 0), (0, length - 1))), length, axis=1)
+class _Offers(NamedTuple):
+    """What one product's routes ask and allow: routes × periods × 1, or routes × 1 × 1."""
+
+    fixed: Floats  # the setup, with its hours at their price
+    per_unit: Floats  # beyond the cheapest unit cost, with its hours at their price
+    refund: Floats  # per unit of extra, which is not made at low demand
+    least: Floats
+    limit: Floats
+    room: Floats  # the units that fit the hours still free; negative if not even the setup does
+    hours: Floats  # per unit
 
 
 class Paths:
-    """Arc arrays are routes × first period × (periods covered − 1)."""
-
     def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem) -> None:
-        self.plant, self.goal = plant, goal
-        demands = np.stack([plant.low, plant.forecast, plant.high])
-        pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).play(demands).made
-        self.width = plant.high - plant.low - (pinned_high - pinned_low)
-        drawn = np.cumsum(plant.high - pinned_high, axis=1) - plant.initial_stock[:, None]
-        total = np.maximum.accumulate(np.maximum(drawn + np.maximum(plant.min_stock, 0), 0), axis=1)
-        if plant.whole_units:
-            total = np.ceil(total.round(9))
-        quantity, keeping, excess = self._arcs(np.diff(total, prepend=0.0), total - drawn)
-
-        product, at = plant.route_product, np.s_[:, :, None]
-        self.quantity = quantity[product]
-        # A lot must leave room above its minimum to make up excess. The last may exceed the need.
-        periods, length = quantity.shape[1:]
-        last = np.add.outer(np.arange(periods), np.arange(length)) == periods - 1
-        least = (np.ceil(plant.min_lot) if plant.whole_units else plant.min_lot)[:, None, None]
-        np.maximum(self.quantity, least, out=self.quantity, where=last & (self.quantity > 0))
-        large_enough = last | (self.quantity >= least + goal.adaptive * excess[product])
-        self.hours = self.quantity / plant.rate[:, None, None] + plant.setup_time[:, None, None]
-        at_low = float(goal.weights(plant) @ [1, 0.5, 0]) * goal.adaptive
-        making = plant.unit_cost[at] * (self.quantity - at_low * excess[product])
-        fits = (self.quantity <= subproblem.limit[at]) & large_enough
-        self.cost = np.where(fits, plant.setup_cost[at] + making + keeping[product], BLOCKED)
-        empty = self.quantity == 0
-        self.cost[empty], self.hours[empty] = keeping[product][empty], 0.0
-        usable = (self.cost < BLOCKED) & ~empty
-        self.cost_per_hour = float(self.cost[usable].sum() / (self.hours[usable].sum() or 1))
-        self.first_route = np.searchsorted(product, np.arange(len(plant.products) + 1))
-
-    def _arcs(self, need: Floats, floor: Floats) -> tuple[Floats, Floats, Floats]:
-        """Per product and arc: the lot, the cost of its stock, and the excess of its periods."""
-        plant, periods = self.plant, len(self.plant.periods)
-        length = min(periods, LONGEST_ARC)
-        quantity = np.cumsum(_ahead(need, length), axis=2)
-        widths = _ahead(self.width, length)
-        excess = np.cumsum(widths, axis=2)
-        spread = excess - (1 - plant.lag) * widths[:, :, :1]
-        if not self.goal.adaptive:
-            spread = _ahead(np.cumsum(self.width, axis=1), length)
-        holding = _ahead(plant.holding_cost, length)
-        at_low = float(self.goal.weights(plant) @ [1, 0.5, 0])
-        keeping = quantity * np.cumsum(holding, axis=2)
-        keeping += np.cumsum(holding * (_ahead(floor, length) + at_low * spread - quantity), axis=2)
-        keeping += at_low * self._never_made_up(need, length)
-        headroom = _ahead(plant.max_stock - floor, length) - spread + quantity
-        fits = quantity <= np.minimum.accumulate(headroom, axis=2) + 1e-9
-        fits &= np.add.outer(np.arange(periods), np.arange(length)) < periods
-        used = max(int(fits.any(axis=(0, 1)).sum()), 1)
-        keeping = np.where(fits, keeping, BLOCKED)
-        return (
-            quantity[:, :, :used],
-            keeping[:, :, :used],
-            np.minimum(excess, quantity)[:, :, :used],
+        adapts = ~subproblem.fixed & goal.adaptive
+        self.plant = plant = on_a_box(plant, adapts | has_pinned_rule(plant))
+        self.subproblem = subproblem
+        self.low_weight = float(goal.weights(plant) @ [1, 0.5, 0])
+        self.routes: Ints = np.flatnonzero(subproblem.most.any(axis=1))
+        self.first_route = np.searchsorted(
+            plant.route_product[self.routes], np.arange(len(plant.products) + 1)
         )
+        self.needs = self._needs(adapts)
+        # An overtime lot does best to make up the excess that other lots leave for it.
+        need, width = self.needs.need.sum(axis=1), self.needs.width.sum(axis=1)
+        self.overtime_extra = np.clip(need / np.maximum(width, 1e-300), 1.0, OVERTIME_EXTRA)
+        self.length = self._length()
+        step = max(AT_ONCE // (len(plant.periods) * self.length), 1)
+        blocks = [
+            self._arcs(self.needs.of(slice(start, start + step)))
+            for start in range(0, len(plant.products), step)
+        ]
+        self.arcs = Arcs._make(map(np.concatenate, zip(*blocks, strict=True)))
+        self.seconds_each = 2e-4 + 2e-8 * self.arcs.cost[0].size * len(self.routes) / len(adapts)
 
-    def _never_made_up(self, need: Floats, length: int) -> Floats:
-        """Per arc, the cost of its excess beyond what all later lots together can make up."""
-        plant, periods = self.plant, need.shape[1]
-        if not self.goal.adaptive:
-            return np.zeros(1)
-        first = np.arange(periods)[:, None]
-        following = np.minimum(first + 1 + np.arange(length), periods)
-        seen = np.pad(np.cumsum(self.width, axis=1), ((0, 0), (1, 0)))
-        until = np.where(following < periods, following + 1 - plant.lag, periods)
-        excess = seen[:, until] - seen[:, first + 1 - plant.lag]
-        later_need = np.pad(tail_sums(need), ((0, 0), (0, 1)))[:, following]
-        price = np.full(len(need), BLOCKED)
-        np.minimum.at(price, plant.route_product, plant.unit_cost.mean(axis=1))
-        unmade: Floats = np.maximum(excess - later_need, 0.0) * price[:, None, None]
-        return unmade
+    def _needs(self, adapts: np.ndarray) -> Needs:
+        plant = self.plant
+        pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).scenarios().made
+        need, stock = plant.requirements(plant.high - pinned_high, np.maximum(plant.min_stock, 0))
+        if plant.whole_units:
+            whole = np.diff(np.ceil(np.cumsum(need, axis=1).round(9)), prepend=0.0)
+            need, stock = whole, stock + np.cumsum(whole - need, axis=1)
+        min_lot = np.full(len(need), np.inf)
+        np.minimum.at(min_lot, plant.route_product[self.routes], plant.smallest_lot[self.routes])
+        width = np.maximum(plant.high - plant.low - (pinned_high - pinned_low), 0.0)
+        by_product = 1.0 * adapts, cheapest_unit_cost(plant), np.nan_to_num(min_lot, posinf=0.0)
+        return Needs(need, stock, plant.max_stock, width, plant.holding_cost, *by_product)
+
+    def _length(self) -> int:
+        """The most periods that one lot covers: a few economic cycles of the slowest product."""
+        plant, needs = self.plant, self.needs
+        setup = np.zeros(len(needs.need))
+        np.maximum.at(setup, plant.route_product, plant.setup_cost.max(axis=1))
+        mean = needs.need.mean(axis=1)
+        carrying = needs.holding_cost.mean(axis=1) * mean
+        with np.errstate(divide="ignore", invalid="ignore"):
+            cycle = np.fmax(np.sqrt(2 * setup / carrying), needs.min_lot / mean)
+        cycle = np.where(carrying > 0, cycle, np.inf)[mean > 0].max(initial=0)
+        affordable = MOST_ARCS // max(needs.need.size, len(self.routes) * len(plant.periods) // 8)
+        return int(min(2 * cycle + 4, LONGEST_ARC, len(plant.periods), max(affordable, 3)))
+
+    def _arcs(self, needs: Needs) -> Arcs:
+        """The last lot may exceed the need, to reach the min lot. Others leave room for excess."""
+        quantity, extra, cost = make_arcs(needs, self.length, self.plant.lag, self.low_weight)
+        if needs.min_lot.any():
+            least, total = needs.min_lot[:, None, None], np.cumsum(needs.need, axis=1)
+            last = quantity + (total - needs.need)[:, :, None] >= total[:, -1:, None] * (1 - 1e-12)
+            surplus = np.maximum(least - quantity, 0.0) * (last & (quantity > 0))
+            quantity, cost = quantity + surplus, cost + surplus * needs.unit_cost[:, None, None]
+            extra = np.minimum(extra, np.maximum(quantity - least, 0.0))
+        return Arcs(quantity, extra, cost)
+
+    def _offers(self, routes: Ints, prices: Floats, free: Floats) -> _Offers:
+        plant = self.plant
+        shifts = plant.route_machine[routes], plant.route_shift[routes]
+        rate, setup_time = plant.rate[routes, None], plant.setup_time[routes, None]
+        dearer = plant.unit_cost[routes] - self.needs.unit_cost[plant.route_product[routes], None]
+        offers = (
+            plant.setup_cost[routes] + prices[shifts] * setup_time,
+            dearer + prices[shifts] / rate,
+            dearer
+            * self.low_weight
+            * np.where(shifts[1], self.overtime_extra[plant.route_product[routes]], 1.0)[:, None],
+            plant.smallest_lot[routes, None] * (1 - 1e-12),
+            self.subproblem.limit[routes],
+            (np.maximum(free[shifts], 0.0) - setup_time) * rate,
+            1 / rate,
+        )
+        return _Offers._make(values[:, :, None] for values in offers)
 
     def best_of_all(self, prices: Floats) -> tuple[float, Floats]:
-        """The cost and the load when each product takes its best path at these prices."""
-        plant = self.plant
-        rent = prices[plant.route_machine, plant.route_shift][:, :, None]
-        cost = self.cost + rent * self.hours
-        starts = np.unique(self.first_route[:-1][np.diff(self.first_route) > 0])
-        cheapest = np.minimum.reduceat(cost, starts)
-        count, periods, length = cheapest.shape
-        rest, step = np.zeros((count, periods + length)), np.zeros((count, periods), dtype=int)
-        for period in reversed(range(periods)):
-            options = cheapest[:, period] + rest[:, period + 1 : period + 1 + length]
-            step[:, period], rest[:, period] = options.argmin(axis=1), options.min(axis=1)
-        reachable = rest[:, 0] < BLOCKED
-        on_path = np.zeros((count, periods + length + 1), dtype=bool)
-        on_path[:, 0] = reachable
-        for period in range(periods):
-            on_path[np.arange(count), period + 1 + step[:, period]] |= on_path[:, period]
-        row, first = np.nonzero(on_path[:, :periods])
-        span = step[row, first]
-        ends = np.append(starts[1:], len(cost))
-        routes = np.minimum(
-            starts[row, None] + np.arange((ends - starts).max()), ends[row, None] - 1
+        """The cost and the load when each product takes its best path at these prices.
+
+        A lot too large for its machine pays a setup for each time that it fills it.
+        """
+        plant, total, load = self.plant, 0.0, np.zeros(prices.shape)
+        made = np.flatnonzero(np.diff(self.first_route))
+        cells = self.arcs.cost[0].size * np.cumsum(np.diff(self.first_route)[made])
+        for products in np.split(made, np.flatnonzero(np.diff(cells // AT_ONCE)) + 1):
+            owner, at = ranges(self.first_route[products], self.first_route[products + 1])
+            if not len(owner):
+                continue
+            routes, starts = self.routes[at], np.searchsorted(owner, np.arange(len(products)))
+            offers, own = self._offers(routes, prices, prices), products[owner]
+            quantity = self.arcs.quantity[own]
+            setups = np.ceil(quantity / np.maximum(offers.limit, 1e-300) - 1e-9)
+            cost = offers.fixed * setups + offers.per_unit * quantity
+            cost -= offers.refund * self.arcs.extra[own]
+            cost[((offers.limit == 0) | (quantity < offers.least)) & (quantity > 0)] = np.inf
+            cheapest = np.minimum.reduceat(cost, starts) + self.arcs.cost[products]
+            value, (row, period, span) = shortest_paths(cheapest)
+            stops = np.append(starts[1:], len(routes))
+            rivals = np.minimum(
+                starts[row, None] + np.arange((stops - starts).max()), stops[row, None] - 1
+            )
+            arc = (
+                starts[row] + cost[rivals, period[:, None], span[:, None]].argmin(axis=1),
+                period,
+                span,
+            )
+            route = routes[arc[0]]
+            hours = quantity[arc] / plant.rate[route] + setups[arc] * plant.setup_time[route]
+            load += total_by(
+                (plant.route_machine[route], plant.route_shift[route], period), hours, load.shape
+            )
+            total += value
+        return total, load
+
+    def best_of(self, product: int, prices: Floats, free: Floats, penalty: float) -> Choice | None:
+        """The product's best lots, paying `penalty` for each hour beyond those `free`.
+
+        With an infinite penalty there is always an answer, which may leave demand unmet.
+        """
+        routes = self.routes[self.first_route[product] : self.first_route[product + 1]]
+        if not len(routes):
+            return None
+        offers = self._offers(routes, prices, free)
+        arcs = Arcs._make(values[product] for values in self.arcs)
+        choice = self._best_path(routes, offers, arcs, penalty)
+        if choice is None and penalty == np.inf:
+            return self._whatever_fits(product, routes, offers)
+        return choice
+
+    def _best_path(
+        self, routes: Ints, offers: _Offers, arcs: Arcs, penalty: float
+    ) -> Choice | None:
+        quantity = arcs.quantity
+        alone = offers.fixed + offers.per_unit * quantity - offers.refund * arcs.extra
+        room = np.minimum(offers.limit, offers.room)
+        if penalty < np.inf:
+            alone += np.maximum(quantity - offers.room, 0.0) * (penalty * offers.hours)
+        most = offers.limit if penalty < np.inf else room
+        alone[(quantity > most * (1 + 1e-13)) | (quantity < offers.least)] = np.inf
+        cost = alone.min(axis=0)
+        # Splitting is slow, so it is tried only where a period's need may not fit one machine.
+        split = None
+        if len(routes) > 1 and (quantity[:, 0] > 0.7 * most.max(axis=0)[:, 0]).any():
+            split = _Split(offers, most, arcs, penalty, self.plant.whole_units)
+            cost = np.minimum(cost, split.cost)
+        path = shortest_path(np.where(quantity > 0, cost, 0.0) + arcs.cost)
+        if path is None:
+            return None
+        period, span = np.array(path).T
+        period, span = (column[quantity[period, span] > 0] for column in (period, span))
+        lots: tuple[np.ndarray, ...] = (
+            alone[:, period, span].argmin(axis=0),
+            period,
+            quantity[period, span],
         )
-        route = starts[row] + cost[routes, first[:, None], span[:, None]].argmin(axis=1)
-        where = plant.route_machine[route], plant.route_shift[route], first
-        load = total_by(where, self.hours[route, first, span], prices.shape)
-        return float(rest[reachable, 0].sum()), load
+        if split:
+            several = split.cost[period, span] < alone[lots[0], period, span]
+            shares = split.lots(period[several], span[several])
+            lots = tuple(
+                np.append(one[~several], more) for one, more in zip(lots, shares, strict=True)
+            )
+        return Choice(routes[lots[0]], *lots[1:])
 
-    def best_of(self, product: int, prices: Floats, left: Floats, penalty: float) -> Ints | None:
-        """The product's best arcs as (route, period, span), paying for hours beyond those left."""
+    def _whatever_fits(self, product: int, routes: Ints, offers: _Offers) -> Choice | None:
+        """Moves the need to where there is room: earlier if it can, else later, else never."""
+        needs = self.needs.of(slice(product, product + 1))
+        room = np.minimum(offers.limit, offers.room)[:, :, 0]
+        room = np.where(
+            room >= offers.least[:, :, 0], np.floor(room) if self.plant.whole_units else room, 0.0
+        )
+        total, least = np.cumsum(needs.need[0]), float(needs.min_lot[0])
+        fits = np.minimum(room.sum(axis=0), total[-1] + least)
+        reach = np.cumsum(fits)
+        early = np.maximum.accumulate((total - reach)[::-1])[::-1] + reach
+        output, made = np.zeros(len(total)), 0.0
+        for period, wanted in enumerate(early.tolist()):
+            if wanted > made + 1e-12 * total[-1]:
+                output[period] = min(max(wanted - made, least), fits[period])
+                made += output[period]
+        stock = needs.least_stock + np.cumsum(output) - total
+        for most in (needs.max_stock, np.inf + 0 * stock):
+            moved = needs._replace(need=output[None], least_stock=stock, max_stock=most)
+            arcs = Arcs._make(values[0] for values in self._arcs(moved))
+            if choice := self._best_path(routes, offers, arcs, np.inf):
+                return choice
+        # Min lots that differ between machines can still block every path.
+        when = np.flatnonzero(output)
+        route = room[:, when].argmax(axis=0)
+        size = np.clip(output[when], self.plant.smallest_lot[routes[route]], room[route, when])
+        return Choice(routes[route], when, size)
+
+    def lots(self, choices: Mapping[int, Choice]) -> Iterator[Lot]:
+        """Each lot makes up as much of the excess seen as its size allows, the dearest first."""
         plant = self.plant
-        own = slice(*self.first_route[product : product + 2])
-        if own.start == own.stop:
-            return None
-        shifts = plant.route_machine[own], plant.route_shift[own]
-        hours = self.hours[own]
-        beyond = np.maximum(hours - np.maximum(left[shifts], 0.0)[:, :, None] - 1e-9, 0.0)
-        cost = self.cost[own] + prices[shifts][:, :, None] * hours + penalty * beyond
-        cheapest = cost.min(axis=0).tolist()
-        periods, length = cost.shape[1:]
-        rest, step = [0.0] * (periods + length), [0] * periods
-        for period in reversed(range(periods)):
-            options = list(map(float.__add__, cheapest[period], rest[period + 1 :]))
-            rest[period] = min(options)
-            step[period] = options.index(rest[period])
-        if rest[0] >= BLOCKED:
-            return None
-        starts = [0]
-        while (following := starts[-1] + step[starts[-1]] + 1) < periods:
-            starts.append(following)
-        spans = [step[period] for period in starts]
-        arcs = np.array([own.start + cost[:, starts, spans].argmin(axis=0), starts, spans])
-        return arcs[:, self.quantity[tuple(arcs)] > 0]
+        if not choices:
+            return iter(())
+        route, period, size = map(np.concatenate, zip(*choices.values(), strict=True))
+        product = plant.route_product[route]
+        order = np.lexsort((-plant.unit_cost[route, period], period, product))
+        route, period, size, product = (column[order] for column in (route, period, size, product))
+        seen = running_totals(self.needs.width * self.needs.adapts[:, None])
+        visible = seen[product, period + 1 - plant.lag].tolist()
+        flexible = np.maximum(size - plant.smallest_lot[route], 0.0).tolist()
+        extras, made_up, last = [], 0.0, -1
+        for own, most, room in zip(product.tolist(), visible, flexible, strict=True):
+            made_up, last = made_up if own == last else 0.0, own
+            reach = min(made_up + room, most)
+            if plant.whole_units and reach < most:  # a whole rule takes all of a period's, or none
+                reach = seen[own][seen[own] <= reach].max()
+            extras.append(max(reach - made_up, 0.0))
+            made_up += extras[-1]
+        return first_in_first_out(plant, Sizes(route, period, size - extras, np.array(extras)))
 
-    def add_load(self, load: Floats, arcs: Ints, sign: int = 1) -> None:
-        route, period, _ = arcs
-        where = self.plant.route_machine[route], self.plant.route_shift[route], period
-        load[where] += sign * self.hours[tuple(arcs)]
 
-    def lots(self, product: int, arcs: Ints) -> Iterator[Lot]:
-        """Each lot makes up as much of the excess seen as its size allows."""
-        plant = self.plant
-        seen = np.concatenate([np.zeros(1 + plant.lag), np.cumsum(self.width[product])])
-        made_up, sizes = 0.0, []
-        for route, period, span in arcs.T.tolist():
-            quantity = float(self.quantity[route, period, span])
-            reach = min(made_up + quantity - plant.min_lot[route], seen[period + 1])
-            if plant.whole_units:
-                reach = seen[seen <= reach].max()
-            extra = max(float(reach) - made_up, 0.0) * self.goal.adaptive
-            made_up += extra
-            sizes.append((period, route, quantity - extra, extra))
-        return first_in_first_out(plant, product, sizes)
+class _Split:
+    """Each arc's lot over several routes: the cheapest are filled, and one more takes the rest."""
+
+    def __init__(
+        self, offers: _Offers, room: Floats, arcs: Arcs, penalty: float, whole: bool
+    ) -> None:
+        quantity = arcs.quantity
+
+        def price(size: Floats) -> Floats:
+            cost = offers.fixed + offers.per_unit * size
+            if penalty < np.inf:
+                cost += np.maximum(size - offers.room, 0.0) * (penalty * offers.hours)
+            return cost
+
+        room = np.minimum(np.floor(room) if whole else room, quantity.max() + offers.least)
+        room = np.where(room >= np.maximum(offers.least, 1e-300), room, 0.0)
+        full = np.where(room > 0, price(room), 0.0)
+        per_unit = np.divide(full, room, out=np.full(room.shape, np.inf), where=room > 0)
+        self.order = np.argsort(per_unit[:, :, 0], axis=0)
+        rank, periods = np.argsort(self.order, axis=0)[:, :, None], np.arange(len(quantity))
+        self.room = room[self.order, periods]
+        filled, paid = (
+            np.cumsum(one, axis=0) - one for one in (self.room, full[self.order, periods])
+        )
+        # How many routes are full, what they leave, and what each other route asks for that.
+        self.count = np.maximum((filled < quantity * (1 - 1e-12)).sum(axis=0) - 1, 0)
+        self.rest = quantity - filled[self.count, periods[:, None], 0]
+        last = price(self.rest[None]) - offers.refund * np.minimum(arcs.extra, self.rest)
+        last[
+            (rank < self.count) | (self.rest > room * (1 + 1e-12)) | (self.rest < offers.least)
+        ] = np.inf
+        self.last = last.argmin(axis=0)
+        self.cost: Floats = paid[self.count, periods[:, None], 0] + last.min(axis=0)
+
+    def lots(self, period: Ints, span: Ints) -> tuple[Ints, Ints, Floats]:
+        """The route, period and size of every part of these arcs."""
+        arc, rank = ranges(0 * period, self.count[period, span])
+        return (
+            np.append(self.order[rank, period[arc]], self.last[period, span]),
+            np.append(period[arc], period),
+            np.append(self.room[rank, period[arc], 0], self.rest[period, span]),
+        )

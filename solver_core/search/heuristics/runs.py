@@ -1,165 +1,258 @@
 """DLSP schedules of single products, by dynamic programming over their total output.
 
-The state is the output so far and what ran last: nothing, one named machine, or several. After
-"several", any machine counts as set up. That can only lower the cost, so the value is a bound,
-and the schedule is still one that can be run.
+The state is the output so far, in steps, and what ran last: one named machine, nothing, or
+several. After "several", any machine counts as set up. That can only lower the cost, so the value
+is a bound, and the schedule is still one that can be run.
+
+Where the rates have no common step, each is rounded: up for a bound, and down for a schedule.
+Only the stock limits see that rounding, since a run pays exactly for its units and their holding.
 """
 
 import math
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
-from solver_core.domain.arrays import Floats, Ints
+from solver_core.domain.arrays import Floats, Ints, tail_sums
+from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import stock_tolerance
+from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.models.budget import unreachable_holding
 from solver_core.models.dlsp import common_step, schedule_lots
+from solver_core.models.goal import Goal
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
+from solver_core.search.heuristics.planner import Choice
 
-MOST_LEVELS = 20_000
-MOST_MACHINES = 62  # a set of machines is the bits of one integer
-PIN_BONUS = 1e9
+supports = knowing("DLSP", *SINGLE_STAGE, "budget")
+
+MOST_STATES = 4_000_000  # periods × machines × levels of output, for one product
+MOST_LEVELS = 8000
+RUNS_AHEAD = 4  # a schedule holds at most this many runs' stock beyond what it must
 
 
 class Runs:
-    """The DLSP's counterpart of `Paths`. A product's schedule is its (route, period) pairs."""
+    """The DLSP's counterpart of `Paths`. `best_of_all` gives a bound, and `best_of` a schedule."""
 
-    def __init__(self, plant: Plant, subproblem: Subproblem) -> None:
-        self.plant, self.subproblem = plant, subproblem
-        self.run_cost = plant.unit_cost * plant.rate[:, None]
-        self.cost_per_hour = float((self.run_cost + plant.setup_cost).mean())
-        self.run_cost = np.where(
-            subproblem.most > 0, self.run_cost - PIN_BONUS * subproblem.least, np.inf
-        )
-        self.steps = [_step(plant, product) for product in range(len(plant.products))]
+    def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> None:
+        self.plant, self.subproblem, self.timer = plant, subproblem, timer
+        demand = plant.uncertainty_set
+        opening = plant.initial_stock[:, None]
+        low, high = (np.cumsum(one, axis=1) - opening for one in demand.equivalent_band())
+        slack = plant.stock_tolerance / 2
+        # Products × periods: the output so far must lie between these.
+        self.least, self.most = high + plant.min_stock - slack, low + plant.max_stock + slack
+        self.needed = np.maximum(high + np.maximum(plant.min_stock, 0.0), 0.0)
+        self.debt_prices = debt_prices(plant)
+        self.slack, self.drawn_at_high = slack, high
 
-    @property
-    def usable(self) -> bool:
-        return all(self.steps)
+        # Stock costs `holding × (output − drawn)`, plus a price on output that is below a level.
+        holding, backlog = plant.holding_cost, plant.backlog_cost
+        self.kinks = [(low, holding), (high, backlog)]
+        self.constant = -(holding * low).sum(axis=1)
+        if not goal.counterpart:
+            # With backlog, the mean of two demands' costs bounds the worst case from below.
+            owes = np.asarray((backlog > 0).any(axis=1))
+            ends = [np.cumsum(one, axis=1) - opening for one in demand.scenarios[::2]]
+            price = (holding + backlog) / 2 * owes[:, None]
+            self.kinks = [(low, holding * ~owes[:, None]), (ends[0], price), (ends[1], price)]
+            on_time = self.constant - unreachable_holding(plant, demand)
+            self.constant = np.where(
+                owes, -(holding * (ends[0] + ends[1]) / 2).sum(axis=1), on_time
+            )
+        per_unit = plant.unit_cost + tail_sums(holding)[plant.route_product]
+        self.run_cost = np.where(subproblem.most > 0, per_unit * plant.rate[:, None], np.inf)
+        self.seconds_each = 0.0  # `_Program` charges its own
 
     def best_of_all(self, prices: Floats) -> tuple[float, Floats]:
-        total, load = PIN_BONUS * float(self.subproblem.least.sum()), np.zeros(prices.shape)
+        total, load = float(self.constant.sum()), np.zeros(prices.shape)
         for product in range(len(self.plant.products)):
-            value, runs = self._solve(product, prices[:, 0])
+            value, runs = _Program(self, product, prices[:, 0], for_bound=True).solve()
             total += value
-            self.add_load(load, runs)
+            load[self.plant.route_machine[runs.route], 0, runs.period] += 1
         return total, load
 
-    def best_of(self, product: int, prices: Floats, left: Floats, penalty: float) -> Ints | None:
-        taken = left[:, 0] < 0.5
-        value, runs = self._solve(product, prices[:, 0] + penalty * taken)
-        return runs if value < PIN_BONUS * 1e6 else None
+    def best_of(self, product: int, prices: Floats, free: Floats, penalty: float) -> Choice | None:
+        rent = np.where(free[:, 0] < 0.5, prices[:, 0] + penalty, prices[:, 0])
+        value, runs = _Program(self, product, rent, for_bound=False).solve()
+        return runs if value < math.inf else None
 
-    def add_load(self, load: Floats, runs: Ints, sign: int = 1) -> None:
-        load[self.plant.route_machine[runs[0]], 0, runs[1]] += sign
-
-    def lots(self, product: int, runs: Ints) -> tuple[Lot, ...]:
-        """All but the pinned ones."""
+    def lots(self, choices: Mapping[int, Choice]) -> tuple[Lot, ...]:
+        runs = np.hstack([np.zeros((2, 0), int), *(choice[:2] for choice in choices.values())])
         return schedule_lots(self.plant, runs[:, self.subproblem.least[tuple(runs)] == 0].T)
 
-    def _solve(self, product: int, rent: Floats) -> tuple[float, Ints]:
-        plant = self.plant
-        routes = np.array(plant.routes_of(product), dtype=int)
-        sizes = np.rint(plant.rate[routes] / self.steps[product]).astype(int)
-        run = self.run_cost[routes] + rent[plant.route_machine[routes]]
-        setup = plant.setup_cost[routes]
-        several = _Several(sizes, run, setup)
-        keeping = self._stock_costs(product)
-        count, (periods, levels) = len(routes), keeping.shape
-        idle, many = count, count + 1
 
-        # after[t, state, level]: the cost of period t's stock and of everything later.
-        after = np.full((periods, count + 2, levels + sizes.sum()), np.inf)
-        rest = np.zeros((count + 2, levels))
-        for period in reversed(range(periods)):
-            after[period, :, :levels] = ahead = rest + keeping[period]
-            level = np.flatnonzero(np.isfinite(keeping[period - 1])) if period else np.array([0])
-            alone = after[period, np.arange(count)[:, None], level + sizes[:, None]]
-            alone += run[:, period, None]
-            together = after[period, many][level + several.outputs[:, None]]
-            by_class = (together + several.costs[:, :, period, None]).min(axis=1, initial=np.inf)
-            by_class = np.minimum(by_class, ahead[idle, level])
-            fresh = (alone + setup[:, period, None]).min(axis=0, initial=np.inf)
-            rest = np.full((count + 2, levels), np.inf)
-            rest[:count, level] = np.minimum(alone, np.minimum(fresh, by_class[1]))
-            rest[idle, level] = np.minimum(fresh, by_class[0])
-            rest[many, level] = np.minimum(alone.min(axis=0, initial=np.inf), by_class[2])
+class _Program:
+    """One product's dynamic program. States are its machines, then `idle`, then `several`."""
 
-        running = np.flatnonzero(plant.running[routes])
-        state = int(running[0]) if len(running) == 1 else many if len(running) else idle
-        value, made, runs = float(rest[state, 0]), 0, []
-        for period in range(periods if value < math.inf else 0):
-            paid = setup[:, period] * (np.arange(count) != state) * (state != many)
-            alone = after[period, np.arange(count), made + sizes] + run[:, period] + paid
-            kind = 0 if state == idle else 2 if state == many else 1
-            together = after[period, many, made + several.outputs] + several.costs[kind, :, period]
-            choice = int(np.concatenate([alone, [after[period, idle, made]], together]).argmin())
-            state = min(choice, many)
-            chosen = [state] if state < idle else []
-            if state == many:
-                chosen = several.machines(kind, choice - many, period)
-            made += int(sizes[chosen].sum())
-            runs += [(routes[machine], period) for machine in chosen]
-        return value, np.array(runs, dtype=int).reshape(-1, 2).T
-
-    def _stock_costs(self, product: int) -> Floats:
-        """Periods × levels of total output; infinite outside the stock limits."""
-        plant, step = self.plant, self.steps[product]
-        stock = plant.initial_stock[product] + step * np.arange(_levels(plant, product, step))
-        lowest = stock - np.cumsum(plant.high[product])[:, None]
-        highest = stock - np.cumsum(plant.low[product])[:, None]
-        holding, backlog = plant.holding_cost[product], plant.backlog_cost[product]
-        cost = holding[:, None] * np.maximum(highest, 0) + backlog[:, None] * np.maximum(-lowest, 0)
-        slack = stock_tolerance(plant)[product]
-        fits = lowest >= plant.min_stock[product, :, None] - slack
-        fits &= highest <= plant.max_stock[product, :, None] + slack
-        return np.where(fits, cost, np.inf)
-
-
-class _Several:
-    """The cheapest way to make each output on two or more machines, in each period.
-
-    `costs[kind]` pays every setup (after idling), all but the dearest (after one machine), or
-    none (after several).
-    """
-
-    def __init__(self, sizes: Ints, run: Floats, setup: Floats) -> None:
-        shape = 3, 2, sizes.sum() + 1, run.shape[1]  # machines used: 0, 1, more; setups paid or not
-        cost, sets = np.full(shape, np.inf), np.zeros(shape, dtype=np.int64)
-        cost[0, :, 0] = 0.0
-        for machine, size in enumerate(sizes):
-            added = np.stack([run[machine] + setup[machine], run[machine]])[:, None]
-            for used, before in ((2, 2), (2, 1), (1, 0)):
-                tried = cost[before, :, :-size] + added
-                better = tried < cost[used, :, size:]
-                np.copyto(
-                    sets[used, :, size:], sets[before, :, :-size] | 1 << machine, where=better
+    def __init__(self, runs: Runs, product: int, rent: Floats, for_bound: bool) -> None:
+        plant = runs.plant
+        self.runs, self.product = runs, product
+        self.routes: Ints = np.array(plant.routes_of(product), dtype=int)
+        self.idle, self.several = len(self.routes), len(self.routes) + 1
+        self.setup, self.pinned = (
+            plant.setup_cost[self.routes],
+            runs.subproblem.least[self.routes] > 0,
+        )
+        self.run = runs.run_cost[self.routes] + rent[plant.route_machine[self.routes]]
+        self._lay_out_levels(for_bound)
+        # A pinned run earns more than any schedule costs, so that every best one has it.
+        self.bonus = 0.0
+        if self.pinned.any():
+            dearest = np.abs(np.nan_to_num(self.run + self.setup, posinf=0.0)).sum()
+            self.bonus = (
+                2
+                * (
+                    dearest
+                    + sum(self._stock_cost(t).max(initial=0) for t in range(len(self.first)))
                 )
-                np.copyto(cost[used, :, size:], tried, where=better)
-        self.outputs: Ints = np.flatnonzero(np.isfinite(cost[2, 1]).any(axis=1))
-        paid, free = cost[2][:, self.outputs]
-        self.costs = np.stack([paid, np.maximum(free, paid - setup.max(axis=0, initial=0)), free])
-        self._sets = sets[2][:, self.outputs]
+                + 1
+            )
+            self.run = np.where(self.pinned, runs.run_cost[self.routes] - self.bonus, self.run)
 
-    def machines(self, kind: int, output: int, period: int) -> list[int]:
-        bits = int(self._sets[kind // 2, output, period])
-        return [machine for machine in range(bits.bit_length()) if bits >> machine & 1]
+    def _lay_out_levels(self, for_bound: bool) -> None:
+        """The step, each run's size in steps, and each period's range of levels."""
+        runs, product = self.runs, self.product
+        rates, needed = runs.plant.rate[self.routes], runs.needed[product]
+        # Past the total need, a run pays only to reach a pinned one.
+        periods, last_pin = len(needed), np.flatnonzero(self.pinned.any(axis=0)).max(initial=-1)
+        top = max(needed.max() + rates.sum(), rates.sum() * (last_pin + 1))
+        levels = min(MOST_STATES // (periods * (len(rates) + 2)), MOST_LEVELS)
+        self.step = common_step(rates)
+        if not self.step or top > self.step * levels:
+            self.step = (top or 1.0) / max(levels, 8)
+        exact = rates / self.step
+        self.sizes = (np.ceil(exact - 1e-9) if for_bound else np.floor(exact + 1e-9)).astype(int)
+        # The true output is the level times a ratio in this range.
+        ratios = exact / np.maximum(self.sizes, 1e-9)
+        ratio = ratios.min(initial=1.0) if for_bound else ratios.max(initial=1.0)
+        most = np.minimum(runs.most[product], top)
+        if not for_bound and last_pin < 0:
+            # A faster machine than this could run only from the start to keep up with later need.
+            pace = np.arange(periods) * rates.max(initial=0)
+            ahead = np.maximum.accumulate((needed - pace / 2)[::-1])[::-1] + pace / 2
+            most = np.minimum(most, ahead + RUNS_AHEAD * rates.max(initial=0))
+        self.first = np.ceil(np.maximum(runs.least[product], 0.0) / self.step).astype(int)
+        self.stop = np.floor(most / (self.step * ratio) + 1e-9).astype(int) + 1
+        self.first = np.maximum.accumulate(self.first)
+        self.stop = np.maximum(np.minimum.accumulate(self.stop[::-1])[::-1], self.first)
 
+    def _stock_cost(self, period: int) -> Floats:
+        """For each of the period's levels: what debt costs. Holding is paid with the runs."""
+        runs, cell = self.runs, (self.product, period)
+        output = self.step * np.arange(self.first[period], self.stop[period])
+        cost = np.zeros(len(output))
+        if runs.plant.min_stock[cell] >= 0:
+            return cost
+        for drawn, price in runs.kinks:
+            cost += price[cell] * np.maximum(drawn[cell] - output, 0.0)
+        if period == len(self.first) - 1:
+            fixed, per_unit = (prices[self.product] for prices in runs.debt_prices)
+            owed = runs.drawn_at_high[cell] - output
+            charge = np.maximum(fixed + per_unit * owed, 0.0) * (
+                owed > 2 * runs.slack[self.product]
+            )
+            cost += charge
+        return cost
 
-def _levels(plant: Plant, product: int, step: float) -> int:
-    """Enough for a best schedule: past the total need, a run pays only to reach a pinned one."""
-    per_period = plant.rate[plant.routes_of(product)].sum()
-    need = plant.high[product].sum() + max(plant.min_stock[product].max(), 0)
-    most = max(need - plant.initial_stock[product], 0) + per_period
-    if any(lot.product == plant.products[product] for lot in plant.pinned):
-        most = per_period * len(plant.periods)
-    fits = plant.max_stock[product, -1] + plant.low[product].sum() - plant.initial_stock[product]
-    return int(max(min(most, fits), 0) / step + 1e-6) + 1
+    def solve(self) -> tuple[float, Choice]:
+        """Backwards for the cost of all that is to come, then forwards for the runs."""
+        periods, count = len(self.first), len(self.routes)
+        after: list[Floats] = []  # by period: states × levels, its stock cost and all later cost
+        rest = np.zeros((count + 2, self.stop[-1] - self.first[-1]))
+        for period in reversed(range(periods)):
+            after.insert(0, rest + self._stock_cost(period))
+            levels = (self.first[period - 1], self.stop[period - 1]) if period else (0, 1)
+            rest = self._before(period, after[0], *levels)
+            self.runs.timer.check(4e-4 + 2e-8 * rest.size)
+        was_set_up = self.runs.plant.running[self.routes]
+        value, level, runs = float(rest[self._state(was_set_up), 0]), 0, []
+        for period in range(periods if value < math.inf else 0):
+            was_set_up = self._best_machines(period, after[period], level, was_set_up)
+            level += int(self.sizes[was_set_up].sum())
+            runs += [(route, period) for route in self.routes[was_set_up]]
+        route, period_of = np.array(runs, dtype=int).reshape(-1, 2).T
+        choice = Choice(route, period_of, self.runs.plant.rate[route])
+        return value + self.bonus * int(self.pinned.sum()), choice
 
+    def _state(self, running: np.ndarray) -> int:
+        count = int(running.sum())
+        return self.idle if count == 0 else int(running.argmax()) if count == 1 else self.several
 
-def _step(plant: Plant, product: int) -> float:
-    """The unit of output; 0 if the program would be too large."""
-    rates = plant.rate[plant.routes_of(product)]
-    step = common_step(rates) if len(rates) else 1.0
-    small = step and len(rates) <= MOST_MACHINES and _levels(plant, product, step) <= MOST_LEVELS
-    return step if small else 0.0
+    def _from(self, period: int, values: Floats, first: int, stop: int) -> Floats:
+        """A period's values on the levels `first..stop`; infinite outside its own."""
+        own = self.first[period]
+        widened = np.full((len(values), stop - first), np.inf)
+        start, end = max(own, first), min(self.stop[period], stop)
+        if end > start:
+            widened[:, start - first : end - first] = values[:, start - own : end - own]
+        return widened
+
+    def _after_a_run(self, values: Floats, costs: Floats) -> Floats:
+        """Machines × levels: each machine's row of `values`, one of its runs further on."""
+        width = values.shape[1]
+        padded = np.full((len(values), width + self.sizes.max(initial=0)), np.inf)
+        padded[:, :width] = values
+        rows = np.arange(len(self.sizes)) % len(values)
+        moved: Floats = sliding_window_view(padded, width, axis=1)[rows, self.sizes]
+        moved += costs[:, None]
+        return moved
+
+    def _on_several(self, ahead: Floats, costs: Floats) -> list[Floats]:
+        """Entry k is machines × levels: the best with k + 1 machines, that one being the first."""
+        tables, best = [self._after_a_run(ahead[None], costs)], None
+        while len(tables) < len(costs):
+            onward = np.minimum.accumulate(tables[-1][::-1], axis=0)[::-1]
+            if best is not None and not (onward < best).any():
+                break  # one machine more has helped nowhere, so further ones cannot
+            best = onward if best is None else np.minimum(best, onward)
+            later = np.vstack([onward[1:], np.full(len(ahead), np.inf)])
+            tables.append(self._after_a_run(later, costs))
+        return tables
+
+    def _before(self, period: int, after: Floats, first: int, stop: int) -> Floats:
+        """States × the levels `first..stop` before the period: the least cost from there on."""
+        count, width = len(self.routes), stop - first
+        ahead = self._from(period, after, first, max(self.stop[period], stop))
+        if not count or not width:
+            return np.repeat(ahead[self.idle, None, :width], count + 2, axis=0)
+        run, setup = self.run[:, period], self.setup[:, period]
+        alone = self._after_a_run(ahead[:count], run)[:, :width]
+        paid, free = (
+            np.min([ahead[self.idle], *(table.min(axis=0) for table in tables[1:])], axis=0)[:width]
+            for tables in (self._on_several(ahead[self.several], one) for one in (run + setup, run))
+        )
+        rest = np.empty((count + 2, width))
+        rest[self.idle] = np.minimum((alone + setup[:, None]).min(axis=0), paid)
+        # Of several machines, at most the one that ran before needs no setup.
+        one_free = np.minimum(np.maximum(free, paid - setup.max()), ahead[self.idle, :width])
+        np.minimum(alone, np.minimum(rest[self.idle], one_free), out=rest[:count])
+        rest[self.several] = np.minimum(alone.min(axis=0), free)
+        return rest
+
+    def _best_machines(
+        self, period: int, after: Floats, level: int, set_up: np.ndarray
+    ) -> np.ndarray:
+        """Which machines run in the period, from this level and with these already set up."""
+        count = len(self.routes)
+        chosen = np.zeros(count, dtype=bool)
+        if not count:
+            return chosen
+        stop = max(
+            min(self.stop[period], level + self.sizes.sum() + 1), level + self.sizes.max() + 1
+        )
+        ahead = self._from(period, after, level, stop)
+        costs = self.run[:, period] + self.setup[:, period] * ~set_up
+        alone = ahead[np.arange(count), self.sizes] + costs
+        best = min(alone.min(), ahead[self.idle, 0])
+        chosen[alone.argmin()] = alone.min() < ahead[self.idle, 0]
+        tables = self._on_several(ahead[self.several], costs)
+        more = [table[:, 0].min() for table in tables[1:]]
+        if min(more, default=np.inf) < best:
+            chosen[:], machine, steps = False, -1, 0
+            for table in tables[int(np.argmin(more)) + 1 :: -1]:
+                machine += 1 + int(table[machine + 1 :, steps].argmin())
+                chosen[machine], steps = True, steps + self.sizes[machine]
+        return chosen

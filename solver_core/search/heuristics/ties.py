@@ -12,7 +12,11 @@ from solver_core.search.state import SearchState
 
 
 def break_ties(state: SearchState, best: Candidate) -> Candidate:
-    tidy = _on_the_same_machines if state.plant.model == "DLSP" else _without_needless_overtime
+    tidy = (
+        _on_the_same_machines
+        if state.plant.setup_rule.whole_periods
+        else _without_needless_overtime
+    )
     return tidy(state, best)
 
 
@@ -31,7 +35,7 @@ def _on_the_same_machines(state: SearchState, best: Candidate) -> Candidate:
 
 def _without_needless_overtime(state: SearchState, best: Candidate) -> Candidate:
     """Moves each overtime lot that fits into its machine's normal shift at no extra cost."""
-    plant, load = state.plant, best.load()
+    plant, load = state.plant, best.load.copy()
 
     def moved(lot: Lot) -> Lot:
         if lot.shift == "normal" or lot in plant.pinned:

@@ -9,9 +9,9 @@ from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
-from solver_core.search.candidate import BREACH, WORST, Candidate
+from solver_core.search.candidate import Candidate, Measure
 from solver_core.search.parts import optimise
 from solver_core.search.state import SearchState
 
@@ -34,24 +34,33 @@ def resume(state: SearchState, start: Plan, guarantee_cap: float | None) -> None
     lots = [lot for lot in placed if all(period in readable for period in lot.coefficients)]
     candidate = Candidate.of(plant, state.goal, lots)
     if candidate and candidate.holds and guarantee_cap is not None:
-        state.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(WORST))
+        state.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(Measure.WORST))
+    state.start = candidate
     state.offer(candidate)
 
 
 def repair(state: SearchState, timer: Timer, setups: Flags) -> None:
     """Sizes the lots anew on the last plan's setups, adding setups only where that fails."""
-    for product in np.flatnonzero(state.incumbent.figures[:, BREACH]) if state.incumbent else ():
+    for product in (
+        np.flatnonzero(state.incumbent.figures[:, Measure.BREACH]) if state.incumbent else ()
+    ):
+        if timer.expired():
+            return
         assert state.incumbent
         part = state.incumbent.part(np.array([product]))
-        found = least_change(part.plant, state.goal, part.setups, timer)
+        found = least_change(part.plant, state.goal, part.setups, timer, part.fixed)
         state.offer_part(np.array([product]), found)
     # Last, so that other products' lots change only if that is cheaper or needed.
     if setups.sum() <= MOST_LOTS_AT_ONCE:
-        state.offer(least_change(state.plant, state.goal, setups, timer))
+        fixed = state.incumbent.fixed if state.incumbent else False
+        state.offer(least_change(state.plant, state.goal, setups, timer, fixed))
 
 
-def least_change(plant: Plant, goal: Goal, setups: Flags, timer: Timer) -> Candidate | None:
-    for subproblem in _widening(Subproblem.of(plant), setups):
+def least_change(
+    plant: Plant, goal: Goal, setups: Flags, timer: Timer, fixed: Flags | bool
+) -> Candidate | None:
+    """A plan that holds, on setups as near as possible to these."""
+    for subproblem in _widening(Subproblem.of(plant, fixed), setups):
         if timer.expired():
             break
         if (found := optimise(plant, goal, subproblem, timer, nodes=50)) and found.holds:

@@ -32,4 +32,5 @@ def hindsight(
         result = find_plan(hindsight_plant(plant, demand), options, start=start, stop=stop)
     except NoPlanError:
         return None, None
-    return result.guaranteed_cost, result.lower_bound
+    # The objective includes the charge on a closing debt, as a played plan's cost does.
+    return None if result.guaranteed_cost is None else result.objective, result.lower_bound

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.domain.arrays import Floats
+from solver_core.domain.closing_debt import debt_charge
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
@@ -115,12 +116,13 @@ def replanners(
 def _played(plant: Plant, made: Iterable[Lot], demand: Floats) -> Played:
     lots = Plan(tuple(made))
     outcome = Rules(plant, lots).play(demand[None])
+    charge = float(debt_charge(plant, outcome.stock[0, :, -1]).sum())
     run = Playthrough(
-        cost=plant.cost_so_far + float(outcome.cost.sum()),
+        cost=plant.cost_so_far + float(outcome.cost.sum()) + charge,
         production_cost=float(outcome.production_cost.sum()),
         setup_cost=float(outcome.setup_cost.sum()),
         holding_cost=float(outcome.holding_cost.sum()),
-        backlog_cost=float(outcome.backlog_cost.sum()),
+        backlog_cost=float(outcome.backlog_cost.sum()) + charge,
         lost_sale_cost=float(outcome.lost_sale_cost.sum()),
         violations=int(outcome.violated.sum()),
         # What was already owed is not counted again.

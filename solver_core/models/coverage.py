@@ -1,0 +1,78 @@
+"""How a plan that cannot cover the whole band is judged: layer by layer, from the forecast out.
+
+Stock is affine in demand, so at a share `s` of every half-width it lies `s` of the way from its
+value at the forecast to its extreme.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver_core.domain.arrays import Floats
+from solver_core.domain.audit import Audit
+from solver_core.domain.plant import Plant
+
+LAYERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # shares of every half-width
+LAYER_RATIO = 8.0  # a breach counts this much more than one in the next layer out
+UNMET_WEIGHT = 3.0  # unmet demand counts this much, on top of the minimum stock that it breaks
+
+
+@dataclass(frozen=True)
+class Elastic:
+    """Lets a model break stock limits, and count the breaches in these layers."""
+
+    layers: tuple[float, ...] = LAYERS
+    kept: float | None = None  # the share of the band for which every limit must still hold
+
+    @property
+    def prices(self) -> Floats:
+        return LAYER_RATIO ** np.arange(len(self.layers), dtype=float)[::-1]
+
+
+def breach_weights(plant: Plant) -> Floats:
+    """Products × periods: what one unit beyond a limit counts.
+
+    It counts the hours that it takes, so that no product is starved for being slow to make. An
+    early breach counts more, since a replan can still mend a later one.
+    """
+    fastest = np.zeros(len(plant.products))
+    np.maximum.at(fastest, plant.route_product, plant.rate)
+    hours = 1 / np.where(fastest > 0, fastest, 1.0)
+    return np.outer(hours, 1 / np.arange(1, len(plant.periods) + 1))
+
+
+def unmet_at_forecast(plant: Plant, audit: Audit) -> Floats:
+    """Per product, in units × periods."""
+    return np.asarray(audit.scenarios.shortage[1].sum(axis=1))
+
+
+def layered_breach(plant: Plant, audit: Audit) -> Floats:
+    """Per product, the weighted breaches of all layers: 0 exactly if every limit holds."""
+    total, forecast = np.zeros(plant.low.shape), audit.scenarios.stock[1]
+    if not (audit.below_min.any() or audit.above_max.any()):
+        return np.zeros(len(plant.products))
+    tolerance = plant.stock_tolerance
+    for share, price in zip(LAYERS, Elastic().prices, strict=True):
+        lowest = forecast + share * (audit.lowest_stock - forecast)
+        highest = forecast + share * (audit.highest_stock - forecast)
+        for weight, beyond in (
+            (1.0, plant.min_stock - lowest),
+            (UNMET_WEIGHT, np.minimum(plant.min_stock, 0.0) - lowest),
+            (1.0, highest - plant.max_stock),
+        ):
+            total += price * weight * np.where(beyond > tolerance, beyond, 0.0)
+    broken = (audit.below_min + audit.above_max).any(axis=1)
+    return np.where(broken, np.maximum((total * breach_weights(plant)).sum(axis=1), 1e-300), 0.0)
+
+
+def covered_shares(plant: Plant, audit: Audit) -> Floats:
+    """Per product, the share of its half-widths that keeps every limit; −1 if none does."""
+    stock, share = audit.scenarios.stock[1], np.ones(plant.low.shape)
+    for breach, room in (
+        (audit.below_min, stock - plant.min_stock),
+        (audit.above_max, plant.max_stock - stock),
+    ):
+        broken = breach > 0
+        spare = np.maximum(room[broken], 0.0)
+        share[broken] = np.minimum(share[broken], spare / (spare + breach[broken]))
+    return np.asarray(np.where(audit.scenarios.violated[1], -1.0, share).min(axis=1))

@@ -1,0 +1,184 @@
+"""What every model shares: setups, capacity, stock limits, and what stock and debt cost."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.domain.arrays import Flags, Floats, Ints
+from solver_core.domain.closing_debt import debt_prices
+from solver_core.domain.plan import Lot
+from solver_core.domain.plant import Plant
+from solver_core.models.budget import telling_corners, unreachable_holding
+from solver_core.models.coverage import UNMET_WEIGHT, Elastic, breach_weights
+from solver_core.models.fixed_lots import worst_stock_cost
+from solver_core.models.goal import Goal
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import Program, power_of_two
+from solver_core.models.subproblem import Subproblem
+
+
+class Stocks(NamedTuple):
+    """Products × periods."""
+
+    lowest: Linear
+    forecast: Linear
+    highest: Linear
+
+
+class LotModel:
+    """A program with one possible lot for each open slot of `subproblem`.
+
+    `route`, `period`, `product` and `shift` list those slots. A subclass adds the lots' sizes,
+    calls `limit_capacity` and `limit_stock`, and sets `cost`.
+    """
+
+    setup: Linear  # per slot
+    hours: Linear  # per slot, at its largest lot
+    cost: Linear  # per product
+
+    def __init__(
+        self, plant: Plant, goal: Goal, subproblem: Subproblem, elastic: Elastic | None
+    ) -> None:
+        self.plant, self.goal, self.subproblem, self.elastic = plant, goal, subproblem, elastic
+        self.demand = plant.uncertainty_set
+        self.program = Program()
+        self.route, self.period = np.nonzero(subproblem.most)
+        self.slots: tuple[Ints, Ints] = self.route, self.period
+        self.product: Ints = plant.route_product[self.route]
+        shift = plant.route_machine[self.route], plant.route_shift[self.route], self.period
+        self.shift: Ints = np.ravel_multi_index(shift, plant.capacity.shape)
+        size = np.maximum(plant.high, np.abs(plant.initial_stock)[:, None] / 64).mean(axis=1)
+        # Each product counts in a unit that makes a period's demand about 64.
+        self.unit: Floats = power_of_two(size / 64)[:, None]
+        self.may_owe: Flags = (plant.min_stock < 0) | (elastic is not None)
+        self.owes_ever: Flags = np.asarray(self.may_owe.any(axis=1))  # per product
+        self.unmet = self.breach = Linear.of(0.0)  # see `coverage`; both are 0 unless elastic
+
+    def lots(self, variables: Floats) -> tuple[Lot, ...]:
+        """A solution's lots, the pinned ones included."""
+        raise NotImplementedError
+
+    def tighten(self) -> None:
+        """Adds the model's cuts, which pay wherever setups are to be chosen."""
+
+    def setups(self, variables: Floats) -> Ints:
+        """Routes × periods."""
+        setups = np.zeros(self.subproblem.most.shape, dtype=int)
+        setups[self.slots] = np.rint(self.setup.at(variables))
+        return setups
+
+    def hint(self, setups: Flags | Ints) -> tuple[Linear, Floats]:
+        """A plan's setups, for the solver to start from."""
+        return self.setup, setups[self.slots].astype(float)
+
+    def by_cell(self, per_slot: Linear) -> Linear:
+        """Summed to products × periods."""
+        return per_slot.total_by((self.product, self.period), self.plant.low.shape)
+
+    def by_product(self, per_slot: Linear) -> Linear:
+        return per_slot.total_by(self.product, (len(self.plant.products),))
+
+    def add_setups(self, certain: Flags | bool = False) -> None:
+        """Whole numbers between the subproblem's least and most; the most where `certain`."""
+        least, most = self.subproblem.least[self.slots], self.subproblem.most[self.slots]
+        least = np.where(certain, most, least)
+        self.setup = self.program.variables(most > 0, least, most, whole=True)
+
+    def limit_capacity(self, largest: Linear) -> None:
+        """Σ (largest lot / rate + setup time × setup) ≤ capacity, in each shift and period."""
+        plant, route = self.plant, self.route
+        self.hours = largest * (1 / plant.rate[route]) + self.setup * plant.setup_time[route]
+        load = self.hours.total_by(self.shift, plant.capacity.shape)
+        self.program.at_most(load, self.subproblem.capacity)
+
+    def limit_stock(self, stocks: Stocks) -> None:
+        """min stock ≤ lowest and highest ≤ max stock. An elastic model counts the breaches."""
+        plant, program, elastic = self.plant, self.program, self.elastic
+
+        def at(share: float) -> tuple[Linear, Linear]:
+            middle = (1 - share) * stocks.forecast
+            return middle + share * stocks.lowest, middle + share * stocks.highest
+
+        kept = elastic.kept if elastic else 1.0
+        if kept is not None:
+            lowest, highest = at(kept)
+            # A stock that no decision touches may be off by as much as the audit allows.
+            program.at_least(
+                lowest, plant.min_stock - plant.stock_tolerance * ~lowest.has_variables
+            )
+            program.at_most(
+                highest, plant.max_stock + plant.stock_tolerance * ~highest.has_variables
+            )
+        if elastic is None:
+            return
+
+        def beyond(excess: Linear, where: Flags | bool = True) -> Linear:
+            return program.positive_part(excess, self.unit, np.isfinite(excess.constant) & where)
+
+        empty, reserve = np.minimum(plant.min_stock, 0.0), plant.min_stock > 0
+        if kept is None:
+            self.unmet = beyond(empty - stocks.forecast).sum().sum()
+        for share, price in zip(elastic.layers, elastic.prices, strict=True):
+            if kept is None or share > kept:
+                lowest, highest = at(share)
+                breach = beyond(plant.min_stock - lowest, reserve) + beyond(
+                    highest - plant.max_stock
+                )
+                breach += beyond(empty - lowest) * (UNMET_WEIGHT + ~reserve)
+                self.breach += (breach * (price * breach_weights(plant))).sum().sum()
+
+    def owed(self, stock: Linear, where: Flags | bool = True) -> Linear:
+        """At least max(−stock, 0), for the products `where`. It is 0 where nothing may be owed."""
+        wanted = self.may_owe & np.reshape(where, (-1, 1))
+        return self.program.positive_part(-stock, self.unit, wanted)
+
+    def stock_cost(
+        self, stock: Linear, owed: Linear | None = None, where: Flags | bool = True
+    ) -> Linear:
+        """Per product `where`: holding × max(stock, 0) + backlog × max(−stock, 0)."""
+        holding, owed = self.plant.holding_cost, owed or self.owed(stock, where)
+        return (holding * stock + (holding + self.plant.backlog_cost) * owed).sum()
+
+    def fixed_stock_cost(self, stocks: Stocks, owed: Linear, wanted: Flags) -> Linear:
+        """For the `wanted` products, the most that stock costs if lots do not follow demand.
+
+        Without backlog that is the cost of the highest stock. `owed` is that of the lowest.
+        """
+        plant, demand = self.plant, self.demand
+        convex = (plant.backlog_cost > 0).any(axis=1) & (plant.high > plant.low).any(axis=1)
+        convex &= wanted & (not self.goal.counterpart)
+        plain = wanted & ~convex
+        held = stocks.highest + self.owed(stocks.highest, plain)
+        cost = (plant.holding_cost * held + plant.backlog_cost * owed).sum() * plain
+        if demand.budget is not None and not self.goal.counterpart:
+            cost -= unreachable_holding(plant, demand) * plain
+        if convex.any() and demand.budget is None:
+            cost += worst_stock_cost(self.program, plant, stocks.forecast, convex, self.unit)
+        elif convex.any():
+            misses = np.cumsum(telling_corners(demand, convex) - plant.forecast, axis=-1)
+            costs = [self.stock_cost(stocks.forecast - miss, where=convex) for miss in misses]
+            cost += self.program.largest_of(costs, convex)
+        return cost
+
+    def unit_cost(self, sizes: Linear, made: Linear) -> Linear:
+        """Per product, the unit costs of lots of these `sizes`, which sum to `made`.
+
+        The cheapest price is paid on `made`, which is mostly a constant. So dear materials stay
+        out of the numbers that the solver compares.
+        """
+        price = self.plant.unit_cost[self.slots]
+        cheapest = np.full(len(self.plant.products), price.max(initial=0.0))
+        np.minimum.at(cheapest, self.product, price)
+        return self.by_product(sizes * (price - cheapest[self.product])) + made * cheapest
+
+    def debt_charge(self, owed: Linear) -> tuple[Linear, Linear]:
+        """Per product: the charge on what is owed at the end, and a mark that is 1 if any is."""
+        plant, program = self.plant, self.program
+        fixed, per_unit = debt_prices(plant, self.goal.high_weight(plant))
+        most = plant.high.sum(axis=1) - plant.initial_stock
+        marked = (most > plant.stock_tolerance[:, 0]) & (fixed > 0)
+        owes = program.variables(marked, upper=1, whole=True)
+        program.at_most(owed[:, -1], owes * most, marked)
+        money = power_of_two(np.maximum(np.abs(per_unit) * self.unit[:, 0], fixed / 64))
+        charge = fixed * owes + per_unit * owed[:, -1]
+        return program.positive_part(charge, money, marked | (per_unit > 0)), owes + ~marked

@@ -1,0 +1,111 @@
+"""An LP that is solved again and again, each time from the last basis.
+
+It runs on HiGHS, which takes arrays and frees the GIL. SCIP's own LP interface does neither.
+"""
+
+import logging
+import math
+
+import numpy as np
+from highspy import Highs, HighsBasis, HighsModelStatus
+
+from solver_core.domain.arrays import Floats, Ints
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import Program, Rows, joined
+from solver_core.models.solvers.timer import Timer
+
+log = logging.getLogger(__name__)
+Basis = HighsBasis
+
+OPTIONS: dict[str, bool | int | str] = {
+    "output_flag": False,
+    "threads": 1,
+    "presolve": "off",  # it would throw the basis away
+    "simplex_dual_edge_weight_strategy": 1,  # Devex, which needs no set-up after new rows
+    "simplex_iteration_limit": 3000,  # between two looks at the timer
+}
+PIVOT_SECONDS = 2e-8  # what a pivot is charged to a work clock, per row
+PRECISE = 1e-9
+DUAL, PRIMAL = 1, 4  # HiGHS's names for the simplex methods
+
+
+def solve_lp(program: Program, objective: Linear, timer: Timer) -> tuple[float, Floats]:
+    """The optimum as `Lp.solve` gives it, and its variables. Whole ones count as continuous."""
+    bounds = program.bounds()
+    if bounds is None:
+        return math.inf, np.zeros(0)
+    costs, unit, offset = program.costs(objective)
+    lp = Lp(*bounds, costs, joined(program.rows))
+    value = lp.solve(timer)
+    if math.isfinite(value) and lp.highs.getInfo().max_primal_infeasibility > PRECISE:
+        # The audit allows less than HiGHS does. If that is too much to ask, the rough one stands.
+        lp.highs.setOptionValue("primal_feasibility_tolerance", PRECISE)
+        lp.solve(timer)
+    return value * unit + offset, lp.variables
+
+
+class Lp:
+    def __init__(
+        self,
+        lower: Floats,
+        upper: Floats,
+        costs: Floats,
+        rows: Rows,
+        basis: HighsBasis | None = None,
+    ) -> None:
+        self.highs = Highs()
+        for option, value in OPTIONS.items():
+            self.highs.setOptionValue(option, value)
+        self.highs.addVars(len(lower), lower, upper)
+        self.set_costs(costs)
+        self.add_rows(rows)
+        if basis is not None:
+            self.highs.setBasis(basis)
+        self.variables: Floats = np.zeros(len(lower))
+
+    def set_costs(self, costs: Floats) -> None:
+        """Those of the leading columns."""
+        self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+
+    def add_columns(self, costs: Floats, start: Ints, row: Ints, value: Floats) -> None:
+        """Each is 0 or more. Column i has the entries from `start[i]` on."""
+        entries = start[:-1].astype(np.int32), row.astype(np.int32), value
+        self.highs.addCols(len(costs), costs, 0 * costs, np.inf + 0 * costs, len(row), *entries)
+
+    def add_rows(self, rows: Rows) -> None:
+        start, column = rows.start[:-1].astype(np.int32), rows.column.astype(np.int32)
+        self.highs.addRows(
+            rows.size, rows.lower, rows.upper, len(column), start, column, rows.value
+        )
+
+    @property
+    def duals(self) -> Floats:
+        return np.array(self.highs.getSolution().row_dual)
+
+    @property
+    def basis(self) -> HighsBasis:
+        return self.highs.getBasis()
+
+    def solve(self, timer: Timer, primal: bool = False) -> float:
+        """The optimum: inf if there is no solution, and −inf after numerical trouble.
+
+        The primal simplex suits new costs or columns, the dual one new rows or bounds.
+        """
+        highs = self.highs
+        highs.setOptionValue("simplex_strategy", PRIMAL if primal else DUAL)
+        status = HighsModelStatus.kIterationLimit
+        while status == HighsModelStatus.kIterationLimit:
+            timer.check()
+            highs.run()
+            status, pivots = highs.getModelStatus(), highs.getInfo().simplex_iteration_count
+            timer.clock.charge(3e-4 + (20 + pivots) * (500 + highs.getNumRow()) * PIVOT_SECONDS)
+        if status in (HighsModelStatus.kOptimal, HighsModelStatus.kModelEmpty):
+            self.variables = np.array(highs.getSolution().col_value)
+            return float(highs.getObjectiveValue())
+        if status == HighsModelStatus.kInfeasible:
+            return math.inf
+        if status == HighsModelStatus.kMemoryLimit:
+            raise MemoryError("HiGHS ran out of memory")
+        log.warning("HiGHS ended an LP with the status %s, so it is left out", status.name)
+        highs.clearSolver()
+        return -math.inf

@@ -1,0 +1,138 @@
+"""Plans without a search: products negotiate for capacity, and an LP then sizes their lots."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from solver_core.domain.arrays import Flags, Floats
+from solver_core.models.solvers.timer import Expired, Timer
+from solver_core.models.subproblem import Subproblem
+from solver_core.search.candidate import Candidate, Measure
+from solver_core.search.heuristics import dispatch, paths, runs
+from solver_core.search.heuristics.construct import LOT_SECONDS, Negotiation
+from solver_core.search.heuristics.planner import Planner
+from solver_core.search.parts import optimise
+from solver_core.search.state import SearchState
+from solver_core.search.subgradient import subgradient_ascent
+
+FORESIGHTS = (1, 0, 2, 4, 8, 16, 64)
+FIRST_STEP, LAST_STEP = 0.1, 2e-4  # of the prices, as shares of the operating cost
+# The next two are in operating costs per hour used.
+PENALTIES = np.geomspace(1, 30, 9)  # on an hour beyond capacity
+NOISE = 0.06
+MOST_LOTS_TO_SIZE = 40_000
+
+
+def supports(state: SearchState) -> bool:
+    return paths.supports(state.plant) or runs.supports(state.plant)
+
+
+class Drafts:
+    def __init__(self, state: SearchState) -> None:
+        self.state, self.subproblem = state, state.subproblem
+        self.planner: Planner | None = None
+
+    def first_plan(self, timer: Timer) -> None:
+        """As quickly as possible. It may break stock limits."""
+        state = self.state
+        if dispatch.supports(state.plant):
+            self.planner = runs.Runs(state.plant, state.goal, self.subproblem, timer)
+            for foresight in FORESIGHTS:
+                lots = dispatch.dispatch(state.plant, self.subproblem, foresight, timer)
+                self._offer(Candidate.of(state.plant, state.goal, lots))
+                if state.holds:
+                    return
+        elif state.goal.adaptive and "budget" in state.plant.features:
+            self._choose_forms(timer)
+        else:
+            self._first_come_first_served(False, timer)
+
+    def _first_come_first_served(self, fixed: Flags | bool, timer: Timer) -> Candidate | None:
+        state = self.state
+        self.subproblem = (
+            replace(self.subproblem, fixed=Subproblem.of(state.plant, fixed).fixed)
+            if np.any(fixed)
+            else state.subproblem
+        )
+        self.planner = paths.Paths(state.plant, state.goal, self.subproblem)
+        negotiation = Negotiation(state, self.planner)
+        negotiation.take_turns(state.prices, np.inf, timer)
+        return self._offer(negotiation.candidate())
+
+    def _choose_forms(self, timer: Timer) -> None:
+        """Under a budget, each product takes fixed lots or rules, whichever served it better."""
+        fixed, ruled = (self._first_come_first_served(form, timer) for form in (True, False))
+        if fixed and ruled:
+            more = ruled.figures - fixed.figures
+            breach, cost = more[:, Measure.BREACH], more[:, Measure.SCORE]
+            self._first_come_first_served(np.where(breach != 0, breach > 0, cost >= 0), timer)
+
+    def _offer(self, candidate: Candidate | None) -> Candidate | None:
+        self.state.offer(candidate)
+        self.state.constructed |= candidate is not None
+        return candidate
+
+    @property
+    def _operating_cost(self) -> float:
+        return self.state.incumbent.total(Measure.OPERATING) if self.state.incumbent else 0.0
+
+    def find_prices(self, timer: Timer, is_bound: bool) -> None:
+        """Raises the price of overloaded shifts until the products' best lots nearly fit."""
+        state, planner, scale = self.state, self.planner, self._operating_cost
+        assert planner
+
+        def best_of_all(prices: Floats) -> tuple[float, Floats]:
+            timer.check(planner.seconds_each * len(state.plant.products) / 4)
+            return planner.best_of_all(prices)
+
+        steps = FIRST_STEP * scale, LAST_STEP * scale
+        with suppress(Expired):
+            for prices, value in subgradient_ascent(
+                best_of_all, self.subproblem.capacity, state.prices, *steps
+            ):
+                state.prices = prices
+                if is_bound:
+                    state.prove(value)
+
+    def negotiate(self, timer: Timer, price_share: float, rounds: int) -> None:
+        """Anneals a draft for at most so many `rounds`, then raises the penalty until it fits.
+
+        A draft that overloads a little often fits once part of a lot is made earlier, and is then
+        cheaper than one whose lots fit whole.
+        """
+        state, best = self.state, self.state.incumbent
+        assert self.planner
+        assert best
+        negotiation, prices = Negotiation(state, self.planner), price_share * state.prices
+        cost = max(self._operating_cost, 1e-9 * best.total(Measure.SCORE), 1e-100)
+        per_hour = cost / (best.load.sum() or 1)
+        with suppress(Expired):
+            annealing = timer.share(0.5)
+            seconds = annealing.left
+            for done in range(rounds):
+                if (way := max(done / rounds, 1 - annealing.left / (seconds or 1))) >= 1:
+                    break
+                penalty = per_hour * PENALTIES[0] * (0.05 + 0.95 * way)
+                negotiation.take_turns(prices, penalty, timer, NOISE * per_hour * (1 - way))
+            bargaining = timer.share(0.6)
+            for penalty in PENALTIES:
+                negotiation.take_turns(prices, penalty * per_hour, timer)
+                if self._size(negotiation.setups(), timer):
+                    return
+                if not negotiation.overload.any() or bargaining.expired():
+                    break
+            for share in (1.0, 0.5) if negotiation.overload.any() else (1.0,):
+                negotiation.take_turns(share * prices, np.inf, timer)
+                self._offer(negotiation.candidate())
+            self._size(negotiation.setups(), timer)
+
+    def _size(self, setups: Flags, timer: Timer) -> bool:
+        """Sizes a draft's lots by an LP. Whether it then holds."""
+        state = self.state
+        state.note_promising(setups)
+        if state.plant.setup_rule.whole_periods or setups.sum() > MOST_LOTS_TO_SIZE:
+            return False
+        state.clock.charge(LOT_SECONDS * setups.sum())
+        found = optimise(state.plant, state.goal, self.subproblem.keeping(setups), timer, nodes=20)
+        return bool(self._offer(found) and found and found.holds)
