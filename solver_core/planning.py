@@ -7,7 +7,6 @@ from solver_core.diagnosis.findings import diagnosed
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import InputError
 from solver_core.domain.result import Progress, Result
 from solver_core.search.solve import find_plan
 
@@ -39,8 +38,6 @@ def solve(
         NoPlanError: The search ended before it had any plan.
         InputError: The pinned lots cannot be made, or the plant is too large for these options.
     """
-    if plant.loses_sales.any():
-        raise InputError("Planning cannot take a Lost sale cost yet. Clear it.")
     found = find_plan(
         plant, options, start=start, guarantee_cap=guarantee_cap, stop=stop, on_progress=on_progress
     )

@@ -6,6 +6,8 @@ import math
 import numpy as np
 from pyscipopt import Model, quicksum
 
+from solver_core.domain.plan import Lot, Plan
+
 
 def corners(plant, product):
     """Every corner of a product's demand. Under a budget, also points inside the set."""
@@ -107,18 +109,24 @@ def best_affine(plant, adaptive=True, worst_case=True):
                 used = largest / plant.rate[route] + plant.setup_time[route] * setup
                 hours.setdefault(where, []).append(used)
                 rules[route, period] = terms, setup, largest
-        worst, owed = model.addVar(), model.addVar()
+        worst, owed, most_lost = model.addVar(), model.addVar(), model.addVar()
         for demand in corners(plant, product):
-            model.addCons(worst >= _cost(model, plant, product, rules, demand, owed))
+            cost, lost = _cost(model, plant, product, rules, demand, owed)
+            model.addCons(worst >= cost + lost)
+            model.addCons(most_lost >= lost)
         weight = 1 if worst_case else plant.weights[2] / sum(plant.weights)
         fixed, per_unit = closing_prices(plant, product, weight)
         owes, charge = model.addVar(vtype="B"), model.addVar()
         model.addCons(owed <= 1000 * owes)
         model.addCons(charge >= fixed * owes + per_unit * owed)
-        named = named_scenarios(plant, product)
+        low, usual, high = (
+            _cost(model, plant, product, rules, demand, owed)
+            for demand in named_scenarios(plant, product)
+        )
+        costs = quicksum(low), quicksum(usual), high[0] + most_lost
         mean = quicksum(
-            weight / sum(plant.weights) * _cost(model, plant, product, rules, demand, owed)
-            for weight, demand in zip(plant.weights, named, strict=True)
+            weight / sum(plant.weights) * cost
+            for weight, cost in zip(plant.weights, costs, strict=True)
         )
         total += charge + (worst if worst_case else mean)
     for where, used in hours.items():
@@ -143,7 +151,8 @@ def closing_prices(plant, product, weight):
 
 
 def _cost(model, plant, product, rules, demand, owed):
-    cost, stock = 0, quicksum([plant.initial_stock[product]])
+    """The cost of all but lost sales, and theirs. With a Min stock above 0, none is lost."""
+    cost, lost_cost, stock = 0, quicksum([]), quicksum([plant.initial_stock[product]])
     for period in range(len(plant.periods)):
         for (route, when), (terms, setup, largest) in rules.items():
             if when == period:
@@ -154,6 +163,9 @@ def _cost(model, plant, product, rules, demand, owed):
                 cost += plant.setup_cost[route, period] * setup
                 stock = stock + size
         stock = stock - demand[period]
+        if plant.lost_sale_cost[product] < math.inf and not plant.min_stock[product].any():
+            lost = model.addVar()
+            stock, lost_cost = stock + lost, lost_cost + plant.lost_sale_cost[product] * lost
         level = model.addVar(
             lb=max(plant.min_stock[product, period], -1e6),
             ub=min(plant.max_stock[product, period], 1e6),
@@ -164,7 +176,20 @@ def _cost(model, plant, product, rules, demand, owed):
         model.addCons(keeping >= -plant.backlog_cost[product, period] * level)
         cost += keeping
     model.addCons(owed >= -level)
-    return cost
+    return cost, lost_cost
+
+
+def best_by_trial(plant):
+    """The least worst cost of a DLSP without backlog, by playing every schedule at every corner."""
+    choices = [
+        [None, *(Lot(*names, period, rate) for names, rate in routes if names[1] == machine)]
+        for routes in [list(zip(plant.route_names, plant.rate, strict=True))]
+        for machine in plant.machines
+        for period in plant.periods
+    ]
+    plans = (Plan(tuple(filter(None, lots))) for lots in itertools.product(*choices))
+    tried = (brute_force(plant, plan) for plan in plans)
+    return min((worst for worst, _, _, holds in tried if holds), default=math.inf)
 
 
 def best_schedule(plant):

@@ -35,6 +35,7 @@ class Audit:
         worst_costs: The most that each product can cost in the open periods.
         scenarios: Lots, stocks and costs at the set's low, forecast and high demand.
         most_lost: The most demand that can be lost up to each period, as products × periods.
+        lowest_net_stock: What `lowest_stock` would be if lost demand stayed owed.
     """
 
     faults: tuple[str, ...]
@@ -50,6 +51,7 @@ class Audit:
     worst_costs: Floats
     scenarios: Outcome
     most_lost: Floats
+    lowest_net_stock: Floats
 
     @property
     def safe_periods(self) -> int:
@@ -109,6 +111,7 @@ def audit_rules(rules: Rules, plan: Plan) -> Audit:
         worst_costs=worst_costs(rules, scenarios, *net_range),
         scenarios=scenarios,
         most_lost=beyond_tolerance(lost_so_far(net_range[0]) * plant.loses_sales[:, None]),
+        lowest_net_stock=net_range[0],
     )
 
 

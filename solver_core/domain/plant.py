@@ -133,6 +133,11 @@ class Plant:
         """Per product, whether a plan that keeps its limits can lose sales: it has no Min stock."""
         return np.asarray(self.loses_sales & (self.min_stock <= 0).all(axis=1))
 
+    @cached_property
+    def min_net_stock(self) -> Floats:
+        """The limit on the net stock: what the stock would be if lost demand stayed owed."""
+        return np.where(self.may_lose[:, None], -np.inf, self.min_stock)
+
     @property
     def setup_rule(self) -> SetupRule:
         return SETUP_RULES[self.model]

@@ -157,22 +157,48 @@ class AffineModel(LotModel):
         forecast = self.stock.at(self.at_forecast[:, None])
         self.limit_stock(Stocks(self.stock.least, forecast, self.stock.most))
 
-    def _cost_at(self, x: Floats) -> Linear:
-        """Per product, without setups, at the demand that `x` gives."""
+    def highest_after_losses(self, stocks: Stocks, wanted: Flags) -> Linear:
+        """After a stockout, the stock is what the net stock has gained since."""
+        products, stock = np.flatnonzero(wanted), self.stock
+        empty, later = np.triu_indices(len(self.plant.periods), 1)
+        base, slope = (
+            one[products[:, None], later] - one[products[:, None], empty] for one in stock[:2]
+        )
+        unit = self.unit[products, None]
+        if self.demand.budget is None:
+            read = slope.has_variables | (slope.constant > 0)
+            gain = base + self.program.positive_part(slope, unit, read).sum()
+        else:
+            x = self.at_forecast[products, None]
+            gain = base + (slope * x).sum() + self._budgeted_rise(slope, x, unit)
+        return self.at_least_gains(stocks.highest, wanted, gain, later)
+
+    def _cost_at(self, x: Floats, most_owed: Linear | None = None) -> Linear:
+        """Per product, without setups, at the demand that `x` gives.
+
+        With `most_owed`, that stands in for this demand's own lost sales.
+        """
         plant, pins = self.plant, self.pins
         pinned = pins.play_exactly((plant.low + x * self.width)[None])
         stock = self.stock.at(x[:, None])
         drawn = (plant.low + x * self.width - pinned.made[0]).sum(axis=1) - plant.initial_stock
         making: Linear = self.unit_cost(self.lot.at(x[self.product]), stock[:, -1] + drawn)
-        return making + self.stock_cost(stock) + np.asarray(pinned.production_cost[0].sum(axis=1))
+        owed = self.owed(stock)
+        if most_owed:
+            making += self.loss_cost(most_owed - owed)
+        making += np.asarray(pinned.production_cost[0].sum(axis=1))
+        return making + self.stock_cost(stock, owed)
 
     def _add_costs(self, setups: Linear) -> None:
         plant, goal = self.plant, self.goal
         weights = goal.weights(plant)
-        costs = [self._cost_at(self._place(demand)) for demand in self.demand.scenarios]
+        low, forecast, high = map(self._place, self.demand.scenarios)
+        owed = self.owed(self.stock.least)
+        costs = [self._cost_at(low), self._cost_at(forecast)]
+        costs.append(self._cost_at(high, None if goal.worst_case else owed))  # see `Goal.objective`
         self.forecast_cost = setups + costs[1]
         self.cost = (weights.sum() + goal.worst_case) * setups
-        self.cost += self.debt_charge(self.owed(self.stock.least))[0]
+        self.cost += self.debt_charge(owed)[0]
         for weight, cost in zip(weights, costs, strict=True):
             self.cost += weight * cost
         if not goal.worst_case:

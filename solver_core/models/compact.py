@@ -75,6 +75,20 @@ class CompactModel(LotModel):
         sizes = Sizes(self.route[made], self.period[made], base, extra)
         return (*self.plant.pinned, *first_in_first_out(self.plant, sizes))
 
+    def highest_after_losses(self, stocks: Stocks, wanted: Flags) -> Linear:
+        """Demand is high until a stockout, and low from there on.
+
+        Lots make up the newest excess first. So they make up what was lost only as far as the
+        spread falls below it, and that much comes on top of the stock at low demand.
+        """
+        rules = wanted & self.reads_demand
+        lost, on_top = self.owed(stocks.lowest, rules), self.owed(stocks.highest, rules)
+        self.program.at_least(on_top, lost - self.spread, rules[:, None])
+        if self.plant.lag:
+            seen = self.spread - self.width
+            self.program.at_least(on_top, lost.previous() - seen, rules[:, None])
+        return super().highest_after_losses(stocks, wanted & ~rules) + on_top
+
     def _add_lots(self) -> None:
         """min lot × setup ≤ base, and base + extra ≤ limit × setup."""
         plant, program, route = self.plant, self.program, self.route
@@ -202,8 +216,11 @@ class CompactModel(LotModel):
 
         def cost_at(scenario: int) -> Linear:
             stock = self._scenario(scenario)[1]
-            own_debt = owed if stock is self.stocks.lowest else None
-            return making(scenario) + self.stock_cost(stock, own_debt)
+            own_debt = owed if stock is self.stocks.lowest else self.owed(stock)
+            cost = making(scenario) + self.stock_cost(stock, own_debt)
+            if scenario == 2 and not goal.worst_case and own_debt is not owed:
+                cost += self.loss_cost(owed - own_debt)  # see `Goal.objective`
+            return cost
 
         weights = goal.weights(plant)
         setups = self.by_product(self.setup * plant.setup_cost[self.slots])
@@ -236,5 +253,7 @@ class CompactModel(LotModel):
         np.minimum.at(cheapest, plant.route_product, plant.unit_cost.min(axis=1))
         holding = plant.holding_cost.max(axis=1)
         either = wanted & ~(on_time & (cheapest >= DEAR_PERIODS * holding))
-        money = power_of_two((holding + plant.backlog_cost.max(axis=1)) * self.unit[:, 0])
+        money = power_of_two(
+            (holding + plant.backlog_cost.max(axis=1) + plant.loss_price) * self.unit[:, 0]
+        )
         return high + program.positive_part(low - high, money, either)

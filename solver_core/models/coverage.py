@@ -1,7 +1,7 @@
 """How a plan that cannot cover the whole band is judged: layer by layer, from the forecast out.
 
 Stock is affine in demand, so at a share `s` of every half-width it lies `s` of the way from its
-value at the forecast to its extreme.
+value at the forecast to its extreme. Where sales are lost, a shortage is that of the net stock.
 """
 
 from dataclasses import dataclass
@@ -51,13 +51,13 @@ def layered_breach(plant: Plant, audit: Audit) -> Floats:
     total, forecast = np.zeros(plant.low.shape), audit.scenarios.stock[1]
     if not (audit.below_min.any() or audit.above_max.any()):
         return np.zeros(len(plant.products))
-    tolerance = plant.stock_tolerance
+    tolerance, net = plant.stock_tolerance, audit.scenarios.net_stock[1]
     for share, price in zip(LAYERS, Elastic().prices, strict=True):
-        lowest = forecast + share * (audit.lowest_stock - forecast)
+        lowest = net + share * (audit.lowest_net_stock - net)
         highest = forecast + share * (audit.highest_stock - forecast)
         for weight, beyond in (
-            (1.0, plant.min_stock - lowest),
-            (UNMET_WEIGHT, np.minimum(plant.min_stock, 0.0) - lowest),
+            (1.0, plant.min_net_stock - lowest),
+            (UNMET_WEIGHT, np.minimum(plant.min_net_stock, 0.0) - lowest),
             (1.0, highest - plant.max_stock),
         ):
             total += price * weight * np.where(beyond > tolerance, beyond, 0.0)
@@ -68,8 +68,9 @@ def layered_breach(plant: Plant, audit: Audit) -> Floats:
 def covered_shares(plant: Plant, audit: Audit) -> Floats:
     """Per product, the share of its half-widths that keeps every limit; −1 if none does."""
     stock, share = audit.scenarios.stock[1], np.ones(plant.low.shape)
+    below = np.where(audit.below_min > 0, plant.min_stock - audit.lowest_net_stock, 0.0)
     for breach, room in (
-        (audit.below_min, stock - plant.min_stock),
+        (below, audit.scenarios.net_stock[1] - plant.min_stock),
         (audit.above_max, plant.max_stock - stock),
     ):
         broken = breach > 0

@@ -15,7 +15,7 @@ from solver_core.models.lot_model import LotModel
 from solver_core.models.networks import tie_extras_to_excess, tie_lots_to_need
 from solver_core.models.solvers.linear import Linear
 
-supports_cuts = knowing("CLSP", *SINGLE_STAGE)
+supports_cuts = knowing("CLSP", *SINGLE_STAGE, "lost_sale_cost")
 
 LONGEST_WINDOW = 14
 LONGEST_ROUNDED_WINDOW = 4
@@ -63,6 +63,7 @@ class Cuts:
         plant, width = model.plant, model.plant.uncertainty_set.width
         self.model, self.parts = model, parts
         self.may_owe: Flags = np.broadcast_to(model.owes_ever[:, None], width.shape)
+        self.may_wait: Flags = self.may_owe & ~model.loses[:, None]
         on_time = np.where(self.may_owe, 0.0, plant.min_stock)
         self.need, least_stock = plant.requirements(plant.high, on_time)
         self.needed = running_totals(self.need)
@@ -83,7 +84,8 @@ class Cuts:
         elif model.goal.adaptive:
             self._excess_waits_for_a_setup()
         if networks:
-            open_need, _ = model.plant.requirements(model.plant.high - parts.pinned)
+            plant = model.plant
+            open_need, _ = plant.requirements(plant.high - parts.pinned, plant.min_net_stock)
             tie_lots_to_need(model, parts.largest, open_need, reach)
         if networks and not self.may_owe.any():
             return
@@ -91,7 +93,10 @@ class Cuts:
         late = model.program.variables(self.may_owe & ~parts.certain & (self.need > 0), upper=1)
         model.program.at_most(late + parts.any_setup, 1, self.may_owe & (self.need > 0))
         self._stock_lasts_until_a_setup(late)
-        if self.may_owe.any():
+        if model.loses.any():
+            lost = parts.owed - parts.owed.previous()
+            model.program.at_most(late * self.need, lost, model.loses[:, None] & late.has_variables)
+        if self.may_wait.any():
             self._debt_waits_for_a_setup(late)
 
     def _reach(self) -> Ints:
@@ -130,7 +135,7 @@ class Cuts:
         And what is late with no setup after it is owed at the end.
         """
         program, marks, periods = self.model.program, self.parts.any_setup, self.need.shape[1]
-        windows = self._windows(self.may_owe & (self.need > 0), self.may_owe)
+        windows = self._windows(self.may_wait & (self.need > 0), self.may_wait)
         window, cells = windows.cells()
         behind = self.needed[cells] - self.needed[cells[0], windows.first[window]]
         unserved = late[cells] * self.need[cells] - marks[cells] * behind
@@ -138,7 +143,7 @@ class Cuts:
         program.at_least(owed, unserved.total_by(window, owed.shape))
 
         product, period = np.nonzero(
-            self.may_owe & (np.arange(periods) >= periods - LONGEST_WINDOW)
+            self.may_wait & (np.arange(periods) >= periods - LONGEST_WINDOW)
         )
         window, cells = Windows(product, period + 1, 0 * period + periods - 1).cells()
         later = marks[cells].total_by(window, product.shape) + self.parts.owes_at_end[product]
@@ -180,4 +185,5 @@ class Cuts:
         window, at = ranges(start, stop)
         worth = model.setup[order[at]] * np.minimum(limit[order[at]], rest[window])
         slack = self.surplus.previous()[product, first] + self.parts.owed[product, last]
+        slack -= self.parts.owed.previous()[product, first] * model.loses[product]
         model.program.at_least(slack + worth.total_by(window, rest.shape), rest * count)

@@ -39,17 +39,22 @@ class Goal:
         return 1.0 if self.worst_case else float(self.weights(plant)[2])
 
     def objective(self, plant: Plant, audit: Audit) -> Floats:
-        """Per product, as reported: the cost, and the charge on what can be owed at the end."""
+        """Per product, as reported: the cost, and the charge on what can be owed at the end.
+
+        High demand pays for the most that can be lost. Spent evenly, a budget would hide that.
+        """
         charge = debt_charge(plant, audit.lowest_stock[:, -1], self.high_weight(plant))
+        lost: Floats = np.maximum(-audit.lowest_net_stock.min(axis=1), 0.0) * plant.loss_price
         if not self.worst_case:
-            return self._weighted(plant, audit) + charge
+            lost -= audit.scenarios.lost_sale_cost[2].sum(axis=1)
+            return self._weighted(plant, audit) + charge + self.high_weight(plant) * lost
         if not self.counterpart:
             return audit.worst_costs + charge
         played = audit.scenarios
         keeping = plant.holding_cost * np.maximum(audit.highest_stock, 0.0)
         keeping += plant.backlog_cost * np.maximum(-audit.lowest_stock, 0.0)
         costs: Floats = (played.production_cost[2] + played.setup_cost[2] + keeping).sum(axis=1)
-        return costs + charge
+        return costs + charge + lost
 
     def score(self, plant: Plant, audit: Audit) -> Floats:
         """Per product, as the models see it: the objective with its tie-break."""
@@ -61,23 +66,29 @@ class Goal:
         return weighted
 
     def unavoidable(self, plant: Plant) -> float:
-        """What every plan pays: each product's least quantity, at its cheapest unit cost."""
+        """What every plan pays: each product's least quantity, made or lost at the least cost."""
         if self.worst_case:
             demands, weights = plant.uncertainty_set.equivalent_band()[1][None], np.ones(1)
         else:
             demands, weights = plant.uncertainty_set.scenarios, self.weights(plant)
         least = np.maximum(plant.min_stock, 0.0)
         made = [plant.requirements(demand, least)[0].sum(axis=1) for demand in demands]
-        return float(weights @ made @ cheapest_unit_cost(plant))
+        return float(weights @ made @ least_unit_cost(plant))
 
     def materials(self, plant: Plant, audit: Audit) -> Floats:
-        """Per product, what a plan's own output would cost at the cheapest unit cost."""
+        """Per product, what a plan's own output and losses would cost at the least unit cost."""
         weights = np.array([0, self.tie_break, 1]) if self.worst_case else self.weights(plant)
-        return np.asarray(weights @ audit.scenarios.made.sum(axis=2) * cheapest_unit_cost(plant))
+        units = (audit.scenarios.made + audit.scenarios.lost).sum(axis=2)
+        return np.asarray(weights @ units * least_unit_cost(plant))
 
     def objective_bound(self, score_bound: float) -> float:
         """No cost exceeds the worst case, so the tie-break adds at most its share."""
         return score_bound / (1 + self.tie_break)
+
+
+def least_unit_cost(plant: Plant) -> Floats:
+    """Per product, the cheapest unit cost, or the cost of a lost sale if that is less."""
+    return np.minimum(cheapest_unit_cost(plant), plant.lost_sale_cost)
 
 
 def cheapest_unit_cost(plant: Plant) -> Floats:

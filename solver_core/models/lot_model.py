@@ -12,13 +12,14 @@ from solver_core.models.budget import telling_corners, unreachable_holding
 from solver_core.models.coverage import UNMET_WEIGHT, Elastic, breach_weights
 from solver_core.models.fixed_lots import worst_stock_cost
 from solver_core.models.goal import Goal
+from solver_core.models.lost_sales import tie_to_losses, worst_loss_cost
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, power_of_two
 from solver_core.models.subproblem import Subproblem
 
 
 class Stocks(NamedTuple):
-    """Products × periods."""
+    """Products × periods. Where sales are lost these are net stocks, as if they stayed owed."""
 
     lowest: Linear
     forecast: Linear
@@ -50,8 +51,9 @@ class LotModel:
         size = np.maximum(plant.high, np.abs(plant.initial_stock)[:, None] / 64).mean(axis=1)
         # Each product counts in a unit that makes a period's demand about 64.
         self.unit: Floats = power_of_two(size / 64)[:, None]
-        self.may_owe: Flags = (plant.min_stock < 0) | (elastic is not None)
+        self.may_owe: Flags = (plant.min_net_stock < 0) | (elastic is not None)
         self.owes_ever: Flags = np.asarray(self.may_owe.any(axis=1))  # per product
+        self.loses: Flags = plant.loses_sales & self.owes_ever  # what it owes is lost
         self.unmet = self.breach = Linear.of(0.0)  # see `coverage`; both are 0 unless elastic
 
     def lots(self, variables: Floats) -> tuple[Lot, ...]:
@@ -94,17 +96,21 @@ class LotModel:
     def limit_stock(self, stocks: Stocks) -> None:
         """min stock ≤ lowest and highest ≤ max stock. An elastic model counts the breaches."""
         plant, program, elastic = self.plant, self.program, self.elastic
+        usual, peak = stocks.forecast, stocks.highest
+        if (capped := self.loses & np.isfinite(plant.max_stock).any(axis=1)).any():
+            usual += self.owed(usual, capped & (elastic is not None))
+            peak = self.highest_after_losses(stocks, capped)
 
         def at(share: float) -> tuple[Linear, Linear]:
-            middle = (1 - share) * stocks.forecast
-            return middle + share * stocks.lowest, middle + share * stocks.highest
+            lowest = (1 - share) * stocks.forecast + share * stocks.lowest
+            return lowest, (1 - share) * usual + share * peak
 
         kept = elastic.kept if elastic else 1.0
         if kept is not None:
             lowest, highest = at(kept)
             # A stock that no decision touches may be off by as much as the audit allows.
             program.at_least(
-                lowest, plant.min_stock - plant.stock_tolerance * ~lowest.has_variables
+                lowest, plant.min_net_stock - plant.stock_tolerance * ~lowest.has_variables
             )
             program.at_most(
                 highest, plant.max_stock + plant.stock_tolerance * ~highest.has_variables
@@ -115,29 +121,60 @@ class LotModel:
         def beyond(excess: Linear, where: Flags | bool = True) -> Linear:
             return program.positive_part(excess, self.unit, np.isfinite(excess.constant) & where)
 
-        empty, reserve = np.minimum(plant.min_stock, 0.0), plant.min_stock > 0
+        empty, reserve = np.minimum(plant.min_net_stock, 0.0), plant.min_stock > 0
         if kept is None:
-            self.unmet = beyond(empty - stocks.forecast).sum().sum()
+            self.unmet = beyond(empty - stocks.forecast, ~self.loses[:, None]).sum().sum()
         for share, price in zip(elastic.layers, elastic.prices, strict=True):
             if kept is None or share > kept:
                 lowest, highest = at(share)
-                breach = beyond(plant.min_stock - lowest, reserve) + beyond(
+                breach = beyond(plant.min_net_stock - lowest, reserve) + beyond(
                     highest - plant.max_stock
                 )
                 breach += beyond(empty - lowest) * (UNMET_WEIGHT + ~reserve)
                 self.breach += (breach * (price * breach_weights(plant))).sum().sum()
 
+    def highest_after_losses(self, stocks: Stocks, wanted: Flags) -> Linear:
+        """At least the highest stock, for `wanted` products with fixed lots; else the net one.
+
+        After a stockout the stock is all that came in since, less the least demand since.
+        """
+        if self.demand.budget is None or not wanted.any():
+            return stocks.highest + self.owed(stocks.highest, wanted)
+        products, periods = np.flatnonzero(wanted)[:, None], np.arange(len(self.plant.periods))
+        empty, later = np.triu_indices(len(periods), 1)
+        since = -((periods > empty[:, None]) & (periods <= later[:, None])).astype(float)
+        spared = np.array([self.demand.rise_of(one, since) for one in products.ravel().tolist()])
+        gain = stocks.forecast[products, later] - stocks.forecast[products, empty] + spared
+        return self.at_least_gains(stocks.highest, wanted, gain, later)
+
+    def at_least_gains(self, highest: Linear, wanted: Flags, gain: Linear, later: Ints) -> Linear:
+        """`highest`, raised to 0 and to each `gain` of a `wanted` product in its `later` period."""
+        peak = highest + self.program.positive_part(-highest, self.unit, wanted[:, None])
+        self.program.at_least(peak[np.flatnonzero(wanted)[:, None], later], gain)
+        return peak
+
     def owed(self, stock: Linear, where: Flags | bool = True) -> Linear:
-        """At least max(−stock, 0), for the products `where`. It is 0 where nothing may be owed."""
+        """At least max(−stock, 0), for the products `where`. It is 0 where nothing may be owed.
+
+        What is lost is never delivered, so that debt never falls.
+        """
         wanted = self.may_owe & np.reshape(where, (-1, 1))
-        return self.program.positive_part(-stock, self.unit, wanted)
+        owed = self.program.positive_part(-stock, self.unit, wanted)
+        if self.loses.any():
+            self.program.at_least(owed, owed.previous(), wanted & self.loses[:, None])
+        return owed
 
     def stock_cost(
         self, stock: Linear, owed: Linear | None = None, where: Flags | bool = True
     ) -> Linear:
-        """Per product `where`: holding × max(stock, 0) + backlog × max(−stock, 0)."""
+        """Per product `where`: holding × (stock + owed) + backlog × owed, and what is lost."""
         holding, owed = self.plant.holding_cost, owed or self.owed(stock, where)
-        return (holding * stock + (holding + self.plant.backlog_cost) * owed).sum()
+        keeping = holding * stock + (holding + self.plant.backlog_cost) * owed
+        return keeping.sum() + self.loss_cost(owed)
+
+    def loss_cost(self, owed: Linear) -> Linear:
+        """Per product. A lost sale is paid for once, so on what is owed at the end."""
+        return owed[:, -1] * self.plant.loss_price
 
     def fixed_stock_cost(self, stocks: Stocks, owed: Linear, wanted: Flags) -> Linear:
         """For the `wanted` products, the most that stock costs if lots do not follow demand.
@@ -147,9 +184,16 @@ class LotModel:
         plant, demand = self.plant, self.demand
         convex = (plant.backlog_cost > 0).any(axis=1) & (plant.high > plant.low).any(axis=1)
         convex &= wanted & (not self.goal.counterpart)
-        plain = wanted & ~convex
+        losing = self.loses & wanted & demand.width.any(axis=1) & (not self.goal.counterpart)
+        plain = wanted & ~convex & ~losing
         held = stocks.highest + self.owed(stocks.highest, plain)
         cost = (plant.holding_cost * held + plant.backlog_cost * owed).sum() * plain
+        cost += self.loss_cost(owed) * plain
+        if losing.any():
+            worst = worst_loss_cost(self.program, plant, demand, stocks.forecast, losing, self.unit)
+            cost += worst
+            if demand.budget is None:
+                tie_to_losses(self.program, plant, worst, stocks.lowest, owed, losing, self.unit)
         if demand.budget is not None and not self.goal.counterpart:
             cost -= unreachable_holding(plant, demand) * plain
         if convex.any() and demand.budget is None:

@@ -63,7 +63,8 @@ def make_lot(
 def first_in_first_out(plant: Plant, sizes: Sizes) -> Iterator[Lot]:
     """Each lot's extra makes up the oldest excess that it can see. Empty lots are left out.
 
-    The excess of a period is its `high − low`, less the share that pinned lots make up.
+    The excess of a period is its `high − low`, less the share that pinned lots make up. A product
+    that may lose sales takes the newest first, since old excess may be lost already.
     """
     widths = plant.uncertainty_set.width
     unclaimed, small = widths.copy(), noise(plant).tolist()
@@ -78,16 +79,21 @@ def first_in_first_out(plant: Plant, sizes: Sizes) -> Iterator[Lot]:
         width, left, tiny = widths[product].tolist(), unclaimed[product].tolist(), small[product]
         low = plant.low[product].tolist()
         waiting = deque(period for period, excess in enumerate(left) if excess > tiny)
+        seen: deque[int] = deque()
+        newest_first = plant.may_lose[product] and not plant.whole_units
+        see = seen.appendleft if newest_first else seen.append
         for _, route, period, base, extra in lots:
             if base + extra <= tiny:
                 continue
             shares = {}
-            while extra > tiny and waiting and waiting[0] <= period - plant.lag:
-                oldest = waiting[0]
-                taken = left[oldest] if left[oldest] < extra + tiny else extra
-                shares[oldest] = taken / width[oldest]
-                left[oldest] -= taken
+            while waiting and waiting[0] <= period - plant.lag:
+                see(waiting.popleft())
+            while extra > tiny and seen:
+                read = seen[0]
+                taken = left[read] if left[read] < extra + tiny else extra
+                shares[read] = taken / width[read]
+                left[read] -= taken
                 extra -= taken
-                if left[oldest] <= tiny:
-                    waiting.popleft()
-            yield make_lot(plant, route, period, max(base, 0.0), shares, low)
+                if left[read] <= tiny:
+                    seen.popleft()
+            yield make_lot(plant, route, period, max(base, 0.0), dict(sorted(shares.items())), low)

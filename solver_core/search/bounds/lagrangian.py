@@ -28,7 +28,7 @@ from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.state import SearchState
 
 log = logging.getLogger(__name__)
-supports = knowing("CLSP", *SINGLE_STAGE, "budget")
+supports = knowing("CLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
 
 MOST_SETUPS = 600_000  # the LPs of a larger plant would take more than a gigabyte
 MOST_SINGLE_PRODUCTS = 150  # beyond this, a few share one LP, which is quicker to build

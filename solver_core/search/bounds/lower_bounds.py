@@ -7,7 +7,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.support import SINGLE_STAGE, knowing
 from solver_core.models.goal import Goal, cheapest_unit_cost
 
-supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, "budget")
+supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
 
 MOST_OPERATIONS = 3e8  # routes × periods²
 
@@ -34,10 +34,12 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
     )
     noise = plant.stock_tolerance[:, 0]
     least = np.zeros(total.shape)  # of covering the first periods
+    # A lost sale is a lot without a setup.
+    lost = np.where(plant.may_lose[:, None], need * (plant.loss_price[:, None] + carry), np.inf)
     for end in range(1, total.shape[1]):
         lots = total[product, end, None] - total[product, :end]
         costs = least[product, :end] + setup[:, :end] + unit[:, :end] * lots
-        least[:, end] = np.where(need[:, end - 1] > noise, np.inf, least[:, end - 1])
+        least[:, end] = least[:, end - 1] + np.where(need[:, end - 1] > noise, lost[:, end - 1], 0)
         np.minimum.at(least[:, end], product, costs.min(axis=1))
     cost = least[:, -1] + (floor * plant.holding_cost - need * carry).sum(axis=1)
     return float(cost[(plant.min_stock >= 0).all(axis=1)].sum())
@@ -58,7 +60,8 @@ def _with_backlog(plant: Plant, demand: Floats) -> float:
 
 def lacks_capacity(plant: Plant) -> bool:
     """Whether one machine, or all together, lack the hours for high demand by some period."""
-    need = np.cumsum(plant.requirements(plant.uncertainty_set.equivalent_band()[1])[0], axis=1)
+    high = plant.uncertainty_set.equivalent_band()[1]
+    need = np.cumsum(plant.requirements(high, plant.min_net_stock)[0], axis=1)
     fastest = np.zeros(len(plant.products))
     np.maximum.at(fastest, plant.route_product, plant.rate)
     made = fastest > 0

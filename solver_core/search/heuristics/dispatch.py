@@ -9,7 +9,7 @@ from solver_core.models.dlsp import schedule_lots
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 
-supports = knowing("DLSP", *SINGLE_STAGE, "budget")
+supports = knowing("DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
 
 
 def dispatch(plant: Plant, subproblem: Subproblem, foresight: int, timer: Timer) -> tuple[Lot, ...]:

@@ -25,7 +25,7 @@ MOST_LOTS_TO_SIZE = 40_000
 
 
 def supports(state: SearchState) -> bool:
-    return paths.supports(state.plant) or runs.supports(state.plant)
+    return paths.supports(state.plant) or dispatch.supports(state.plant)
 
 
 class Drafts:

@@ -2,7 +2,7 @@
 
 `arcs` gives each possible lot and the cost of its stock. Here each is put on the cheapest machine
 at given prices on capacity, or split over several. Real plans can do more than a chain of such
-lots, so a path is a good plan but not a bound.
+lots, so a path is a good plan but not a bound. A lost sale is a lot that needs no machine.
 """
 
 from collections.abc import Iterator, Mapping
@@ -13,7 +13,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats, Ints, ranges, running_totals, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.rules import Rules, lost_so_far
 from solver_core.domain.support import SINGLE_STAGE, knowing
 from solver_core.models.budget import has_pinned_rule, on_a_box
 from solver_core.models.goal import Goal, cheapest_unit_cost
@@ -22,7 +22,7 @@ from solver_core.models.subproblem import Subproblem
 from solver_core.search.heuristics.arcs import Arcs, Needs, make_arcs, shortest_path, shortest_paths
 from solver_core.search.heuristics.planner import Choice
 
-supports = knowing("CLSP", *SINGLE_STAGE, "budget")
+supports = knowing("CLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
 
 LONGEST_ARC = 26
 OVERTIME_EXTRA = 2.0  # times the excess of its own periods
@@ -41,6 +41,12 @@ class _Offers(NamedTuple):
     room: Floats  # the units that fit the hours still free; negative if not even the setup does
     hours: Floats  # per unit
 
+    def with_loss(self, per_unit: float) -> "_Offers":
+        """With a last route that stands for losing the sales."""
+        loss = 0.0, per_unit, 0.0, 0.0, np.inf, np.inf, 0.0
+        pairs = zip(self, loss, strict=True)
+        return _Offers._make(np.append(own, np.full_like(own[:1], one), 0) for own, one in pairs)
+
 
 class Paths:
     def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem) -> None:
@@ -56,6 +62,7 @@ class Paths:
         # An overtime lot does best to make up the excess that other lots leave for it.
         need, width = self.needs.need.sum(axis=1), self.needs.width.sum(axis=1)
         self.overtime_extra = np.clip(need / np.maximum(width, 1e-300), 1.0, OVERTIME_EXTRA)
+        self.loss = plant.loss_price - self.needs.unit_cost  # per unit, as in `_Offers`
         self.length = self._length()
         step = max(AT_ONCE // (len(plant.periods) * self.length), 1)
         blocks = [
@@ -139,8 +146,11 @@ class Paths:
             cost = offers.fixed * setups + offers.per_unit * quantity
             cost -= offers.refund * self.arcs.extra[own]
             cost[((offers.limit == 0) | (quantity < offers.least)) & (quantity > 0)] = np.inf
-            cheapest = np.minimum.reduceat(cost, starts) + self.arcs.cost[products]
-            value, (row, period, span) = shortest_paths(cheapest)
+            cheapest = np.minimum.reduceat(cost, starts)
+            lost = self.loss[products, None, None] * self.arcs.quantity[products]
+            loses = plant.may_lose[products, None, None] & (lost < cheapest)
+            value, path = shortest_paths(np.where(loses, lost, cheapest) + self.arcs.cost[products])
+            row, period, span = (column[~loses[path]] for column in path)
             stops = np.append(starts[1:], len(routes))
             rivals = np.minimum(
                 starts[row, None] + np.arange((stops - starts).max()), stops[row, None] - 1
@@ -168,7 +178,8 @@ class Paths:
             return None
         offers = self._offers(routes, prices, free)
         arcs = Arcs._make(values[product] for values in self.arcs)
-        choice = self._best_path(routes, offers, arcs, penalty)
+        ways = offers.with_loss(self.loss[product]) if self.plant.may_lose[product] else offers
+        choice = self._best_path(routes, ways, arcs, penalty)
         if choice is None and penalty == np.inf:
             return self._whatever_fits(product, routes, offers)
         return choice
@@ -186,7 +197,7 @@ class Paths:
         cost = alone.min(axis=0)
         # Splitting is slow, so it is tried only where a period's need may not fit one machine.
         split = None
-        if len(routes) > 1 and (quantity[:, 0] > 0.7 * most.max(axis=0)[:, 0]).any():
+        if len(most) > 1 and (quantity[:, 0] > 0.7 * most[: len(routes)].max(axis=0)[:, 0]).any():
             split = _Split(offers, most, arcs, penalty, self.plant.whole_units)
             cost = np.minimum(cost, split.cost)
         path = shortest_path(np.where(quantity > 0, cost, 0.0) + arcs.cost)
@@ -205,7 +216,8 @@ class Paths:
             lots = tuple(
                 np.append(one[~several], more) for one, more in zip(lots, shares, strict=True)
             )
-        return Choice(routes[lots[0]], *lots[1:])
+        route, period, size = (column[lots[0] < len(routes)] for column in lots)
+        return Choice(routes[route], period, size)
 
     def _whatever_fits(self, product: int, routes: Ints, offers: _Offers) -> Choice | None:
         """Moves the need to where there is room: earlier if it can, else later, else never."""
@@ -247,9 +259,20 @@ class Paths:
         seen = running_totals(self.needs.width * self.needs.adapts[:, None])
         visible = seen[product, period + 1 - plant.lag].tolist()
         flexible = np.maximum(size - plant.smallest_lot[route], 0.0).tolist()
-        extras, made_up, last = [], 0.0, -1
-        for own, most, room in zip(product.tolist(), visible, flexible, strict=True):
-            made_up, last = made_up if own == last else 0.0, own
+        # Excess that was lost needs no making up.
+        output = total_by((product, period), size, plant.low.shape)
+        lost = lost_so_far(np.cumsum(output - self.needs.need, axis=1))
+        lost = np.pad(lost * (plant.may_lose[:, None] & (not plant.whole_units)), ((0, 0), (1, 0)))
+        extras, made_up, last, gone = [], 0.0, -1, 0.0
+        for own, when, most, room in zip(
+            product.tolist(), period.tolist(), visible, flexible, strict=True
+        ):
+            made_up, gone, last = (made_up, gone, own) if own == last else (0.0, 0.0, own)
+            if lost[own, when] > gone:
+                made_up, gone = (
+                    min(made_up + lost[own, when] - gone, seen[own, when]),
+                    lost[own, when],
+                )
             reach = min(made_up + room, most)
             if plant.whole_units and reach < most:  # a whole rule takes all of a period's, or none
                 reach = seen[own][seen[own] <= reach].max()

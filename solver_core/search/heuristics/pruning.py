@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.rules import Rules
+from solver_core.domain.rules import Rules, lost_so_far
 from solver_core.models.goal import Goal
 from solver_core.search.candidate import Candidate, Measure
 
@@ -40,7 +40,7 @@ def _suspects(best: Candidate, goal: Goal) -> dict[int, list[Lot]]:
     plant, lots = best.plant, [lot for own in best.lots for lot in own]
     rules = Rules(plant, Plan(tuple(lots)))
     played, cells = rules.scenarios(), (rules.product, rules.period)
-    spare = played.stock[2] - plant.min_stock + plant.stock_tolerance
+    spare = played.stock[2] - plant.min_net_stock + plant.stock_tolerance
     spare = np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1]
     at = np.flatnonzero(played.quantity[2] <= np.maximum(spare[cells], 0.0))
 
@@ -48,8 +48,11 @@ def _suspects(best: Candidate, goal: Goal) -> dict[int, list[Lot]]:
     saved = played.quantity[:, at] * plant.unit_cost[rules.route[at], rules.period[at]]
     costs = (played.production_cost + played.setup_cost).sum(axis=2)[:, product] - saved
     costs -= rules.setup_costs()[at]
-    for scenario, stock in enumerate(played.stock):
+    for scenario, stock in enumerate(played.net_stock):
         left = stock[product] - later * played.quantity[scenario, at, None]
+        lost = lost_so_far(left) * plant.loses_sales[product, None]
+        costs[scenario] += plant.loss_price[product] * lost[:, -1]
+        left += lost
         holding, backlog = plant.holding_cost[product], plant.backlog_cost[product]
         costs[scenario] += np.maximum(holding * left, -backlog * left).sum(axis=1)
     at_least = costs.max(axis=0) if goal.worst_case else goal.weights(plant) @ costs
