@@ -20,8 +20,15 @@ def generate(
     periods: int = 52,
     load: float = 0.8,
     seed: int = 1,
+    routing: float | None = None,
+    backlog: bool = False,
+    odd_rates: bool = False,
 ) -> Tables:
-    """Unlike machines and lumpy seasonal demand. `load` is high demand over normal capacity."""
+    """Unlike machines and lumpy seasonal demand. `load` is high demand over normal capacity.
+
+    `routing` is the chance that a further machine can make a product. With `backlog` there is
+    no overtime, and demand may be late. With `odd_rates`, a DLSP's rates are not whole tens.
+    """
     rng = np.random.default_rng(seed)
     names = [f"P{index + 1}" for index in range(products)]
     lines = [f"M{index + 1}" for index in range(machines)]
@@ -35,12 +42,12 @@ def generate(
     costs = []
     for index, name in enumerate(names):
         price, setup = rng.uniform(3, 12), rng.uniform(30, 180)
-        others = rng.random(machines) < (0.7 if model == "DLSP" else 1 / machines)
+        others = rng.random(machines) < (routing or (0.7 if model == "DLSP" else 1 / machines))
         for machine in np.union1d(np.flatnonzero(others), [index % machines]):
             unit = round(price * rng.uniform(0.92, 1.08), 2)
             rate = rng.uniform(0.8, 1.2) * (high / machines / load if model == "DLSP" else 10)
             cells = {
-                "Rate": round(rate, -1 if model == "DLSP" else 1),
+                "Rate": round(rate, odd_rates - 1 if model == "DLSP" else 1),
                 "Unit cost": unit,
                 "Setup cost": round(setup),
                 "Overtime unit cost": round(1.25 * unit, 2),
@@ -49,14 +56,15 @@ def generate(
             costs.append(_row(fields.COSTS, [name, lines[machine]], cells))
 
     def stock(usual: float) -> dict[str, float]:
-        return {
-            "Initial stock": round(4 * usual),
-            "Min stock": round(usual / 2),
+        late = {"Backlog cost": round(rng.uniform(0.5, 3), 2)} if backlog else {}
+        return late | {
+            "Initial stock": round((0.5 if backlog else 4) * usual),
+            "Min stock": np.inf if backlog else round(usual / 2),
             "Max stock": np.inf if model == "DLSP" else round(12 * usual),
             "Holding cost": round(rng.uniform(0.05, 0.35), 3),
         }
 
-    shifts = {"Capacity": round(hours), "Overtime capacity": round(0.4 * hours)}
+    shifts = {"Capacity": round(hours), "Overtime capacity": 0 if backlog else round(0.4 * hours)}
     sheets = {
         "Settings": (("Model", model), ("Uncertainty", 0.2)),
         "Products": tuple(
@@ -68,6 +76,34 @@ def generate(
         "Demand": tuple((name, *row) for name, row in zip(names, demand.tolist(), strict=True)),
     }
     return Tables(tuple(f"T{period + 1}" for period in range(periods)), sheets)
+
+
+def generate_lines(
+    products: int = 18, machines: int = 26, periods: int = 16, unit_cost: float = 10, seed: int = 1
+) -> Tables:
+    """Dear materials on near-identical lines. The largest product fills several lines a month."""
+    rng = np.random.default_rng(seed)
+    names = [f"P{index + 1}" for index in range(products)]
+    lines = [f"L{index + 1}" for index in range(machines)]
+    shares = 1 / np.arange(1, products + 1) ** 1.2
+    usual = shares / shares.sum() * 0.62 * machines * 720 * 16
+    demand = np.rint(usual[:, None] * rng.uniform(0.75, 1.25, (products, periods)))
+    quick, narrow = rng.random(machines) < 0.25, np.arange(machines) >= 0.77 * machines
+    costs = []
+    for index, name in enumerate(names):
+        rate = rng.uniform(14, 18)
+        for machine in np.flatnonzero(narrow == (index >= products / 2)):
+            cells = {"Rate": round(rate * (1 + 0.1 * quick[machine]), 1), "Unit cost": unit_cost}
+            costs.append(_row(fields.COSTS, [name, lines[machine]], cells | {"Setup cost": 300, "Setup time": 3}))
+    stocks = [{"Initial stock": round(1.1 * one), "Holding cost": 0.2} for one in usual]
+    sheets = {
+        "Settings": (("Uncertainty", 0.1), ("Demand known", "end")),
+        "Products": tuple(map(_row, [fields.PRODUCTS] * products, [[one] for one in names], stocks)),
+        "Machines": tuple(_row(fields.MACHINES, [line], {"Capacity": 720}) for line in lines),
+        "Costs": tuple(costs),
+        "Demand": tuple((name, *row) for name, row in zip(names, demand.tolist(), strict=True)),
+    }
+    return Tables(tuple(f"M{period + 1}" for period in range(periods)), sheets)
 
 
 def _row(sheet: Sheet, names: list[str], cells: dict[str, float]) -> Row:

@@ -84,7 +84,8 @@ def bounds() -> Iterator[str]:
 
 def _replanned(name: str, scenarios, static: Sequence[float], forecast: Sequence[float]) -> str:
     plant, methods = example(name), ["static", "forecast"]
-    played = simulate(plant, scenarios(plant), methods=methods, options=Options(gap=0), replan=True)
+    options = Options(gap=0, counterpart=True)
+    played = simulate(plant, scenarios(plant), methods=methods, options=options, replan=True)
     rows = [
         (
             one.name,

@@ -35,7 +35,7 @@ def test_the_log_goes_to_standard_error_and_only_when_asked(tmp_path, capsys, pl
     loud = capsys.readouterr()
     assert loud.err.count("INFO solver_core.files.read: Products: 2 rows") == 1
     assert main(arguments) == 0
-    logging.getLogger("solver_core.search").error("after the command")
+    logging.getLogger("solver_core.files").error("after the command")
     quiet = capsys.readouterr()
     assert (json.loads(quiet.out), quiet.err) == (json.loads(loud.out), "")
 

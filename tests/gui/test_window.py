@@ -73,7 +73,7 @@ def test_stop_keeps_the_best_plan_and_progress_shows_cost_and_gap(
     load(TABLES)
     window.buttons["plan"].click()
     qtbot.waitUntil(lambda: "1,010" in window.progress.text.text(), timeout=60_000)
-    assert "1%" in window.progress.text.text() and not window.buttons["plan"].isEnabled()
+    assert "at most 10 to save" in window.progress.text.text() and not window.buttons["plan"].isEnabled()
     window.buttons["stop"].click()
     settle()
     assert workspace.document.project.result.guaranteed_cost == pytest.approx(66)
@@ -331,4 +331,4 @@ def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load,
     assert page.tabs.currentWidget() is page.changes  # past the hidden tab of shortfalls
     actions["page_Risk"].trigger()
     actions["next_tab"].trigger()
-    assert window.pages.page("Risk").stress.isVisible()
+    assert window.pages.page("Risk").tabs.currentIndex() == 1

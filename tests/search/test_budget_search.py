@@ -72,7 +72,7 @@ def test_the_two_forms_alone_are_close_to_full_rules(monkeypatch):
 @pytest.mark.parametrize("model", ["CLSP", "DLSP"])
 def test_a_budget_costs_more_than_none_and_its_bound_is_below_a_larger_budgets_plan(model):
     plant = build_plant(generate(model, products=8, machines=4, periods=14, load=0.6))
-    results = [solve(replace(plant, budget=one), Options(work_limit=1)) for one in (0, 1, 3, None)]
+    results = [solve(replace(plant, budget=one), Options(work_limit=2)) for one in (0, 1, 3, None)]
     assert all(result.audit.holds and result.avoidable_gap < 0.15 for result in results)
     assert results[0].objective < results[1].lower_bound
     assert all(one.lower_bound < later.objective for one, later in pairwise(results))

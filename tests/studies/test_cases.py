@@ -1,5 +1,7 @@
 """The thesis's simulations, on the bundled examples."""
 
+from dataclasses import replace
+
 import pytest
 
 from benchmarks.thesis_small import backlog_scenarios, rolling_scenarios
@@ -10,11 +12,12 @@ from solver_core.studies.simulation.simulate import simulate
 from solver_core.tables.build import build_plant
 
 EXACT = Options(gap=0, patience=0, threads=1)
+THESIS = replace(EXACT, counterpart=True)
 
 
 def replanned(example, scenarios, methods):
     plant = build_plant(example_tables(example))
-    return simulate(plant, scenarios(plant), methods=methods, options=EXACT, replan=True)
+    return simulate(plant, scenarios(plant), methods=methods, options=THESIS, replan=True)
 
 
 def test_backlog():

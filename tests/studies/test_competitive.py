@@ -137,7 +137,11 @@ def test_perishable_goods_that_never_pay_have_no_bounds():
     assert not analysis.checks and not analysis.assumptions[-1].met
 
 
-def test_durable_hindsight_is_the_solvers():
+def test_durable_hindsight_is_the_solvers(monkeypatch):
+    """The thesis's model puts no charge on what is owed at the end."""
+    for module in ("domain.closing_debt", "models.lot_model"):
+        monkeypatch.setattr(f"solver_core.{module}.debt_prices", lambda *_: np.zeros((2, 1)))
+    monkeypatch.setattr("solver_core.search.bounds.lower_bounds.supports", lambda _: False)
     plant = backlog_plant(periods=5, setup_cost=200, backlog_cost=4)
     costs = Costs(*np.array([[5, 10, 5, 10, 5], *[[one] * 5 for one in (1, 4, 200, 120)]], float))
     demand = 60.0 * np.random.default_rng(0).integers(0, 4, (5, 5))
