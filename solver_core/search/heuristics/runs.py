@@ -14,7 +14,7 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from solver_core.domain.arrays import Floats, Ints, tail_sums
+from solver_core.domain.arrays import Flags, Floats, Ints, tail_sums
 from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
@@ -118,7 +118,8 @@ class _Program:
         rates, needed = runs.plant.rate[self.routes], runs.needed[product]
         # Past the total need, a run pays only to reach a pinned one.
         periods, last_pin = len(needed), np.flatnonzero(self.pinned.any(axis=0)).max(initial=-1)
-        top = max(needed.max() + rates.sum(), rates.sum() * (last_pin + 1))
+        top = max(needed.max() + rates.max(initial=0), rates.sum() * (last_pin + 1))
+        top += runs.subproblem.least[self.routes].sum(axis=1) @ rates
         levels = min(MOST_STATES // (periods * (len(rates) + 2)), MOST_LEVELS)
         self.step = common_step(rates)
         if not self.step or top > self.step * levels:
@@ -160,24 +161,27 @@ class _Program:
     def solve(self) -> tuple[float, Choice]:
         """Backwards for the cost of all that is to come, then forwards for the runs."""
         periods, count = len(self.first), len(self.routes)
-        after: list[Floats] = []  # by period: states × levels, its stock cost and all later cost
-        rest = np.zeros((count + 2, self.stop[-1] - self.first[-1]))
+        # By period, as states × levels: the least cost after it, and with its own stock's too.
+        rest = [np.zeros((count + 2, self.stop[-1] - self.first[-1]))]
+        after: list[Floats] = []
         for period in reversed(range(periods)):
-            after.insert(0, rest + self._stock_cost(period))
+            owes = self.runs.plant.min_stock[self.product, period] < 0
+            after.insert(0, rest[0] + self._stock_cost(period) if owes else rest[0])
             levels = (self.first[period - 1], self.stop[period - 1]) if period else (0, 1)
-            rest = self._before(period, after[0], *levels)
-            self.runs.timer.check(4e-4 + 2e-8 * rest.size)
-        was_set_up = self.runs.plant.running[self.routes]
-        value, level, runs = float(rest[self._state(was_set_up), 0]), 0, []
+            rest.insert(0, self._before(period, after[0], *levels))
+            self.runs.timer.check(1e-4 + 1e-5 * count + 1.5e-8 * rest[0].size)
+        running = self.runs.plant.running[self.routes]
+        value, level, runs = float(rest[0][self._state(running), 0]), 0, []
         for period in range(periods if value < math.inf else 0):
-            was_set_up = self._best_machines(period, after[period], level, was_set_up)
-            level += int(self.sizes[was_set_up].sum())
-            runs += [(route, period) for route in self.routes[was_set_up]]
+            least = rest[period][self._state(running), level - (period and self.first[period - 1])]
+            running = self._best_machines(period, after[period], level, running, least)
+            level += int(self.sizes[running].sum())
+            runs += [(route, period) for route in self.routes[running]]
         route, period_of = np.array(runs, dtype=int).reshape(-1, 2).T
         choice = Choice(route, period_of, self.runs.plant.rate[route])
         return value + self.bonus * int(self.pinned.sum()), choice
 
-    def _state(self, running: np.ndarray) -> int:
+    def _state(self, running: Flags) -> int:
         count = int(running.sum())
         return self.idle if count == 0 else int(running.argmax()) if count == 1 else self.several
 
@@ -190,69 +194,71 @@ class _Program:
             widened[:, start - first : end - first] = values[:, start - own : end - own]
         return widened
 
-    def _after_a_run(self, values: Floats, costs: Floats) -> Floats:
-        """Machines × levels: each machine's row of `values`, one of its runs further on."""
-        width = values.shape[1]
-        padded = np.full((len(values), width + self.sizes.max(initial=0)), np.inf)
-        padded[:, :width] = values
-        rows = np.arange(len(self.sizes)) % len(values)
-        moved: Floats = sliding_window_view(padded, width, axis=1)[rows, self.sizes]
-        moved += costs[:, None]
-        return moved
+    def _on_several(self, ahead: Floats, costs: Floats) -> tuple[Floats, list[Floats]]:
+        """By level, the best with two or more machines; and for each machine, with one or more
+        of those after it.
 
-    def _on_several(self, ahead: Floats, costs: Floats) -> list[Floats]:
-        """Entry k is machines × levels: the best with k + 1 machines, that one being the first."""
-        tables, best = [self._after_a_run(ahead[None], costs)], None
-        while len(tables) < len(costs):
-            onward = np.minimum.accumulate(tables[-1][::-1], axis=0)[::-1]
-            if best is not None and not (onward < best).any():
-                break  # one machine more has helped nowhere, so further ones cannot
-            best = onward if best is None else np.minimum(best, onward)
-            later = np.vstack([onward[1:], np.full(len(ahead), np.inf)])
-            tables.append(self._after_a_run(later, costs))
-        return tables
+        `costs` is machines × ways to charge them × 1, and each result is those ways × levels.
+        """
+        width = len(ahead)
+        one_or_more = np.full((costs.shape[1], width), np.inf)
+        two_or_more, later = one_or_more.copy(), []
+        for size, cost in zip(self.sizes[::-1].tolist(), costs[::-1], strict=True):
+            later.append(one_or_more)
+            reach, one_or_more = max(width - size, 0), one_or_more.copy()
+            joined = later[-1][:, size:] + cost
+            np.minimum(two_or_more[:, :reach], joined, out=two_or_more[:, :reach])
+            np.minimum(joined, ahead[size:] + cost, out=joined)
+            np.minimum(one_or_more[:, :reach], joined, out=one_or_more[:, :reach])
+        return two_or_more, later[::-1]
 
     def _before(self, period: int, after: Floats, first: int, stop: int) -> Floats:
         """States × the levels `first..stop` before the period: the least cost from there on."""
         count, width = len(self.routes), stop - first
-        ahead = self._from(period, after, first, max(self.stop[period], stop))
-        if not count or not width:
-            return np.repeat(ahead[self.idle, None, :width], count + 2, axis=0)
+        reach = max(self.stop[period], stop + self.sizes.max(initial=0))
+        ahead = self._from(period, after, first, reach)
+        idling = ahead[self.idle, :width]
+        if not count:
+            return np.array([idling, idling])
         run, setup = self.run[:, period], self.setup[:, period]
-        alone = self._after_a_run(ahead[:count], run)[:, :width]
-        paid, free = (
-            np.min([ahead[self.idle], *(table.min(axis=0) for table in tables[1:])], axis=0)[:width]
-            for tables in (self._on_several(ahead[self.several], one) for one in (run + setup, run))
-        )
         rest = np.empty((count + 2, width))
-        rest[self.idle] = np.minimum((alone + setup[:, None]).min(axis=0), paid)
+        alone = rest[:count]
+        for machine, size in enumerate(self.sizes.tolist()):
+            np.add(ahead[machine, size : size + width], run[machine], out=alone[machine])
+        charges = np.column_stack([run + setup, run])[:, :, None]
+        paid, free = self._on_several(ahead[self.several], charges)[0][:, :width]
+        rest[self.idle] = np.minimum((alone + setup[:, None]).min(axis=0), np.minimum(paid, idling))
+        rest[self.several] = np.minimum(alone.min(axis=0), np.minimum(free, idling))
         # Of several machines, at most the one that ran before needs no setup.
-        one_free = np.minimum(np.maximum(free, paid - setup.max()), ahead[self.idle, :width])
-        np.minimum(alone, np.minimum(rest[self.idle], one_free), out=rest[:count])
-        rest[self.several] = np.minimum(alone.min(axis=0), free)
+        one_free = np.maximum(free, paid - setup.max())
+        np.minimum(alone, np.minimum(rest[self.idle], one_free), out=alone)
         return rest
 
-    def _best_machines(
-        self, period: int, after: Floats, level: int, set_up: np.ndarray
-    ) -> np.ndarray:
-        """Which machines run in the period, from this level and with these already set up."""
+    def _best_machines(self, period: int, after: Floats, level: int, set_up: Flags, least: float) -> Flags:
+        """Which machines run, from this level and with these set up. None can cost below `least`."""
         count = len(self.routes)
-        chosen = np.zeros(count, dtype=bool)
-        if not count:
+        chosen, costs = np.zeros(count, dtype=bool), self.run[:, period] + self.setup[:, period] * ~set_up
+        at = level - self.first[period] + np.append(self.sizes, 0)
+        inside = np.flatnonzero((at >= 0) & (at < after.shape[1]))
+        options = np.full(count + 1, np.inf)  # each machine alone, then none
+        options[inside] = after[inside, at[inside]] + np.append(costs, 0.0)[inside]
+        best = options.min()
+        if options[self.idle] > best:
+            chosen[options.argmin()] = True
+        if count < 2 or best <= least + 1e-12 * abs(least):
             return chosen
-        stop = max(
-            min(self.stop[period], level + self.sizes.sum() + 1), level + self.sizes.max() + 1
-        )
-        ahead = self._from(period, after, level, stop)
-        costs = self.run[:, period] + self.setup[:, period] * ~set_up
-        alone = ahead[np.arange(count), self.sizes] + costs
-        best = min(alone.min(), ahead[self.idle, 0])
-        chosen[alone.argmin()] = alone.min() < ahead[self.idle, 0]
-        tables = self._on_several(ahead[self.several], costs)
-        more = [table[:, 0].min() for table in tables[1:]]
-        if min(more, default=np.inf) < best:
-            chosen[:], machine, steps = False, -1, 0
-            for table in tables[int(np.argmin(more)) + 1 :: -1]:
-                machine += 1 + int(table[machine + 1 :, steps].argmin())
-                chosen[machine], steps = True, steps + self.sizes[machine]
+        stop = max(min(self.stop[period], level + self.sizes.sum() + 1), level + 1)
+        ahead = self._from(period, after, level, stop)[self.several]
+        several, later = self._on_several(ahead, costs[:, None, None])
+        if not several[0, 0] < best:
+            return chosen
+        chosen[:], steps, left = False, 0, several[0, 0]
+        for machine, size in enumerate(self.sizes.tolist()):
+            if steps + size >= len(ahead):
+                continue
+            if chosen.any() and ahead[steps + size] + costs[machine] == left:
+                chosen[machine] = True
+                break
+            if (onward := later[machine][0, steps + size]) + costs[machine] == left:
+                chosen[machine], steps, left = True, steps + size, onward
         return chosen
