@@ -4,7 +4,8 @@ import logging
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cached_property
 
 import numpy as np
@@ -54,6 +55,7 @@ class SearchState:
         self.promising = np.zeros(plant.max_lot.shape, dtype=np.float32)  # routes × periods
         self.on_better: Callable[[Candidate], object] = lambda _: None
         self._progress = self.started, math.inf  # the last one's time, and the gap then
+        self._long_steps = 0
         self._lock = threading.RLock()
 
     @cached_property
@@ -154,10 +156,21 @@ class SearchState:
         rounding = 1e-7 * best.total(Measure.OPERATING) + 1e-11 * objective
         return objective - self.bound <= max(asked * self._gap_asked(best, self.bound), rounding)
 
+    @contextmanager
+    def long_step(self) -> Iterator[None]:
+        """Work that shows its result only at its end. The search does not stall meanwhile."""
+        with self._lock:
+            self._long_steps += 1
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._long_steps -= 1
+
     def stalled(self) -> bool:
         """Only a search that was asked for no gap stops for this, and never short of an answer."""
         options, (since, _) = self.options, self._progress
-        if options.asks_for_a_gap or not (self.holds and self.constructed):
+        if options.asks_for_a_gap or self._long_steps or not (self.holds and self.constructed):
             return False
         limit = options.work_limit or options.time_limit
         patience = max(STALL_SECONDS, STALL_SHARE * limit, since - self.started)

@@ -3,6 +3,7 @@
 After a first plan it runs in two lanes: one proves a bound, and the other improves the plan.
 """
 
+import itertools
 import math
 from contextlib import suppress
 from dataclasses import replace
@@ -11,6 +12,7 @@ from solver_core.models.affine import count_coefficients
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search import best_effort
 from solver_core.search.bounds import lagrangian, lower_bounds
+from solver_core.search.candidate import Measure
 from solver_core.search.exact.full_affine import solve_affine
 from solver_core.search.exact.monolithic import has_two_forms, prove_by_relaxation, solve_monolithic
 from solver_core.search.heuristics import drafts, runs
@@ -30,7 +32,8 @@ MOST_EXACT_SHARES = 5000
 STALLED = 25  # steps without a saving, after which the bound is worth more work
 # Each negotiation's share of the prices, and its rounds. The penalty on overload does the rest.
 QUICK = ((0.8, 8),)
-THOROUGH = ((0.8, 100), (0.6, 40), (0.9, 40))
+THOROUGH = ((0.8, 60), (0.65, 60), (0.9, 60))
+NOTICEABLE = 3e-4  # a saving, as a share of the operating cost
 
 
 def search(state: SearchState, timer: Timer) -> None:
@@ -133,12 +136,14 @@ class Search:
 
     def find_prices(self, timer: Timer) -> None:
         if self.drafts and self.drafts.planner:
-            self.drafts.find_prices(timer, is_bound=runs.supports(self.state.plant))
+            with self.state.long_step():
+                self.drafts.find_prices(timer, is_bound=runs.supports(self.state.plant))
 
     def negotiate(self, timer: Timer, attempts: tuple[tuple[float, int], ...]) -> None:
         for price_share, rounds in attempts:
             if self.drafts and self.drafts.planner and self.state.incumbent and not timer.expired():
-                self.drafts.negotiate(timer, price_share, rounds)
+                with self.state.long_step():
+                    self.drafts.negotiate(timer, price_share, rounds)
 
     def look_for_a_guarantee(self, timer: Timer) -> None:
         """For when no draft holds: a short search of the whole model, or a proof that none can."""
@@ -189,10 +194,21 @@ class Search:
         self.improver.run(timer)
 
     def improve(self, timer: Timer) -> None:
-        """The plan's lane."""
+        """The plan's lane: new drafts and fix and optimise in turn, with more time for the one
+        that last paid."""
+        state, clock, ratio = self.state, timer.clock, 1.0
         self.negotiate(timer.share(0.5), QUICK)
-        self.negotiate(timer.share(0.3), THOROUGH)
-        self.improver.run(timer)
+        for attempt in itertools.cycle(THOROUGH):
+            if timer.expired() or not state.incumbent:
+                return
+            before, started = state.incumbent, clock.now()
+            self.negotiate(timer.share(0.25), (attempt,))
+            drafted, seconds = state.incumbent, max(clock.now() - started, 0.1)
+            if drafted.beats(before, margin=NOTICEABLE * before.total(Measure.OPERATING)):
+                ratio = 0.2
+            self.improver.run(timer.within(ratio * seconds))
+            paid = state.incumbent.beats(drafted, margin=NOTICEABLE * drafted.total(Measure.OPERATING))
+            ratio *= 3 if paid else 1.5
 
     def solve_exactly(self, timer: Timer) -> None:
         """The whole model, then if need be the one that prices the compact rules exactly."""

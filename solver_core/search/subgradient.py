@@ -7,6 +7,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 
 MOST_ROUNDS = 300
+FIRST_STEP = 0.25
 MEMORY = 0.75  # how much of the last direction a new one keeps, which damps the zigzag
 
 
@@ -14,13 +15,14 @@ def subgradient_ascent(
     best_of_all: Callable[[Floats], tuple[float, Floats]],
     capacity: Floats,
     prices: Floats,
-    step_target: float,
+    ceiling: float,
     least_target: float,
 ) -> Iterator[tuple[Floats, float]]:
     """Maximises a Lagrangian by averaged subgradients. Yields the best prices and value each round.
 
-    `best_of_all` gives the products' cost and load at given prices. A step aims to add
-    `step_target` to the value. That aim shrinks while steps fail, down to `least_target`.
+    `best_of_all` gives the products' cost and load at given prices. The first step aims a part
+    of the way to `ceiling`, the cost of a known plan. The aim shrinks while steps fail, down to
+    `least_target`.
     """
     limited = np.isfinite(capacity)
     capacity = np.where(limited, capacity, 0.0)
@@ -30,6 +32,7 @@ def subgradient_ascent(
         return cost - float((prices * capacity).sum()), (load - capacity) * limited
 
     best, (best_value, overload) = prices, evaluate(prices)
+    step_target = max(FIRST_STEP * (ceiling - best_value), 10 * least_target)
     most_target, failures = 2 * step_target, 0
     for _ in range(MOST_ROUNDS):
         yield best, best_value

@@ -75,7 +75,7 @@ def test_the_dlsp_program_bounds_the_optimum_and_its_schedules_hold(odd_rates):
             plant = replace(plant, rate=plant.rate + np.sqrt(np.arange(len(plant.rate)) + 2))
         best, subproblem, goal = solve(plant, EXACT), Subproblem.of(plant), Goal.of(plant, EXACT)
         planner, free = runs.Runs(plant, goal, subproblem, Timer(math.inf)), 0 * plant.capacity
-        steps = 0.05 * best.objective, 1e-3 * best.objective
+        steps = best.objective, 1e-3 * best.objective
         *_, (_, bound) = subgradient_ascent(planner.best_of_all, plant.capacity, free, *steps)
         assert 0.8 * best.objective <= bound <= best.objective + 1e-6
         alone = planner.lots({0: planner.best_of(0, free, plant.capacity, np.inf)})

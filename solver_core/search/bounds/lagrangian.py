@@ -136,7 +136,8 @@ class Lagrangian:
     def raise_bound(self) -> None:
         if (self.pooled.most > 0).sum() * (1 + has_two_forms(self.state)) > MOST_SETUPS:
             return
-        self.answers = self._evaluate(self.prices)
+        with self.state.long_step():
+            self.answers = self._evaluate(self.prices)
         self._ascend(self.timer.share(0.3))
         for level in (Level.NETWORKS, Level.MIP):
             if math.isfinite(self._value(self.prices, self.answers)) and self._promote(level):

@@ -17,10 +17,11 @@ from solver_core.search.state import SearchState
 from solver_core.search.subgradient import subgradient_ascent
 
 FORESIGHTS = (1, 0, 2, 4, 8, 16, 64)
-FIRST_STEP, LAST_STEP = 0.1, 2e-4  # of the prices, as shares of the operating cost
+LAST_STEP = 2e-4  # of the prices, as a share of the operating cost
 # The next two are in operating costs per hour used.
-PENALTIES = np.geomspace(1, 30, 9)  # on an hour beyond capacity
+PENALTIES = np.geomspace(1, 50, 10)  # on an hour beyond capacity
 NOISE = 0.06
+RUN_SHARE = 0.15  # a DLSP's conflict takes a whole run, where a CLSP's takes a part of a lot
 MOST_LOTS_TO_SIZE = 40_000
 
 
@@ -42,7 +43,9 @@ class Drafts:
                 lots = dispatch.dispatch(state.plant, self.subproblem, foresight, timer)
                 self._offer(Candidate.of(state.plant, state.goal, lots))
                 if state.holds:
-                    return
+                    break
+            with suppress(Expired):
+                self._take_turns(timer.share(0.2))
         elif state.goal.adaptive and "budget" in state.plant.features:
             self._choose_forms(timer)
         else:
@@ -50,14 +53,14 @@ class Drafts:
 
     def _first_come_first_served(self, fixed: Flags | bool, timer: Timer) -> Candidate | None:
         state = self.state
-        self.subproblem = (
-            replace(self.subproblem, fixed=Subproblem.of(state.plant, fixed).fixed)
-            if np.any(fixed)
-            else state.subproblem
-        )
+        self.subproblem = replace(state.subproblem, fixed=np.full(len(state.plant.products), fixed))
         self.planner = paths.Paths(state.plant, state.goal, self.subproblem)
-        negotiation = Negotiation(state, self.planner)
-        negotiation.take_turns(state.prices, np.inf, timer)
+        return self._take_turns(timer)
+
+    def _take_turns(self, timer: Timer) -> Candidate | None:
+        assert self.planner
+        negotiation = Negotiation(self.state, self.planner)
+        negotiation.take_turns(self.state.prices, np.inf, timer)
         return self._offer(negotiation.candidate())
 
     def _choose_forms(self, timer: Timer) -> None:
@@ -86,7 +89,9 @@ class Drafts:
             timer.check(planner.seconds_each * len(state.plant.products) / 4)
             return planner.best_of_all(prices)
 
-        steps = FIRST_STEP * scale, LAST_STEP * scale
+        # A path's cost leaves out the materials.
+        best = state.incumbent
+        steps = best.total(Measure.OBJECTIVE) if best and is_bound else scale, LAST_STEP * scale
         with suppress(Expired):
             for prices, value in subgradient_ascent(
                 best_of_all, self.subproblem.capacity, state.prices, *steps
@@ -107,6 +112,8 @@ class Drafts:
         negotiation, prices = Negotiation(state, self.planner), price_share * state.prices
         cost = max(self._operating_cost, 1e-9 * best.total(Measure.SCORE), 1e-100)
         per_hour = cost / (best.load.sum() or 1)
+        if state.plant.setup_rule.whole_periods:
+            per_hour *= RUN_SHARE
         with suppress(Expired):
             annealing = timer.share(0.5)
             seconds = annealing.left
