@@ -1,6 +1,7 @@
 """Runs a search in the background, so that the caller can report progress and always return."""
 
 import itertools
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import Future, wait
@@ -12,6 +13,7 @@ PROGRESS_SECONDS = 0.2
 LOOKS = 5  # at the reasons to stop, for each report
 # SCIP cannot be interrupted inside an LP. A search that overruns by this much is left to end alone.
 GRACE_SECONDS = 0.3
+SWITCH_SECONDS = 1e-3 if sys.platform == "win32" else 2e-4  # Windows takes less as no wait at all
 
 
 def in_background(work: Callable[[], object]) -> Future[None]:
@@ -53,7 +55,14 @@ def supervise(
 
 
 def side_by_side(lanes: list[Callable[[], object]]) -> None:
-    futures = [in_background(lane) for lane in lanes]
-    wait(futures)
+    """A lane that comes back from a solver must not wait long for the GIL: threads switch sooner."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(min(usual, SWITCH_SECONDS))
+    try:
+        futures = [in_background(lane) for lane in lanes]
+        wait(futures)
+    finally:
+        if usual > SWITCH_SECONDS:  # else another search has lowered it, and will restore it
+            sys.setswitchinterval(usual)
     for future in futures:
         future.result()
