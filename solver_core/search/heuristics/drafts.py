@@ -19,9 +19,9 @@ from solver_core.search.subgradient import subgradient_ascent
 FORESIGHTS = (1, 0, 2, 4, 8, 16, 64)
 LAST_STEP = 2e-4  # of the prices, as a share of the operating cost
 # The next two are in operating costs per hour used.
-PENALTIES = np.geomspace(1, 50, 10)  # on an hour beyond capacity
-NOISE = 0.06
-RUN_SHARE = 0.15  # a DLSP's conflict takes a whole run, where a CLSP's takes a part of a lot
+PENALTIES = np.geomspace(0.6, 50, 11)  # on an hour beyond capacity
+NOISE = 0.04
+RUN_SHARE = 0.25  # a DLSP's conflict takes a whole run, where a CLSP's takes a part of a lot
 MOST_LOTS_TO_SIZE = 40_000
 
 
