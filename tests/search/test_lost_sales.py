@@ -7,12 +7,19 @@ import numpy as np
 import pytest
 
 from solver_core.domain.options import Options
+from solver_core.models.affine import AffineModel
 from solver_core.models.compact import CompactModel
 from solver_core.models.goal import Goal
+from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.planning import solve
 from solver_core.search.bounds import lower_bounds
-from tests.oracles import best_affine, best_by_trial
+from solver_core.search.candidate import Measure
+from solver_core.search.heuristics.construct import Negotiation
+from solver_core.search.heuristics.drafts import Drafts
+from solver_core.search.parts import optimise
+from solver_core.search.state import SearchState
+from tests.oracles import best_affine, best_by_trial, brute_force
 from tests.plants import losing, make_plant, random_plant
 from tests.search.test_against_oracles import exact, optimum, value
 
@@ -107,3 +114,34 @@ def test_a_sale_worth_less_than_its_unit_cost_is_not_made():
     result = solve(plant)
     assert (result.plan.lots, result.status) == ((), "optimal")
     assert result.guaranteed_cost == result.unavoidable_cost == pytest.approx(16 * 3)
+
+
+@pytest.mark.parametrize("model", ["CLSP", "DLSP"])
+def test_a_draft_gives_a_full_machine_to_the_dearer_loss(model):
+    products = {
+        name: {"Lost sale cost": cost, "Holding cost": 1, "Max stock": 30}
+        for name, cost in (("A", 0.5), ("B", 9))
+    }
+    costs = {(name, "M"): {"Rate": 10, "Unit cost": 1} for name in products}
+    demand, machines = {"A": [10] * 5, "B": [20] * 5}, {"M": {"Capacity": 1}}
+    plant = make_plant(demand, products, machines, costs, {"Model": model})
+    state = SearchState(plant, Goal.of(plant, Options()), Options())
+    drafts = Drafts(state)
+    drafts.first_plan(Timer(math.inf))
+    negotiation = Negotiation(state, drafts.planner)
+    negotiation.take_turns(state.prices, math.inf, Timer(math.inf))
+    assert negotiation.candidate().total(Measure.WORST) == pytest.approx(50 * 0.5 + 50 * 9 + 50)
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_compact_model_keeps_the_max_stock_exactly(seed):
+    """Its rules pass the audit, and no other shares of the excess do better."""
+    plant = replace(short_plant(seed, periods=5, products=1, machines=1), budget=None)
+    plant = replace(plant, max_stock=np.full(plant.low.shape, 14.0), initial_stock=np.zeros(1))
+    setting = plant, Goal(adaptive=True, worst_case=False), Subproblem.of(plant)
+    best = optimum(AffineModel(*setting, shares_only=True))
+    found = optimise(*setting, Timer(math.inf), nodes=-1)
+    assert (found is None) == (best == math.inf)
+    if found:
+        assert brute_force(plant, found.plan())[3]
+        assert found.total(Measure.SCORE) == pytest.approx(best, rel=1e-6)

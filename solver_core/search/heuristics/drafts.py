@@ -23,6 +23,7 @@ PENALTIES = np.geomspace(0.6, 50, 11)  # on an hour beyond capacity
 NOISE = 0.04
 RUN_SHARE = 0.25  # a DLSP's conflict takes a whole run, where a CLSP's takes a part of a lot
 MOST_LOTS_TO_SIZE = 40_000
+MOST_LOSING_LOTS_TO_SIZE = 500  # of products that may lose sales, whose LP is far slower
 
 
 def supports(state: SearchState) -> bool:
@@ -125,7 +126,8 @@ class Drafts:
             bargaining = timer.share(0.6)
             for penalty in PENALTIES:
                 negotiation.take_turns(prices, penalty * per_hour, timer)
-                if self._size(negotiation.setups(), timer):
+                # Where sales may be lost every draft holds, so only the last is worth sizing.
+                if not state.plant.may_lose.any() and self._size(negotiation.setups(), timer):
                     return
                 if not negotiation.overload.any() or bargaining.expired():
                     break
@@ -136,9 +138,11 @@ class Drafts:
 
     def _size(self, setups: Flags, timer: Timer) -> bool:
         """Sizes a draft's lots by an LP. Whether it then holds."""
-        state = self.state
+        state, plant = self.state, self.state.plant
         state.note_promising(setups)
-        if state.plant.setup_rule.whole_periods or setups.sum() > MOST_LOTS_TO_SIZE:
+        losing = setups[plant.may_lose[plant.route_product]].sum()
+        too_many = setups.sum() > MOST_LOTS_TO_SIZE or losing > MOST_LOSING_LOTS_TO_SIZE
+        if plant.setup_rule.whole_periods or too_many:
             return False
         state.clock.charge(LOT_SECONDS * setups.sum())
         found = optimise(state.plant, state.goal, self.subproblem.keeping(setups), timer, nodes=20)

@@ -6,6 +6,9 @@ is a bound, and the schedule is still one that can be run.
 
 Where the rates have no common step, each is rounded: up for a bound, and down for a schedule.
 Only the stock limits see that rounding, since a run pays exactly for its units and their holding.
+
+A product that may lose sales can buy its way up to the lowest level, at the cost of the loss. That
+gives a schedule but no bound, so `supports` does not name lost sales.
 """
 
 import math
@@ -63,6 +66,7 @@ class Runs:
                 owes, -(holding * (ends[0] + ends[1]) / 2).sum(axis=1), on_time
             )
         per_unit = plant.unit_cost + tail_sums(holding)[plant.route_product]
+        self.loss = plant.loss_price[:, None] + tail_sums(holding)
         self.run_cost = np.where(subproblem.most > 0, per_unit * plant.rate[:, None], np.inf)
         self.seconds_each = 0.0  # `_Program` charges its own
 
@@ -175,7 +179,7 @@ class _Program:
         for period in range(periods if value < math.inf else 0):
             least = rest[period][self._state(running), level - (period and self.first[period - 1])]
             running = self._best_machines(period, after[period], level, running, least)
-            level += int(self.sizes[running].sum())
+            level = max(level + int(self.sizes[running].sum()), self.first[period])
             runs += [(route, period) for route in self.routes[running]]
         route, period_of = np.array(runs, dtype=int).reshape(-1, 2).T
         choice = Choice(route, period_of, self.runs.plant.rate[route])
@@ -192,6 +196,9 @@ class _Program:
         start, end = max(own, first), min(self.stop[period], stop)
         if end > start:
             widened[:, start - first : end - first] = values[:, start - own : end - own]
+        if self.runs.plant.may_lose[self.product] and values.size and own > first:
+            lost = self.step * (own - np.arange(first, min(own, stop)))
+            widened[:, : len(lost)] = values[:, :1] + self.runs.loss[self.product, period] * lost
         return widened
 
     def _on_several(self, ahead: Floats, costs: Floats) -> tuple[Floats, list[Floats]]:
@@ -239,9 +246,11 @@ class _Program:
         count = len(self.routes)
         chosen, costs = np.zeros(count, dtype=bool), self.run[:, period] + self.setup[:, period] * ~set_up
         at = level - self.first[period] + np.append(self.sizes, 0)
+        lost = np.maximum(-at, 0) * self.runs.plant.may_lose[self.product]
+        at, loss = at + lost, self.runs.loss[self.product, period] * (self.step * lost)
         inside = np.flatnonzero((at >= 0) & (at < after.shape[1]))
         options = np.full(count + 1, np.inf)  # each machine alone, then none
-        options[inside] = after[inside, at[inside]] + np.append(costs, 0.0)[inside]
+        options[inside] = after[inside, at[inside]] + (np.append(costs, 0.0) + loss)[inside]
         best = options.min()
         if options[self.idle] > best:
             chosen[options.argmin()] = True
