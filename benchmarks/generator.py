@@ -94,11 +94,19 @@ def generate_lines(
         rate = rng.uniform(14, 18)
         for machine in np.flatnonzero(narrow == (index >= products / 2)):
             cells = {"Rate": round(rate * (1 + 0.1 * quick[machine]), 1), "Unit cost": unit_cost}
-            costs.append(_row(fields.COSTS, [name, lines[machine]], cells | {"Setup cost": 300, "Setup time": 3}))
+            costs.append(
+                _row(
+                    fields.COSTS,
+                    [name, lines[machine]],
+                    cells | {"Setup cost": 300, "Setup time": 3},
+                )
+            )
     stocks = [{"Initial stock": round(1.1 * one), "Holding cost": 0.2} for one in usual]
     sheets = {
         "Settings": (("Uncertainty", 0.1), ("Demand known", "end")),
-        "Products": tuple(map(_row, [fields.PRODUCTS] * products, [[one] for one in names], stocks)),
+        "Products": tuple(
+            map(_row, [fields.PRODUCTS] * products, [[one] for one in names], stocks)
+        ),
         "Machines": tuple(_row(fields.MACHINES, [line], {"Capacity": 720}) for line in lines),
         "Costs": tuple(costs),
         "Demand": tuple((name, *row) for name, row in zip(names, demand.tolist(), strict=True)),

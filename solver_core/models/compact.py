@@ -60,14 +60,22 @@ class CompactModel(LotModel):
         self.limit_stock(self.stocks)
         owed = self.owed(self.stocks.lowest)
         charge, owes = self.debt_charge(owed)
+        self.debts: dict[int, tuple[Linear, Linear]] = {}  # by scenario: its stock, and its debt
         self.cost = self._costs(owed) + charge
-        trajectories = self.largest, self.extra, self.stocks.lowest, self.spread, owed
+        trajectories = self.largest, self.extra, plant.high, self.stocks.lowest, self.spread, owed
         marks = self.any_setup, self.certain, self.undecided
         self.cuts = Cuts(self, Parts(*trajectories, *marks, self.pins.made[2], owes))
 
-    def tighten(self) -> None:
-        if supports_cuts(self.plant):
-            self.cuts.add()
+    def tighten(self, networks: bool = False) -> None:
+        if not supports_cuts(self.plant):
+            return
+        self.cuts.add(networks)
+        if self.owes_ever.any() and self.undecided.any() and self.elastic is None:
+            for scenario, (stock, owed) in self.debts.items():
+                if stock is not self.stocks.lowest:
+                    demand = self.demand.scenarios[scenario]
+                    parts = self.cuts.parts._replace(demand=demand, stock=stock, owed=owed)
+                    Cuts(self, parts).add_for_stock_and_debt()
 
     def lots(self, variables: Floats) -> tuple[Lot, ...]:
         made = np.rint(self.setup.at(variables)) > 0
@@ -215,8 +223,13 @@ class CompactModel(LotModel):
             return self.unit_cost(size, made) + pinned
 
         def cost_at(scenario: int) -> Linear:
-            stock = self._scenario(scenario)[1]
-            own_debt = owed if stock is self.stocks.lowest else self.owed(stock)
+            if scenario not in self.debts:
+                stock = self._scenario(scenario)[1]
+                self.debts[scenario] = (
+                    stock,
+                    owed if stock is self.stocks.lowest else self.owed(stock),
+                )
+            stock, own_debt = self.debts[scenario]
             cost = making(scenario) + self.stock_cost(stock, own_debt)
             if scenario == 2 and not goal.worst_case and own_debt is not owed:
                 cost += self.loss_cost(owed - own_debt)  # see `Goal.objective`

@@ -26,7 +26,8 @@ class Parts(NamedTuple):
 
     largest: Linear  # per slot, as is `extra`
     extra: Linear
-    stock: Linear  # products × periods at high demand, as are the next six
+    demand: Floats  # products × periods, as are the next seven
+    stock: Linear  # at that demand, as is `owed`
     spread: Linear
     owed: Linear
     any_setup: Linear
@@ -53,7 +54,7 @@ class Windows(NamedTuple):
 
 
 class Cuts:
-    """`need` is the latest output that high demand allows, and `surplus` the output ahead of it.
+    """`need` is the latest output that the demand allows, and `surplus` the output ahead of it.
 
     `seen` is the excess that a period's lots are the first to see, and `waiting` what has been
     seen but not made up.
@@ -65,7 +66,7 @@ class Cuts:
         self.may_owe: Flags = np.broadcast_to(model.owes_ever[:, None], width.shape)
         self.may_wait: Flags = self.may_owe & ~model.loses[:, None]
         on_time = np.where(self.may_owe, 0.0, plant.min_stock)
-        self.need, least_stock = plant.requirements(plant.high, on_time)
+        self.need, least_stock = plant.requirements(parts.demand, on_time)
         self.needed = running_totals(self.need)
         self.surplus = parts.stock + parts.owed - least_stock
         self.seen = np.pad(width, ((0, 0), (plant.lag, 0)))[:, : width.shape[1]]
@@ -87,12 +88,19 @@ class Cuts:
             plant = model.plant
             open_need, _ = plant.requirements(plant.high - parts.pinned, plant.min_net_stock)
             tie_lots_to_need(model, parts.largest, open_need, reach)
-        if networks and not self.may_owe.any():
-            return
+        if not networks or self.may_owe.any():
+            self.add_for_stock_and_debt(parts.undecided)
+
+    def add_for_stock_and_debt(self, starts: Flags | bool = False) -> None:
+        """For products that may owe, and in windows that begin at `starts`.
+
+        These hold at any demand. Below the highest they matter only where debt is a choice.
+        """
+        model, parts = self.model, self.parts
         # The share of a period's need that is made late. It is 0 where the period has a lot.
         late = model.program.variables(self.may_owe & ~parts.certain & (self.need > 0), upper=1)
         model.program.at_most(late + parts.any_setup, 1, self.may_owe & (self.need > 0))
-        self._stock_lasts_until_a_setup(late)
+        self._stock_lasts_until_a_setup(late, starts | self.may_owe)
         if model.loses.any():
             lost = parts.owed - parts.owed.previous()
             model.program.at_most(late * self.need, lost, model.loses[:, None] & late.has_variables)
@@ -119,9 +127,9 @@ class Cuts:
         )
         return Windows._make(column[kept] for column in every)
 
-    def _stock_lasts_until_a_setup(self, late: Linear) -> None:
+    def _stock_lasts_until_a_setup(self, late: Linear, starts: Flags) -> None:
         """surplus[first − 1] ≥ Σ_u need[u] × (1 − late[u] − any[first] − … − any[u])."""
-        windows = self._windows(self.parts.undecided | self.may_owe, self.need > 0)
+        windows = self._windows(starts, self.need > 0)
         window, cells = windows.cells()
         to_come = self.needed[cells[0], windows.last[window] + 1] - self.needed[cells]
         covered = self.parts.any_setup[cells] * to_come + late[cells] * self.need[cells]
@@ -132,7 +140,8 @@ class Cuts:
     def _debt_waits_for_a_setup(self, late: Linear) -> None:
         """owed[last] ≥ Σ_u need[u] × (late[u] − any[u + 1] − … − any[last]).
 
-        And what is late with no setup after it is owed at the end.
+        And what is late with no setup after it is owed at the end, which takes that mark as a lot
+        takes its setup.
         """
         program, marks, periods = self.model.program, self.parts.any_setup, self.need.shape[1]
         windows = self._windows(self.may_wait & (self.need > 0), self.may_wait)
@@ -148,6 +157,12 @@ class Cuts:
         window, cells = Windows(product, period + 1, 0 * period + periods - 1).cells()
         later = marks[cells].total_by(window, product.shape) + self.parts.owes_at_end[product]
         program.at_most(late[product, period], later)
+        owed, to_come = (
+            self.parts.owed,
+            self.needed[product, periods] - self.needed[product, period],
+        )
+        most = owed.previous()[product, period] + self.parts.owes_at_end[product] * to_come
+        program.at_most(owed[product, -1], most, self.model.plant.min_stock[product, -1] < 0)
 
     def _excess_waits_for_a_setup(self) -> None:
         """waiting[last] ≥ Σ_u seen[u] × (1 − any[u] − … − any[last])."""

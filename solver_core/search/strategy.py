@@ -184,9 +184,9 @@ class Search:
                 self.find_prices(timer.share(0.5))
             elif lagrangian.supports(state.plant) and state.incumbent:
                 small = self.size <= LARGEST_MONOLITHIC
-                lagrangian.Lagrangian(state, timer.share(0.3 if small else 1)).raise_bound()
+                lagrangian.Lagrangian(state, timer.share(0.15 if small else 1)).raise_bound()
         if self.size <= LARGEST_MONOLITHIC:
-            self.improver.run(timer, patience=STALLED if state.holds else 0)
+            self.improver.run(timer.share(0.15), patience=STALLED if state.holds else 0)
             self.solve_exactly(timer)
 
     def prove_then_improve(self, timer: Timer) -> None:
@@ -207,7 +207,9 @@ class Search:
             if drafted.beats(before, margin=NOTICEABLE * before.total(Measure.OPERATING)):
                 ratio = 0.2
             self.improver.run(timer.within(ratio * seconds))
-            paid = state.incumbent.beats(drafted, margin=NOTICEABLE * drafted.total(Measure.OPERATING))
+            paid = state.incumbent.beats(
+                drafted, margin=NOTICEABLE * drafted.total(Measure.OPERATING)
+            )
             ratio *= 3 if paid else 1.5
 
     def solve_exactly(self, timer: Timer) -> None:

@@ -55,7 +55,7 @@ def supervise(
 
 
 def side_by_side(lanes: list[Callable[[], object]]) -> None:
-    """A lane that comes back from a solver must not wait long for the GIL: threads switch sooner."""
+    """Threads switch sooner meanwhile, or a lane back from a solver would wait for the GIL."""
     usual = sys.getswitchinterval()
     sys.setswitchinterval(min(usual, SWITCH_SECONDS))
     try:

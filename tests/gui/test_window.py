@@ -73,7 +73,10 @@ def test_stop_keeps_the_best_plan_and_progress_shows_cost_and_gap(
     load(TABLES)
     window.buttons["plan"].click()
     qtbot.waitUntil(lambda: "1,010" in window.progress.text.text(), timeout=60_000)
-    assert "at most 10 to save" in window.progress.text.text() and not window.buttons["plan"].isEnabled()
+    assert (
+        "at most 10 to save" in window.progress.text.text()
+        and not window.buttons["plan"].isEnabled()
+    )
     window.buttons["stop"].click()
     settle()
     assert workspace.document.project.result.guaranteed_cost == pytest.approx(66)

@@ -40,6 +40,15 @@ PLAIN_SEARCH: dict[str, Any] = {
     "heuristics/pscostdiving/freqofs": 0,
     "heuristics/rounding/freq": 5,
 }
+# For a long solve that already has a good solution, and must raise the bound.
+PROVING: dict[str, Any] = PLAIN_SEARCH | {
+    "branching/pscost/priority": 0,
+    "branching/relpscost/maxreliable": 2,
+    "branching/relpscost/inititer": 40,
+    **{f"separating/{name}/freq": 0 for name in ("gomory", "aggregation", "cmir", "flowcover")},
+    "heuristics/pscostdiving/freq": 20,
+    "heuristics/rounding/freq": -1,
+}
 INTERRUPTIBLE = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING)
 # What loading a row, and a pivot on a row, are charged to a work clock.
 ROW_SECONDS = 4e-5
@@ -58,9 +67,12 @@ NOT_RUN = MipResult(None, math.inf, -math.inf, finished=False)
 
 @dataclass(frozen=True, kw_only=True)
 class MipSettings:
-    """`plain` is bare branch and bound, for short solves. `precise` has a tighter tolerance."""
+    """`plain` is bare branch and bound, for short solves, and `proving` adds a few cuts to that.
 
-    style: Literal["thorough", "plain", "precise"] = "thorough"
+    `precise` has a tighter tolerance.
+    """
+
+    style: Literal["thorough", "plain", "proving", "precise"] = "thorough"
     nodes: int = -1
     gap: float = 0.0  # absolute
     cutoff: float = math.inf  # only solutions below it count
@@ -128,11 +140,12 @@ class _Solver:
 
     def _configure(self, how: MipSettings) -> None:
         scip = self.scip
-        if how.style == "plain":
+        lean = {"plain": PLAIN_SEARCH, "proving": PROVING}.get(how.style, {})
+        if lean:
             scip.setPresolve(SCIP_PARAMSETTING.FAST)
             scip.setHeuristics(SCIP_PARAMSETTING.OFF)
             scip.setSeparating(SCIP_PARAMSETTING.OFF)
-        scip.setParams(SETTINGS | (PLAIN_SEARCH if how.style == "plain" else {}))
+        scip.setParams(SETTINGS | lean)
         scip.setParams({"limits/absgap": how.gap / self.unit, "limits/nodes": how.nodes})
         if how.style == "precise":
             scip.setParam("numerics/feastol", 1e-9)

@@ -62,7 +62,7 @@ class _Relaxation:
         plant, own = state.plant.select(products, self.routes), pooled.select(products, self.routes)
         own = replace(own, capacity=np.full(own.capacity.shape, np.inf), fixed=own.fixed | fixed)
         self.model, self.level = CompactModel(plant, state.goal, own, relaxed=True), level
-        self.model.cuts.add(networks=level >= Level.NETWORKS)
+        self.model.tighten(networks=level >= Level.NETWORKS)
         self.model.program.rows = [joined(self.model.program.rows)]
         self.basis: Basis | None = None
         state.clock.charge(0.005 + 2e-5 * len(self.model.route))

@@ -9,12 +9,12 @@ from solver_core.models.goal import Goal, cheapest_unit_cost
 
 supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
 
-MOST_OPERATIONS = 3e8  # routes × periods²
+MOST_OPERATIONS = 1.5e8  # routes, or products, × periods²
 
 
 def hindsight_bound(plant: Plant, goal: Goal) -> float:
     """A bound for all rules: at no demand does a plan beat the best plan for that demand alone."""
-    if plant.max_lot.size * len(plant.periods) > MOST_OPERATIONS:
+    if plant.low.size * len(plant.periods) > MOST_OPERATIONS:
         return goal.unavoidable(plant)
     demands = plant.uncertainty_set.scenarios
     costs = [_uncapacitated(plant, one) + _with_backlog(plant, one) for one in demands]
@@ -32,6 +32,11 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
     setup = np.where(
         plant.lot_limit > 0, plant.setup_cost * (not plant.setup_rule.carries_over), np.inf
     )
+    if unit.size * len(plant.periods) > MOST_OPERATIONS:
+        # One route per product, with the best of all its routes' prices.
+        starts = np.flatnonzero(np.diff(product, prepend=-1))
+        unit, setup = np.minimum.reduceat(unit, starts), np.minimum.reduceat(setup, starts)
+        product = product[starts]
     noise = plant.stock_tolerance[:, 0]
     least = np.zeros(total.shape)  # of covering the first periods
     # A lost sale is a lot without a setup.

@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 
 from solver_core.domain.arrays import Floats
+from solver_core.models.compact import CompactModel
 from solver_core.models.lot_model import LotModel
 from solver_core.models.solvers.highs import solve_lp
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
+from solver_core.search.candidate import Measure
 from solver_core.search.parts import audited, model_of, optimise, solve_model
 from solver_core.search.state import SearchState
 
@@ -57,8 +60,11 @@ def run_to_the_end(
     prove: Callable[[float], object] | None,
 ) -> bool:
     """Passes on each solution and bound as it comes. Whether the search of the model ended."""
-    hint = model.hint(state.incumbent.setups) if state.incumbent and state.holds else None
-    how = MipSettings(hint=hint, on_solution=offer, on_bound=prove)
+    how, best = MipSettings(on_solution=offer, on_bound=prove), state.incumbent
+    if best and best.holds and isinstance(model, CompactModel):
+        how = replace(how, style="proving", cutoff=best.total(Measure.SCORE) * (1 + 1e-10))
+    elif best and best.holds:
+        how = replace(how, hint=model.hint(best.setups))
     result = solve_model(model, model.cost.sum(), timer, how)
     if offer and result.variables is not None:
         offer(result.variables)

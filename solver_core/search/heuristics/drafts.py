@@ -7,7 +7,6 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.models.solvers.timer import Expired, Timer
-from solver_core.models.subproblem import Subproblem
 from solver_core.search.candidate import Candidate, Measure
 from solver_core.search.heuristics import dispatch, paths, runs
 from solver_core.search.heuristics.construct import LOT_SECONDS, Negotiation

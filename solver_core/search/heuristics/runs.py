@@ -15,7 +15,6 @@ import math
 from collections.abc import Mapping
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from solver_core.domain.arrays import Flags, Floats, Ints, tail_sums
 from solver_core.domain.closing_debt import debt_prices
@@ -241,10 +240,15 @@ class _Program:
         np.minimum(alone, np.minimum(rest[self.idle], one_free), out=alone)
         return rest
 
-    def _best_machines(self, period: int, after: Floats, level: int, set_up: Flags, least: float) -> Flags:
-        """Which machines run, from this level and with these set up. None can cost below `least`."""
+    def _best_machines(
+        self, period: int, after: Floats, level: int, set_up: Flags, least: float
+    ) -> Flags:
+        """Which machines run, from this level and with these set up. `least` bounds the cost."""
         count = len(self.routes)
-        chosen, costs = np.zeros(count, dtype=bool), self.run[:, period] + self.setup[:, period] * ~set_up
+        chosen, costs = (
+            np.zeros(count, dtype=bool),
+            self.run[:, period] + self.setup[:, period] * ~set_up,
+        )
         at = level - self.first[period] + np.append(self.sizes, 0)
         lost = np.maximum(-at, 0) * self.runs.plant.may_lose[self.product]
         at, loss = at + lost, self.runs.loss[self.product, period] * (self.step * lost)
