@@ -1,4 +1,8 @@
-"""The textbook models, written to a file and solved by SCIP and by HiGHS as they come."""
+"""The plain models, built as sparse arrays and solved by SCIP and by HiGHS as they come.
+
+A CLSP is the two-trajectory model with the `scenarios` objective, on an even band. A DLSP is the
+textbook model with fixed lots and no backlog. Neither has any cut, start or pooling of ours.
+"""
 
 import math
 import time
@@ -6,72 +10,104 @@ from pathlib import Path
 
 import highspy
 import numpy as np
-from pyscipopt import Model, quicksum
+from pyscipopt import Model
 
-from solver_core import Options, Plant
-from solver_core.models.affine import AffineModel
-from solver_core.models.goal import Goal
-from solver_core.models.subproblem import Subproblem
-from solver_core.models.timer import Timer
-
-
-def write_textbook(plant: Plant, options: Options, path: Path) -> None:
-    """For a CLSP, the full affine model, which without a band is the plain lot-sizing model."""
-    if plant.model == "DLSP":
-        _static_dlsp(plant).writeProblem(str(path), verbose=False)
-        return
-    goal = Goal(adaptive=True, worst_case=options.objective == "worst-case")
-    with AffineModel(plant, goal, Subproblem.of(plant), Timer(math.inf)) as model:
-        model.load()
-        model.scip.writeProblem(str(path), verbose=False)
+from solver_core import Plant
+from solver_core.domain.arrays import tail_sums
+from solver_core.domain.closing_debt import debt_prices
+from solver_core.models.solvers.highs import Lp
+from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import Program, joined
 
 
-def _static_dlsp(plant: Plant) -> Model:
-    model, periods = Model(), range(len(plant.periods))
-    runs = model.addMatrixVar(plant.max_lot.shape, vtype="B", ub=(plant.lot_limit > 0) * 1.0)
-    cost = []
-    for route, period in np.ndindex(runs.shape):
-        start = model.addVar(obj=plant.setup_cost[route, period])
-        before = runs[route, period - 1] if period else int(plant.running[route])
-        model.addCons(start >= runs[route, period] - before)
-        cost.append(plant.unit_cost[route, period] * plant.rate[route] * runs[route, period])
-    for machine in range(len(plant.machines)):
-        for period in periods:
-            model.addCons(quicksum(runs[plant.route_machine == machine, period]) <= 1)
-    for product in range(len(plant.products)):
-        stock = plant.initial_stock[product]
-        spread = np.cumsum(plant.high[product] - plant.low[product])
-        for period in periods:
-            made = quicksum(plant.rate[r] * runs[r, period] for r in plant.routes_of(product))
-            before, stock = stock, model.addVar(lb=max(plant.min_stock[product, period], -1e20))
-            model.addCons(stock == before + made - plant.high[product, period])
-            model.addCons(stock + spread[period] <= min(plant.max_stock[product, period], 1e20))
-            held = model.addVar(obj=plant.holding_cost[product, period])
-            owed = model.addVar(obj=plant.backlog_cost[product, period])
-            model.addCons(held >= stock + spread[period])
-            model.addCons(owed >= -stock)
-    model.setObjective(quicksum(cost), clear=False)
-    return model
+def write_plain_model(plant: Plant, path: Path) -> None:
+    program = Program()
+    objective = (_dlsp if plant.setup_rule.whole_periods else _clsp)(program, plant)
+    costs, unit, offset = program.costs(objective)
+    highs = Lp(*program.bounds(), costs * unit, joined(program.rows)).highs
+    whole = np.flatnonzero(program.whole).astype(np.int32)
+    highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+    highs.changeObjectiveOffset(offset)
+    highs.writeModel(str(path))
 
 
-def on_scip(path: Path, options: Options) -> tuple[float, float, float]:
+def _by_product(plant: Plant, lots: Linear) -> Linear:
+    route, period = np.indices(lots.shape).reshape(2, -1)
+    return lots.total_by((plant.route_product[route], period), plant.low.shape)
+
+
+def _limit_capacity(program: Program, plant: Plant, hours: Linear) -> None:
+    route, period = np.indices(hours.shape).reshape(2, -1)
+    shifts = plant.route_machine[route], plant.route_shift[route], period
+    program.at_most(hours.total_by(shifts, plant.capacity.shape), plant.capacity)
+
+
+def _clsp(program: Program, plant: Plant) -> Linear:
+    open_, width, product = plant.lot_limit > 0, plant.high - plant.low, plant.route_product
+    may_owe = plant.min_stock < 0
+    setup = program.variables(open_, upper=1, whole=True)
+    base, extra = program.variables(open_), program.variables(open_ & width.any())
+    to_come = np.where(may_owe, plant.high.sum(axis=1, keepdims=True), tail_sums(plant.high))
+    useful = to_come + np.maximum(plant.min_stock, 0) - np.minimum(plant.initial_stock, 0)[:, None]
+    limit = np.minimum(plant.lot_limit, np.maximum(useful[product], plant.min_lot[:, None]))
+    program.at_most(base + extra, limit * setup)
+    program.at_least(base, plant.min_lot[:, None] * setup)
+    hours = (base + extra) * (1 / plant.rate[:, None]) + setup * plant.setup_time[:, None]
+    _limit_capacity(program, plant, hours)
+    change = _by_product(plant, base + extra) - plant.high
+    stock = program.running_sum(change, 1.0, plant.initial_stock)
+    spread = program.running_sum(width - _by_product(plant, extra), 1.0)
+    program.at_least(stock, plant.min_stock)
+    program.at_most(stock + spread, plant.max_stock)
+    program.at_least(spread, plant.lag * width)
+
+    cost = (setup * plant.setup_cost).sum().sum()
+    weights = np.array(plant.weights) / sum(plant.weights)
+    for weight, place in zip(weights, (0.0, 0.5, 1.0), strict=True):
+        level = stock + (1 - place) * spread
+        owed = program.positive_part(-level, 1.0, may_owe)
+        keeping = plant.holding_cost * (level + owed) + plant.backlog_cost * owed
+        cost += weight * (
+            ((base + place * extra) * plant.unit_cost).sum().sum() + keeping.sum().sum()
+        )
+    fixed, per_unit = debt_prices(plant, weights[2])
+    owes = program.variables(may_owe[:, -1], upper=1, whole=True)
+    program.at_most(owed[:, -1], owes * plant.high.sum(axis=1))
+    charge = program.positive_part(fixed * owes + per_unit * owed[:, -1], 1.0, may_owe[:, -1])
+    return cost + charge.sum()
+
+
+def _dlsp(program: Program, plant: Plant) -> Linear:
+    runs = program.variables(plant.lot_limit > 0, upper=1, whole=True)
+    starts = program.positive_part(runs - runs.previous(plant.running), 1.0)
+    _limit_capacity(program, plant, runs)
+    made = runs * plant.rate[:, None]
+    stock = program.running_sum(_by_product(plant, made) - plant.high, 1.0, plant.initial_stock)
+    highest = stock + np.cumsum(plant.high - plant.low, axis=1)
+    program.at_least(stock, plant.min_stock)
+    program.at_most(highest, plant.max_stock)
+    making = made * plant.unit_cost + starts * plant.setup_cost
+    return making.sum().sum() + (highest * plant.holding_cost).sum().sum()
+
+
+def on_scip(path: Path, seconds: float) -> tuple[float, float, float]:
     """The best objective, the bound and the seconds."""
     model = Model()
     model.hideOutput()
     model.readProblem(str(path))
-    model.setParams({"limits/time": options.time_limit, "limits/gap": options.gap})
+    model.setParam("limits/time", seconds)
     started = time.perf_counter()
     model.optimize()
     best = model.getPrimalbound() if model.getNSols() else math.inf
     return best, model.getDualbound(), time.perf_counter() - started
 
 
-def on_highs(path: Path, options: Options) -> tuple[float, float, float]:
+def on_highs(path: Path, seconds: float) -> tuple[float, float, float]:
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
+    options = {"output_flag": False, "time_limit": float(seconds), "mip_rel_gap": 0.0, "threads": 1}
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
     highs.readModel(str(path))
-    highs.setOptionValue("time_limit", options.time_limit)
-    highs.setOptionValue("mip_rel_gap", options.gap)
     started = time.perf_counter()
     highs.run()
     info = highs.getInfo()

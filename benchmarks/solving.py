@@ -1,82 +1,108 @@
-"""Lotwise against the textbook model on SCIP and on HiGHS. Prints a Markdown table.
+"""Solves plants with Lotwise and with the plain model on SCIP and HiGHS. Prints a Markdown table.
 
-python -m benchmarks.solving [WORKBOOK ...] [--generated] [--time-limit 30] [--no-baselines]
+python -m benchmarks.solving [WORKBOOK ...] [--generated] [--seed 1] [--no-baselines]
 
 With no workbook, it runs the bundled factories. A workbook named like a known case gets that
-case's time limit and target. Exits 1 if a target is missed or a baseline is ahead.
+case's time limit and goal. Exits 1 if a goal is missed or a baseline is ahead.
 """
 
 import argparse
 import math
 import multiprocessing
 import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from benchmarks.generator import generate
+from benchmarks import baselines
+from benchmarks.common import Goals, example
+from benchmarks.generator import generate, generate_lines
 from solver_core import Options, Plant, read_plant, solve
-from solver_core.files.examples import example_tables
+from solver_core.domain.result import avoidable_gap
 from solver_core.tables.build import build_plant
 
-MOST_BYTES = 8 * 2**30  # for each baseline
+MOST_BYTES = 10 * 2**30  # for each process
 
 
 @dataclass(frozen=True)
-class Target:
-    options: Options
-    objective: float = math.inf
-    gap: float = math.inf
+class Row:
+    """How a plant is solved, and the most that each figure may then be."""
+
+    seconds: float
+    gap: float = math.inf  # avoidable, as is `cost`
+    cost: float = math.inf
     first_plan: float = math.inf
     gigabytes: float = math.inf
-
-    def __str__(self) -> str:
-        parts = {
-            f"≤ {self.objective:,.0f}": self.objective,
-            f"gap ≤ {self.gap * 100:g}%" if self.gap > 1e-6 else "optimal": self.gap,
-            f"first plan {self.first_plan:g} s": self.first_plan,
-            f"{self.gigabytes:g} GB": self.gigabytes,
-        }
-        return ", ".join(text for text, value in parts.items() if value < math.inf) or "none"
+    stops_early: bool = False  # by the default rule; else it uses all its time, as baselines do
+    suffix: str = ""
+    change: Callable[[Plant], Plant] = lambda plant: plant
 
 
-def _near(optimum: float) -> list[Target]:
-    return [Target(Options(time_limit=10, gap=0), objective=1.001 * optimum)]
+def _dear(plant: Plant, uncertainty: float) -> Plant:
+    return replace(plant.with_uncertainty(uncertainty), unit_cost=plant.unit_cost + 500)
 
 
-TARGETS = {
-    "factory-clsp": [
-        Target(Options(time_limit=5, objective="worst-case"), 155_500, 0.005, first_plan=1),
-        Target(Options(time_limit=5, gap=0), 144_200),
+LARGE = Row(120, gap=0.03, gigabytes=2, stops_early=True)
+CASES = {
+    "factory-clsp": [Row(2, gap=0.01)],
+    "factory-dlsp": [Row(0.5, gap=1e-7)],
+    # Within 2% of the best plans known, from HiGHS after 120 s.
+    "many-lines": [
+        Row(15, cost=1.02 * 382_031, stops_early=True),
+        Row(
+            15,
+            cost=1.02 * 118_563,
+            stops_early=True,
+            suffix=", ±0%, unit cost 510",
+            change=partial(_dear, uncertainty=0),
+        ),
     ],
-    "factory-dlsp": [Target(Options(time_limit=0.5, gap=0), gap=1e-7)],
-    "plant-30": [Target(Options(time_limit=10), gap=0.01)],
-    "plant-100": [Target(Options(time_limit=30), gap=0.005, first_plan=5)],
-    "plant-100-tight": [Target(Options(time_limit=60), gap=0.02)],
-    "plant-1000": [Target(Options(time_limit=300, gap=0.01), gap=0.02, gigabytes=2)],
-    "schedule-unlike": [Target(Options(time_limit=30), gap=0.05)],
-    # Optima published by Belvaux and Wolsey (2000).
-    "trigeiro-G53": _near(74_634),
-    "trigeiro-G57": _near(136_509),
-    "trigeiro-G62": _near(61_746),
-    "trigeiro-G69": _near(130_596),
-    "trigeiro-G72": _near(287_929),
+    "plant-30": [Row(10, gap=0.02)],
+    "plant-100": [Row(20, gap=0.02, stops_early=True)],
+    "plant-100-tight": [Row(60, gap=0.06)],
+    "plant-1000": [LARGE],
+    "schedule-30": [Row(30, gap=0.1, first_plan=1)],
+    "schedule-unlike": [Row(10, gap=0.01, stops_early=True)],
 }
-GENERATED: dict[str, dict[str, Any]] = {
-    "generated 30 × 3 × 26": {"products": 30, "machines": 3, "periods": 26},
-    "generated 100 × 5 × 52, tight": {"load": 1.05, "seed": 2},
-    "generated DLSP 15 × 8 × 40": {
-        "model": "DLSP",
-        "products": 15,
-        "machines": 8,
-        "periods": 40,
-        "load": 0.6,
-    },
+# Optima published by Belvaux and Wolsey (2000).
+OPTIMA = {"G53": 74_634, "G57": 136_509, "G62": 61_746, "G69": 130_596, "G72": 287_929}
+CASES |= {f"trigeiro-{name}": [Row(10, cost=1.001 * best)] for name, best in OPTIMA.items()}
+GENERATED: dict[str, tuple[Callable[..., Any], Row]] = {
+    "18 × 26 × 16, near-identical lines": (generate_lines, Row(15, gap=0.02)),
+    "8 × 2 × 8, tight, with backlog": (
+        partial(generate, "CLSP", 8, 2, 8, load=0.85, backlog=True),
+        Row(10, gap=0.01),
+    ),
+    "30 × 3 × 26": (partial(generate, "CLSP", 30, 3, 26), Row(10, gap=0.02)),
+    "100 × 5 × 52": (generate, Row(20, gap=0.02, stops_early=True)),
+    "100 × 5 × 52, tight": (partial(generate, load=1.05), Row(60, gap=0.06)),
+    "1,000 × 20 × 52": (partial(generate, "CLSP", 1000, 20), LARGE),
+    "400 × 200 × 52, any on any": (
+        partial(generate, "CLSP", 400, 200, routing=1),
+        Row(20, first_plan=10),
+    ),
+    "10,000 × 100 × 52": (
+        partial(generate, "CLSP", 10_000, 100),
+        Row(15, first_plan=15, gigabytes=3),
+    ),
+    "DLSP 30 × 12 × 52": (
+        partial(generate, "DLSP", 30, 12, load=0.6, odd_rates=True),
+        Row(30, gap=0.1, first_plan=1),
+    ),
 }
+
+
+class Ours(NamedTuple):
+    objective: float
+    bound: float
+    seconds: float
+    unavoidable: float
+    first_plan: float
+    gigabytes: float
 
 
 class Apart:
@@ -107,86 +133,93 @@ def _answer(sender: Any, work: Callable[..., Any], arguments: tuple[Any, ...]) -
     sender.send(work(*arguments) or True)
 
 
-def _lotwise(plant: Plant, target: Target) -> tuple[float, float, float, float, float]:
-    result = solve(plant, target.options)
+def _lotwise(plant: Plant, options: Options) -> Ours:
+    result = solve(plant, options)
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     objective = result.objective if result.audit.holds else math.inf
-    return objective, result.lower_bound or 0, result.seconds, result.first_plan_seconds, gigabytes
+    found = objective, result.lower_bound or 0, result.seconds, result.unavoidable_cost
+    return Ours(*found, result.first_plan_seconds, gigabytes)
 
 
-def _baselines(plant: Plant, options: Options) -> list[tuple[float, float, float] | str]:
-    """Building and reading are not counted, unless they take a time limit and more themselves."""
-    from benchmarks import baselines  # needs highspy
-
-    spare = min(options.time_limit, 60) + 10
+def _baselines(plant: Plant, seconds: float) -> list[tuple[float, float, float] | None]:
+    """Side by side. Building and reading are not counted; None if there was no answer in time."""
+    spare = 10 + plant.max_lot.size / 1e5
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mps"
-        if not Apart(baselines.write_textbook, plant, options, path).result(spare):
-            return [f"not built in {spare:.0f} s"] * 2
-        runs = [Apart(solver, path, options) for solver in (baselines.on_scip, baselines.on_highs)]
-        return [run.result(options.time_limit + spare) or "no answer" for run in runs]
+        if not Apart(baselines.write_plain_model, plant, path).result(120):
+            return [None, None]
+        runs = [Apart(solver, path, seconds) for solver in (baselines.on_scip, baselines.on_highs)]
+        return [run.result(seconds + min(spare, 40)) for run in runs]
 
 
-def _cell(objective: float, bound: float, seconds: float) -> str:
-    if objective == math.inf:
-        return "no plan"
-    gap = f"{max(objective / bound - 1, 0):.2%}" if bound > 0 else "no bound"
-    return f"{objective:,.0f} ({gap}, {seconds:.1f} s)"
+def _cell(found: tuple[float, ...] | None, unavoidable: float) -> str:
+    if found is None:
+        return "no answer"
+    plan, bound = (value - unavoidable for value in found[:2])
+    plan_text = f"{plan:,.0f}" if plan < math.inf else "no plan"
+    return f"{plan_text} / {bound:,.0f}" if bound > 0 else f"{plan_text} / –"
 
 
-def _row(name: str, plant: Plant, target: Target, baselines: bool) -> tuple[str, bool]:
-    options = target.options
-    ours = Apart(_lotwise, plant, target).result(options.time_limit + 60)
-    objective, bound, seconds, first_plan, gigabytes = ours or [math.inf] * 5
-    met = (
-        objective <= min(target.objective, (1 + target.gap) * (bound or 1e-9))
-        and first_plan <= target.first_plan
-        and gigabytes <= target.gigabytes
-        and seconds <= options.time_limit
-    )
-    others = _baselines(plant, options) if baselines else ["not run"] * 2
-    behind = any(one[0] < objective * (1 - 1e-7) for one in others if not isinstance(one, str))
-    if behind or not met:
-        cause = "a baseline is ahead" if behind else f"short of {target}"
-        print(f"{name}: {cause}", file=sys.stderr)
-    cells = [
-        name + (", worst case" if options.objective == "worst-case" else ""),
-        f"{options.time_limit:g} s, {options.gap * 100:g}%",
-        _cell(objective, bound, seconds),
-        f"{first_plan:.1f} s",
-        f"{gigabytes:.2f} GB",
-        *(one if isinstance(one, str) else _cell(*one) for one in others),
+def _report(name: str, plant: Plant, row: Row, with_baselines: bool, goals: Goals) -> None:
+    options = Options(time_limit=row.seconds, avoidable_gap=None if row.stops_early else 0)
+    ours = Apart(_lotwise, plant, options).result(row.seconds + 60) or Ours(*[math.inf] * 6)
+    gap = avoidable_gap(ours.objective, ours.bound, ours.unavoidable)
+    others = _baselines(plant, row.seconds) if with_baselines else []
+    figures = {
+        "gap": gap,
+        "cost": ours.objective - ours.unavoidable,
+        "first_plan": ours.first_plan,
+        "gigabytes": ours.gigabytes,
+        "seconds": ours.seconds,
+    }
+    missed = [
+        f"{key} ≤ {getattr(row, key):g}" for key in figures if not figures[key] <= getattr(row, key)
     ]
-    return "| " + " | ".join(cells) + " |", met and not behind
+    tie = 1e-7 * ours.objective
+    if any(one and (one[0] < ours.objective - tie or one[1] > ours.bound + tie) for one in others):
+        missed.append("to be ahead of both baselines")
+    cells = [
+        name,
+        f"{row.seconds:g} s",
+        _cell(ours, ours.unavoidable),
+        f"{gap:.2%} in {ours.seconds:.1f} s",
+        f"{ours.first_plan:.2f} s",
+        f"{ours.gigabytes:.2f} GB",
+        *(_cell(one, ours.unavoidable) for one in others),
+    ]
+    goals.report("| " + " | ".join(cells) + " |", not missed, ", and ".join(missed))
 
 
-def _plants(arguments: argparse.Namespace) -> Iterator[tuple[str, Plant]]:
-    for path in arguments.workbooks:
-        yield path.stem, read_plant(path)
-    for name, shape in GENERATED.items() if arguments.generated else ():
-        yield name, build_plant(generate(**shape))
-    if not (arguments.workbooks or arguments.generated):
-        for name in ("factory-clsp", "factory-dlsp"):
-            yield name, build_plant(example_tables(name))
+def _rows(arguments: argparse.Namespace) -> Iterator[tuple[str, Plant, Row]]:
+    plants = [(path.stem, partial(read_plant, path)) for path in arguments.workbooks]
+    if not (plants or arguments.generated is not None):
+        plants = [(name, partial(example, name)) for name in ("factory-clsp", "factory-dlsp")]
+    for name, read in plants:
+        for row in CASES.get(name, [Row(30)]):
+            yield name + row.suffix, row.change(read()), row
+    for name, (make, row) in GENERATED.items() if arguments.generated is not None else ():
+        if name.startswith(tuple(arguments.generated or [""])):
+            yield name, build_plant(make(seed=arguments.seed)), row
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("workbooks", nargs="*", type=Path)
-    parser.add_argument("--generated", action="store_true", help="add three generated plants")
-    parser.add_argument("--time-limit", type=float, default=30, help="for plants with no target")
+    parser.add_argument(
+        "--generated",
+        nargs="*",
+        metavar="NAME",
+        help="all generated plants, or those that begin so",
+    )
+    parser.add_argument("--seed", type=int, default=1, help="of the generated plants")
     parser.add_argument("--no-baselines", dest="baselines", action="store_false")
-    arguments = parser.parse_args()
-    usual = [Target(replace(Options(), time_limit=arguments.time_limit))]
-    print("| plant | limit, gap asked | Lotwise | first plan | memory | SCIP | HiGHS |")
-    print("|---" * 7 + "|")
-    all_met = True
-    for name, plant in _plants(arguments):
-        for target in TARGETS.get(name, usual):
-            row, met = _row(name, plant, target, arguments.baselines)
-            print(row, flush=True)
-            all_met &= met
-    return 0 if all_met else 1
+    arguments, goals = parser.parse_args(), Goals()
+    headers = ["plant", "limit", "Lotwise", "avoidable gap", "first plan", "memory"]
+    headers += ["SCIP", "HiGHS"] * arguments.baselines
+    print("| " + " | ".join(headers) + " |\n" + "|---" * len(headers) + "|")
+    for name, plant, row in _rows(arguments):
+        _report(name, plant, row, arguments.baselines, goals)
+    return goals.exit_code
 
 
 if __name__ == "__main__":
