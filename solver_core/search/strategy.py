@@ -27,6 +27,7 @@ from solver_core.search.supervise import side_by_side
 TINY_CLSP, TINY_DLSP = 150, 600  # SCIP usually proves the optimum within TINY_SECONDS
 TINY_SECONDS = 0.5
 LARGEST_MONOLITHIC = 1500
+LAGRANGIAN_SECONDS = 1.5
 POLISH_SECONDS = 3.0
 MOST_EXACT_SHARES = 5000
 STALLED = 25  # steps without a saving, after which the bound is worth more work
@@ -183,8 +184,10 @@ class Search:
             if self.whole_periods:
                 self.find_prices(timer.share(0.5))
             elif lagrangian.supports(state.plant) and state.incumbent:
+                # A small plant leaves most of a long search to the whole model.
+                short = timer.within(max(0.15 * timer.left, LAGRANGIAN_SECONDS))
                 small = self.size <= LARGEST_MONOLITHIC
-                lagrangian.Lagrangian(state, timer.share(0.15 if small else 1)).raise_bound()
+                lagrangian.Lagrangian(state, short if small else timer).raise_bound()
         if self.size <= LARGEST_MONOLITHIC:
             self.improver.run(timer.share(0.15), patience=STALLED if state.holds else 0)
             self.solve_exactly(timer)
