@@ -1,1 +1,1 @@
-"""The mixed-integer models, and the only code that talks to SCIP."""
+"""The mixed-integer models. Each is a `LotModel` of a `Subproblem`, and minimises a `Goal`."""

@@ -12,7 +12,6 @@ from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules
-from solver_core.models.budget import telling_corners
 from solver_core.models.coverage import Elastic
 from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel, Stocks
@@ -20,6 +19,7 @@ from solver_core.models.shares import make_lot, noise
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import power_of_two
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.budget import telling_corners
 
 
 class Affine(NamedTuple):

@@ -8,14 +8,14 @@ from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.models.budget import telling_corners, unreachable_holding
 from solver_core.models.coverage import UNMET_WEIGHT, Elastic, breach_weights
-from solver_core.models.fixed_lots import worst_stock_cost
 from solver_core.models.goal import Goal
-from solver_core.models.lost_sales import tie_to_losses, worst_loss_cost
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, power_of_two
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.backlog import worst_stock_cost
+from solver_core.models.worst_case.budget import telling_corners, unreachable_holding
+from solver_core.models.worst_case.lost_sales import tie_to_losses, worst_loss_cost
 
 
 class Stocks(NamedTuple):

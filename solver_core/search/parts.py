@@ -8,9 +8,9 @@ from functools import partial
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
-from solver_core.models.compact import CompactModel
+from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.coverage import Elastic
-from solver_core.models.dlsp import DlspModel
+from solver_core.models.dlsp.schedule import DlspModel
 from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel
 from solver_core.models.solvers.highs import solve_lp

@@ -13,8 +13,8 @@ import numpy as np
 from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
+from solver_core.models.dlsp.pools import Pools
 from solver_core.models.goal import Goal
-from solver_core.models.pools import Pools
 from solver_core.models.solvers.timer import Clock, WorkClock
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.candidate import Candidate, Measure

@@ -8,7 +8,7 @@ import pytest
 
 from solver_core.domain.options import Options
 from solver_core.models.affine import AffineModel
-from solver_core.models.compact import CompactModel
+from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem

@@ -8,8 +8,8 @@ import pytest
 
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
+from solver_core.models.dlsp.pools import POOLED, Pools
 from solver_core.models.goal import Goal
-from solver_core.models.pools import POOLED, Pools
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.planning import solve

@@ -15,9 +15,9 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.support import SINGLE_STAGE, knowing
-from solver_core.models.compact import CompactModel
+from solver_core.models.clsp.compact import CompactModel
+from solver_core.models.dlsp.pools import Pools
 from solver_core.models.master import Column, Master
-from solver_core.models.pools import Pools
 from solver_core.models.solvers.highs import Basis, Lp
 from solver_core.models.solvers.program import joined
 from solver_core.models.solvers.scip import MipSettings, solve_mip
@@ -40,8 +40,8 @@ CLOSE_ENOUGH = 6e-4
 
 
 class Level(IntEnum):
-    CUTS = 0  # the LP with `models.cuts`
-    NETWORKS = 1  # the LP with `models.networks`
+    CUTS = 0  # the LP with `clsp.cuts`
+    NETWORKS = 1  # the LP with `clsp.networks`
     MIP = 2
 
 

@@ -7,7 +7,7 @@ from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.models.affine import AffineModel, count_coefficients
-from solver_core.models.pools import Pools
+from solver_core.models.dlsp.pools import Pools
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.exact.monolithic import LARGEST_WHOLE_LOT, run_to_the_end

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from solver_core.domain.arrays import Floats
-from solver_core.models.compact import CompactModel
+from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.lot_model import LotModel
 from solver_core.models.solvers.highs import solve_lp
 from solver_core.models.solvers.linear import Linear

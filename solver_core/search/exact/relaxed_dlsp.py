@@ -11,7 +11,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.result import NoPlanError, Result, StoppedBy
 from solver_core.models.coverage import Elastic
-from solver_core.models.relaxed_dlsp import RelaxedDlspModel
+from solver_core.models.dlsp.relaxed import RelaxedDlspModel
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Timer
 from solver_core.search.parts import in_order, solve_model

@@ -5,7 +5,7 @@ import numpy as np
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.support import SINGLE_STAGE, knowing
-from solver_core.models.dlsp import schedule_lots
+from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 

@@ -15,10 +15,10 @@ from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules, lost_so_far
 from solver_core.domain.support import SINGLE_STAGE, knowing
-from solver_core.models.budget import has_pinned_rule, on_a_box
 from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
 from solver_core.search.heuristics.arcs import Arcs, Needs, make_arcs, shortest_path, shortest_paths
 from solver_core.search.heuristics.planner import Choice
 

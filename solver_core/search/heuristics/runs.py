@@ -21,11 +21,11 @@ from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.support import SINGLE_STAGE, knowing
-from solver_core.models.budget import unreachable_holding
-from solver_core.models.dlsp import common_step, schedule_lots
+from solver_core.models.dlsp.schedule import common_step, schedule_lots
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.budget import unreachable_holding
 from solver_core.search.heuristics.planner import Choice
 
 supports = knowing("DLSP", *SINGLE_STAGE, "budget")

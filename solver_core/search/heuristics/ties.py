@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.domain.plan import Lot
-from solver_core.models.dlsp import schedule_lots
-from solver_core.models.pools import Pools
+from solver_core.models.dlsp.pools import Pools
+from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.search.candidate import Candidate
 from solver_core.search.state import SearchState
 

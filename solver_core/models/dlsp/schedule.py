@@ -8,9 +8,9 @@ from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.models.coverage import Elastic
+from solver_core.models.dlsp.pools import Pools
 from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel, Stocks
-from solver_core.models.pools import Pools
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.subproblem import Subproblem
 

@@ -7,9 +7,9 @@ from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.models.affine import Affine, AffineModel
 from solver_core.models.coverage import Elastic
-from solver_core.models.dlsp import schedule_lots
+from solver_core.models.dlsp.pools import Pools
+from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.models.goal import Goal
-from solver_core.models.pools import Pools
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.subproblem import Subproblem
 

@@ -13,15 +13,15 @@ from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums, 
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Rules
-from solver_core.models.budget import has_pinned_rule, on_a_box
+from solver_core.models.clsp.cuts import Cuts, Parts, supports_cuts
 from solver_core.models.coverage import Elastic
-from solver_core.models.cuts import Cuts, Parts, supports_cuts
 from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel, Stocks
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import power_of_two
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
 
 # All-high demand is taken as the worst only if a unit costs more than holding it this long.
 DEAR_PERIODS = 8

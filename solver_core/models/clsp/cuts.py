@@ -11,8 +11,8 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints, ranges, running_totals
 from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.models.clsp.networks import tie_extras_to_excess, tie_lots_to_need
 from solver_core.models.lot_model import LotModel
-from solver_core.models.networks import tie_extras_to_excess, tie_lots_to_need
 from solver_core.models.solvers.linear import Linear
 
 supports_cuts = knowing("CLSP", *SINGLE_STAGE, "lost_sale_cost")

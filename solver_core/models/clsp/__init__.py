@@ -1,0 +1,1 @@
+"""The CLSP on two trajectories, and the rows that tighten its LP."""

@@ -1,0 +1,1 @@
+"""The DLSP, where a machine runs one product for a whole period."""
