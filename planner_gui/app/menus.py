@@ -122,7 +122,7 @@ def _help_menu(workspace: Workspace) -> None:
     def about() -> None:
         text = (
             f"Lotwise {metadata.version('lotwise')}\n\nProduction plans that hold for every demand "
-            "in a range, and the most they can cost.\n\nBuilt with SCIP, Qt and NumPy."
+            "in a range, and the most they can cost.\n\nBuilt with SCIP, HiGHS, Qt and NumPy."
         )
         workspace.ask("About Lotwise", text, "OK", icon=QMessageBox.Icon.Information)
 
