@@ -111,3 +111,14 @@ def losing(plant, seed):
     cost = np.random.default_rng(seed).choice([3, 9, 14, 40], len(plant.products))
     nothing = np.zeros(plant.low.shape)
     return replace(plant, lost_sale_cost=cost, backlog_cost=nothing, min_stock=nothing)
+
+
+def losing_tables(cost=9, settings=None):
+    """One product, on a machine that is too small for its second period."""
+    return make_tables(
+        {"A": [20, 30, 10]},
+        {"A": {"Lost sale cost": cost, "Holding cost": 1}},
+        {"M": {"Capacity": 20}},
+        {("A", "M"): {"Unit cost": 2}},
+        {"Uncertainty": 0.2} | (settings or {}),
+    )

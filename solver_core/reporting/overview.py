@@ -99,7 +99,8 @@ class Margin(NamedTuple):
 def stock_margins(result: Result) -> list[Margin]:
     """Nearest first, in periods of mean demand, so that large and small products compare.
 
-    A cheap plan takes most products right to a limit. Of those, the most often there leads.
+    A cheap plan takes most products right to a limit. Of those, the most often there leads,
+    after any that can lose sales.
     """
     plant, audit = result.plant, result.audit
     tolerance = plant.stock_tolerance
@@ -111,7 +112,10 @@ def stock_margins(result: Result) -> list[Margin]:
     first = (room <= least[:, None] + tolerance).argmax(axis=1)
     tight = (room <= 0).sum(axis=1)
     demand = plant.high.mean(axis=1)
-    order = np.lexsort((first, -tight, least / np.where(demand > 0, demand, 1.0)))
+    lost = audit.most_lost[:, -1]
+    nearness = np.where(lost > 0, np.minimum(least, 0.0), least)
+    scale = np.where(demand > 0, demand, 1.0)
+    order = np.lexsort((first, -tight, -lost / scale, nearness / scale))
 
     def margin(product: int) -> Margin:
         cell = product, int(first[product])

@@ -98,4 +98,6 @@ def margin_sentence(result: Result, margin: Margin, wording: Wording) -> str:
         text += f" Up to {wording.quantity(-lowest)} units can be late, at the Backlog cost."
     if lost := result.audit.most_lost[margin.product, -1]:
         text += f" Up to {wording.quantity(lost)} units can be lost, at the Lost sale cost."
+    elif plant.may_lose[margin.product]:
+        text += " It loses no sale."
     return text

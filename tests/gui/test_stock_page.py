@@ -4,7 +4,7 @@ from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.studies.simulation.simulate import simulate
 from tests.gui.results import cells, click_cell, overloaded, shop
-from tests.plants import make_tables
+from tests.plants import losing_tables, make_tables
 
 
 @pytest.fixture
@@ -98,3 +98,15 @@ def test_closed_periods_show_what_was_counted(page, load, plan, settle):
     assert (first[0], second[0]) == ("T1", "T2")
     assert {"Made: 60", "Actual: 7"} <= set(first)
     assert not any(line.startswith("Actual") for line in second)
+
+
+def test_lost_sales_are_drawn_priced_and_booked(page, workspace, load, plan):
+    load(losing_tables(), method="static", gap=0)
+    plan()
+    assert "Up to 20.4 units can be lost" in page.verdict.text()
+    assert "Most lost so far" in page.chart.legend.names
+    assert "Min stock" not in page.chart.legend.names
+    detail = workspace.show_page("History").detail
+    detail.show_period(close_period(workspace.document.project, Actuals({"A": 50})).closed, 0)
+    assert cells(detail.products) == [["A", "20", "50", "20", "0", "30", "310.00"]]
+    assert cells(detail.costs)[0][-2:] == ["270.00", "310.00"]

@@ -36,11 +36,11 @@ class CostsTab(PlanTab):
             tables.addWidget(table)
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addLayout(tables, 2)
-        layout.addWidget(self.chart, 3)
+        layout.addLayout(tables, 5)
+        layout.addWidget(self.chart, 6)
 
     def draw(self, plan: PlanCache) -> None:
-        result, money = plan.result, dict.fromkeys(range(1, 6), wording.money)
+        result, money = plan.result, dict.fromkeys(range(1, 7), wording.money)
         rows = cost_rows(result)
 
         def style(row: int, _column: int) -> CellStyle:
