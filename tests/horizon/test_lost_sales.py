@@ -101,7 +101,9 @@ def test_the_guarantee_never_rises_and_covers_what_is_booked(seed, method, corne
 @pytest.mark.parametrize("replan", [False, True])
 def test_a_simulation_and_its_hindsight_lose_what_stock_cannot_meet(replan):
     demand = {"rush": np.array([[30.0, 30, 10]])}
-    study = simulate(build_plant(losing_tables()), demand, methods=["static"], options=STATIC, replan=replan)
+    study = simulate(
+        build_plant(losing_tables()), demand, methods=["static"], options=STATIC, replan=replan
+    )
     (scenario,) = study.scenarios
     run = scenario.runs["static"]
     assert run.lost.tolist() == [[10, 10, 0]]
