@@ -6,7 +6,7 @@ from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
 from tests.plants import make_tables
 
-FAST = Options(patience=0, gap=0, threads=1)
+FAST = Options(patience=0, gap=0, work_limit=20)
 
 
 def shop_tables(settings=None, capacity=100):

@@ -10,7 +10,7 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
-from solver_core.tables.values import setup_rule_of
+from solver_core.tables.editable import setup_rule_of
 
 
 class Planning(QObject):

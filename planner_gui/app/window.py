@@ -26,7 +26,7 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.controls import ElidedLabel, action_button, button, label
 from planner_gui.widgets.progress import ProgressStrip
 from solver_core.tables import fields
-from solver_core.tables.values import setup_rule_of
+from solver_core.tables.editable import setup_rule_of
 
 USUAL_SIZE = (1366, 820)
 

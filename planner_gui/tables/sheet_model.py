@@ -17,9 +17,8 @@ from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.history.following import followed_coverage
 from solver_core.horizon.operations.renaming import Kind, renamed
 from solver_core.tables import edits, fields
-from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
+from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank, setup_rule_of
 from solver_core.tables.fields import Field, Sheet
-from solver_core.tables.values import setup_rule_of
 
 Cells = Mapping[tuple[int, int], Cell]
 _READ_ONLY = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from solver_core.domain.problems import Problem, cell_name, did_you_mean
 from solver_core.tables import fields
-from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
+from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank, setup_rule_of
 from solver_core.tables.fields import Field, Sheet
 
 # A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
@@ -54,7 +54,7 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
 
 def check_cells(tables: Tables) -> list[Problem]:
     """Problems that show in the tables themselves, before any value is combined with another."""
-    model = "DLSP" if tables.setting(fields.MODEL) == "DLSP" else "CLSP"
+    model = setup_rule_of(tables).name
     problems = [*_missing_parts(tables), *_unknown_names(tables, model)]
     for sheet in fields.PLANT_SHEETS:
         problems += _wrong_cells(tables, sheet, model)
@@ -103,7 +103,7 @@ def _duplicates(tables: Tables, sheet: Sheet) -> Iterator[Problem]:
 
 def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
     homes = dict(fields.HOMES)
-    if model == "DLSP":
+    if model in fields.INITIAL_PRODUCT.models:
         homes[fields.INITIAL_PRODUCT.label] = fields.PRODUCTS
     found = 0
     for sheet in fields.PLANT_SHEETS:
@@ -123,7 +123,7 @@ def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
 
 def _crossed_limits(tables: Tables, model: str) -> Iterator[Problem]:
     pairs = [(fields.PRODUCTS, fields.MIN_STOCK, fields.MAX_STOCK)]
-    if model == "CLSP":
+    if model in fields.MIN_LOT.models:
         pairs.append((fields.COSTS, fields.MIN_LOT, fields.MAX_LOT))
     for sheet, lower, upper in pairs:
         first, second = sheet.column(lower), sheet.column(upper)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
+from solver_core.domain.setups import CLSP, SETUP_RULES, SetupRule
 from solver_core.tables import fields
 from solver_core.tables.fields import Field, Sheet
 
@@ -46,6 +47,11 @@ class Tables:
         position = rows.get(setting.label, len(changed))
         changed[position : position + 1] = [(setting.label, value)]
         return self.with_rows(fields.SETTINGS, changed)
+
+
+def setup_rule_of(tables: Tables) -> SetupRule:
+    """The Model setting's rule; while that cell is wrong, the default's."""
+    return SETUP_RULES.get(str(tables.setting(fields.MODEL)), CLSP)
 
 
 def field_at(sheet: Sheet, row: Row, column: int) -> Field:

@@ -6,16 +6,10 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.problems import Problem
-from solver_core.domain.setups import CLSP, SETUP_RULES, SetupRule
 from solver_core.tables import fields
 from solver_core.tables.checks import filled_rows, problem_at
-from solver_core.tables.editable import Cell, Row, Tables
+from solver_core.tables.editable import Cell, Row, Tables, setup_rule_of
 from solver_core.tables.fields import Field, Sheet
-
-
-def setup_rule_of(tables: Tables) -> SetupRule:
-    """The Model setting's rule; while that cell is wrong, the default's."""
-    return SETUP_RULES.get(str(tables.setting(fields.MODEL)), CLSP)
 
 
 class Values:

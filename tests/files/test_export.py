@@ -21,7 +21,7 @@ from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from tests.plants import make_tables, random_tables
 
-QUICK = Options(patience=0, gap=0.05)
+QUICK = Options(patience=0, gap=0.05, work_limit=20)
 LIBREOFFICE = shutil.which("soffice")
 TABLES = make_tables(
     {"=1+1": [10, 20, 30, 10], "@B": [5, 0, 15, 25]},

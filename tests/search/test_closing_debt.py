@@ -12,7 +12,7 @@ from tests.oracles import brute_force
 from tests.plants import make_plant, make_tables, random_plant
 from tests.projects import closed
 
-EXACT = Options(gap=0, patience=0)
+EXACT = Options(gap=0, patience=0, work_limit=20)
 LATE = {"A": {"Backlog cost": 2, "Holding cost": 0.5}}
 
 

@@ -14,8 +14,8 @@ from solver_core.tables.build import build_plant
 from tests.oracles import brute_force
 from tests.plants import make_plant, random_plant
 
-EXACT = Options(gap=0, patience=0)
-QUICK = Options(patience=0, time_limit=120)
+EXACT = Options(gap=0, patience=0, work_limit=20)
+QUICK = Options(patience=0, time_limit=120, work_limit=5)
 
 
 def example(name):
@@ -103,7 +103,12 @@ def test_stop_keeps_the_best_plan_so_far():
             seen.append(progress.objective)
             stop.set()
 
-    result = solve(example("factory-clsp"), replace(QUICK, gap=0), stop=stop, on_progress=watch)
+    result = solve(
+        example("factory-clsp"),
+        replace(QUICK, gap=0, work_limit=None),
+        stop=stop,
+        on_progress=watch,
+    )
     assert (result.status, result.stopped_by, result.audit.holds) == ("feasible", "stop", True)
     assert result.lower_bound < 144_077  # a plan this good is known
     assert result.objective <= seen[0] + 1e-6
@@ -178,7 +183,7 @@ def test_best_effort_meets_demand_before_stock_limits_before_cost():
 def test_an_overloaded_large_plant_is_proven_impossible_and_still_planned():
     plant = random_plant(1, products=40, periods=26)
     plant = replace(plant, capacity=plant.capacity / 8)
-    result = solve(plant, Options(time_limit=8))
+    result = solve(plant, replace(QUICK, work_limit=2))
     assert (result.status, result.impossible) == ("best-effort", True)
     assert result.plan.lots
     assert not result.audit.faults

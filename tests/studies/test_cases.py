@@ -11,7 +11,7 @@ from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 from solver_core.tables.build import build_plant
 
-EXACT = Options(gap=0, patience=0, threads=1)
+EXACT = Options(gap=0, patience=0, work_limit=20)
 THESIS = replace(EXACT, counterpart=True)
 
 

@@ -19,7 +19,7 @@ from solver_core.studies.competitive.perishable import Costs, analyse_perishable
 from solver_core.studies.competitive.rolling import Line
 from tests.plants import make_plant
 
-EXACT = Options(method="forecast", gap=0, patience=0, threads=1)
+EXACT = Options(method="forecast", gap=0, patience=0, work_limit=20)
 
 
 def line_plant(**changes):

@@ -21,7 +21,7 @@ from solver_core.studies.simulation.scenarios import draw_scenarios
 from solver_core.studies.simulation.simulate import simulate
 from tests.plants import make_plant, random_plant, random_tables
 
-EXACT = Options(gap=0, patience=0, threads=1)
+EXACT = Options(gap=0, patience=0, work_limit=20)
 
 
 def small_plant(settings=None, **product):

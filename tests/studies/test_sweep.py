@@ -11,7 +11,7 @@ from solver_core.studies.simulation import sweep as module
 from solver_core.studies.simulation.sweep import Limit, sweep
 from tests.plants import make_plant
 
-EXACT = Options(gap=0, patience=0, threads=1)
+EXACT = Options(gap=0, patience=0, work_limit=20)
 
 
 def tight_plant(**bands):

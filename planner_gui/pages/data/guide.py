@@ -8,9 +8,8 @@ from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets.controls import button
 from planner_gui.widgets.panels import Banner
 from solver_core.tables import edits, fields
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Tables, setup_rule_of
 from solver_core.tables.fields import Sheet
-from solver_core.tables.values import setup_rule_of
 
 
 class Step(NamedTuple):

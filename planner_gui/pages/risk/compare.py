@@ -18,7 +18,7 @@ from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts
 from solver_core.studies.simulation.scenarios import draw_scenarios
-from solver_core.tables.values import setup_rule_of
+from solver_core.tables.editable import setup_rule_of
 
 REPLANNING_TIP = (
     "Planning again in every period is what Close period and replan does. It takes much longer "

@@ -25,8 +25,7 @@ from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import Project
 from solver_core.reporting.variants import STATUS, VariantSummary, compare
 from solver_core.tables import fields
-from solver_core.tables.editable import Cell, Row
-from solver_core.tables.values import setup_rule_of
+from solver_core.tables.editable import Cell, Row, setup_rule_of
 
 INTRODUCTION = (
     "A variant is a copy of your data with one thing changed. It gets a plan of its own, and your "
