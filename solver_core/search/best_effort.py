@@ -32,9 +32,7 @@ def cover_share(state: SearchState, share: float, timer: Timer, find: FindPlan) 
     """Offers fixed lots that `find` makes for this share of the band. They suit any band."""
     narrow = SearchState(state.plant.narrowed(share), FIXED_LOTS, state.options, state.clock)
     with suppress(Expired):
-        find(
-            narrow, timer.until(lambda: narrow.holds or (narrow.impossible and narrow.constructed))
-        )
+        find(narrow, timer.until(lambda: narrow.holds or (narrow.impossible and share > 0)))
     if narrow.incumbent:
         state.offer(Candidate.of(state.plant, state.goal, narrow.incumbent.plan().lots))
 

@@ -64,8 +64,8 @@ def find_any_plan(state: SearchState, timer: Timer) -> None:
     quick = Search(state, timer)
     quick.prove_from_data()
     quick.make_first_plan()
+    quick.negotiate(timer.share(0.6), QUICK)  # it also shares out the hours if no plan can hold
     if not state.impossible:
-        quick.negotiate(timer.share(0.6), QUICK)
         quick.look_for_a_guarantee(timer)
 
 

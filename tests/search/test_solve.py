@@ -15,7 +15,7 @@ from tests.oracles import brute_force
 from tests.plants import make_plant, random_plant
 
 EXACT = Options(gap=0, patience=0, work_limit=20)
-QUICK = Options(patience=0, time_limit=120, work_limit=5)
+QUICK = Options(gap=0.005, patience=0, time_limit=120, work_limit=5)
 
 
 def example(name):

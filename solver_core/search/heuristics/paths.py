@@ -41,6 +41,10 @@ class _Offers(NamedTuple):
     room: Floats  # the units that fit the hours still free; negative if not even the setup does
     hours: Floats  # per unit
 
+    def most(self, penalty: float) -> Floats:
+        """The largest lot. At a finite penalty it may take hours that are not free."""
+        return self.limit if penalty < np.inf else np.minimum(self.limit, self.room)
+
     def with_loss(self, per_unit: float) -> "_Offers":
         """With a last route that stands for losing the sales."""
         loss = 0.0, per_unit, 0.0, 0.0, np.inf, np.inf, 0.0
@@ -171,7 +175,7 @@ class Paths:
     def best_of(self, product: int, prices: Floats, free: Floats, penalty: float) -> Choice | None:
         """The product's best lots, paying `penalty` for each hour beyond those `free`.
 
-        With an infinite penalty there is always an answer, which may leave demand unmet.
+        There is always an answer if a machine can make it, but that may break stock limits.
         """
         routes = self.routes[self.first_route[product] : self.first_route[product + 1]]
         if not len(routes):
@@ -180,19 +184,16 @@ class Paths:
         arcs = Arcs._make(values[product] for values in self.arcs)
         ways = offers.with_loss(self.loss[product]) if self.plant.may_lose[product] else offers
         choice = self._best_path(routes, ways, arcs, penalty)
-        if choice is None and penalty == np.inf:
-            return self._whatever_fits(product, routes, offers)
-        return choice
+        return choice or self._whatever_fits(product, routes, offers, penalty)
 
     def _best_path(
         self, routes: Ints, offers: _Offers, arcs: Arcs, penalty: float
     ) -> Choice | None:
         quantity = arcs.quantity
         alone = offers.fixed + offers.per_unit * quantity - offers.refund * arcs.extra
-        room = np.minimum(offers.limit, offers.room)
         if penalty < np.inf:
             alone += np.maximum(quantity - offers.room, 0.0) * (penalty * offers.hours)
-        most = offers.limit if penalty < np.inf else room
+        most = offers.most(penalty)
         alone[(quantity > most * (1 + 1e-13)) | (quantity < offers.least)] = np.inf
         cost = alone.min(axis=0)
         # Splitting is slow, so it is tried only where a period's need may not fit one machine.
@@ -219,10 +220,10 @@ class Paths:
         route, period, size = (column[lots[0] < len(routes)] for column in lots)
         return Choice(routes[route], period, size)
 
-    def _whatever_fits(self, product: int, routes: Ints, offers: _Offers) -> Choice | None:
+    def _whatever_fits(self, product: int, routes: Ints, offers: _Offers, penalty: float) -> Choice:
         """Moves the need to where there is room: earlier if it can, else later, else never."""
         needs = self.needs.of(slice(product, product + 1))
-        room = np.minimum(offers.limit, offers.room)[:, :, 0]
+        room = offers.most(penalty)[:, :, 0]
         room = np.where(
             room >= offers.least[:, :, 0], np.floor(room) if self.plant.whole_units else room, 0.0
         )
@@ -239,7 +240,7 @@ class Paths:
         for most in (needs.max_stock, np.inf + 0 * stock):
             moved = needs._replace(need=output[None], least_stock=stock, max_stock=most)
             arcs = Arcs._make(values[0] for values in self._arcs(moved))
-            if choice := self._best_path(routes, offers, arcs, np.inf):
+            if choice := self._best_path(routes, offers, arcs, penalty):
                 return choice
         # Min lots that differ between machines can still block every path.
         when = np.flatnonzero(output)
