@@ -7,11 +7,15 @@ both are convex in demand, and so is the cost.
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, Ints, tail_sums
+from solver_core.domain.arrays import Floats, Ints, ranges, tail_sums
 from solver_core.domain.plant import Plant
 from solver_core.domain.rules import Response, lost_so_far
 
 LEVELS, ZOOMS = 9, 4  # the search for the price of a budget
+# Both bounds here grow with the cube of the horizon. Past this many array cells for one product,
+# they give way to looser ones.
+MOST_RANGE_CELLS = 2_000_000
+MOST_COST_CELLS = 10_000_000
 
 
 def can_run_out(plant: Plant, lowest_net: Floats) -> dict[int, Ints]:
@@ -24,16 +28,29 @@ def range_after_running_out(plant: Plant, response: Response, short: Ints) -> tu
     """Per period, the stock's range if it was last empty in one of the `short` periods.
 
     The stock is the largest gain in net stock since any earlier period. The most that this can be
-    is exact. The least is a bound, since one demand need not make all of those gains least.
+    is exact, but on a very long horizon. The least is a bound, since one demand need not make all
+    of those gains least.
     """
     demand, product, net = plant.uncertainty_set, response.product, response.net_stock
     # Without a lot in the next period, that one is at least as short.
     empty = short[np.append(response.has_lot[1:], False)[short]]
-    gain = net - net[empty, None]
-    slopes = response.stock_slopes - response.stock_slopes[empty, None]
-    later = np.arange(len(net)) > empty[:, None]
-    least, most = (gain + sign * demand.rise_of(product, sign * slopes) for sign in (-1, 1))
-    return (least * later).max(axis=0, initial=0.0), (most * later).max(axis=0, initial=0.0)
+    reach = MOST_RANGE_CELLS // (len(empty) * len(net) or 1)
+    stockout, period = ranges(empty + 1, np.minimum(empty + 1 + reach, len(net)))
+    gain = net[period] - net[empty[stockout]]
+    slopes = response.stock_slopes[period] - response.stock_slopes[empty[stockout]]
+    least, most = np.zeros((2, len(net)))
+    np.maximum.at(least, period, gain - demand.rise_of(product, -slopes))
+    np.maximum.at(most, period, gain + demand.rise_of(product, slopes))
+    if (far := reach + 1) < len(net):
+        # Further from a stockout, all that can be lost comes on top of the highest net stock.
+        highest = net + demand.rise_of(product, response.stock_slopes)
+        most[far:] = np.maximum(most[far:], highest[far:] + _most_lost(plant, response)[:-far])
+    return least, most
+
+
+def _most_lost(plant: Plant, response: Response) -> Floats:
+    fall = plant.uncertainty_set.rise_of(response.product, -response.stock_slopes)
+    return lost_so_far(response.net_stock - fall)
 
 
 def worst_at_corners(plant: Plant, response: Response) -> float:
@@ -47,11 +64,15 @@ def worst_at_corners(plant: Plant, response: Response) -> float:
 
 
 def worst_over_stockouts(plant: Plant, response: Response, short: Ints) -> float:
-    """At least `worst_at_corners`, in polynomial time. Exact for fixed lots on the whole band.
+    """At least `worst_at_corners`, in polynomial time. Exact for fixed lots on the whole band,
+    but on a very long horizon.
 
     A budget is priced instead of kept (Lagrangian relaxation). Any price gives a bound.
     """
     budget = plant.uncertainty_set.budget
+    paths = 1 if budget is None else LEVELS * ZOOMS
+    if paths * len(short) ** 2 * len(plant.periods) > MOST_COST_CELLS:
+        return _worst_of_each(plant, response)
     if budget is None:
         return float(_dearest_stockouts(plant, response, short, np.zeros(1))[0])
     product = response.product
@@ -64,6 +85,15 @@ def worst_over_stockouts(plant: Plant, response: Response, short: Ints) -> float
         at, best = int(bounds.argmin()), min(best, bounds.min())
         least, most = prices[max(at - 1, 0)], prices[min(at + 1, LEVELS - 1)]
     return float(best)
+
+
+def _worst_of_each(plant: Plant, response: Response) -> float:
+    """The worst cost of the net stock, plus that of the losses: as if one demand caused both."""
+    product, lost = response.product, _most_lost(plant, response)
+    holding = plant.holding_cost[product]
+    slopes = response.cost_slopes + holding @ response.stock_slopes
+    keeping = holding @ (response.net_stock + lost) + plant.uncertainty_set.rise_of(product, slopes)
+    return float(keeping + plant.lost_sale_cost[product] * lost[-1])
 
 
 def _dearest_stockouts(plant: Plant, response: Response, short: Ints, prices: Floats) -> Floats:

@@ -6,6 +6,7 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.closing_debt import debt_prices
+from solver_core.domain.lost_sales import MOST_RANGE_CELLS
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.models.coverage import UNMET_WEIGHT, Elastic, breach_weights
@@ -142,6 +143,9 @@ class LotModel:
             return stocks.highest + self.owed(stocks.highest, wanted)
         products, periods = np.flatnonzero(wanted)[:, None], np.arange(len(self.plant.periods))
         empty, later = np.triu_indices(len(periods), 1)
+        # A very long horizon looks back less far. Bounds still hold, and plans are audited.
+        near = later - empty <= MOST_RANGE_CELLS // len(periods) ** 2
+        empty, later = empty[near], later[near]
         since = -((periods > empty[:, None]) & (periods <= later[:, None])).astype(float)
         spared = np.array([self.demand.rise_of(one, since) for one in products.ravel().tolist()])
         gain = stocks.forecast[products, later] - stocks.forecast[products, empty] + spared

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core.domain import worst_cost
+from solver_core.domain import lost_sales, worst_cost
 from solver_core.domain.audit import audit
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
@@ -134,3 +134,16 @@ def test_a_product_that_no_machine_makes_may_lose_all_its_sales():
     )
     assert problem.warning
     assert audit(plant, Plan()).worst_cost == 20
+
+
+@pytest.mark.parametrize("seed", range(42))
+def test_the_looser_bounds_for_very_long_horizons_are_valid(seed, monkeypatch):
+    plant, plan = plant_and_plan(seed)
+    monkeypatch.setattr(worst_cost, "MOST_CORNERS", 0)
+    monkeypatch.setattr(lost_sales, "MOST_COST_CELLS", 0)
+    monkeypatch.setattr(lost_sales, "MOST_RANGE_CELLS", 5 * (seed % 4))
+    proof, (worst, lowest, highest, _) = audit(plant, plan), brute_force(plant, plan)
+    assert worst - 1e-7 <= proof.worst_cost <= 1.5 * worst
+    assert (proof.lowest_stock <= lowest + 1e-9).all()
+    assert (highest - 1e-9 <= proof.highest_stock).all()
+    assert (proof.highest_stock <= highest + proof.most_lost + 1e-5).all()
