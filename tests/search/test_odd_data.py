@@ -4,8 +4,12 @@ import pytest
 
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
+from solver_core.domain.plan import Slot
+from solver_core.models.goal import Goal
 from solver_core.models.shares import make_lot
+from solver_core.models.subproblem import Subproblem
 from solver_core.planning import solve
+from solver_core.search.heuristics.paths import Paths
 from tests.plants import make_plant
 
 
@@ -40,3 +44,13 @@ def test_the_counterpart_pays_twice_and_says_so(counterpart):
     result = solve(plant, Options(method="static", counterpart=counterpart))
     assert (result.lower_bound, result.guaranteed_cost) == pytest.approx((2 + 2 * counterpart, 2))
     assert (Fact(Kind.COUNTED_TWICE) in result.facts) == counterpart
+
+
+@pytest.mark.parametrize("scale", [1, 1e9])
+def test_closed_slots_and_certain_demand_overflow_nothing(scale):
+    plant = make_plant(
+        {"A": [10 * scale] * 2}, costs={("A", "M"): {"Rate": scale, "Setup cost": 7}}
+    ).forbidding([Slot("A", "M", "normal", "T2")])
+    planner = Paths(plant, Goal(adaptive=True, worst_case=False), Subproblem.of(plant))
+    cost, load = planner.best_of_all(0 * plant.capacity)
+    assert (cost, load[0, 0].tolist()) == (7, [20, 0])

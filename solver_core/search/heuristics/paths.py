@@ -65,7 +65,7 @@ class Paths:
         self.needs = self._needs(adapts)
         # An overtime lot does best to make up the excess that other lots leave for it.
         need, width = self.needs.need.sum(axis=1), self.needs.width.sum(axis=1)
-        self.overtime_extra = np.clip(need / np.maximum(width, 1e-300), 1.0, OVERTIME_EXTRA)
+        self.overtime_extra = np.clip(need / np.where(width > 0, width, 1.0), 1.0, OVERTIME_EXTRA)
         self.loss = plant.loss_price - self.needs.unit_cost  # per unit, as in `_Offers`
         self.length = self._length()
         step = max(AT_ONCE // (len(plant.periods) * self.length), 1)
@@ -146,7 +146,7 @@ class Paths:
             routes, starts = self.routes[at], np.searchsorted(owner, np.arange(len(products)))
             offers, own = self._offers(routes, prices, prices), products[owner]
             quantity = self.arcs.quantity[own]
-            setups = np.ceil(quantity / np.maximum(offers.limit, 1e-300) - 1e-9)
+            setups = np.ceil(quantity / np.where(offers.limit > 0, offers.limit, np.inf) - 1e-9)
             cost = offers.fixed * setups + offers.per_unit * quantity
             cost -= offers.refund * self.arcs.extra[own]
             cost[((offers.limit == 0) | (quantity < offers.least)) & (quantity > 0)] = np.inf
