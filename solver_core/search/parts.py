@@ -86,6 +86,7 @@ def optimise(
         gap = CLOSE_ENOUGH * to_beat.total(Measure.OPERATING)
         how = replace(how, gap=gap, cutoff=to_beat.total(Measure.SCORE) - gap / 100)
     with suppress(Expired):
+        timer.check()
         # Whole lots are far quicker to size once the setups are known.
         rounds_later = (
             plant.whole_units and subproblem.size > 0 and not plant.setup_rule.whole_periods
@@ -111,6 +112,7 @@ def least_breaches(
     """Minimises demand unmet at the forecast, then the breaches in layers, then the cost."""
     best = None
     with suppress(Expired):
+        timer.check()
         model = model_of(plant, goal, subproblem, elastic)
         for found in in_order(model, timer, nodes):
             candidate = Candidate.of(plant, goal, model.lots(found))
@@ -141,6 +143,7 @@ def cheaper_best_effort(
 ) -> Candidate | None:
     """A cheaper plan that breaks its limits by no more than `part` does."""
     with suppress(Expired):
+        timer.check()
         model = model_of(part.plant, goal, subproblem, elastic)
         model.program.at_most(model.unmet, part.total(Measure.UNMET) * (1 + 1e-13))
         model.program.at_most(model.breach, part.total(Measure.BREACH) * (1 + 1e-13))

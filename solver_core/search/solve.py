@@ -30,6 +30,7 @@ from solver_core.search.supervise import supervise
 log = logging.getLogger(__name__)
 
 NO_GAP = 1e-7
+TIDY_SECONDS = 1.0  # for dropping needless lots, even after Stop or the time limit
 
 
 class _Limits:
@@ -51,6 +52,11 @@ class _Limits:
         """The phases share out the time up to the deadline."""
         state, work = self.state, self.state.options.work_limit
         return Timer(state.started + work if work else self.last_moment, self.reached, state.clock)
+
+    def tidying(self) -> Timer:
+        """For the work on the plan after the search."""
+        soonest = time.monotonic() + TIDY_SECONDS
+        return Timer(math.inf, lambda: time.monotonic() >= soonest and self.reached())
 
     @property
     def stopped_by(self) -> StoppedBy:
@@ -108,7 +114,7 @@ def find_plan(
         )
     report()
     bound = _checked_bound(state, best)
-    best = break_ties(state, without_needless_lots(best, state.goal, state.cap))
+    best = break_ties(state, without_needless_lots(best, state.goal, state.cap, limits.tidying()))
     result = _result(plant, state, best, bound, unavoidable)
     log.info(
         "%s plan, objective %g, bound %s, ended: %s",
@@ -126,7 +132,8 @@ def can_guarantee(plant: Plant, options: Options, stop: Event | None = None) -> 
     """Whether some plan keeps every limit for the whole band; None if the time was too short."""
     started, state = time.monotonic(), _new_state(plant, options)
     if state.goal.adaptive and plant.setup_rule.whole_periods:
-        return not find_plan(plant, options, stop=stop).impossible
+        found = find_plan(plant, options, stop=stop)
+        return True if found.status != "best-effort" else False if found.impossible else None
     limits = _Limits(state, started, stop)
     timer = limits.timer.until(lambda: state.holds or state.impossible)
     supervise(lambda timer: search(state, timer), timer, lambda: None, limits.reached)

@@ -37,6 +37,7 @@ def has_two_forms(state: SearchState) -> bool:
 
 def solve_monolithic(state: SearchState, timer: Timer) -> bool:
     """Whether the model was solved to the end."""
+    timer.check()
     plant, goal, relaxed = state.plant, state.goal, needs_relaxing(state)
     subproblem = Subproblem.of(plant, state.incumbent.fixed if state.incumbent else True)
     model = model_of(plant, goal, subproblem, relaxed=relaxed)
@@ -75,6 +76,7 @@ def run_to_the_end(
 
 def prove_by_relaxation(state: SearchState, timer: Timer) -> None:
     """No plan holds if none does with fractional setups."""
+    timer.check()
     if not has_two_forms(state):
         model = model_of(state.plant, state.goal, state.subproblem, relaxed=True)
         if solve_lp(model.program, Linear.of(0.0), timer)[0] == math.inf:

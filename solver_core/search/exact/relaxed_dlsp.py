@@ -12,8 +12,10 @@ from solver_core.domain.plan import Plan
 from solver_core.domain.result import NoPlanError, Result, StoppedBy
 from solver_core.models.coverage import Elastic
 from solver_core.models.dlsp.relaxed import RelaxedDlspModel
+from solver_core.models.goal import Goal
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Timer
+from solver_core.search.heuristics import drafts
 from solver_core.search.parts import in_order, solve_model
 from solver_core.search.state import SearchState
 
@@ -26,11 +28,16 @@ class Schedule(NamedTuple):
     plan: Plan
     objective: float
     forecast_cost: float
-    bound: float | None  # None if even the relaxation breaks a limit
+    bound: float | None  # None if a limit can break
     finished: bool
+    impossible: bool  # even the relaxation must break one
 
 
 def solve_relaxed(state: SearchState, timer: Timer, keep: Callable[[Schedule], object]) -> None:
+    """Passes on a quick schedule, and then the model's if there is time."""
+    if quick := _from_fixed_lots(state, timer):
+        keep(quick)
+    timer.check()
     plant, goal = state.plant, replace(state.goal, tie_break=0.0)
     memory = len(plant.periods) if state.options.rules == "full" else COMPACT_MEMORY
     model = RelaxedDlspModel(plant, goal, state.subproblem, None, memory)
@@ -42,8 +49,30 @@ def solve_relaxed(state: SearchState, timer: Timer, keep: Callable[[Schedule], o
         objective, at_forecast = (
             float(one.at(found).sum()) for one in (model.cost, model.forecast_cost)
         )
-        proven = None if bound == math.inf else max(min(bound, objective), 0.0)
-        keep(Schedule(Plan(model.lots(found)), objective, at_forecast, proven, finished))
+        impossible, plan = bound == math.inf, Plan(model.lots(found))
+        proven = None if impossible else max(min(bound, objective), 0.0)
+        if finished or not (quick and quick.bound is not None and quick.objective < objective):
+            keep(Schedule(plan, objective, at_forecast, proven, finished, impossible))
+
+
+def _from_fixed_lots(state: SearchState, timer: Timer) -> Schedule | None:
+    """A whole schedule is a solution of the relaxation too, and takes no solver to find."""
+    plant = state.plant
+    static = SearchState(plant, Goal(adaptive=False, worst_case=True), state.options, state.clock)
+    if drafts.supports(static):
+        drafts.Drafts(static).first_plan(timer)
+    if static.incumbent is None:
+        return None
+    whole = static.incumbent.plan()
+    proof = audit(plant, whole)
+    return Schedule(
+        plan=Plan(tuple(lot for lot in whole.lots if lot.period == plant.periods[0])),
+        objective=float(state.goal.objective(plant, proof).sum()),
+        forecast_cost=float(proof.scenarios.cost[1].sum()),
+        bound=state.goal.unavoidable(plant) if proof.holds else None,
+        finished=False,
+        impossible=False,
+    )
 
 
 def relaxed_result(
@@ -51,12 +80,13 @@ def relaxed_result(
 ) -> Result:
     if not found:
         raise NoPlanError("The search ended before any plan was found. Allow more time.")
-    plan, objective, at_forecast, bound, finished = found[0]
+    plan, objective, at_forecast, bound, finished, impossible = found[-1]
     first, so_far = state.plant.window(0, 1), state.plant.cost_so_far
     proof = audit(first, plan)
     if proof.faults:
         raise AssertionError(f"The schedule fails its audit: {proof.faults[0]}")
     seconds, breaks = time.monotonic() - started, bound is None
+    why = Fact(Kind.BREAKS_LATER if impossible else Kind.UNPROVEN)
     return Result(
         status="best-effort" if breaks else "optimal" if finished else "feasible",
         plan=plan,
@@ -70,7 +100,7 @@ def relaxed_result(
         seconds=seconds,
         first_plan_seconds=seconds,
         stopped_by="finished" if finished else stopped_by,
-        impossible=breaks,
-        facts=(Fact(Kind.GUARANTEES_NOTHING), *[Fact(Kind.BREAKS_LATER)] * breaks),
+        impossible=impossible,
+        facts=(Fact(Kind.GUARANTEES_NOTHING), *[why] * breaks),
         unavoidable_cost=min(state.goal.unavoidable(state.plant), objective) + so_far,
     )

@@ -6,13 +6,17 @@ from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.rules import Rules, lost_so_far
 from solver_core.models.goal import Goal
+from solver_core.models.solvers.timer import Timer
 from solver_core.search.candidate import Candidate, Measure
 
 
-def without_needless_lots(best: Candidate, goal: Goal, cap: float) -> Candidate:
-    """No lot is left whose removal keeps every limit and the `cap`, and costs less."""
+def without_needless_lots(best: Candidate, goal: Goal, cap: float, timer: Timer) -> Candidate:
+    """No lot is left whose removal keeps every limit and the `cap`, and costs less.
+
+    That takes an audit for each suspect lot of a product, so the `timer` may end it sooner.
+    """
     suspects = _suspects(best, goal)
-    while suspects:
+    while suspects and not timer.expired():
         # Products do not affect each other here, so one audit tries a lot of each.
         products = np.array(sorted(suspects))
         part = best.part(products)
