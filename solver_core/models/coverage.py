@@ -15,6 +15,9 @@ from solver_core.domain.plant import Plant
 LAYERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # shares of every half-width
 LAYER_RATIO = 8.0  # a breach counts this much more than one in the next layer out
 UNMET_WEIGHT = 3.0  # unmet demand counts this much, on top of the minimum stock that it breaks
+# A product starves where more than this share of its forecast so far is unmet. That part counts
+# this much on top, so that an overloaded plant spreads its shortage.
+STARVED_SHARE, STARVED_WEIGHT = 0.5, 7.0
 
 
 @dataclass(frozen=True)
@@ -29,21 +32,32 @@ class Elastic:
         return LAYER_RATIO ** np.arange(len(self.layers), dtype=float)[::-1]
 
 
+def hours_per_unit(plant: Plant) -> Floats:
+    """Per product, what a unit counts: its hours, so that none starves for being slow to make."""
+    fastest = np.zeros(len(plant.products))
+    np.maximum.at(fastest, plant.route_product, plant.rate)
+    return np.asarray(1 / np.where(fastest > 0, fastest, 1.0))
+
+
 def breach_weights(plant: Plant) -> Floats:
     """Products × periods: what one unit beyond a limit counts.
 
-    It counts the hours that it takes, so that no product is starved for being slow to make. An
-    early breach counts more, since a replan can still mend a later one.
+    An early breach counts more, since a replan can still mend a later one.
     """
-    fastest = np.zeros(len(plant.products))
-    np.maximum.at(fastest, plant.route_product, plant.rate)
-    hours = 1 / np.where(fastest > 0, fastest, 1.0)
-    return np.outer(hours, 1 / np.arange(1, len(plant.periods) + 1))
+    return np.outer(hours_per_unit(plant), 1 / np.arange(1, len(plant.periods) + 1))
+
+
+def bearable_shortage(plant: Plant) -> Floats:
+    """Products × periods: the most that can be unmet at the forecast before a product starves."""
+    owed = np.maximum(-plant.initial_stock, 0.0)[:, None]
+    return np.asarray(STARVED_SHARE * (owed + np.cumsum(plant.forecast, axis=1)))
 
 
 def unmet_at_forecast(plant: Plant, audit: Audit) -> Floats:
-    """Per product, in units × periods."""
-    return np.asarray(audit.scenarios.shortage[1].sum(axis=1))
+    """Per product, in hours × periods."""
+    short = audit.scenarios.shortage[1]
+    starved = np.maximum(short - bearable_shortage(plant), 0.0)
+    return np.asarray((short + STARVED_WEIGHT * starved).sum(axis=1) * hours_per_unit(plant))
 
 
 def layered_breach(plant: Plant, audit: Audit) -> Floats:

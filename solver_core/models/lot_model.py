@@ -9,7 +9,14 @@ from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.lost_sales import MOST_RANGE_CELLS
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.models.coverage import UNMET_WEIGHT, Elastic, breach_weights
+from solver_core.models.coverage import (
+    STARVED_WEIGHT,
+    UNMET_WEIGHT,
+    Elastic,
+    bearable_shortage,
+    breach_weights,
+    hours_per_unit,
+)
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, power_of_two
@@ -124,7 +131,9 @@ class LotModel:
 
         empty, reserve = np.minimum(plant.min_net_stock, 0.0), plant.min_stock > 0
         if kept is None:
-            self.unmet = beyond(empty - stocks.forecast, ~self.loses[:, None]).sum().sum()
+            short = beyond(empty - stocks.forecast, ~self.loses[:, None])
+            starved = beyond(short - bearable_shortage(plant), short.has_variables)
+            self.unmet = ((short + STARVED_WEIGHT * starved).sum() * hours_per_unit(plant)).sum()
         for share, price in zip(elastic.layers, elastic.prices, strict=True):
             if kept is None or share > kept:
                 lowest, highest = at(share)

@@ -10,6 +10,7 @@ from solver_core.models.shares import make_lot
 from solver_core.models.subproblem import Subproblem
 from solver_core.planning import solve
 from solver_core.search.heuristics.paths import Paths
+from solver_core.search.solve import find_plan
 from tests.plants import make_plant
 
 
@@ -54,3 +55,12 @@ def test_closed_slots_and_certain_demand_overflow_nothing(scale):
     planner = Paths(plant, Goal(adaptive=True, worst_case=False), Subproblem.of(plant))
     cost, load = planner.best_of_all(0 * plant.capacity)
     assert (cost, load[0, 0].tolist()) == (7, [20, 0])
+
+
+@pytest.mark.parametrize("unit", [1, 1000])
+def test_an_overloaded_plant_starves_no_product_in_whatever_unit_it_is_counted(unit):
+    """Slow gets half of its forecast, though its setups take hours from Fast."""
+    costs = {("Fast", "M"): {"Rate": 10}, ("Slow", "M"): {"Rate": unit, "Setup time": 0.5}}
+    plant = make_plant({"Fast": [1200] * 4, "Slow": [2 * unit] * 4}, costs=costs)
+    made = find_plan(plant, Options(work_limit=2)).audit.scenarios.made[1].sum(axis=1)
+    assert made == pytest.approx([3950, 4 * unit])
