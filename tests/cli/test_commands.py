@@ -187,3 +187,16 @@ def test_example_lists_writes_and_does_not_overwrite(lotwise):
     assert read_tables("plant.xlsx").tables == TABLES
     lotwise("example template -o plant.xlsx --force")
     assert not read_tables("plant.xlsx").tables.rows(fields.PRODUCTS)
+
+
+def test_the_stopping_flags_reach_the_search_and_are_not_kept(lotwise):
+    flags = "--avoidable-gap 5% --work-limit 9 --seed 4 --counterpart"
+    data = lotwise(f"plan plant.xlsx {flags} --save plan.lotwise --json")
+    rest = data["objective"] - data["unavoidable_cost"]
+    assert data["avoidable_gap"] * rest == pytest.approx(
+        data["objective"] - data["lower_bound"], abs=1e-6
+    )
+    project, _ = load_project("plan.lotwise")
+    used = project.result.options
+    assert (used.gap, used.avoidable_gap, used.work_limit, used.seed) == (None, 0.05, 9, 4)
+    assert project.options == Options(counterpart=True)

@@ -22,8 +22,9 @@ from planner_gui.pages.start.page import Choice
 from planner_gui.state import document as document_module
 from planner_gui.tables.report import ReportTable
 from planner_gui.widgets import theme
-from solver_core import logs
+from solver_core import Options, logs
 from solver_core.domain.result import NoPlanError, Progress
+from solver_core.domain.setups import CLSP
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from tests.plants import make_tables
@@ -335,3 +336,12 @@ def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load,
     actions["page_Risk"].trigger()
     actions["next_tab"].trigger()
     assert window.pages.page("Risk").tabs.currentIndex() == 1
+
+
+@pytest.mark.parametrize("stop", [{}, {"gap": 0.02}, {"avoidable_gap": 0.03}])
+def test_the_options_dialog_shows_and_changes_the_stopping_rule(window, stop):
+    dialog = OptionsDialog(window, Options(**stop), CLSP)
+    assert (dialog.options(), dialog.gap.isEnabled()) == (Options(**stop), bool(stop))
+    dialog.stop_at.setCurrentIndex(dialog.stop_at.findData("avoidable_gap"))
+    dialog.gap.setValue(5)
+    assert dialog.options() == Options(avoidable_gap=0.05)

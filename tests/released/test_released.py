@@ -139,3 +139,9 @@ def test_bad_input_keeps_its_documented_form(tmp_path):
     read = read_tables(EXPORT)
     assert not read.problems
     assert Project(read.tables, Options()).current_period == "T1"
+
+
+def test_the_old_default_gap_opens_as_the_new_default_and_a_chosen_one_stays():
+    usual, _ = load_project(HERE / "4b2995e" / "clsp.lotwise")
+    assert usual.options == usual.variant("Wider").options == Options()
+    assert load_project(HERE / "4b2995e" / "every-part.lotwise")[0].options.gap == 0
