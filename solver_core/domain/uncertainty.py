@@ -197,20 +197,35 @@ class UncertaintySet:
         return swing(-1, self.high - self.forecast), swing(1, self.forecast - self.low)
 
     def _budgeted_swing(self, made: Slopes, budget: float) -> tuple[Floats, Floats]:
-        """The budget goes to the largest gains. One period at a time, to keep the arrays small."""
+        """The budget goes to the largest gains. One period at a time, to keep the arrays small.
+
+        A demand that no later lot reads keeps its gain. Of those, only the largest are `settled`.
+        """
         periods = self.low.shape[1]
         made = made.pick(np.argsort(made.owner))
         starts = np.searchsorted(made.owner, np.arange(periods + 1))
         up, down = self.high - self.forecast, self.forecast - self.low
-        share = np.clip(budget - np.arange(periods), 0.0, 1.0)[::-1]  # by gain, smallest first
+        oldest = np.arange(periods + 1)  # per period, the first demand whose slope can still change
+        np.minimum.at(oldest, made.owner, made.period)
+        oldest = np.minimum.accumulate(oldest[::-1])[::-1]
+        ahead = (made.period - made.owner).max(initial=0)  # above 0 only in a faulty plan
+        count = max(math.ceil(budget), 1)
+        share = np.clip(budget - np.arange(count), 0.0, 1.0)[::-1]  # by gain, smallest first
         slope, swing = np.zeros(self.low.shape), np.zeros((2, *self.low.shape))
+        settled = np.zeros((2, len(self.low), count))
+
+        def largest(gains: Floats) -> Floats:
+            return np.sort(np.concatenate([settled, gains], axis=-1))[..., -count:]
+
         for period in range(periods):
             new = slice(starts[period], starts[period + 1])
             np.add.at(slope, (made.product[new], made.period[new]), made.value[new])
             slope[:, period] -= 1
-            at_high, at_low = slope * up, -slope * down
+            live = np.s_[:, oldest[period] : period + ahead + 1]
+            at_high, at_low = slope[live] * up[live], -slope[live] * down[live]
             gains = np.stack([-np.minimum(at_high, at_low), np.maximum(at_high, at_low)])
-            swing[..., period] = (np.sort(gains) * share).sum(axis=-1)
+            swing[..., period] = (largest(gains) * share).sum(axis=-1)
+            settled = largest(gains[..., : oldest[period + 1] - oldest[period]])
         return swing[0], swing[1]
 
     def _corner_shape(self, product: int) -> tuple[int, int, float]:
