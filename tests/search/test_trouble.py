@@ -19,7 +19,7 @@ from solver_core.search.candidate import Candidate
 from solver_core.search.exact import relaxed_dlsp
 from solver_core.search.heuristics.pruning import without_needless_lots
 from solver_core.search.solve import can_guarantee, find_plan
-from tests.plants import make_plant
+from tests.plants import make_plant, random_plant
 
 SHORT = Options(work_limit=0.3)
 
@@ -70,6 +70,15 @@ def test_needless_lots_are_dropped_only_while_there_is_time(deadline, lots):
     both = [Lot("A", "M", "normal", period, 20.0) for period in plant.periods]
     left = without_needless_lots(Candidate.of(plant, goal, both), goal, math.inf, Timer(deadline))
     assert left.plan().lots == tuple(both[:lots])
+
+
+def test_an_adaptive_dlsp_too_large_for_its_model_starts_the_best_fixed_schedule(monkeypatch):
+    monkeypatch.setattr(relaxed_dlsp, "MOST_SLOPES", 0)
+    monkeypatch.setattr(relaxed_dlsp, "RelaxedDlspModel", None)
+    plant, exact = random_plant(1, model="DLSP"), Options(gap=0, patience=0, work_limit=9)
+    fixed, result = (find_plan(plant, exact.with_method(one)) for one in ("static", "adaptive"))
+    assert result.plan.lots == tuple(lot for lot in fixed.plan.lots if lot.period == "T1")
+    assert result.forecast_cost == pytest.approx(fixed.forecast_cost)
 
 
 def test_no_model_is_built_once_the_time_is_over(monkeypatch):

@@ -18,8 +18,10 @@ from solver_core.models.solvers.timer import Timer
 from solver_core.search.heuristics import drafts
 from solver_core.search.parts import in_order, solve_model
 from solver_core.search.state import SearchState
+from solver_core.search.strategy import search
 
 COMPACT_MEMORY = 2
+MOST_SLOPES = 5_000_000  # setups × periods; a larger model takes gigabytes to build
 
 
 class Schedule(NamedTuple):
@@ -34,9 +36,19 @@ class Schedule(NamedTuple):
 
 
 def solve_relaxed(state: SearchState, timer: Timer, keep: Callable[[Schedule], object]) -> None:
-    """Passes on a quick schedule, and then the model's if there is time."""
-    if quick := _from_fixed_lots(state, timer):
+    """Passes on a quick schedule, and then a better one if there is time."""
+    static = SearchState(
+        state.plant, Goal(adaptive=False, worst_case=True), state.options, state.clock
+    )
+    if drafts.supports(static):
+        drafts.Drafts(static).first_plan(timer)
+    if quick := _from_fixed_lots(static, state.goal):
         keep(quick)
+    if state.size * len(state.plant.periods) > MOST_SLOPES:
+        search(static, timer.share(0.9))
+        if better := _from_fixed_lots(static, state.goal):
+            keep(better)
+        return
     timer.check()
     plant, goal = state.plant, replace(state.goal, tie_break=0.0)
     memory = len(plant.periods) if state.options.rules == "full" else COMPACT_MEMORY
@@ -55,21 +67,18 @@ def solve_relaxed(state: SearchState, timer: Timer, keep: Callable[[Schedule], o
             keep(Schedule(plan, objective, at_forecast, proven, finished, impossible))
 
 
-def _from_fixed_lots(state: SearchState, timer: Timer) -> Schedule | None:
-    """A whole schedule is a solution of the relaxation too, and takes no solver to find."""
-    plant = state.plant
-    static = SearchState(plant, Goal(adaptive=False, worst_case=True), state.options, state.clock)
-    if drafts.supports(static):
-        drafts.Drafts(static).first_plan(timer)
+def _from_fixed_lots(static: SearchState, goal: Goal) -> Schedule | None:
+    """The best whole schedule so far. It is a solution of the relaxation too."""
     if static.incumbent is None:
         return None
+    plant = static.plant
     whole = static.incumbent.plan()
     proof = audit(plant, whole)
     return Schedule(
         plan=Plan(tuple(lot for lot in whole.lots if lot.period == plant.periods[0])),
-        objective=float(state.goal.objective(plant, proof).sum()),
+        objective=float(goal.objective(plant, proof).sum()),
         forecast_cost=float(proof.scenarios.cost[1].sum()),
-        bound=state.goal.unavoidable(plant) if proof.holds else None,
+        bound=goal.unavoidable(plant) if proof.holds else None,
         finished=False,
         impossible=False,
     )
