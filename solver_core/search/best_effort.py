@@ -10,13 +10,17 @@ from contextlib import suppress
 
 import numpy as np
 
-from solver_core.models.coverage import Elastic
+from solver_core.domain.arrays import Flags
+from solver_core.domain.audit import audit
+from solver_core.domain.plan import Plan
+from solver_core.models.coverage import Elastic, covered_shares
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.highs import solve_lp
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.subproblem import Subproblem
+from solver_core.search.bounds import lower_bounds
 from solver_core.search.candidate import Candidate
 from solver_core.search.parts import least_breaches, model_of, solve_model
 from solver_core.search.state import SearchState
@@ -26,6 +30,7 @@ FIXED_LOTS = Goal(adaptive=False, worst_case=True)
 # Sizes count the setups to decide.
 LARGEST_MIP = 1500
 LARGEST_LP = 25_000
+REFILL_PERIODS = 2  # rounding setups up in all periods would make every product in each
 
 
 def cover_share(state: SearchState, share: float, timer: Timer, find: FindPlan) -> None:
@@ -39,7 +44,7 @@ def cover_share(state: SearchState, share: float, timer: Timer, find: FindPlan) 
 
 def widen_cover(state: SearchState, timer: Timer, find: FindPlan) -> None:
     """Bisects for the largest share of the band, in whole percent, that a plan can cover."""
-    failed = 100
+    failed = min(math.floor(100 * reachable_share(state) + 1e-6) + 1, 100)
     while (best := state.incumbent) and best.covered is not None and not timer.expired():
         target = (round(100 * best.covered) + failed + 1) // 2
         if target >= failed:
@@ -62,6 +67,7 @@ def _cover_by_the_model(state: SearchState, share: float, timer: Timer) -> bool:
     plant, goal = state.plant, state.goal
     if state.size > LARGEST_MIP:
         return False
+    timer.check()
     model = model_of(plant, goal, Subproblem.of(plant, True), Elastic(layers=(), kept=share))
     answer = solve_model(model, Linear.of(0.0), timer, MipSettings(style="plain", nodes=300))
     if answer.variables is not None:
@@ -83,19 +89,60 @@ def shrink_breaches(state: SearchState, timer: Timer) -> bool:
     if best and state.size <= LARGEST_LP and not plant.setup_rule.whole_periods:
         kept = subproblem.keeping(best.setups)
         state.offer(least_breaches(plant, goal, kept, timer.share(0.3), 1, elastic))
-        with suppress(Expired):
-            model = model_of(plant, goal, subproblem, elastic, relaxed=True)
-            aim = model.breach if elastic.kept is not None else model.unmet
-            value, found = solve_lp(
-                model.program, aim + _tie_break(model.cost.sum(), aim), timer.share(0.5)
-            )
-            if np.isfinite(value):
-                used = np.zeros(best.setups.shape, dtype=bool)
-                used[model.slots] = model.setup.at(found) > 1e-6
-                state.offer(
-                    least_breaches(plant, goal, subproblem.keeping(used), timer, 1, elastic)
-                )
+        _round_up(state, subproblem, elastic, timer, forecast_only=elastic.kept is None)
     return False
+
+
+def refill(state: SearchState, fixed: Flags | bool, timer: Timer) -> None:
+    """Shares the hours out in layers, by LPs alone. Only the first open periods' setups change.
+
+    After a miss this is usually all that is wrong: the first open periods cannot refill every
+    buffer, and a draft gives their hours to whichever product came first.
+    """
+    plant, best = state.plant, state.incumbent
+    if not best or best.holds or state.size > LARGEST_LP or plant.setup_rule.whole_periods:
+        return
+    proof = audit(plant, best.plan())
+    broken = (proof.below_min + proof.above_max).any(axis=0)
+    subproblem = Subproblem.of(plant, fixed)
+    early = np.logical_or.accumulate(broken[::-1])[::-1]
+    early &= np.cumsum(subproblem.most.any(axis=0)) <= REFILL_PERIODS
+    _round_up(state, subproblem.keeping(best.setups, early), Elastic(kept=best.covered), timer)
+
+
+def _round_up(
+    state: SearchState,
+    subproblem: Subproblem,
+    elastic: Elastic,
+    timer: Timer,
+    forecast_only: bool = False,
+) -> None:
+    """Takes every setup that the LP uses a fraction of, and sizes their lots."""
+    plant, goal = state.plant, state.goal
+    with suppress(Expired):
+        model = model_of(plant, goal, subproblem, elastic, relaxed=True)
+        aim = model.unmet if forecast_only else model.breach
+        value, found = solve_lp(
+            model.program, aim + _tie_break(model.cost.sum(), aim), timer.share(0.5)
+        )
+        if np.isfinite(value):
+            used = np.zeros(plant.max_lot.shape, dtype=bool)
+            used[model.slots] = model.setup.at(found) > 1e-6
+            state.offer(least_breaches(plant, goal, subproblem.keeping(used), timer, 1, elastic))
+
+
+def reachable_share(state: SearchState) -> float:
+    """No plan covers more of the band than this; negative if none covers even the forecast.
+
+    It is what holds in the leading periods in which no lot can be added, such as frozen ones.
+    """
+    plant = state.plant
+    closed = int(np.append(state.subproblem.most.any(axis=0), True).argmax())
+    if not (0 < closed < len(plant.periods) and lower_bounds.supports(plant)):
+        return 1.0
+    leading = plant.window(0, closed)
+    proof = audit(leading, Plan(leading.pinned))
+    return float(covered_shares(leading, proof).min())
 
 
 def _tie_break(cost: Linear, aim: Linear) -> Linear:

@@ -28,6 +28,8 @@ TINY_CLSP, TINY_DLSP = 150, 600  # SCIP usually proves the optimum within TINY_S
 TINY_SECONDS = 0.5
 LARGEST_MONOLITHIC = 1500
 LAGRANGIAN_SECONDS = 1.5
+# A CLSP's search with less time than both of these would spend it on building whole models.
+HURRIED_SECONDS, HURRIED_SECONDS_PER_SETUP = 1.0, 0.006
 POLISH_SECONDS = 3.0
 MOST_EXACT_SHARES = 5000
 STALLED = 25  # steps without a saving, after which the bound is worth more work
@@ -76,6 +78,8 @@ class Search:
         self.improver = FixAndOptimise(state)
         self.whole_periods = state.plant.setup_rule.whole_periods
         self.size = state.size
+        enough = min(HURRIED_SECONDS, HURRIED_SECONDS_PER_SETUP * self.size)
+        self.hurried = bool(self.drafts) and not self.whole_periods and timer.left < enough
 
     def run(self) -> None:
         state, timer = self.state, self.timer
@@ -83,19 +87,21 @@ class Search:
         if self.size <= LARGEST_MONOLITHIC:
             self.prove_from_data()
         self.repair_last_plan()
-        if self.size <= (TINY_DLSP if self.whole_periods else TINY_CLSP) and not state.impossible:
-            self.solve_exactly(timer.within(TINY_SECONDS))
+        tiny = self.size <= (TINY_DLSP if self.whole_periods else TINY_CLSP)
+        if tiny and not (state.impossible or self.hurried):
+            self.solve_exactly(timer.share(0.7).within(TINY_SECONDS))
         self.make_first_plan()
         if self.size > LARGEST_MONOLITHIC:
             self.prove_from_data()
         if not state.holds:
+            self.refill()
             self.cover_the_forecast()
         if not state.impossible:
             self.find_prices(timer.share(0.1))
         if not state.holds and not state.impossible:
             self.negotiate(timer.share(0.3), QUICK + THOROUGH[:1])
             self.look_for_a_guarantee(timer.share(0.2))
-        if not state.holds:
+        if not (state.holds or self.hurried):
             self.cover_in_layers(timer.share(0.6))
         possible = timer.until(lambda: state.impossible)
         if state.lanes > 1:
@@ -104,7 +110,8 @@ class Search:
             )
         else:
             self.negotiate(possible.share(0.1), QUICK)
-            self.prove(possible.share(0.5))
+            if not self.hurried:
+                self.prove(possible.share(0.5))
             self.improve(possible)
         if state.impossible:
             self.polish_best_effort()
@@ -112,7 +119,9 @@ class Search:
     def prove_from_data(self) -> None:
         plant = self.state.plant
         if lower_bounds.supports(plant):
-            short = lower_bounds.lacks_capacity(plant)
+            short = (
+                lower_bounds.lacks_capacity(plant) or best_effort.reachable_share(self.state) < 1
+            )
             self.state.prove(
                 math.inf if short else lower_bounds.hindsight_bound(plant, self.state.goal)
             )
@@ -130,10 +139,18 @@ class Search:
         if not self.state.constructed:
             complete(self.state, self.timer)
 
+    def refill(self) -> None:
+        fixed = self.drafts.subproblem.fixed if self.drafts else False
+        best_effort.refill(self.state, fixed, self.timer.share(0.9))
+
     def cover_the_forecast(self) -> None:
         """A first plan that breaks limits may have starved some products, so this comes at once."""
-        if self.state.incumbent and self.state.incumbent.covered is None:
-            best_effort.cover_share(self.state, 0.0, self.timer.share(0.25), find_any_plan)
+        state = self.state
+        before = state.incumbent
+        if before and before.covered is None and best_effort.reachable_share(state) >= 0:
+            best_effort.cover_share(state, 0.0, self.timer.share(0.25), find_any_plan)
+            if state.incumbent is not before:
+                self.refill()
 
     def find_prices(self, timer: Timer) -> None:
         if self.drafts and self.drafts.planner:

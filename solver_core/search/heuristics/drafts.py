@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats
+from solver_core.domain.plant import Plant
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search.candidate import Candidate, Measure
 from solver_core.search.heuristics import dispatch, paths, runs
 from solver_core.search.heuristics.construct import LOT_SECONDS, Negotiation
 from solver_core.search.heuristics.planner import Planner
 from solver_core.search.parts import optimise
-from solver_core.search.state import SearchState
+from solver_core.search.state import SHARE_OF_SETUP, SearchState
 from solver_core.search.subgradient import subgradient_ascent
 
 FORESIGHTS = (1, 0, 2, 4, 8, 16, 64)
@@ -27,6 +28,15 @@ MOST_LOSING_LOTS_TO_SIZE = 500  # of products that may lose sales, whose LP is f
 
 def supports(state: SearchState) -> bool:
     return paths.supports(state.plant) or dispatch.supports(state.plant)
+
+
+def _favouring_last_setups(state: SearchState) -> Plant:
+    """The plant with a fee on new setups, or each draft would pick anew among alike machines."""
+    plant = state.plant
+    if state.last_setups is None or not state.options.calm:
+        return plant
+    fee = np.where(state.last_setups, -SHARE_OF_SETUP, SHARE_OF_SETUP)
+    return replace(plant, setup_cost=plant.setup_cost * (1 + fee))
 
 
 class Drafts:
@@ -54,7 +64,7 @@ class Drafts:
     def _first_come_first_served(self, fixed: Flags | bool, timer: Timer) -> Candidate | None:
         state = self.state
         self.subproblem = replace(state.subproblem, fixed=np.full(len(state.plant.products), fixed))
-        self.planner = paths.Paths(state.plant, state.goal, self.subproblem)
+        self.planner = paths.Paths(_favouring_last_setups(state), state.goal, self.subproblem)
         return self._take_turns(timer)
 
     def _take_turns(self, timer: Timer) -> Candidate | None:
