@@ -91,7 +91,8 @@ def _planned(
     plant: Plant, options: Options, previous: ActivePlan | None, stop: Event
 ) -> Result | None:
     for multiple in TRIES:
-        patient = replace(options, time_limit=multiple * options.time_limit)
+        work = options.work_limit and multiple * options.work_limit
+        patient = replace(options, time_limit=multiple * options.time_limit, work_limit=work)
         try:
             return replan(plant, patient, previous, stop=stop)
         except NoPlanError:

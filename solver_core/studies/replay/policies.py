@@ -13,6 +13,7 @@ from solver_core.tables import fields
 HIGHEST_COVERAGE = fields.BAND_COVERAGE.maximum
 # Steps of about 0.2 standard deviations, so that some point lies near any target.
 FINE = (0.5, 0.7, 0.8, 0.86, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 0.995, 0.999, HIGHEST_COVERAGE)
+MEDIUM = (0.5, 0.8, 0.9, 0.95, 0.99)
 COARSE = (0.5, 0.8, 0.95, 0.99)
 
 
@@ -54,7 +55,7 @@ def usual_policies(plant: Plant) -> list[Policy]:
     """Safety stock, and its most promising rivals. No actual has a say in the choice."""
     lines: list[tuple[Method, float | None, Sequence[float]]] = [("static", 1.0, FINE)]
     if not plant.setup_rule.whole_periods:
-        lines += [("adaptive", 2.0, COARSE), ("adaptive", None, COARSE)]
+        lines += [("adaptive", 2.0, MEDIUM), ("adaptive", None, MEDIUM)]
     lines.append(("static", None, COARSE))
     policies = [Policy(method, one, budget) for method, budget, among in lines for one in among]
     return [*policies, FORECAST_ONLY]

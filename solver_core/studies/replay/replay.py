@@ -18,8 +18,8 @@ from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch
 from solver_core.tables.editable import Tables
 
 # A replay makes hundreds of plans, and each is improved on by the next.
-LEAST_SECONDS = 0.5
-SLOTS_PER_SECOND = 2500
+LEAST_WORK = 0.2
+SLOTS_PER_WORK = 6000
 
 
 def replay(
@@ -46,7 +46,8 @@ def replay(
         coverages: The chances with which a period's demand is to fall inside its band.
         budgets: Full misses of each product. None is the whole band.
         options: The objective, rules and gap of each replan.
-        seconds: The time for each replan. By default half a second, and more for a large plant.
+        seconds: The time for each replan. By default its work is limited instead, to about a
+            fifth of a second and more for a large plant, so that every run gives the same points.
         processes: Faster than threads, but needs a main guard in the calling script.
         stop: Set it, from any thread, to end the study with what is finished.
         on_progress: Called after each step, with its `done`, `total` and `text`.
@@ -80,10 +81,13 @@ def replay(
 
 
 def _hurried(options: Options, plant: Plant, seconds: float | None) -> Options:
-    if seconds is None:
-        slots = np.count_nonzero(plant.visible().lot_limit)
-        seconds = min(max(LEAST_SECONDS, slots / SLOTS_PER_SECOND), options.time_limit)
-    return replace(options, time_limit=seconds, threads=1, patience=0)
+    """By default a limit on work, not time: a slow or busy computer then makes the same plans."""
+    options = replace(options, threads=1, patience=0)
+    if seconds is not None:
+        return replace(options, time_limit=seconds)
+    slots = np.count_nonzero(plant.visible().lot_limit)
+    work = min(max(LEAST_WORK, slots / SLOTS_PER_WORK), options.time_limit)
+    return replace(options, work_limit=options.work_limit or work)
 
 
 def _really_held(past: Past) -> float | None:
