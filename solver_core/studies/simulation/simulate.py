@@ -23,6 +23,9 @@ from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios
 # Seconds. Enough to solve a small plant exactly, and little when there are hundreds of solves.
 PATIENCE = 0.3
 MOST_SLOTS_REPLANNED_PATIENTLY = 200
+# Unless a gap is asked for, those solves end at this avoidable gap, or after this much work.
+AVOIDABLE_GAP = 0.02
+LEAST_WORK, SLOTS_PER_WORK = 2.0, 1000
 HINDSIGHT_GAP = 0.02  # a wider one gets a note
 
 
@@ -78,7 +81,8 @@ def simulate(
         scenarios: Demand as products × periods, by name. By default 20 are drawn.
         methods: By default, every method that gives a plan for more than one period. You may add
             `safety-stock`: fixed lots with a budget of 1, which is fair only with `replan`.
-        options: For each solve.
+        options: For each solve. With no gap, replans and hindsight stop at an avoidable gap of 2%,
+            or after about two seconds' work, and more for a large plant.
         replan: Whether to replan in every period. If not, a plan is followed until it runs out.
         plans: First plans by method, to save solving them.
         earlier: Scenarios played on the same costs and limits, to save solving their hindsight.
@@ -96,7 +100,7 @@ def simulate(
     watch = Watch(stop, on_progress, len(methods) + len(names))
     firsts, caveats = _first_plans(plant, methods, options, replan, plans or {}, watch)
 
-    quick = replace(options, threads=1, patience=min(options.patience, PATIENCE))
+    quick = _for_many_solves(options, plant)
     small = plant.max_lot.size <= MOST_SLOTS_REPLANNED_PATIENTLY
     replanning = quick if small else replace(quick, patience=0)
     players: dict[str, Sequence[KeptPlan | Replanner]] = {
@@ -140,6 +144,14 @@ def simulate(
         facts=tuple(_notes(plant, replan, done, demand)),
         stopped=len(done) < len(names),
     )
+
+
+def _for_many_solves(options: Options, plant: Plant) -> Options:
+    options = replace(options, threads=1, patience=min(options.patience, PATIENCE))
+    if options.asks_for_a_gap or options.work_limit:
+        return options
+    work = max(LEAST_WORK, np.count_nonzero(plant.lot_limit) / SLOTS_PER_WORK)
+    return replace(options, avoidable_gap=AVOIDABLE_GAP, work_limit=min(work, options.time_limit))
 
 
 def _play(trial: _Trial, stop: Event) -> Scenario | None:
