@@ -44,8 +44,8 @@ def cases(args: argparse.Namespace) -> Iterator[tuple[str, Tables]]:
     for path in args.cases:
         yield path.stem, read_tables(path).tables
     for seed in range(1, args.seeds + 1):
-        lookahead = 5 + args.frozen
-        tables = with_history(args.kind, lookahead=lookahead, frozen=args.frozen, seed=seed)
+        size = {"products": args.products, "past": args.past, "lookahead": 5 + args.frozen}
+        tables = with_history(args.kind, **size, frozen=args.frozen, seed=seed)
         yield f"generated, {args.kind}, {args.frozen} frozen, seed {seed}", tables
 
 
@@ -78,6 +78,8 @@ def main() -> int:
     add("--seeds", type=int, default=0, help="how many generated plants")
     add("--kind", choices=KINDS, default="plain", help="how their demand misses")
     add("--frozen", type=int, default=0, help="their frozen periods")
+    add("--products", type=int, default=12, help="their products")
+    add("--past", type=int, default=24, help="their periods of history")
     add("--most-stock", type=float, default=math.inf, help="goal: units that fill 99%%")
     add("--most-seconds", type=float, default=math.inf, help="goal: for one default replay")
     add("--least-saving", type=float, help="goal: adaptive lots' stock below safety stock's")

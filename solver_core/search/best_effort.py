@@ -103,7 +103,7 @@ def refill(state: SearchState, fixed: Flags | bool, timer: Timer) -> None:
     if not best or best.holds or state.size > LARGEST_LP or plant.setup_rule.whole_periods:
         return
     proof = audit(plant, best.plan())
-    broken = (proof.below_min + proof.above_max).any(axis=0)
+    broken = np.asarray((proof.below_min + proof.above_max).any(axis=0))
     subproblem = Subproblem.of(plant, fixed)
     early = np.logical_or.accumulate(broken[::-1])[::-1]
     early &= np.cumsum(subproblem.most.any(axis=0)) <= REFILL_PERIODS

@@ -37,6 +37,12 @@ def lot_for_lot(forecast, actual, opening=None, settings=None, **rest):
     return with_series(tables, {"A": forecast}, {"A": actual}, {"A": opening} if opening else None)
 
 
+def test_a_default_replay_repeats_itself():
+    first, second = (replay(replay_tables({"Frozen periods": 1}), **ONE).points[0] for _ in "12")
+    assert first.made.any()
+    assert first.made.tolist() == second.made.tolist()
+
+
 def test_a_replay_worked_by_hand():
     study = played(lot_for_lot([10] * 4, [14, 6, 10, 10], [0, 8, -2, 4]), methods=["forecast"])
     (point,) = study.points
