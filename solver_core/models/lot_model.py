@@ -137,9 +137,8 @@ class LotModel:
         for share, price in zip(elastic.layers, elastic.prices, strict=True):
             if kept is None or share > kept:
                 lowest, highest = at(share)
-                breach = beyond(plant.min_net_stock - lowest, reserve) + beyond(
-                    highest - plant.max_stock
-                )
+                breach = beyond(plant.min_net_stock - lowest, reserve)
+                breach += beyond(highest - plant.max_stock)
                 breach += beyond(empty - lowest) * (UNMET_WEIGHT + ~reserve)
                 self.breach += (breach * (price * breach_weights(plant))).sum().sum()
 

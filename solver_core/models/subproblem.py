@@ -27,7 +27,7 @@ class Subproblem:
 
     @staticmethod
     def of(plant: Plant, fixed: Flags | bool = False) -> "Subproblem":
-        """All that is open. `fixed` counts only under a budget: see `models.budget`."""
+        """All that is open. `fixed` counts only under a budget: see `worst_case.budget`."""
         capacity, limit = plant.capacity, plant.lot_limit
         least = np.zeros(limit.shape, dtype=int)
         if plant.pinned:
@@ -38,10 +38,8 @@ class Subproblem:
             else:
                 capacity = np.maximum(capacity - audit(plant, pins).highest_load, 0.0)
                 limit = np.where(pinned, 0.0, replace(plant, capacity=capacity).lot_limit)
-        most, fixed = (
-            (limit > 0).astype(int),
-            np.full(len(plant.products), "budget" in plant.features) & fixed,
-        )
+        most = (limit > 0).astype(int)
+        fixed = np.full(len(plant.products), "budget" in plant.features) & fixed
         return Subproblem(capacity, limit, least, most, plant.running.astype(int), fixed)
 
     @property

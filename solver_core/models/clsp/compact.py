@@ -48,7 +48,7 @@ class CompactModel(LotModel):
         if self.whole:
             self.unit = np.ones(self.unit.shape)
         self.width = plant.uncertainty_set.width
-        self.pins = self.pinned_scenarios
+        self.pins = self.pinned_scenarios  # the same, but played on the box
         if self.demand.budget is not None:
             self.pins = Rules(plant, Plan(plant.pinned)).scenarios()
         self._add_lots()
@@ -169,9 +169,8 @@ class CompactModel(LotModel):
         program.at_least(behind, least[:, None] * self.spread, bound[:, None])
         program.at_most(behind, most[:, None] * self.spread, bound[:, None])
         share = most * ~uneven
-        return free + share[product] * self.extra, uneven[:, None] * behind + share[
-            :, None
-        ] * self.spread
+        extra = free + share[product] * self.extra
+        return extra, uneven[:, None] * behind + share[:, None] * self.spread
 
     def _mark_any_setup(self) -> None:
         """`any_setup` is 1 where the product has a lot: any ≤ Σ setups, and setup ≤ most × any."""

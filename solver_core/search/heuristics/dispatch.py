@@ -22,9 +22,8 @@ def dispatch(plant: Plant, subproblem: Subproblem, foresight: int, timer: Timer)
     needed = np.maximum.accumulate(
         high + np.maximum(plant.min_stock, 0.0) - opening - slack, axis=1
     )
-    fits = np.minimum.accumulate((low + plant.max_stock - opening + slack)[:, ::-1], axis=1)[
-        :, ::-1
-    ]
+    room = low + plant.max_stock - opening + slack
+    fits = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
     runs, periods = subproblem.least > 0, len(plant.periods)
     made, running = np.zeros(len(plant.products)), plant.running
 

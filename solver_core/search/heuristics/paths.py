@@ -175,12 +175,14 @@ class Paths:
     def best_of(self, product: int, prices: Floats, free: Floats, penalty: float) -> Choice | None:
         """The product's best lots, paying `penalty` for each hour beyond those `free`.
 
-        There is always an answer if a machine can make it, but that may break stock limits.
+        There is always an answer if a machine has room for it, but that may break stock limits.
         """
         routes = self.routes[self.first_route[product] : self.first_route[product + 1]]
         if not len(routes):
             return None
         offers = self._offers(routes, prices, free)
+        if penalty == np.inf and (offers.room <= 0).all():  # usual in an overloaded plant
+            return None
         arcs = Arcs._make(values[product] for values in self.arcs)
         ways = offers.with_loss(self.loss[product]) if self.plant.may_lose[product] else offers
         choice = self._best_path(routes, ways, arcs, penalty)

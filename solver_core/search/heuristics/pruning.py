@@ -26,9 +26,8 @@ def without_needless_lots(best: Candidate, goal: Goal, cap: float, timer: Timer)
         )
         assert trial, "fewer lots always fit"
         change, room = trial.figures - part.figures, cap - best.total(Measure.WORST)
-        better = (change[:, Measure.SCORE] < 0) & (
-            change[:, [Measure.UNMET, Measure.BREACH]] <= 0
-        ).all(axis=1)
+        as_safe = (change[:, [Measure.UNMET, Measure.BREACH]] <= 0).all(axis=1)
+        better = as_safe & (change[:, Measure.SCORE] < 0)
         better &= np.cumsum(np.maximum(change[:, Measure.WORST], 0) * better) <= max(room, 0.0)
         if better.any():
             best = best.with_part(products[better], trial.part(np.flatnonzero(better))) or best

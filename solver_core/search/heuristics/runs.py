@@ -105,14 +105,8 @@ class _Program:
         self.bonus = 0.0
         if self.pinned.any():
             dearest = np.abs(np.nan_to_num(self.run + self.setup, posinf=0.0)).sum()
-            self.bonus = (
-                2
-                * (
-                    dearest
-                    + sum(self._stock_cost(t).max(initial=0) for t in range(len(self.first)))
-                )
-                + 1
-            )
+            dearest += sum(self._stock_cost(t).max(initial=0) for t in range(len(self.first)))
+            self.bonus = 2 * dearest + 1
             self.run = np.where(self.pinned, runs.run_cost[self.routes] - self.bonus, self.run)
 
     def _lay_out_levels(self, for_bound: bool) -> None:
