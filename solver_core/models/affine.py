@@ -127,7 +127,9 @@ class AffineModel(LotModel):
         """A stock's slope on a demand starts at −width, and each lot that reads it adds its own."""
         plant, program, pins = self.plant, self.program, self.pins
         count, periods = self.width.shape
-        change = self.by_cell(self.lot.base) + (pins.scenarios().made[0] - plant.low)
+        # Not the low scenario, which under a budget lies above the band's low end.
+        pinned_base = pins.play_exactly(plant.low[None]).made[0]
+        change = self.by_cell(self.lot.base) + (pinned_base - plant.low)
         base = program.running_sum(change, self.unit, plant.initial_stock)
 
         # Products × the period read × the stock's period.

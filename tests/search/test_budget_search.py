@@ -52,6 +52,15 @@ def test_full_rules_are_optimal(seed, objective):
     assert proven(plant, rules="full", objective=objective) == pytest.approx(best, rel=2e-5)
 
 
+@pytest.mark.parametrize("rules", ["compact", "full"])
+@pytest.mark.parametrize("seed", range(3))
+def test_pinning_a_rule_of_the_best_plan_costs_nothing(seed, rules):
+    plant = budgeted(seed, periods=3)
+    best = solve(plant, replace(EXACT, rules=rules))
+    rule = next(lot for lot in best.plan.lots if lot.coefficients)
+    assert proven(replace(plant, pinned=(rule,)), rules=rules) == pytest.approx(best.objective)
+
+
 def test_the_two_forms_alone_are_close_to_full_rules(monkeypatch):
     """As on a plant that is too large for any exact model."""
     excess = []
