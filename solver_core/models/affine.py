@@ -200,7 +200,7 @@ class AffineModel(LotModel):
         costs.append(self._cost_at(high, None if goal.worst_case else owed))  # see `Goal.objective`
         self.forecast_cost = setups + costs[1]
         self.cost = (weights.sum() + goal.worst_case) * setups
-        self.cost += self.debt_charge(owed)[0]
+        self.cost += self.debt_charge(self.stock.least, owed)[0]
         for weight, cost in zip(weights, costs, strict=True):
             self.cost += weight * cost
         if not goal.worst_case:

@@ -227,7 +227,7 @@ class LotModel:
         np.minimum.at(cheapest, self.product, price)
         return self.by_product(sizes * (price - cheapest[self.product])) + made * cheapest
 
-    def debt_charge(self, owed: Linear) -> tuple[Linear, Linear]:
+    def debt_charge(self, stock: Linear, owed: Linear) -> tuple[Linear, Linear]:
         """Per product: the charge on what is owed at the end, and a mark that is 1 if any is."""
         plant, program = self.plant, self.program
         fixed, per_unit = debt_prices(plant, self.goal.high_weight(plant))
@@ -235,6 +235,21 @@ class LotModel:
         marked = (most > plant.stock_tolerance[:, 0]) & (fixed > 0)
         owes = program.variables(marked, upper=1, whole=True)
         program.at_most(owed[:, -1], owes * most, marked)
+        # Where a larger debt is charged less, `owed` must be no more than the true one.
+        program.at_most(
+            owed[:, -1] + stock[:, -1], (1 - owes) * self._most_left_over(), marked & (per_unit < 0)
+        )
         money = power_of_two(np.maximum(np.abs(per_unit) * self.unit[:, 0], fixed / 64))
         charge = fixed * owes + per_unit * owed[:, -1]
         return program.positive_part(charge, money, marked | (per_unit > 0)), owes + ~marked
+
+    def _most_left_over(self) -> Floats:
+        """Per product, a closing stock that no best plan exceeds: all that can be forced on it."""
+        plant = self.plant
+        most = np.abs(plant.initial_stock) + 2 * plant.high.sum(axis=1)
+        np.add.at(most, plant.route_product, len(plant.periods) * plant.smallest_lot)
+        for lot in plant.pinned:
+            product = plant.product_index[lot.product]
+            shares = sum(map(abs, lot.coefficients.values()))
+            most[product] += abs(lot.constant) + shares * plant.high[product].max()
+        return np.asarray(most)

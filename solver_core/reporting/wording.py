@@ -132,7 +132,8 @@ class Wording(Figures):
         else:
             quality = (
                 f"At most {self.saving(result.objective - bound)} of setups, stock and overtime "
-                f"could still be saved: {self.percent(gap)} of the cost that a plan can change."
+                f"could still be saved by a plan of its kind: {self.percent(gap)} of the cost "
+                "that a plan can change."
             )
         if result.status == "feasible" and result.stopped_by != "finished":
             ended = "The search was stopped" if result.stopped_by == "stop" else "Time ran out"

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core import Options, Project, solve
+from solver_core import Lot, Options, Project, solve
 from solver_core.files.examples import example_tables
 from solver_core.tables.build import build_plant
 from tests.oracles import brute_force
@@ -89,3 +89,20 @@ def test_the_worst_case_of_fixed_lots_is_exact_over_many_periods(seed, monkeypat
     assert (result.audit.lowest_stock * result.audit.highest_stock < 0).any()
     assert result.guaranteed_cost == pytest.approx(brute_force(plant, result.plan)[0])
     assert result.status == "optimal"
+
+
+def test_a_model_cannot_shrink_the_charge_by_claiming_a_larger_debt():
+    """The last backlog cost is high enough to be taken off the charge, per unit owed."""
+    stock = {"A": {"Holding cost": 100, "Backlog cost": 5}}
+    plant = make_plant(
+        {"A": [100, 10]},
+        stock,
+        {"M": {"Capacity": 200}},
+        {("A", "M"): {"Setup cost": 50}},
+        low={"A": [100, 5]},
+        high={"A": [100, 15]},
+        by_period=[("Capacity", None, "M", [None, 0]), ("Holding cost", "A", None, [0, None])],
+    )
+    pinned = replace(plant, pinned=(Lot("A", "M", "normal", "T1", 114.0),))
+    result = solve(pinned, replace(EXACT, method="static"))
+    assert (result.objective, result.lower_bound) == pytest.approx((50 + 900 + 47.5,) * 2)

@@ -59,7 +59,7 @@ class CompactModel(LotModel):
         self.limit_capacity(self.largest)
         self.limit_stock(self.stocks)
         owed = self.owed(self.stocks.lowest)
-        charge, owes = self.debt_charge(owed)
+        charge, owes = self.debt_charge(self.stocks.lowest, owed)
         self.debts: dict[int, tuple[Linear, Linear]] = {}  # by scenario: its stock, and its debt
         self.cost = self._costs(owed) + charge
         trajectories = self.largest, self.extra, plant.high, self.stocks.lowest, self.spread, owed

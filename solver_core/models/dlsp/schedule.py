@@ -47,7 +47,7 @@ class DlspModel(LotModel):
             self.by_product(self._starts() * plant.setup_cost[self.slots])
             + self.unit_cost(made, output[:, -1] - plant.initial_stock)
             + self.fixed_stock_cost(stocks, owed, np.ones(len(plant.products), dtype=bool))
-            + self.debt_charge(owed)[0]
+            + self.debt_charge(stocks.lowest, owed)[0]
         )
 
     def hint(self, setups: Flags | Ints) -> tuple[Linear, Floats]:
