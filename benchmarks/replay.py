@@ -9,6 +9,7 @@ import argparse
 import math
 import time
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 
@@ -49,6 +50,15 @@ def cases(args: argparse.Namespace) -> Iterator[tuple[str, Tables]]:
         yield f"generated, {args.kind}, {args.frozen} frozen, seed {seed}", tables
 
 
+def two_lines(tables: Tables) -> Replay:
+    lines = ("static", 1, (0.5, 0.8, 0.99, 0.9999)), ("adaptive", None, (0.3, 0.5, 0.8, 0.95))
+    safety, adaptive = (
+        replay(tables, methods=[method], budgets=[budget], coverages=coverages, processes=True)
+        for method, budget, coverages in lines
+    )
+    return replace(safety, points=safety.points + adaptive.points)
+
+
 def judge(played: Replay, seconds: float, args: argparse.Namespace, goals: Goals) -> None:
     goals.report(f"  {seconds:.0f} s", seconds <= args.most_seconds, f"{args.most_seconds:g} s")
     meeting = [point for point in played.points if point.fill_rate >= TARGET]
@@ -83,13 +93,14 @@ def main() -> int:
     add("--most-stock", type=float, default=math.inf, help="goal: units that fill 99%%")
     add("--most-seconds", type=float, default=math.inf, help="goal: for one default replay")
     add("--least-saving", type=float, help="goal: adaptive lots' stock below safety stock's")
+    add("--quick", action="store_true", help="only safety stock and adaptive lots, coarsely")
     add("--points", action="store_true", help="list every point")
     args, goals = parser.parse_args(), Goals()
     if not (args.cases or args.seeds):
         parser.error("give a workbook, or --seeds")
     for name, tables in cases(args):
         started = time.perf_counter()
-        played = replay(tables, processes=True)
+        played = two_lines(tables) if args.quick else replay(tables, processes=True)
         print(name)
         judge(played, time.perf_counter() - started, args, goals)
         if args.points:
