@@ -19,7 +19,7 @@ from solver_core.tables.editable import Tables
 
 # A replay makes hundreds of plans, and each is improved on by the next.
 LEAST_WORK = 0.2
-SLOTS_PER_WORK = 10_000
+SLOTS_PER_WORK = 6000  # with less, a tight plant's buffers may not be refilled in time
 
 
 def replay(
