@@ -14,7 +14,7 @@ import numpy as np
 from benchmarks.common import Goals, table
 from benchmarks.histories import KINDS, with_history
 from solver_core import read_tables
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof.service import fill_rate
 from solver_core.horizon.history.learning import learn_bands
 from solver_core.horizon.history.past import past_of
 

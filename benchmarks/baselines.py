@@ -14,7 +14,7 @@ from pyscipopt import Model
 
 from solver_core import Plant
 from solver_core.domain.arrays import tail_sums
-from solver_core.domain.closing_debt import debt_prices
+from solver_core.domain.proof.closing_debt import debt_prices
 from solver_core.models.solvers.highs import Lp
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, joined

@@ -16,8 +16,8 @@ from pathlib import Path
 from benchmarks.common import Goals, money, percent, table
 from benchmarks.histories import KINDS, with_history
 from solver_core.files.read import read_tables
-from solver_core.reporting.replay_tables import point_table
-from solver_core.reporting.study_tables import written
+from solver_core.reporting.studies.replay_tables import point_table
+from solver_core.reporting.studies.study_tables import written
 from solver_core.reporting.wording import Wording
 from solver_core.studies.replay.outcomes import Replay, ReplayPoint
 from solver_core.studies.replay.replay import replay

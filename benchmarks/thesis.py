@@ -16,7 +16,7 @@ from benchmarks.common import example, money, percent, table
 from benchmarks.thesis_small import bounds, small_examples, worst_patterns
 from solver_core.domain.options import OBJECTIVES, Options
 from solver_core.planning import solve
-from solver_core.reporting.study_tables import limit_sentence
+from solver_core.reporting.studies.study_tables import limit_sentence
 from solver_core.reporting.wording import Wording
 from solver_core.studies.runner import cores
 from solver_core.studies.simulation.outcomes import Summary, mean

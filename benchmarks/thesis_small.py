@@ -8,7 +8,7 @@ from benchmarks.common import example, money, percent, table
 from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
-from solver_core.reporting.study_tables import check_table, written
+from solver_core.reporting.studies.study_tables import check_table, written
 from solver_core.reporting.wording import Wording
 from solver_core.studies.competitive.durable import STRATEGIES, analyse_durable
 from solver_core.studies.competitive.lookahead import analyse_lookahead

@@ -8,8 +8,6 @@ import logging
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from solver_core.domain.audit import Audit as Audit
-    from solver_core.domain.audit import audit as audit
     from solver_core.domain.options import Options as Options
     from solver_core.domain.plan import Lot as Lot
     from solver_core.domain.plan import Plan as Plan
@@ -17,6 +15,8 @@ if TYPE_CHECKING:
     from solver_core.domain.plant import Plant as Plant
     from solver_core.domain.problems import InputError as InputError
     from solver_core.domain.problems import Problem as Problem
+    from solver_core.domain.proof.audit import Audit as Audit
+    from solver_core.domain.proof.audit import audit as audit
     from solver_core.domain.result import NoPlanError as NoPlanError
     from solver_core.domain.result import Progress as Progress
     from solver_core.domain.result import Result as Result
@@ -51,7 +51,7 @@ if TYPE_CHECKING:
     from solver_core.studies.simulation.sweep import sweep as sweep
 
 _MODULES = {
-    "domain.audit": ["Audit", "audit"],
+    "domain.proof.audit": ["Audit", "audit"],
     "domain.options": ["Options"],
     "domain.plan": ["Lot", "Plan", "Slot"],
     "domain.plant": ["Plant"],

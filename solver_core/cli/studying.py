@@ -8,7 +8,7 @@ from typing import Any
 from solver_core.cli.command import text_table
 from solver_core.cli.solving import add_solve_options
 from solver_core.domain.arrays import Floats
-from solver_core.reporting.study_tables import Table, written
+from solver_core.reporting.studies.study_tables import Table, written
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation.outcomes import Summary
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Result
 from solver_core.models.coverage import covered_shares
 

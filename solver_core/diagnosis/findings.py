@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from solver_core.diagnosis.coverage import covered_share
 from solver_core.diagnosis.shortfalls import lost_sales, owed_at_end, shortfalls
-from solver_core.domain.audit import audit
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Result
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from solver_core.diagnosis.obstacles import Obstacles
 from solver_core.domain.arrays import Flags, Floats, total_by
-from solver_core.domain.audit import Audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import Audit
+from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result, Shortfall
-from solver_core.domain.rules import Rules
 
 
 def shortfalls(plant: Plant, plan: Plan, audit: Audit) -> tuple[Shortfall, ...]:

@@ -10,10 +10,10 @@ import numpy as np
 
 from solver_core.diagnosis.coverage import follows_setting, is_relaxed, whole_points
 from solver_core.domain.arrays import Flags, Floats
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Result
 
 # Overtime, as a share of a machine's usual hours. Two more shifts are all that a day has.

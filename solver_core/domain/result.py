@@ -3,11 +3,11 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from solver_core.domain.audit import Audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import Audit
 
 Status = Literal["optimal", "feasible", "best-effort"]
 StoppedBy = Literal["finished", "time limit", "work limit", "stop"]

@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan, fold_first
 
 COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost", "lost_sale_cost")

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from solver_core.domain.plan import Slot
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan
 
 # A lot that moves by less than this share of its size has not changed for the shop floor.

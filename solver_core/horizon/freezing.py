@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
-from solver_core.domain.audit import TOLERANCE, audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.audit import TOLERANCE, audit
+from solver_core.domain.proof.rules import Rules
 
 
 def freeze(plant: Plant, plan: Plan, earlier: Plant) -> tuple[Plant, tuple[Fact, ...]]:

@@ -6,10 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.domain.proof.audit import audit
 from solver_core.horizon.active_plan import fits, fold_first
 from solver_core.horizon.booking import Opening
 from solver_core.tables import edits, fields

@@ -5,11 +5,11 @@ from functools import cached_property
 
 from solver_core.diagnosis.coverage import covered_share
 from solver_core.diagnosis.shortfalls import shortfalls
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Result, Shortfall, Status, StoppedBy
 from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, carry

@@ -6,11 +6,11 @@ from threading import Event
 
 import numpy as np
 
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Progress, Result
 from solver_core.horizon.active_plan import ActivePlan, fits, fold_first
 from solver_core.horizon.freezing import freeze, with_choices

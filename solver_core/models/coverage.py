@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.domain.arrays import Floats
-from solver_core.domain.audit import Audit
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import Audit
 
 LAYERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # shares of every half-width
 LAYER_RATIO = 8.0  # a breach counts this much more than one in the next layer out

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.domain.arrays import Floats
-from solver_core.domain.audit import Audit
-from solver_core.domain.closing_debt import debt_charge
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import Audit
+from solver_core.domain.proof.closing_debt import debt_charge
 
 # Many plans share the best worst case. This much weight on the forecast picks the cheapest.
 TIE_BREAK = 1e-4

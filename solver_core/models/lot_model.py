@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
-from solver_core.domain.closing_debt import debt_prices
-from solver_core.domain.lost_sales import MOST_RANGE_CELLS
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.closing_debt import debt_prices
+from solver_core.domain.proof.lost_sales import MOST_RANGE_CELLS
 from solver_core.models.coverage import (
     STARVED_WEIGHT,
     UNMET_WEIGHT,

@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.rules import Rules
 
 
 @dataclass(frozen=True)

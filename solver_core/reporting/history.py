@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof.service import fill_rate
 from solver_core.horizon.booking import Entry
 from solver_core.horizon.project import ClosedPeriod, Project
 from solver_core.reporting.wording import Statement, Wording

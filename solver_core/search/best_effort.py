@@ -11,8 +11,8 @@ from contextlib import suppress
 import numpy as np
 
 from solver_core.domain.arrays import Flags
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Plan
+from solver_core.domain.proof.audit import audit
 from solver_core.models.coverage import Elastic, covered_shares
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.highs import solve_lp

@@ -9,10 +9,10 @@ from functools import cached_property
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints, total_by
-from solver_core.domain.audit import audit_rules, fits_capacity
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.audit import audit_rules, fits_capacity
+from solver_core.domain.proof.rules import Rules
 from solver_core.models.coverage import covered_shares, layered_breach, unmet_at_forecast
 from solver_core.models.goal import Goal
 

@@ -7,12 +7,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from threading import Event
 
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import NoPlanError, Progress, Result, StoppedBy
 from solver_core.models.goal import Goal, promised_plant, unavoidable_cost
 from solver_core.models.solvers.timer import Timer

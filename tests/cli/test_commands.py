@@ -11,9 +11,9 @@ import pytest
 from solver_core.cli.commands import plan as plan_command
 from solver_core.cli.main import main
 from solver_core.cli.solving import Watch
-from solver_core.domain.audit import audit
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.proof.audit import audit
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.files.export.workbooks import export_tables
 from solver_core.files.mapping.import_mapping import ImportMapping

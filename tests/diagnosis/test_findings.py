@@ -8,9 +8,9 @@ import pytest
 from solver_core.cli.plan_report import plan_report
 from solver_core.diagnosis.findings import diagnosed
 from solver_core.diagnosis.remedies import remedies
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Kind
 from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.proof.audit import audit
 from solver_core.files.project.project_file import load_project, save_project
 from solver_core.planning import solve
 from solver_core.reporting.wording import Wording

@@ -5,10 +5,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.rules import Rules
 from tests.oracles import brute_force
 from tests.plants import make_plant, random_plant
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
+from solver_core.domain.proof.audit import audit
 from tests.domain.test_audit import random_plan
 from tests.oracles import brute_force, corners, named_scenarios, walk
 from tests.plants import make_plant, random_plant

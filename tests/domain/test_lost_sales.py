@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver_core.domain import lost_sales, worst_cost
-from solver_core.domain.audit import audit
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
-from solver_core.domain.rules import Rules
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof import lost_sales, worst_cost
+from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.rules import Rules
+from solver_core.domain.proof.service import fill_rate
 from solver_core.tables.build import check_tables
 from tests.domain.test_audit import random_plan
 from tests.domain.test_budget import BUDGETS, lopsided_plant

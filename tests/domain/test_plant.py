@@ -7,7 +7,7 @@ import pytest
 
 from solver_core import InputError, Lot, Plan, Plant, audit
 from solver_core.domain.plant_fields import arrays_of
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.rules import Rules
 from tests.plants import make_plant
 
 FLOATS = [name for name, one in arrays_of(Plant).items() if one.kind is float and not one.blank]

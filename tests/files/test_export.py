@@ -7,11 +7,11 @@ import numpy as np
 import openpyxl
 import pytest
 
-from solver_core.domain.audit import audit
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.rules import Rules
 from solver_core.files.export.workbooks import write_plan_workbook
 from solver_core.files.read import read_tables
 from solver_core.planning import solve

@@ -7,9 +7,9 @@ import pytest
 
 from solver_core.diagnosis.findings import diagnosed
 from solver_core.diagnosis.remedies import remedies
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Kind
 from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.proof.audit import audit
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.planning import solve

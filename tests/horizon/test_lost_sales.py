@@ -10,13 +10,13 @@ import pytest
 
 from solver_core import InputError, export_plan, load_project, read_tables, save_project, simulate
 from solver_core.cli.main import main
-from solver_core.domain import worst_cost
+from solver_core.domain.proof import worst_cost
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.reporting.bookings import booking_sentences
 from solver_core.reporting.history import booking_remark, period_row
 from solver_core.reporting.overview import cost_rows
-from solver_core.reporting.study_tables import scenario_table
+from solver_core.reporting.studies.study_tables import scenario_table
 from solver_core.reporting.wording import Wording
 from solver_core.studies.competitive.one_product import single_out
 from solver_core.studies.replay.replay import replay

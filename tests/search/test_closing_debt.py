@@ -84,7 +84,7 @@ def test_the_worst_case_of_fixed_lots_is_exact_over_many_periods(seed, monkeypat
     plant = replace(
         plant, backlog_cost=rng.uniform(0.2, 2, plant.low.shape), max_stock=np.inf + plant.high
     )
-    monkeypatch.setattr("solver_core.domain.worst_cost.MOST_CORNERS", 0)
+    monkeypatch.setattr("solver_core.domain.proof.worst_cost.MOST_CORNERS", 0)
     result = solve(plant, replace(EXACT, method="static"))
     assert (result.audit.lowest_stock * result.audit.highest_stock < 0).any()
     assert result.guaranteed_cost == pytest.approx(brute_force(plant, result.plan)[0])

@@ -139,7 +139,7 @@ def test_perishable_goods_that_never_pay_have_no_bounds():
 
 def test_durable_hindsight_is_the_solvers(monkeypatch):
     """The thesis's model puts no charge on what is owed at the end."""
-    for module in ("domain.closing_debt", "models.lot_model"):
+    for module in ("domain.proof.closing_debt", "models.lot_model"):
         monkeypatch.setattr(f"solver_core.{module}.debt_prices", lambda *_: np.zeros((2, 1)))
     monkeypatch.setattr("solver_core.search.bounds.lower_bounds.supports", lambda _: False)
     plant = backlog_plant(periods=5, setup_cost=200, backlog_cost=4)

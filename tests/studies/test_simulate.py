@@ -14,7 +14,7 @@ from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
 from solver_core.planning import solve
-from solver_core.reporting.study_tables import scenario_table, summary_table
+from solver_core.reporting.studies.study_tables import scenario_table, summary_table
 from solver_core.studies.simulation import players
 from solver_core.studies.simulation import simulate as module
 from solver_core.studies.simulation.scenarios import draw_scenarios

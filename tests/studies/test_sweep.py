@@ -5,7 +5,7 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
-from solver_core.reporting.study_tables import limit_sentence, sweep_table
+from solver_core.reporting.studies.study_tables import limit_sentence, sweep_table
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation import sweep as module
 from solver_core.studies.simulation.sweep import Limit, sweep

@@ -13,7 +13,7 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.arrays import Floats
 from solver_core.domain.options import METHODS
 from solver_core.domain.plant import Plant
-from solver_core.reporting.study_verdicts import simulation_verdict
+from solver_core.reporting.studies.study_verdicts import simulation_verdict
 from solver_core.reporting.wording import METHOD_NAMES
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts

@@ -27,8 +27,8 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.actuals import DEMAND
-from solver_core.reporting.study_tables import Table, check_table
-from solver_core.reporting.study_verdicts import analysis_verdict
+from solver_core.reporting.studies.study_tables import Table, check_table
+from solver_core.reporting.studies.study_verdicts import analysis_verdict
 from solver_core.studies.competitive.durable import analyse_durable
 from solver_core.studies.competitive.lookahead import LookaheadAnalysis, analyse_lookahead
 from solver_core.studies.competitive.one_product import (

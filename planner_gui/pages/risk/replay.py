@@ -21,14 +21,14 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import CellStyle, ReportTable, Styler
 from planner_gui.widgets.controls import button, label, remember_sizes
 from planner_gui.widgets.theme import colours
-from solver_core.reporting.replay_tables import (
+from solver_core.reporting.studies.replay_tables import (
     period_table,
     point_table,
     policy_sentence,
     product_table,
     replay_verdict,
 )
-from solver_core.reporting.study_tables import Table, column_format
+from solver_core.reporting.studies.study_tables import Table, column_format
 from solver_core.studies.replay.adopting import adopted, replay_alike
 from solver_core.studies.replay.outcomes import Replay
 

@@ -8,8 +8,8 @@ from planner_gui.charts.chart import Chart
 from planner_gui.common.formats import wording
 from planner_gui.pages.risk.tab import fill, fit_height, report_table
 from planner_gui.widgets.controls import label, remember_sizes
-from solver_core.reporting.study_tables import scenario_table, summary_table
-from solver_core.reporting.study_verdicts import method_verdict
+from solver_core.reporting.studies.study_tables import scenario_table, summary_table
+from solver_core.reporting.studies.study_verdicts import method_verdict
 from solver_core.studies.simulation.outcomes import Simulation
 
 VIEWS = {

@@ -14,8 +14,8 @@ from planner_gui.pages.risk.results import side_by_side
 from planner_gui.pages.risk.tab import StudyTab, fill, fit_height, report_table, reporter, spin_box
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
-from solver_core.reporting.study_tables import sweep_table
-from solver_core.reporting.study_verdicts import sweep_verdict
+from solver_core.reporting.studies.study_tables import sweep_table
+from solver_core.reporting.studies.study_verdicts import sweep_verdict
 from solver_core.reporting.wording import METHOD_NAMES
 
 if TYPE_CHECKING:

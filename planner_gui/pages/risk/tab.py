@@ -14,7 +14,7 @@ from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Banner, EmptyState
 from planner_gui.widgets.theme import colours
 from solver_core.horizon.project import Project
-from solver_core.reporting.study_tables import Table, column_format
+from solver_core.reporting.studies.study_tables import Table, column_format
 from solver_core.reporting.wording import COVERED
 
 if TYPE_CHECKING:

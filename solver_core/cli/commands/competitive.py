@@ -16,7 +16,7 @@ from solver_core.cli.studying import table_text
 from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
-from solver_core.reporting.study_tables import (
+from solver_core.reporting.studies.study_tables import (
     Table,
     check_table,
     lookahead_sentence,

@@ -11,7 +11,7 @@ from solver_core.cli.plan_report import LINE_WIDTH
 from solver_core.cli.solving import budget, fraction, options_from, watching
 from solver_core.cli.studying import by_product, table_text
 from solver_core.domain.result import NoPlanError
-from solver_core.reporting.replay_tables import point_table, replay_verdict
+from solver_core.reporting.studies.replay_tables import point_table, replay_verdict
 from solver_core.reporting.wording import Wording
 from solver_core.studies.replay.outcomes import Proposal, Replay, ReplayPoint, check_target
 from solver_core.studies.replay.replay import replay

@@ -14,8 +14,8 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.files.side_tables import read_scenarios
 from solver_core.horizon.project import Project
-from solver_core.reporting.study_tables import Table, scenario_table, summary_table
-from solver_core.reporting.study_verdicts import NOT_REPLANNED, favours_rules
+from solver_core.reporting.studies.study_tables import Table, scenario_table, summary_table
+from solver_core.reporting.studies.study_verdicts import NOT_REPLANNED, favours_rules
 from solver_core.reporting.wording import PLAYER_NAMES
 from solver_core.studies.simulation.outcomes import Scenario, Simulation
 from solver_core.studies.simulation.past_misses import draw_past_scenarios, with_history_facts

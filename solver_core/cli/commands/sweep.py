@@ -8,7 +8,7 @@ from solver_core.cli.loading import add_file_argument, load
 from solver_core.cli.solving import fraction, options_from, watching
 from solver_core.cli.studying import add_study_options, summary_data, table_text
 from solver_core.domain.result import NoPlanError
-from solver_core.reporting.study_tables import limit_sentence, sweep_table
+from solver_core.reporting.studies.study_tables import limit_sentence, sweep_table
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation.sweep import LEVELS, sweep
 

@@ -8,11 +8,11 @@ from solver_core.diagnosis.coverage import budget_facts
 from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import SHIFTS, Lot
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result
-from solver_core.domain.rules import Rules
 from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
 from solver_core.reporting.overview import cost_rows
-from solver_core.reporting.study_tables import scenario_table, summary_table
+from solver_core.reporting.studies.study_tables import scenario_table, summary_table
 from solver_core.reporting.wording import (
     METHOD_HELP,
     METHOD_NAMES,

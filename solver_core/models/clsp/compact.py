@@ -12,7 +12,7 @@ import numpy as np
 from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules
+from solver_core.domain.proof.rules import Rules
 from solver_core.models.clsp.cuts import Cuts, Parts, supports_cuts
 from solver_core.models.coverage import Elastic
 from solver_core.models.goal import Goal

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
-from solver_core.domain.audit import audit
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import NoPlanError, Result, StoppedBy
 from solver_core.models.coverage import Elastic
 from solver_core.models.dlsp.relaxed import RelaxedDlspModel

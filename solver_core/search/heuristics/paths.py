@@ -13,7 +13,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats, Ints, ranges, running_totals, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Rules, lost_so_far
+from solver_core.domain.proof.rules import Rules, lost_so_far
 from solver_core.domain.support import SINGLE_STAGE, knowing
 from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.shares import Sizes, first_in_first_out

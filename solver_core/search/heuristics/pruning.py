@@ -4,7 +4,7 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Lot, Plan
-from solver_core.domain.rules import Rules, lost_so_far
+from solver_core.domain.proof.rules import Rules, lost_so_far
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.search.candidate import Candidate, Measure

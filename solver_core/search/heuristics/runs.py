@@ -17,9 +17,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints, tail_sums
-from solver_core.domain.closing_debt import debt_prices
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.closing_debt import debt_prices
 from solver_core.domain.support import SINGLE_STAGE, knowing
 from solver_core.models.dlsp.schedule import common_step, schedule_lots
 from solver_core.models.goal import Goal

@@ -9,7 +9,7 @@ from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method
 from solver_core.domain.problems import InputError
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof.service import fill_rate
 from solver_core.studies.replay.policies import Policy
 
 ENOUGH_PERIODS = 12

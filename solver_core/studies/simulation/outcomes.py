@@ -9,7 +9,7 @@ import numpy as np
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof.service import fill_rate
 
 SAFETY_STOCK = "safety-stock"  # played beside the methods: fixed lots with a budget of 1
 

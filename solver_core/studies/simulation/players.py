@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.domain.arrays import Floats
-from solver_core.domain.closing_debt import debt_charge
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.closing_debt import debt_charge
+from solver_core.domain.proof.rules import Rules
+from solver_core.domain.proof.service import fill_rate
 from solver_core.domain.result import NoPlanError, Result
-from solver_core.domain.rules import Rules
-from solver_core.domain.service import fill_rate
 from solver_core.horizon.active_plan import ActivePlan
 from solver_core.horizon.booking import Booking, advance, book, carry
 from solver_core.horizon.replanning import replan

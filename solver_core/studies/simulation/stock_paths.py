@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Plan
+from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result
-from solver_core.domain.rules import Rules
 
 
 def stock_paths(result: Result, product: int, scenarios: Mapping[str, Floats]) -> dict[str, Floats]:

@@ -3,7 +3,11 @@
 from typing import TYPE_CHECKING
 
 from solver_core.reporting.headline import Notice
-from solver_core.reporting.study_tables import column_format, limit_sentence, lookahead_sentence
+from solver_core.reporting.studies.study_tables import (
+    column_format,
+    limit_sentence,
+    lookahead_sentence,
+)
 from solver_core.reporting.wording import PLAYER_NAMES, Wording
 from solver_core.studies.competitive.lookahead import LookaheadAnalysis
 from solver_core.studies.competitive.one_product import Analysis

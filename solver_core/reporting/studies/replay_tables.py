@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from solver_core.domain.arrays import Floats
-from solver_core.domain.service import fill_rate
+from solver_core.domain.proof.service import fill_rate
 from solver_core.reporting.headline import Notice
-from solver_core.reporting.study_tables import Table
+from solver_core.reporting.studies.study_tables import Table
 from solver_core.reporting.wording import METHOD_NAMES, Wording
 from solver_core.studies.replay.outcomes import Proposal, Replay, ReplayPoint
 from solver_core.studies.replay.policies import Policy

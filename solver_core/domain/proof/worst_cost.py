@@ -3,9 +3,9 @@
 import numpy as np
 
 from solver_core.domain.arrays import Floats, tail_sums, total_by
-from solver_core.domain.lost_sales import can_run_out, worst_at_corners, worst_over_stockouts
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Outcome, Response, Rules, stock_cost
+from solver_core.domain.proof.lost_sales import can_run_out, worst_at_corners, worst_over_stockouts
+from solver_core.domain.proof.rules import Outcome, Response, Rules, stock_cost
 from solver_core.domain.uncertainty import Slopes
 
 MOST_CORNERS = 2**12

@@ -9,7 +9,7 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats, Ints, ranges, tail_sums
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Response, lost_so_far
+from solver_core.domain.proof.rules import Response, lost_so_far
 
 LEVELS, ZOOMS = 9, 4  # the search for the price of a budget
 # Both bounds here grow with the cube of the horizon. Past this many array cells for one product,

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats
-from solver_core.domain.lost_sales import can_run_out, range_after_running_out
 from solver_core.domain.plan import SHIFTS, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.rules import Outcome, Rules, lost_so_far
-from solver_core.domain.worst_cost import worst_costs
+from solver_core.domain.proof.lost_sales import can_run_out, range_after_running_out
+from solver_core.domain.proof.rules import Outcome, Rules, lost_so_far
+from solver_core.domain.proof.worst_cost import worst_costs
 
 TOLERANCE = 1e-6
 

@@ -1,0 +1,1 @@
+"""Studies and the replay, as tables and verdicts."""
