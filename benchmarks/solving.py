@@ -66,7 +66,7 @@ CASES = {
     "plant-100-tight": [Row(60, gap=0.06)],
     "plant-1000": [LARGE],
     "schedule-30": [Row(30, gap=0.1, first_plan=1)],
-    "schedule-unlike": [Row(10, gap=0.01, stops_early=True)],
+    "schedule-unlike": [Row(30, gap=0.01, stops_early=True)],
 }
 # Optima published by Belvaux and Wolsey (2000).
 OPTIMA = {"G53": 74_634, "G57": 136_509, "G62": 61_746, "G69": 130_596, "G72": 287_929}

@@ -40,7 +40,7 @@ class _Limits:
         self.state, self.stop = state, stop or Event()
         seconds = state.options.time_limit
         # What the last audit will take. A search without any plan goes on into that time.
-        reserve = min(0.03 * min(seconds, 10) + 8e-6 * state.plant.low.size, seconds / 2)
+        reserve = min(min(0.1 * seconds, 0.3) + 8e-6 * state.plant.low.size, seconds / 2)
         self.deadline, self.last_moment = started + seconds - reserve, started + seconds
 
     def reached(self) -> bool:

@@ -1,8 +1,10 @@
 """Runs a search in the background, so that the caller can report progress and always return."""
 
+import atexit
 import itertools
 import sys
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from contextlib import suppress
@@ -12,8 +14,12 @@ from solver_core.models.solvers.timer import Expired, Timer
 PROGRESS_SECONDS = 0.2
 LOOKS = 5  # at the reasons to stop, for each report
 # SCIP cannot be interrupted inside an LP. A search that overruns by this much is left to end alone.
-GRACE_SECONDS = 0.3
+GRACE_SECONDS = 0.15
+LAST_WAIT_SECONDS = 5.0
+THREAD_NAME = "lotwise-search"
 SWITCH_SECONDS = 1e-3 if sys.platform == "win32" else 2e-4  # Windows takes less as no wait at all
+
+_exiting = threading.Event()
 
 
 def in_background(work: Callable[[], object]) -> Future[None]:
@@ -29,8 +35,18 @@ def in_background(work: Callable[[], object]) -> Future[None]:
         else:
             future.set_result(None)
 
-    threading.Thread(target=run, name="lotwise-search", daemon=True).start()
+    threading.Thread(target=run, name=THREAD_NAME, daemon=True).start()
     return future
+
+
+@atexit.register
+def _let_searches_end() -> None:
+    """A thread that comes back from a solver while Python shuts down can abort the process."""
+    deadline = time.monotonic() + LAST_WAIT_SECONDS
+    _exiting.set()
+    for thread in threading.enumerate():
+        if thread.name == THREAD_NAME:
+            thread.join(max(deadline - time.monotonic(), 0))
 
 
 def supervise(
@@ -41,7 +57,7 @@ def supervise(
 ) -> None:
     """Waits for `work` until it is done, or until `give_up` says so."""
     abandoned = threading.Event()
-    future = in_background(lambda: work(timer.until(abandoned.is_set)))
+    future = in_background(lambda: work(timer.until(abandoned.is_set).until(_exiting.is_set)))
     try:
         for look in itertools.count(1):
             if give_up() or wait([future], PROGRESS_SECONDS / LOOKS).done:

@@ -101,7 +101,10 @@ class Drafts:
 
         # A path's cost leaves out the materials.
         best = state.incumbent
-        steps = best.total(Measure.OBJECTIVE) if best and is_bound else scale, LAST_STEP * scale
+        steps = (
+            best.total(Measure.OBJECTIVE) if best and is_bound else scale,
+            (LAST_STEP / 5 if is_bound else LAST_STEP) * scale,
+        )
         with suppress(Expired):
             for prices, value in subgradient_ascent(
                 best_of_all, self.subproblem.capacity, state.prices, *steps
@@ -140,10 +143,19 @@ class Drafts:
                     return
                 if not negotiation.overload.any() or bargaining.expired():
                     break
-            for share in (1.0, 0.5) if negotiation.overload.any() else (1.0,):
+            for share in self._last_rounds(negotiation):
                 negotiation.take_turns(share * prices, np.inf, timer)
                 self._offer(negotiation.candidate())
             self._size(negotiation.setups(), timer)
+
+    def _last_rounds(self, negotiation: Negotiation) -> tuple[float, ...]:
+        """The shares of the prices in the rounds that allow no overload.
+
+        No LP follows in a DLSP, so its products end by taking whatever has been left free.
+        """
+        if self.state.plant.setup_rule.whole_periods:
+            return 1.0, 0.5, 0.0
+        return (1.0, 0.5) if negotiation.overload.any() else (1.0,)
 
     def _size(self, setups: Flags, timer: Timer) -> bool:
         """Sizes a draft's lots by an LP. Whether it then holds."""
