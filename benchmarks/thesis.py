@@ -95,7 +95,8 @@ def adaptive_rules(size: Size) -> Iterator[str]:
         planned = plant if rules == "real" else whole
         plan = plans[planned, objective]
         played = simulate(
-            planned,
+            # On real demand the thesis's whole coefficients give fractional lots, unrounded.
+            replace(planned, whole_units="demand" in rules),
             draw_scenarios(whole, size.clsp_other) if "demand" in rules else real_demand,
             methods=["adaptive"],
             options=size.options,

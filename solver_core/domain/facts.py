@@ -139,6 +139,7 @@ class Kind(StrEnum):
     OUTSIDE_BAND = auto()
     DRAWN_FROM_HISTORY = auto()
     OVER_BUDGET = auto()
+    FRACTIONAL_DEMAND = auto()
     LOOKAHEAD_REPLANNED = auto()
     LOOKAHEAD_FOLLOWED = auto()
     NO_HINDSIGHT = auto()

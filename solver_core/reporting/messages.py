@@ -165,6 +165,10 @@ TEMPLATES = {
     Kind.OF_METHOD: "{method}:",
     Kind.SIMULATION_STOPPED: "Stopped after {count} of {total} scenarios.",
     Kind.OUTSIDE_BAND: "Some demand lies outside the band, where no guarantee applies.",
+    Kind.FRACTIONAL_DEMAND: (
+        "Some demand is not in whole units. Rules read it rounded, so no guarantee of adaptive "
+        "lots applies there."
+    ),
     Kind.OVER_BUDGET: (
         "In {count} of {total} scenarios a product misses by more than the budget allows, so no "
         "guarantee applies there."

@@ -185,7 +185,8 @@ DEMAND_KNOWN = Field(
     "end: only afterwards.",
     "choice", default="start", choices=("start", "end"), synonyms=("bedarf bekannt",))
 WHOLE_UNITS = Field(
-    "Whole units", "yes: the band is rounded outward, and whole demand gives whole lots.",
+    "Whole units",
+    "yes: lots are whole, the band is rounded outward, and the guarantee is for whole demand.",
     "choice", default="no", choices=("no", "yes"), synonyms=_words("integer, ganze einheiten"))
 LOOKAHEAD = Field(
     "Lookahead", "How many periods the planner can see. Set, it gives a rolling horizon.",

@@ -232,3 +232,14 @@ def test_a_replanned_run_costs_what_a_project_books():
             assert project.cost_so_far < rest.hindsight <= rest.runs["adaptive"].cost
         project = close_period(project, Actuals(dict(zip(plant.products, column, strict=True))))
     assert project.cost_so_far == pytest.approx(whole.cost)
+
+
+@pytest.mark.parametrize(
+    ("whole_units", "extra", "warned"), [("yes", 0.4, True), ("yes", 0, False), ("no", 0.4, False)]
+)
+def test_fractional_demand_in_whole_units_is_named_as_outside_the_guarantee(
+    whole_units, extra, warned
+):
+    plant = small_plant({"Whole units": whole_units})
+    played = simulate(plant, {"one": plant.forecast.round() + extra}, methods=["adaptive"])
+    assert any("not in whole units" in note for note in played.notes) == warned

@@ -217,6 +217,8 @@ def _notes(plant: Plant, replan: bool, done: Sequence[Scenario], demand: Floats)
         yield Fact(Kind.OUTSIDE_BAND)
     elif over := int(plant.uncertainty_set.overspent(demand).any(axis=1).sum()):
         yield count_fact(Kind.OVER_BUDGET, over, len(demand))
+    if plant.whole_units and (demand.round(9) % 1).any():
+        yield Fact(Kind.FRACTIONAL_DEMAND)
     if budget := budget_facts(plant):
         yield from (*budget, *[Fact(Kind.BUDGET_RENEWED)] * replan)
     if (seen := plant.visible().periods) != plant.periods:
