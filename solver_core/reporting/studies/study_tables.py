@@ -170,14 +170,6 @@ def limit_sentence(method: str, limit: "Limit", wording: Wording) -> str:
     return covered if limit.covered == 1 else f"{covered} More time may find a plan for more."
 
 
-def assumption_table(analysis: "Analysis") -> Table:
-    rows: list[Row] = [
-        ("Yes" if one.met else "No", one.text, "" if one.met else one.otherwise)
-        for one in sorted(analysis.assumptions, key=lambda one: one.met)
-    ]
-    return Table(("Met", "Assumption", "What follows"), rows)
-
-
 def check_table(analysis: "Analysis") -> Table:
     rows: list[Row] = [
         (one.claim, one.formula, one.enumerated, one.verdict.capitalize(), one.explanation)
