@@ -25,11 +25,7 @@ def random_plan(plant, seed):
     return Plan(tuple(lots))
 
 
-@settings(derandomize=True, deadline=None, max_examples=150)
-@given(st.integers(0, 10**6))
-def test_the_closed_form_agrees_with_every_corner(seed):
-    plant = random_plant(seed, periods=5)
-    plan = random_plan(plant, seed)
+def audited_against_every_corner(plant, plan):
     proof = audit(plant, plan)
     worst, lowest, highest, holds = brute_force(plant, plan)
     assert proof.lowest_stock == pytest.approx(lowest)
@@ -38,6 +34,14 @@ def test_the_closed_form_agrees_with_every_corner(seed):
     assert proof.worst_cost >= worst - 1e-7
     if not proof.unmet.any():
         assert proof.worst_cost == pytest.approx(worst)
+    return proof
+
+
+@settings(derandomize=True, deadline=None, max_examples=150)
+@given(st.integers(0, 10**6))
+def test_the_closed_form_agrees_with_every_corner(seed):
+    plant = random_plant(seed, periods=5)
+    audited_against_every_corner(plant, random_plan(plant, seed))
 
 
 def test_a_long_horizon_with_backlog_gets_an_upper_bound():

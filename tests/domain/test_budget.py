@@ -6,7 +6,7 @@ import pytest
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.problems import InputError
 from solver_core.domain.proof.audit import audit
-from tests.domain.test_audit import random_plan
+from tests.domain.test_audit import audited_against_every_corner, random_plan
 from tests.oracles import brute_force, corners, named_scenarios, walk
 from tests.plants import make_plant, random_plant
 
@@ -27,14 +27,7 @@ def test_the_audit_agrees_with_every_corner(seed):
     if seed % 3 == 0:
         plant = replace(plant, backlog_cost=np.full(plant.low.shape, 4.0))
     plan = random_plan(plant, seed)
-    proof = audit(plant, plan)
-    worst, lowest, highest, holds = brute_force(plant, plan)
-    assert proof.lowest_stock == pytest.approx(lowest)
-    assert proof.highest_stock == pytest.approx(highest)
-    assert proof.holds == holds
-    assert proof.worst_cost >= worst - 1e-7
-    if not proof.unmet.any():
-        assert proof.worst_cost == pytest.approx(worst)
+    proof = audited_against_every_corner(plant, plan)
 
     for product in range(len(plant.products)):
         played = [walk(plant, plan, product, one)[2] for one in corners(plant, product)]
