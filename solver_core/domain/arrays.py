@@ -38,3 +38,13 @@ def running_totals(values: Floats) -> Floats:
     totals = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
     np.cumsum(values, axis=-1, out=totals[..., 1:])
     return totals
+
+
+def round_up(values: Floats) -> Floats:
+    """To whole numbers, ignoring noise: 200 × 1.1 is 220.00000000000003, and gives 220."""
+    return np.ceil(values.round(9))
+
+
+def round_down(values: Floats) -> Floats:
+    """To whole numbers, ignoring noise as `round_up` does."""
+    return np.floor(values.round(9))

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, ranges
+from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_up
 from solver_core.domain.plan import SHIFTS, Lot, Slot
 from solver_core.domain.plant_fields import array, arrays_of, check_plant, features_in, setting
 from solver_core.domain.problems import InputError
@@ -175,7 +175,7 @@ class Plant:
     def smallest_lot(self) -> Floats:
         """Per route, the least that a lot makes."""
         least = self.setup_rule.smallest_lot(self.min_lot, self.rate)
-        return np.ceil(least.round(9)) if self.whole_units else least
+        return round_up(least) if self.whole_units else least
 
     @cached_property
     def lot_limit(self) -> Floats:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, total_by
+from solver_core.domain.arrays import Flags, Floats, Ints, round_down, round_up, total_by
 
 
 def band(
@@ -18,8 +18,7 @@ def band(
     low = np.where(np.isnan(stated_low), forecast * (1 - uncertainty), stated_low)
     high = np.where(np.isnan(stated_high), forecast * (1 + uncertainty), stated_high)
     if whole:
-        # 200 × 1.1 is 220.00000000000003, which must not round up to 221.
-        low, high = np.floor(low.round(9)), np.ceil(high.round(9))
+        low, high = round_down(low), round_up(high)
     return np.minimum(low, forecast), np.maximum(high, forecast)
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, Ints, ranges, running_totals, total_by
+from solver_core.domain.arrays import Floats, Ints, ranges, round_up, running_totals, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules, lost_so_far
@@ -81,7 +81,7 @@ class Paths:
         pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).scenarios().made
         need, stock = plant.requirements(plant.high - pinned_high, np.maximum(plant.min_stock, 0))
         if plant.whole_units:
-            whole = np.diff(np.ceil(np.cumsum(need, axis=1).round(9)), prepend=0.0)
+            whole = np.diff(round_up(np.cumsum(need, axis=1)), prepend=0.0)
             need, stock = whole, stock + np.cumsum(whole - need, axis=1)
         min_lot = np.full(len(need), np.inf)
         np.minimum.at(min_lot, plant.route_product[self.routes], plant.smallest_lot[self.routes])

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats
+from solver_core.domain.arrays import Floats, round_down, round_up
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.uncertainty import UncertaintySet
@@ -40,7 +40,7 @@ def draw_scenarios(
     shares = np.random.default_rng(seed).random((max(count - 3, 0), *low.shape))
     forecast = plant.forecast
     if plant.whole_units:
-        low, high, forecast = np.floor(low.round(9)), np.ceil(high.round(9)), forecast.round()
+        low, high, forecast = round_down(low), round_up(high), forecast.round()
         drawn = np.floor(low + shares * (high - low + 1))
     else:
         drawn = low + shares * (high - low)
@@ -66,7 +66,7 @@ def _evenly(demand: UncertaintySet, end: Floats) -> Floats:
     if not demand.whole_units:
         return even
     # Rounded toward the forecast, a small share of each miss would leave no miss at all.
-    outward = np.where(end > demand.forecast, np.ceil(even.round(9)), np.floor(even.round(9)))
+    outward = np.where(end > demand.forecast, round_up(even), round_down(even))
     return demand.cut_to_budget(outward, np.indices(end.shape)[1])
 
 
