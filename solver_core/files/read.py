@@ -13,6 +13,7 @@ from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import Known, Layout, find_layout
 from solver_core.files.layout.error_column import screened
 from solver_core.files.layout.history_list import find_history
+from solver_core.files.layout.stated_units import two_units
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.files.layout.table_discovery import (
     choose_pages,
@@ -22,11 +23,12 @@ from solver_core.files.layout.table_discovery import (
     read_as,
 )
 from solver_core.files.parsing.headings import fold
+from solver_core.files.parsing.periods import grain
 from solver_core.files.parsing.units import mixed_units
 from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Tables, setup_rule_of
 from solver_core.tables.fields import HOMES
 from solver_core.tables.history_rows import history_problems
 
@@ -161,6 +163,7 @@ def read_pages(
                 else:
                     message = f"{other} is a column here and also a sheet. Keep one of them."
                     problems.append(Problem(message, table.name))
+    problems += two_units(layouts.values(), across=True)
     history, warnings = find_history(pages, known)
     if history:
         found[fields.HISTORY.name] = history
@@ -202,14 +205,14 @@ def _moved(problem: Problem, table: Table) -> Problem:
 
 
 def unit_problems(tables: Iterable[Table], periods: Sequence[str]) -> Iterator[Problem]:
-    stated = [
-        (field, unit, table.place(HEADING, column))
-        for table in tables
-        if table.sheet is not fields.HISTORY
-        for column, field in enumerate(table.sheet.fields)
-        if field.kind == "number" and (unit := table.units.get(field.label))
-    ]
-    return mixed_units(stated, periods)
+    """The units that do not fit each other, or the length of a period."""
+    read = [table for table in tables if table.sheet is not fields.HISTORY]
+    cells = Tables((), {table.sheet.name: tuple(table.rows) for table in read})
+    column = fields.MACHINES.column(fields.CAPACITY)
+    hours = [one for row in cells.rows(fields.MACHINES) if isinstance(one := row[column], float)]
+    stated = [one for table in read for one in table.stated]
+    whole_periods = setup_rule_of(cells).whole_periods
+    return mixed_units(stated, grain(periods), max(hours, default=0.0), whole_periods)
 
 
 def _idle_machines(found: Mapping[str, Table]) -> Iterator[Problem]:

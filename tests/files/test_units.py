@@ -1,11 +1,23 @@
 """A unit that changes what the numbers mean is refused at its heading."""
 
+from datetime import time
+
 import pytest
 
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted
 from solver_core.files.side_tables import read_actuals
-from tests.sheets import DEMAND, PLANT, errors, headed, with_cell
+from tests.sheets import (
+    COSTS,
+    DEMAND,
+    LONG,
+    PLANT,
+    PRODUCTS,
+    errors,
+    headed,
+    with_cell,
+    with_column,
+)
 
 
 def relabelled(*headings):
@@ -81,3 +93,139 @@ def test_a_span_of_time_must_be_the_periods_own(read):
 def test_actuals_must_agree_in_their_units():
     with pytest.raises(InputError, match="C1: Closing stock counts in tonnes"):
         read_actuals(Pasted("Product\tDemand (kg)\tStock (t)\nA\t500\t2"), ["A"])
+
+
+WEEKS = headed(DEMAND, "Product", "2027-W01", "2027-W02", "2027-W03")
+
+
+def weekly(read, *headings, **sheets):
+    return read(**relabelled(*headings) | {"Demand": WEEKS, "By period": None} | sheets)
+
+
+@pytest.mark.parametrize(
+    ("rate", "time"),
+    [
+        ("Rate (pcs/day)", "days"),
+        ("Rate (pcs/shift)", "shifts"),
+        ("Rate [units per week]", "weeks"),
+        ("Rate per day", "days"),
+        ("Rate pcs/min", "minutes"),
+        ("Rate (peças/turno)", "shifts"),
+        ("Rate (pièces par jour)", "days"),
+        ("Rate, daily", "days"),
+    ],
+)
+def test_a_rate_must_rest_on_the_time_that_capacity_counts(read, rate, time):
+    (error,) = errors(weekly(read, rate, "Capacity (h)"))
+    assert error.startswith(f"Costs!C1: Rate counts in {time}, but Capacity in hours")
+
+
+@pytest.mark.parametrize(
+    ("headings", "expected"),
+    [
+        ("Rate (€/h)", "Costs!C1: Rate is the units made per hour, not money"),
+        ("Rate (R$/hora)", "Costs!C1: Rate is the units made per hour, not money"),
+        ("Rate (s/pc)", "Costs!C1: Rate is units per time, not seconds per unit"),
+        ("Rate (pcs/8h)", "Costs!C1: Rate counts in units per hour or period, not in (pcs/8h)"),
+        ("Setup cost per shift", "Costs!D1: Setup cost counts in money per setup"),
+        (
+            "Capacity (shifts)|Rate (pcs/h)",
+            "Costs!C1: Rate counts in hours, but Capacity in shifts",
+        ),
+        (
+            "Capacity (days/week)|Rate (pcs/h)",
+            "Costs!C1: Rate counts in hours, but Capacity in days",
+        ),
+        (
+            "Capacity (h/shift)",
+            "Machines!B1: Capacity is read per period, but its heading says per",
+        ),
+        (
+            "Capacity (day)",
+            "Machines!B1: Capacity is read per period, but its heading says per day",
+        ),
+        ("Rate (pcs/day)", "Costs!C1: Rate counts in days, but a Capacity of 1680 cannot be days"),
+        ("Initial stock (mil peças)", "Products!B1: The unit (mil peças) is not converted"),
+    ],
+)
+def test_times_and_money_that_do_not_fit_are_refused(read, headings, expected):
+    (error,) = errors(weekly(read, *headings.split("|")))
+    assert error.startswith(expected)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["Capacity (3 shifts)", "Capacity (day shift)", "Capacity (week)", "Capacity (h, 2 shifts)"],
+)
+def test_a_remark_on_the_shifts_is_no_unit(read, headings):
+    assert weekly(read, headings, "Rate (pcs/h)").problems == ()
+
+
+def test_days_all_through_are_sound_and_unstated_ones_are_pointed_out(read):
+    days = [["Machine", "Capacity (days)"], ["M1", 5], ["M2", 4.5]]
+    assert weekly(read, "Rate (pcs/day)", Machines=days).problems == ()
+    (warning,) = weekly(read, Machines=days).problems
+    assert warning.warning and "it is read per day" in warning.message
+    (warning,) = weekly(
+        read, "Rate (pcs/day)", Machines=headed(days, "Machine", "Capacity")
+    ).problems
+    assert warning.warning and "read in days too" in warning.message
+
+
+def test_a_dlsp_takes_a_rate_per_period_only(read):
+    dlsp = [["Setting", "Value"], ["Model", "DLSP"]]
+    assert errors(weekly(read, "Rate (pcs/week)", "Capacity (h)", Settings=dlsp)) == []
+    (error,) = errors(weekly(read, "Rate (pcs/h)", Settings=dlsp))
+    assert error.startswith("Costs!C1: Rate is read per period, but its heading says per hour")
+
+
+def test_units_count_in_a_row_a_column_and_a_field_cell_too(read):
+    under = [COSTS[0], [None, None, "pcs/day", "€"], *COSTS[1:]]
+    assert "Rate counts in days" in errors(weekly(read, "Capacity (h)", Costs=under))[0]
+    beside = with_column(COSTS, "Unit", "pcs/h", "pcs/h", "pcs/min", "pcs/h")
+    assert errors(read(Costs=beside))[0].startswith("Costs!E4: Rate counts in minutes, but Rate in")
+    changed = {"By period": with_cell(PLANT["By period"], 1, 0, "Capacity (shifts)")}
+    (error,) = errors(read(**relabelled("Capacity (h)") | changed))
+    assert error.startswith("By period!A2: Capacity counts in shifts")
+
+
+@pytest.mark.parametrize(
+    ("heading", "how"),
+    [
+        ("Cycle time (s)", "3600 ÷ these values"),
+        ("Tempo de ciclo (min)", "60 ÷ these values"),
+        ("min/pc", "60 ÷ these values"),
+        ("Takt", "3600 ÷ the seconds"),
+        ("Pieces per hour", "under the heading Rate"),
+    ],
+)
+def test_a_cycle_time_does_not_leave_the_rate_at_one(read, heading, how):
+    imported = read(Costs=with_cell(COSTS, 0, 2, heading))
+    (error,) = errors(imported)
+    assert error.startswith("Costs!C1: There is no column Rate") and how in error
+    assert "Setup time" not in str(imported.problems)
+    assert errors(read(Costs=with_column(COSTS, heading, 1, 2, 3, 4))) == []
+
+
+def test_one_product_in_two_units_is_refused(read):
+    def listed(*units):
+        return with_column([["Product", "Period", "Quantity"], *LONG], "UoM", *units)
+
+    assert errors(read(Demand=listed("PC", "pcs", "ea", *["kg"] * 6))) == []
+    (error,) = errors(read(Demand=listed("PC", "Dozen", "Dozen", *["kg"] * 6)))
+    assert error.startswith("Demand!D3: 'Käse' is counted in Dozen here, but in PC at Demand!D2")
+    master = with_column(PRODUCTS, "UoM", "t", "kg", "kg")
+    (error,) = errors(read(Products=master, Demand=listed(*["kg"] * 9)))
+    assert error.startswith("Demand!D2: 'Käse' is counted in kg here, but in t at Products!E2")
+
+
+@pytest.mark.parametrize("cell", [time(1, 30), "1:30", "01:30:00", "1h30"])
+def test_hours_and_minutes_are_read_as_hours(read, cell):
+    costs = with_column(COSTS, "Setup time", cell, 1, 0, None)
+    assert read(Costs=costs).plant.setup_time.max() == 1.5
+    in_minutes = errors(read(Costs=with_cell(costs, 0, 4, "Setup time (min)")))
+    assert in_minutes[0].startswith(
+        "Costs!E1: Setup time is in minutes, but has cells such as 1:30"
+    )
+    beside_minutes = errors(read(**relabelled("Capacity (min)") | {"Costs": costs}))
+    assert beside_minutes[0].startswith("Costs!E1: Setup time counts in hours, but Capacity in")

@@ -18,6 +18,7 @@ from solver_core.files.formats.grid import (
     values_of,
 )
 from solver_core.files.layout.columns import Known, Layout, key_fields
+from solver_core.files.layout.stated_units import is_cycle_time
 from solver_core.files.parsing.headings import (
     field_vocabulary,
     is_note,
@@ -289,7 +290,8 @@ class Body:
         free = [
             one.label for one in self._layout.sheet.fields if one.label not in self._layout.columns
         ]
-        message = f"The column '{heading}' is ignored.{did_you_mean(heading, free)}"
+        hint = "" if is_cycle_time(heading) else did_you_mean(heading, free)
+        message = f"The column '{heading}' is ignored.{hint}"
         self._warn(message, self._layout.place(column))
 
     def _check_unheaded(self) -> None:

@@ -4,6 +4,7 @@ import csv
 import io
 import math
 import re
+from datetime import time, timedelta
 
 from solver_core.files.formats.csv_text import is_markdown_rule
 from solver_core.files.formats.grid import Merged, Raw, Unreadable, error_cell, shown
@@ -16,6 +17,7 @@ from solver_core.tables.fields import Field
 __all__ = ["parse_cell", "pasted_mark", "read_cell", "split_pasted"]
 
 _ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z_]{3,12}!)|Err:5\d\d")
+_HOURS_AND_MINUTES = re.compile(r"(\d{1,5})[:h]([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _ANSWERS = Vocabulary(
     {
         "yes": ("y", "true", "1", "ja", "wahr"),
@@ -64,9 +66,20 @@ def read_cell(raw: Raw | None, field: Field, decimal: str | None) -> tuple[Cell,
         return text, ""
     if field.kind == "choice":
         return _choice(text, field), ""
+    if field.unit == "hours" and (hours := hours_in(raw)) is not None:
+        return hours, ""
     if not isinstance(raw, str):
         return text, f"{field.label} holds the date or time {text}. Type it as a plain number."
     return _number(text, field, decimal)
+
+
+def hours_in(raw: object) -> float | None:
+    """The hours of a duration, or of a text such as 37:30 or 1h30."""
+    if isinstance(raw, time):
+        raw = timedelta(0, raw.second, raw.microsecond, 0, raw.minute, raw.hour)
+    elif isinstance(raw, str) and (found := _HOURS_AND_MINUTES.fullmatch(tidy(raw))):
+        raw = timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
+    return raw / timedelta(hours=1) if isinstance(raw, timedelta) else None
 
 
 def _choice(text: str, field: Field) -> str:

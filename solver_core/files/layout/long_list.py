@@ -50,7 +50,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             return table.place(found[row][column - width], at)
         return table.place(min(found[row].values()), column if column < width else 0)
 
-    return Table(sheet, table.name, rows, tuple(labels), place, problems, {})
+    return Table(sheet, table.name, rows, tuple(labels), place, problems, {}, stated=table.stated)
 
 
 def first_spellings(table: Table, column: int) -> dict[str, str]:

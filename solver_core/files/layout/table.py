@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import takewhile
 
 from solver_core.domain.problems import Problem, did_you_mean
 from solver_core.files.formats import limits
@@ -12,11 +11,12 @@ from solver_core.files.formats.grid import Cells, Percent, Raw, Unreadable, show
 from solver_core.files.layout.body import Body
 from solver_core.files.layout.cells import parse_cell, read_cell
 from solver_core.files.layout.columns import Known, Layout
+from solver_core.files.layout.stated_units import all_stated, stated_units, unit_faults
 from solver_core.files.parsing.headings import fold, unit_of
 from solver_core.files.parsing.numerals import is_dash, marks_shown, pasted_mark
 from solver_core.files.parsing.period_order import order_periods
 from solver_core.files.parsing.periods import match_periods
-from solver_core.files.parsing.units import heading_fault, scale_fault, title_fault
+from solver_core.files.parsing.units import Stated
 from solver_core.tables import fields
 from solver_core.tables.checks import MOST_SUGGESTIONS
 from solver_core.tables.editable import Cell, Row, field_at
@@ -38,6 +38,7 @@ class Table:
     problems: list[Problem]
     units: dict[str, str]  # what each field's heading says about its unit
     verbatim: bool = False  # the periods are those of an export
+    stated: tuple[Stated, ...] = ()  # the units to compare with those of other tables
 
     def period_place(self, index: int) -> str:
         return self.place(HEADING, len(self.sheet.fields) + index)
@@ -108,24 +109,14 @@ def read_table(
         [*(_joined(cells, columns) for columns in named), *map(cells.get, body.across)]
         for cells in body.rows.values()
     ]
-    units = {
-        label: unit_of(shown(layout.headings.get(columns[0])))
-        for label, columns in layout.columns.items()
-    }
+    units = stated_units(layout)
     problems = [*grid.remarks, *layout.problems, *body.problems]
     table = Table(
         sheet, grid.name, [], tuple(body.across.values()), place, problems, units, body.verbatim
     )
     _Parser(table, layout, known, raws, decimal).fill()
-    faults = {grid.name: scale_fault(unit_of(grid.name))}
-    for row, cells in takewhile(lambda line: line[0] < layout.heading_row, grid.rows.items()):
-        faults |= {grid.place(row, at): title_fault(shown(title)) for at, title in cells.items()}
-    for at, one in enumerate(sheet.fields):
-        if unit := units.get(one.label):
-            fault = heading_fault(one, unit) if one.kind == "number" else scale_fault(unit)
-            faults[place(HEADING, at)] = fault
-    problems += (Problem(fault, where) for where, fault in faults.items() if fault)
-    return table
+    problems += unit_faults(layout)
+    return replace(table, stated=tuple(all_stated(layout)))
 
 
 def _joined(cells: Cells, columns: tuple[int, ...]) -> Raw | None:

@@ -1,117 +1,181 @@
-"""Units in headings. None is ever converted, so one that changes the meaning is an error."""
+"""Which units a field can count in. Any other is an error, unless the assistant converts it."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from solver_core.domain.problems import Problem
-from solver_core.files.parsing.periods import grain
+from solver_core.files.parsing.unit_words import (
+    AMOUNTS,
+    ANY_AMOUNT,
+    CLOCK,
+    CURRENCIES,
+    SCALE,
+    SPANS,
+    parse_unit,
+    plain,
+)
 from solver_core.tables import fields
 from solver_core.tables.fields import Field
 
-Stated = Sequence[tuple[Field, str, str]]  # a field, the unit in its heading, and that cell
-
-_SCALE = (
-    r"\b(?:10{2,3}|1[ ,.']000|000s?|thousands?|tausend|tsd|[tkm](?:eur|usd|chf)"
-    r"|mio|million(?:s|en)?|k|[tm](?=€)|ct|cents?)\b"
+REMEDY = "Convert the numbers if need be, and change the heading."
+_CAPACITIES = (fields.CAPACITY, fields.OVERTIME_CAPACITY)
+_ONE_SPAN = re.compile(
+    r"\W*(?:day|tag|dia|jour|giorno|week|woche|semana|semaine|settimana|month|monat|mes|mois|mese)\W*"
 )
-_TIMES = {
-    "seconds": r"s|secs?|seconds?|sek|sekunden?",
-    "minutes": r"mins?|minutes?|minuten?",
-    "hours": r"h|hrs?|hours?|std|stunden?",
-}
-_SPANS = {
-    "day": r"d|days?|tag(?:en?)?",
-    "week": r"wks?|weeks?|wochen?",
-    "month": r"months?|monat(?:en?)?",
-    "year": r"yr|years?|annum|jahr(?:en?)?|p\.? ?a",
-}
-_CURRENCIES = {"euros": r"€|eur|euros?", "dollars": r"\$|usd", "pounds": r"£|gbp", "francs": "chf"}
-_AMOUNTS = {
-    "pieces": r"pcs?|pieces?|stk|stück",
-    "kilograms": "kg",
-    "tonnes": r"t|tons?|tonnes?|tonnen?",
-    "litres": r"l|litres?|liters?",
-    "hectolitres": "hl",
-    "pallets": r"pallets?|paletten?",
-    "cases": r"cases?|cartons?|kartons?",
-}
-_PER = re.compile(r"/|\b(?:per|pro|je)\b|(?=\bp\.? ?a\b)")
-_REMEDY = "Convert the numbers if need be, and change the heading."
+# The most of each that a period can hold.
+_MOST_DAYS = {"day": 1, "week": 7, "month": 31}
+_MOST_IN_A_DAY = {"shift": 4, "day": 1, "week": 1 / 5, "month": 1 / 20, "year": 1 / 200}
 
 
-def _named(text: str, units: Mapping[str, str]) -> str | None:
-    found = (name for name, one in units.items() if re.search(rf"(?<!\w)(?:{one})(?!\w)", text))
-    return next(found, None)
+class Stated(NamedTuple):
+    """The unit that a sheet gives a field, and the cell that gives it."""
+
+    field: Field
+    unit: str
+    place: str
 
 
-def _parts(unit: str) -> tuple[str, str]:
-    """What is counted, and per what."""
-    counted, *per = _PER.split(unit)
-    return counted, " ".join(per)
-
-
-def _is_cost(field: Field) -> bool:
-    return field.label.endswith(" cost")
+def is_cost(field: Field) -> bool:
+    return field.label.casefold().endswith("cost")
 
 
 def is_amount(unit: str) -> bool:
     """Whether a heading says that it counts the product itself: '(units)', '[kg]'."""
-    return _named(unit, _AMOUNTS | {"units": "units?"}) is not None
+    return parse_unit(unit).amount is not None
+
+
+def time_base(field: Field, unit: str) -> str | None:
+    """The unit of time that a capacity, a setup time or a rate rests on."""
+    parsed = parse_unit(unit)
+    if field is fields.RATE:
+        return parsed.per_time or parsed.time
+    return parsed.time if field.unit == "hours" and not _is_bare_span(field, unit) else None
+
+
+def span_of(field: Field, unit: str) -> str | None:
+    """The stretch of time that one figure is for: a day in 'Capacity (h/day)'."""
+    parsed = parse_unit(unit)
+    if _is_bare_span(field, unit):
+        return parsed.time
+    return parsed.per_time if field is not fields.RATE and parsed.per_time in SPANS else None
+
+
+def _is_bare_span(field: Field, unit: str) -> bool:
+    """'Capacity (week)' is for a week, where 'Capacity (days)' counts days."""
+    return field in _CAPACITIES and _ONE_SPAN.fullmatch(plain(unit)) is not None
 
 
 def scale_fault(unit: str) -> str:
-    if not re.search(_SCALE, unit):
+    if not re.search(SCALE, plain(unit)):
         return ""
-    return f"The unit {unit} is not converted. {_REMEDY}"
+    return f"The unit {unit} is not converted. {REMEDY}"
+
+
+def title_scale(title: str) -> str:
+    """The scale in 'Sales in 1,000 units'; but none in '(1000 products)'."""
+    counted = "|".join((ANY_AMOUNT, "of|de|di|st", *AMOUNTS.values(), *CURRENCIES.values()))
+    ending = rf"(?=\.? ?(?:$|[),;]|(?:{counted})(?!\w)))"
+    scale = re.search(rf"(?:\b(?:in|em|en) |\(){SCALE}{ending}", plain(title))
+    return scale[0].lstrip("(") if scale else ""
 
 
 def title_fault(title: str) -> str:
-    """'Sales in 1,000 units'; but not '(1000 products)'."""
-    counted = "|".join(("units?|of|st", *_AMOUNTS.values(), *_CURRENCIES.values()))
-    ending = rf"(?=\.? ?(?:$|[),;]|(?:{counted})(?!\w)))"
-    scale = re.search(rf"(?:\bin |\(){_SCALE}{ending}", title.casefold())
-    return scale_fault(f"'{scale[0].lstrip('(')}'") if scale else ""
+    scale = title_scale(title)
+    return scale_fault(f"'{scale}'") if scale else ""
 
 
 def heading_fault(field: Field, unit: str) -> str:
     """Why the field cannot count in this unit: a safety stock in days, a holding cost in %."""
-    counted, per = _parts(unit)
-    share = "%" in counted
+    said = parse_unit(unit)
     wrong: object
     if field.unit == "units":
-        wrong = share or _named(counted, _SPANS | _CURRENCIES | {"hours": _TIMES["hours"]})
-    elif field is fields.RATE and (time := _named(counted, _TIMES)) and per:
-        return f"Rate is units per time, not {time} per unit. Use 1 ÷ these values."
-    elif _is_cost(field):
+        wrong = said.share or said.money or said.mentions_time
+    elif field is fields.RATE:
+        if said.time and said.per_amount:
+            return f"Rate is units per time, not {said.time}s per unit. Use 1 ÷ these values."
+        if said.money:
+            return (
+                f"Rate is the units made per hour, not money: the heading says {unit}. "
+                "Rename the column, and give what the machine makes under Rate."
+            )
+        wrong = said.share or (said.per_time and said.per_scale != 1)
+    elif is_cost(field):
         # A period may well be an hour.
-        wrong = share or (_named(per, _TIMES) and not field.unit.endswith("period"))
+        per_period = field.unit.endswith("period")
+        wrong = said.share or said.time in CLOCK or (said.per_time and not per_period)
+    elif field.unit == "hours":
+        wrong = said.share or said.money or (said.per_amount and field is not fields.CAPACITY)
     else:
-        wrong = share and field.unit == "hours"
+        wrong = field.unit == "periods" and said.time in CLOCK
     if not wrong:
         return scale_fault(unit)
-    expected = f"money {field.unit}" if _is_cost(field) else field.unit
-    return f"{field.label} counts in {expected}, not in {unit}. {_REMEDY}"
+    expected = f"money {field.unit}".strip() if is_cost(field) else field.unit
+    return f"{field.label} counts in {expected}, not in {unit}. {REMEDY}"
 
 
-def mixed_units(stated: Stated, periods: Sequence[str]) -> Iterator[Problem]:
-    """Setup times in minutes beside a capacity in hours would give a wrong plan."""
+def mixed_units(
+    stated: Sequence[Stated], length: str | None, capacity: float = 0.0, whole_periods: bool = False
+) -> Iterator[Problem]:
+    """Setup times in minutes beside a capacity in hours would give a wrong plan.
+
+    Args:
+        stated: Every unit that the file gives.
+        length: How long a period is, if the labels say so.
+        capacity: The largest capacity of a machine.
+        whole_periods: A rate is what a whole period makes, as in a DLSP.
+    """
+    stated = [one for one in stated if not heading_fault(one.field, one.unit)]
     first: dict[str, tuple[Field, str]] = {}
     for field, unit, place in stated:
-        per = _parts(unit)[1]
-        timed = field.unit == "hours" or field is fields.RATE
+        said, base = parse_unit(unit), time_base(field, unit)
+        amount = said.per_amount if is_cost(field) else said.amount
         for kind, name in (
-            ("time", timed and _named(unit, _TIMES)),
-            ("money", _is_cost(field) and _named(unit, _CURRENCIES)),
-            ("amount", field.unit != "hours" and _named(unit, _AMOUNTS)),
+            ("time", base and not whole_periods and f"{base}s"),
+            ("money", is_cost(field) and said.money),
+            ("amount", field.unit != "hours" and amount != "units" and amount),
         ):
             if name and (earlier := first.setdefault(kind, (field, name)))[1] != name:
                 message = f"{field.label} counts in {name}, but {earlier[0].label} in {earlier[1]}."
                 yield Problem(message + " Convert one of them, and change its heading.", place)
-        short = first.get("time") in ((field, "minutes"), (field, "seconds"))
-        if short and field is not fields.CAPACITY:
-            message = f"Capacity states no unit of time, so it is read in {first['time'][1]} too."
-            yield Problem(message, place, warning=True)
-        span = _named(per, _SPANS)
-        if span and field is not fields.RATE and span != (length := grain(periods)):
-            message = f"{field.label} is read per period, but its heading says per {span}. "
-            yield Problem(message + _REMEDY, place, warning=length is None)
+        yield from _other_length(Stated(field, unit, place), length, whole_periods)
+    if not whole_periods:
+        yield from _assumed_times(stated, length, capacity)
+
+
+def _other_length(stated: Stated, length: str | None, whole_periods: bool) -> Iterator[Problem]:
+    field, unit, place = stated
+    span = (
+        time_base(field, unit) if field is fields.RATE and whole_periods else span_of(field, unit)
+    )
+    if field.unit == "periods" and (span := parse_unit(unit).time) and span != length:
+        message = f"{field.label} is read in periods, but its heading says {span}s. "
+        yield Problem(message + REMEDY, place, warning=length is None)
+    elif span and span != length:
+        message = f"{field.label} is read per period, but its heading says per {span}. "
+        # Labels with a date may be those of shifts or hours.
+        unsure = length is None or (length == "day" and span in (*CLOCK, "shift"))
+        yield Problem(message + REMEDY, place, warning=unsure)
+
+
+def _assumed_times(
+    stated: Sequence[Stated], length: str | None, capacity: float
+) -> Iterator[Problem]:
+    """A column without a unit of time takes that of the others, which may not be meant."""
+    timed = [(one, base) for one in stated if (base := time_base(one.field, one.unit))]
+    if not timed or len({base for _, base in timed}) > 1 or timed[0][1] == "hour":
+        return
+    (field, _, place), base = timed[0]
+    with_unit = {one.field for one, _ in timed}
+    if fields.CAPACITY not in with_unit:
+        message = f"Capacity states no unit of time, so it is read in {base}s too."
+        most = _MOST_DAYS.get(length or "", 0) * _MOST_IN_A_DAY.get(base, 0)
+        if impossible := 0 < most < capacity and capacity > 1:
+            message = f"{field.label} counts in {base}s, but a Capacity of {capacity:g} cannot be "
+            message += f"{base}s in a {length}. Convert one of them, and change its heading."
+        yield Problem(message, place, warning=not impossible)
+    elif fields.RATE not in with_unit and base in SPANS:
+        message = f"Rate states no unit of time, so it is read per {base}, as Capacity counts "
+        yield Problem(
+            message + f"{base}s. If it is per hour, give hours here.", place, warning=True
+        )
