@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import openpyxl
 import pytest
+from openpyxl.formula.translate import Translator
 
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Plan
@@ -74,6 +75,26 @@ def test_the_sheets_agree_with_the_result_and_each_other(tmp_path, result):
     assert [row["Lot"] for row in rows_of(workbook, "Live lots")] == [
         row["At forecast"] for row in rules
     ]
+
+
+def test_sorting_by_a_filter_keeps_rows_and_formulas_whole(tmp_path):
+    tables = TABLES.with_setting(fields.BUDGET, 1.5)
+    rule = Lot("@B", "-M", "normal", "T3", 2, {"T1": 1, "T2": 0.5})
+    result = with_lots(solve(build_plant(tables), QUICK), rule)
+    write_plan_workbook(tmp_path / "plan.xlsx", result, tables)
+    workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    sortable = [sheet for sheet in workbook if sheet.auto_filter.ref]
+    assert {"Plan", "Stock", "Machine load", "Live lots"} <= {sheet.title for sheet in sortable}
+    for sheet in sortable:
+        assert sheet.auto_filter.ref == sheet.dimensions.replace("A1", "A4")
+    live = [cell for sheet in workbook for row in sheet for cell in row if cell.data_type == "f"]
+    moving = [cell for cell in live if cell.parent in sortable]
+    assert moving
+    for cell in moving:  # a sort moves a formula as copying it would
+        moved = Translator(cell.value, cell.coordinate).translate_formula(row_delta=3)
+        assert moved == cell.value
+    for sheet in sortable:
+        assert not [cell for cell in live if f"{sheet.title}!" in cell.value.replace("'", "")]
 
 
 def test_names_that_look_like_formulas_stay_text(tmp_path, result):

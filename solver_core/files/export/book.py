@@ -105,7 +105,11 @@ class Book:
         frozen: int = 0,
         filtered: bool = True,
     ) -> Any:
-        """A sheet to read: a title, a note, and a table whose data starts at FIRST_ROW."""
+        """A sheet to read: a title, a note, and a table whose data starts at FIRST_ROW.
+
+        A filtered table can be sorted. So no formula may read it, and its own formulas may hold
+        only absolute references to other sheets.
+        """
         sheet = self._workbook.add_worksheet(name)
         sheet.hide_gridlines(2)
         sheet.set_row(0, 24)
@@ -114,7 +118,8 @@ class Book:
         sheet.write_string(1, 0, note, self.format("note"))
         last_row = self._table(sheet, FIRST_ROW, columns, rows, frozen, "ruled")
         if filtered and last_row >= FIRST_ROW:
-            sheet.autofilter(FIRST_ROW - 1, 0, last_row, (frozen or len(columns)) - 1)
+            # A filter sorts only its own range, so it spans every column.
+            sheet.autofilter(FIRST_ROW - 1, 0, last_row, len(columns) - 1)
         return sheet
 
     def form(
