@@ -1,6 +1,7 @@
 """Asks what happened in the current period. It starts from what the plan expected."""
 
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
@@ -14,8 +15,9 @@ from solver_core.domain.problems import InputError
 from solver_core.files.side_tables import ActualsTable
 from solver_core.horizon import actuals
 from solver_core.horizon.actuals import Actuals
-from solver_core.horizon.booking import planned_lots
+from solver_core.horizon.booking import Booking, planned_lots
 from solver_core.horizon.closing import booking_for, plan_in_force
+from solver_core.reporting.bookings import count_doubts
 from solver_core.reporting.history import booking_remark
 from solver_core.tables import fields
 
@@ -59,6 +61,7 @@ class ClosePeriodDialog(DemandDialog):
         self._expected = self._expected_demand()
         self._problems: list[str] = []
         self.lots = EntryTable("Lots made", LOT_COLUMNS)
+        self.lots.entries.undo_stack = self.table.entries.undo_stack
         self.lots.paste_requested.connect(self.paste)
         self.lots.entries.edited.connect(self.note_edit)
         self.filter.textChanged.connect(self.lots.entries.set_filter)
@@ -68,10 +71,16 @@ class ClosePeriodDialog(DemandDialog):
         self.body.addWidget(self.tabs)
         self._fill(project.draft or Actuals(self._expected))
         self.table.setColumnHidden(NEXT, not later)
-        for table in (self.table, self.lots):
+        for tab, table in enumerate((self.table, self.lots)):
             table.entries.edited.connect(self._review)
+            table.entries.edited.connect(partial(self._show_change, tab, table))
         self._review()
         self.table.setFocus()
+
+    def _show_change(self, tab: int, table: EntryTable) -> None:
+        """What is undone or imported must not change out of sight. What was typed has been seen."""
+        if table.cell_editor.editor is None:
+            self.tabs.setCurrentIndex(tab)
 
     def _expected_demand(self) -> dict[str, float]:
         plant, firm = self.plant, self.project.inputs.firm
@@ -171,19 +180,20 @@ class ClosePeriodDialog(DemandDialog):
         """Shows what would be booked, or why nothing can be."""
         self._problems = self.faults(self.table) + self.faults(self.lots)
         self.status.clear()
+        doubts = []
         if not self._problems:
             try:
-                self._preview(self.actuals())
+                doubts = count_doubts(self._preview(self.actuals()), formats.wording)
             except InputError as error:
                 self._problems = list(map(str, error.problems))
         if self._problems:
             self.tell(self._problems, "danger")
         else:
-            self.tell([STALE] * self.project.stale, "warning")
+            self.tell(doubts + [STALE] * self.project.stale, "warning")
         self.table.entries.redraw()
         self.lots.entries.redraw()
 
-    def _preview(self, given: Actuals) -> None:
+    def _preview(self, given: Actuals) -> Booking:
         planned, lots = planned_lots(self._active_plan, given.demand), self.lots.entries
         for row, slot in enumerate(self._slots()):
             lots.rows[row][PLANNED_LOT] = lots.hints[row, MADE_LOT] = planned.get(slot)
@@ -196,6 +206,7 @@ class ClosePeriodDialog(DemandDialog):
             products = formats.counted(len(self._expected), "product")
             text += f" Demand is still as prefilled for {formats.number(untouched)} of {products}."
         self.status.setText(text)
+        return booking
 
     def accept(self) -> None:
         for table in (self.table, self.lots):

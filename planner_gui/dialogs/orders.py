@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
+from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 from planner_gui.common import formats
 from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
+from planner_gui.widgets.controls import action_button
 from solver_core.domain.plant import Plant
 from solver_core.files.formats.sources import Source
 from solver_core.files.layout.cells import split_pasted
@@ -49,8 +51,18 @@ class DemandDialog(FramedDialog):
         self.filter.textChanged.connect(self.table.entries.set_filter)
         self.tools.addWidget(self.filter)
         self.tools.addStretch()
+        self._add_undo()
         self.add_tool("&Paste", self.paste)
         self.add_tool("&Import…", lambda: self.choose_file("Import demand", self.load))
+
+    def _add_undo(self) -> None:
+        stack = self.table.entries.undo_stack
+        self.undo, self.redo = stack.createUndoAction(self), stack.createRedoAction(self)
+        self.undo.setShortcut(QKeySequence("Ctrl+Z"))
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        for action in (self.undo, self.redo):
+            self.addAction(action)
+            self.tools.addWidget(action_button(action))
 
     def take(self, table: ActualsTable) -> None:
         """Puts a table that has been read into the grid."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QLocale, Qt, Signal
-from PySide6.QtGui import QKeyEvent, QKeySequence
+from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView
 
 from planner_gui.common import formats
@@ -42,6 +42,21 @@ class EntryColumn:
     is_text: bool = False
 
 
+class _Write(QUndoCommand):
+    """One undo step: an entry, a paste or an import."""
+
+    def __init__(self, model: "EntryModel", cells: Mapping[Place, Cell]) -> None:
+        super().__init__()
+        self._model, self._after = model, cells
+        self._before = {(row, column): model.rows[row][column] for row, column in cells}
+
+    def undo(self) -> None:
+        self._model.put(self._before)
+
+    def redo(self) -> None:
+        self._model.put(self._after)
+
+
 class EntryModel(OrderedModel):
     """The rows of an `EntryTable`, with a mark on each entry that is wrong."""
 
@@ -54,6 +69,7 @@ class EntryModel(OrderedModel):
         self.hints: dict[Place, Cell] = {}  # what a blank entry stands for
         self.marks: dict[Place, str] = {}
         self.entry_columns = [at for at, column in enumerate(columns) if column.field]
+        self.undo_stack = QUndoStack(self)
 
     def set_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
         self.beginResetModel()
@@ -68,6 +84,13 @@ class EntryModel(OrderedModel):
         return field
 
     def write(self, cells: Mapping[Place, Cell]) -> None:
+        """Changes the cells as one undo step."""
+        if any(self.rows[row][column] != cell for (row, column), cell in cells.items()):
+            self.undo_stack.push(_Write(self, cells))
+        else:
+            self.put(cells)
+
+    def put(self, cells: Mapping[Place, Cell]) -> None:
         for (row, column), cell in cells.items():
             self.rows[row][column] = cell
         self._mark(list(cells))

@@ -13,6 +13,7 @@ from solver_core.domain.proof.rules import Rules
 from solver_core.horizon.active_plan import ActivePlan, fold_first
 
 COST_PARTS = ("production_cost", "setup_cost", "holding_cost", "backlog_cost", "lost_sale_cost")
+USUAL_COUNT_ERROR = 0.1  # as a share of the stock, or of what went in or out of it
 
 
 class Entry(NamedTuple):
@@ -38,6 +39,12 @@ class Entry(NamedTuple):
     def calculated_stock(self) -> float:
         """What the closing stock is if it is not counted."""
         return self.opening_stock + self.made - self.demand + self.lost
+
+    @property
+    def count_is_far_off(self) -> bool:
+        """Whether the count is further from the calculated stock than scrap or miscounts go."""
+        scale = max(abs(self.calculated_stock), self.made, self.demand)
+        return abs(self.closing_stock - self.calculated_stock) > USUAL_COUNT_ERROR * scale + 1e-6
 
     @property
     def in_band(self) -> bool:

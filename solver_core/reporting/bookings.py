@@ -22,7 +22,20 @@ def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
         ],
         "Stock closed above its maximum for": [name for name, one in entries if one.breach > 0],
     }
-    return sentences + [f"{words} {name_list(names)}." for words, names in groups.items() if names]
+    sentences += [f"{words} {name_list(names)}." for words, names in groups.items() if names]
+    return sentences + count_doubts(booking, wording)
+
+
+def count_doubts(booking: Booking, wording: Wording) -> list[str]:
+    """One sentence on the counts that are far from the calculated stock, or none."""
+    far = [
+        f"{name} ({wording.quantity(one.closing_stock)} against "
+        f"{wording.quantity(one.calculated_stock)})"
+        for name, one in booking.entries.items()
+        if one.count_is_far_off
+    ]
+    words = "Check the Closing stock, which is far from the calculated one, for"
+    return [f"{words} {name_list(far)}."] if far else []
 
 
 def promise_sentence(before: float | None, after: float | None, wording: Wording) -> str:

@@ -109,4 +109,5 @@ def booking_remark(entry: Entry, wording: Wording) -> str:
         stock = f"{wording.quantity(entry.lost)} lost"
     elif entry.breach:
         stock = "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
-    return ". ".join(filter(None, (band_remark(entry.demand, entry.low, entry.high), stock)))
+    count = f"Count far from {wording.quantity(entry.calculated_stock)}" * entry.count_is_far_off
+    return ". ".join(filter(None, (count, band_remark(entry.demand, entry.low, entry.high), stock)))

@@ -195,6 +195,36 @@ def test_a_paste_that_does_not_fit_is_refused_whole(shop, use, settle, pasted):
     use("close_period", fill)
 
 
+def test_sales_pasted_as_counts_are_pointed_out_and_undone(shop, use, qtbot, type_in):
+    def fill(dialog):
+        def press(key):
+            QApplication.processEvents()
+            dialog.activateWindow()
+            qtbot.waitUntil(dialog.isActiveWindow)
+            dialog.go.setFocus()
+            qtbot.keyClick(dialog.go, key, Qt.KeyboardModifier.ControlModifier)
+
+        type_in(dialog.table, 0, DEMAND, "21")
+        dialog.table.show_cell(0, COUNT)
+        paste(dialog, "210\n90")
+        assert "far from the calculated one, for A (210 against" in dialog.banner.message.text()
+        assert dialog.table.entries.rows[1][REMARK].startswith("Count far from")
+        dialog.tabs.setCurrentIndex(1)
+        type_in(dialog.lots, 0, MADE_LOT, "4")
+        press(Qt.Key.Key_Z)
+        assert (dialog.actuals().made, len(dialog.actuals().closing_stock)) == ({}, 2)
+        press(Qt.Key.Key_Z)
+        assert (dialog.tabs.currentIndex(), dialog.banner.isVisible()) == (0, False)
+        press(Qt.Key.Key_Z)
+        assert dialog.actuals().demand["A"] == 20
+        press(Qt.Key.Key_Y)
+
+    assert use("close_period", fill)
+    booking = shop.project.closed[0].booking
+    assert booking.column("demand").tolist() == [21, 10]
+    assert not booking.column("counted").any()
+
+
 def test_escape_asks_before_it_discards_entries(shop, use, answers, qtbot):
     def fill(dialog):
         paste(dialog, "23")

@@ -8,6 +8,8 @@ from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import PLANS_KEPT, close_period, reopen_period
 from solver_core.horizon.project import Project
+from solver_core.reporting.bookings import booking_sentences
+from solver_core.reporting.wording import Wording
 from solver_core.tables import edits, fields
 from tests.plants import make_tables
 from tests.projects import FAST, closed, lots_in, planned, shop_tables
@@ -255,3 +257,13 @@ def test_every_method_reaches_the_end(model, method):
         project = closed(project)
     assert not any(one.booking.column("breach").any() for one in project.closed)
     assert project.cost_so_far == pytest.approx(sum(one.booking.cost for one in project.closed))
+
+
+@pytest.mark.parametrize(("share", "far"), [(0, False), (0.09, False), (0.11, True), (-0.11, True)])
+def test_a_count_far_from_the_calculated_stock_is_pointed_out(share, far):
+    project = planned(shop_tables())
+    usual = closed(project).closed[0].booking.entries["B"]
+    count = usual.closing_stock + share * max(usual.made, usual.demand)
+    booking = closed(project, closing_stock={"B": count}).closed[0].booking
+    assert [entry.count_is_far_off for entry in booking.entries.values()] == [False, far]
+    assert ("Check the Closing stock" in booking_sentences(booking, Wording())[-1]) == far
