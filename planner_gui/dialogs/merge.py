@@ -40,7 +40,7 @@ class MergeDialog(FramedDialog):
         project = self.project
 
         def work(_: Job) -> tuple[Merge, list[object]]:
-            incoming = read_partial(source, project.tables)
+            incoming = read_partial(source, project.tables, project.aliases)
             if errors := [problem for problem in incoming.problems if not problem.warning]:
                 raise InputError(errors)
             merge = merge_tables(project, incoming.tables)

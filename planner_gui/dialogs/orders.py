@@ -69,14 +69,14 @@ class DemandDialog(FramedDialog):
         raise NotImplementedError
 
     def load(self, source: Source) -> None:
-        products = self.plant.products
+        products, aliases = self.plant.products, self.project.aliases
 
         def loaded(table: ActualsTable) -> None:
             self.take(table)
             if table.warnings and not self.table.entries.marks:
                 self.tell(table.warnings, "warning")
 
-        self.in_background("Reading", lambda _: read_actuals(source, products), loaded)
+        self.in_background("Reading", lambda _: read_actuals(source, products, aliases), loaded)
 
     def paste(self) -> None:
         """Cells that come with their headings are read like a file."""

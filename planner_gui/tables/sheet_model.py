@@ -8,6 +8,7 @@ from PySide6.QtCore import QLocale, Qt
 from planner_gui.common import formats
 from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
+from planner_gui.state.merging_names import offer_to_merge
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables import ordered
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
@@ -161,6 +162,9 @@ class SheetModel(OrderedModel):
         after = edits.set_cells(before, self.sheet, open_cells)
         # A block that brings its own figures replaces rows; only names alone rename them.
         only_names = all(column == 0 for _, column in cells)
+        if only_names and offer_to_merge(self.workspace, self.sheet, before, open_cells):
+            self.sync()
+            return
         if names := only_names and edits.renames_between(before, after, self.sheet):
             kind: Kind = "product" if self.sheet is fields.PRODUCTS else "machine"
             try:

@@ -8,6 +8,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.files.aliased import aliased, any_name
 from solver_core.files.formats.grid import Page
 from solver_core.files.formats.sources import Source, open_pages
 from solver_core.files.layout.columns import (
@@ -27,6 +28,7 @@ from solver_core.horizon import actuals
 from solver_core.horizon.history.sheet import with_imported
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
+from solver_core.tables.aliases import NO_ALIASES, Aliases
 from solver_core.tables.editable import Cell, Row, Tables, is_blank
 from solver_core.tables.fields import BOTH, PERIOD, Field, Sheet
 
@@ -83,9 +85,17 @@ class ScenarioTable:
     warnings: tuple[Problem, ...]
 
 
-def read_actuals(source: Source, products: Sequence[str]) -> ActualsTable:
+def read_actuals(
+    source: Source, products: Sequence[str], aliases: Aliases = NO_ALIASES
+) -> ActualsTable:
     known = {fields.PRODUCT.label: set(products)}
-    table = checked(read_table(_only_layout(open_pages(source), ACTUALS, known), known), known, 1)
+    names = any_name(known, aliases)
+    table = read_table(_only_layout(open_pages(source), ACTUALS, names), names)
+    return actuals_of(checked(aliased(table, known, aliases, 1), known, 1))
+
+
+def actuals_of(table: Table) -> ActualsTable:
+    """Raises InputError if the table has more than warnings."""
     table.problems.extend(unit_problems([table], ()))
     warnings = _warnings([table])
     demand, closing_stock, next_demand = (
@@ -123,10 +133,13 @@ def import_history(project: Project, source: Source) -> tuple[Project, tuple[Pro
 
     The file has a list like that sheet; or the sheets Forecast and Actual, with periods across.
     """
-    known, pages = names_of(project.tables), open_pages(source)
+    own, pages = names_of(project.tables), open_pages(source)
+    known = any_name(own, project.aliases)
     chosen, _ = choose_pages(pages, _PAST)
     rows, read = _two_grids(chosen, known) if len(chosen) == len(_PAST) else _one_list(pages, known)
     warnings = _warnings(read)
+    listed = Table(fields.HISTORY, read[0].name, rows, (), lambda *_: "", [], {})
+    rows = aliased(listed, own, project.aliases, fields.HISTORY.key_width).rows
     labels = list(dict.fromkeys(row[1] for row in rows if isinstance(row[1], str)))
     there = {row[1]: None for row in project.tables.rows(fields.HISTORY)}
     matches = match_periods(labels, [label for label in there if isinstance(label, str)])
@@ -166,12 +179,13 @@ def _two_grids(pages: Mapping[str, Page], known: Known) -> tuple[list[Row], list
     return [row for row in rows if not is_blank(row[2:])], read
 
 
-def read_partial(source: Source, current: Tables) -> Imported:
+def read_partial(source: Source, current: Tables, aliases: Aliases = NO_ALIASES) -> Imported:
     """Whichever tables the file has, in the names and period labels of `current`.
 
     A file in which no sheet but History has a table's name holds Demand.
     """
-    pages, known = open_pages(source), names_of(current)
+    pages, own = open_pages(source), names_of(current)
+    known = any_name(own, aliases)
     past = choose_pages(pages, [fields.HISTORY])[0].values()
     others = [page for page in pages if page not in past]
     found, problems = read_pages(others, known)
@@ -184,8 +198,9 @@ def read_partial(source: Source, current: Tables) -> Imported:
     if not (found or problems or history):
         raise InputError([replace(one, warning=False) for one in warnings] or "The file is empty.")
     found, problems = found | history, problems + warnings
+    found = {name: aliased(one, own, aliases, one.sheet.key_width) for name, one in found.items()}
     given = names_of(Tables((), {name: tuple(table.rows) for name, table in found.items()}))
-    known = {label: {*known[label], *given[label]} for label in known}
+    known = {label: {*own[label], *given[label]} for label in known}
     horizon: list[str] = list(current.periods)
     for sheet in fields.SHEETS:
         if table := found.get(sheet.name):

@@ -26,6 +26,7 @@ from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
 from solver_core.horizon.zeros import Zeros
 from solver_core.tables import edits, fields
+from solver_core.tables.aliases import Aliases
 from solver_core.tables.checks import filled_rows, problem_at
 from solver_core.tables.editable import Row, Tables
 from solver_core.tables.history_rows import history_problems
@@ -92,6 +93,7 @@ class Project:
         mappings: Saved imports.
         history: The History sheet's product, period, forecast and actual, without closed periods.
             If given, it is written into that sheet.
+        aliases: Under "Product" and "Machine", the project's name for each name in other files.
     """
 
     tables: Tables = field(default_factory=Tables)
@@ -108,6 +110,7 @@ class Project:
         history: tuple[Observation, ...] = ()
     else:
         history: InitVar[Iterable[Observation] | None] = _HistoryView()
+    aliases: Aliases = field(default_factory=dict)
 
     def __post_init__(self, history: Iterable[Observation] | None = None) -> None:  # noqa: RUF033
         tables = self.tables

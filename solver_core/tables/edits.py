@@ -16,6 +16,12 @@ _REFERENCES = {
 }
 
 
+def home_of(field: fields.Field) -> Sheet | None:
+    """The table that defines the names in this column."""
+    homes = (name for name, columns in _REFERENCES.items() if field in columns)
+    return fields.SHEET_BY_NAME.get(next(homes, ""))
+
+
 def blank_row(tables: Tables, sheet: Sheet) -> Row:
     return (None,) * len(tables.headers(sheet))
 

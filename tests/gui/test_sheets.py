@@ -169,6 +169,18 @@ def test_a_rename_reaches_every_table_and_keeps_the_plan(at, rows, workspace, pl
     assert not project.stale and "Bolt" in project.result.plant.products
 
 
+def test_a_rename_onto_an_existing_name_offers_to_merge(at, rows, answers, messages, workspace):
+    before = rows()
+    for answer, after in (("Cancel", before), ("Merge", [before[0], ("Q", 47, 13, 15)])):
+        answers.append(answer)
+        at("Products", 1, 0)
+        type_text("Q\n")
+        assert "Merge 'P2' into it?" in messages[-1] and rows() == after
+    assert workspace.document.project.aliases == {"Product": {"P2": "Q"}}
+    workspace.actions["undo"].trigger()
+    assert rows() == before
+
+
 def test_pasting_products_in_another_order_renames_nothing(at, rows):
     before = rows()
     at("Products")

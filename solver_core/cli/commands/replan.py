@@ -126,14 +126,14 @@ def _take_steps(
                 f"The period to close is {project.current_period}, not {args.period}. "
                 "Nothing was booked."
             )
-        table = read_actuals(args.actuals, products)
+        table = read_actuals(args.actuals, products, project.aliases)
         print_problems(table.warnings)
         next_demand = dict(table.next_demand)
         project = close_period(project, Actuals(table.demand, table.closing_stock, next_demand))
         booking = project.closed[-1].booking
         told.append("\n".join(booking_sentences(booking, WORDING)))
     if args.merge:
-        incoming = read_partial(args.merge, project.tables)
+        incoming = read_partial(args.merge, project.tables, project.aliases)
         raise_or_warn(incoming.problems)
         merge = merge_tables(project, incoming.tables)
         print_problems(Problem(note, warning=True) for note in merge.notes)
@@ -141,7 +141,7 @@ def _take_steps(
         told.append(f"Merged {args.merge}. {merge.summary}")
     project = with_imports(project, args.imports)
     if args.orders:
-        table = read_actuals(args.orders, project.plant().products)
+        table = read_actuals(args.orders, project.plant().products, project.aliases)
         print_problems(table.warnings)
         next_demand |= table.demand
     if next_demand and project.finished:

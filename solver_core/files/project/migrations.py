@@ -55,7 +55,12 @@ def _records(stored: Json) -> list[Json]:
     return [dict(zip(stored["columns"], row, strict=False)) for row in stored["rows"]]
 
 
-MIGRATIONS = (_from_version_1, _from_version_2)  # each makes the next version, in place
+def _from_version_3(project: Json) -> None:
+    """Version 4 only adds parts, each with a default."""
+
+
+# Each makes the next version, in place.
+MIGRATIONS = (_from_version_1, _from_version_2, _from_version_3)
 VERSION = len(MIGRATIONS) + 1
 
 

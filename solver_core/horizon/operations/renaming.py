@@ -13,11 +13,12 @@ from solver_core.horizon.inputs import Inputs
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import ClosedPeriod, Project
 from solver_core.tables import edits, fields
+from solver_core.tables.aliases import Aliases, with_aliases
 from solver_core.tables.editable import Tables
 
 Kind = Literal["product", "machine", "period"]
 T = TypeVar("T")
-_HOMES = {label.lower(): sheet for label, sheet in fields.HOMES.items()}
+HOMES: dict[Kind, fields.Sheet] = {"product": fields.PRODUCTS, "machine": fields.MACHINES}
 
 
 def renamed(project: Project, kind: Kind, names: Mapping[str, str]) -> Project:
@@ -33,7 +34,20 @@ def renamed(project: Project, kind: Kind, names: Mapping[str, str]) -> Project:
     past = {str(row[1]) for row in project.tables.rows(fields.HISTORY) if kind == "period"}
     for new in past.intersection(names[old] for old in project.closed_periods if old in names):
         raise InputError(f"'{new}' is another period in History. Choose another name.")
-    return _Renamer(kind, names).project(project)
+    return replace(Renamer(kind, names).project(project), aliases=_aliases(project, kind, names))
+
+
+def _aliases(project: Project, kind: Kind, names: Mapping[str, str]) -> Aliases:
+    """The files of a saved import go on using the old name, so it becomes an alias."""
+    if kind == "period":
+        return project.aliases
+    label = kind.capitalize()
+    followed = {
+        alias: names[name]
+        for alias, name in project.aliases.get(label, {}).items()
+        if name in names
+    }
+    return with_aliases(project.aliases, label, names if project.mappings else followed)
 
 
 def _names_in_use(project: Project, kind: Kind) -> Iterator[str]:
@@ -42,7 +56,7 @@ def _names_in_use(project: Project, kind: Kind) -> Iterator[str]:
     plans += [planned.before_orders for planned in plans if planned]
     every = [project.tables, *(variant.tables for variant in project.variants.values())]
     for tables in every + [planned.inputs.tables for planned in plans if planned]:
-        yield from tables.periods if kind == "period" else edits.names_in(tables, _HOMES[kind])
+        yield from tables.periods if kind == "period" else edits.names_in(tables, HOMES[kind])
     for booking in (one.booking for one in project.closed):
         machines = [lot.machine for lot in booking.lots]
         yield from {"product": booking.entries, "machine": machines, "period": [booking.period]}[
@@ -50,7 +64,9 @@ def _names_in_use(project: Project, kind: Kind) -> Iterator[str]:
         ]
 
 
-class _Renamer:
+class Renamer:
+    """Rebuilds each part of a project with the new names."""
+
     def __init__(self, kind: Kind, names: Mapping[str, str]) -> None:
         self.kind, self.names = kind, names
         self._tables: dict[int, Tables] = {}  # tables that were shared stay shared
@@ -92,14 +108,15 @@ class _Renamer:
 
     def tables(self, tables: Tables) -> Tables:
         if id(tables) not in self._tables:
-            changed = tables
-            if self.kind == "period":
-                for old in set(self.names).intersection(tables.periods):
-                    changed = edits.rename_period(changed, old, self.names[old])
-            else:
-                changed = edits.rename(tables, _HOMES[self.kind], self.names)
-            self._tables[id(tables)] = changed
+            self._tables[id(tables)] = self.renamed_tables(tables)
         return self._tables[id(tables)]
+
+    def renamed_tables(self, tables: Tables) -> Tables:
+        if self.kind != "period":
+            return edits.rename(tables, HOMES[self.kind], self.names)
+        for old in set(self.names).intersection(tables.periods):
+            tables = edits.rename_period(tables, old, self.names[old])
+        return tables
 
     def inputs(self, inputs: Inputs) -> Inputs:
         stock, running = inputs.opening.stock, inputs.opening.running
