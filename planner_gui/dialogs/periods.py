@@ -13,7 +13,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.widgets.controls import label
-from solver_core.tables.labels import next_labels
+from solver_core.tables.calendar.following import next_labels
 
 MOST_NEW_PERIODS = 1000
 USUAL_FIRST_PERIODS = 12

@@ -8,10 +8,10 @@ from planner_gui.common import formats
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
-from solver_core.files.parsing.periods import find_period
 from solver_core.tables import edits, fields
+from solver_core.tables.calendar.following import next_labels
+from solver_core.tables.calendar.matching import find_period
 from solver_core.tables.editable import Cell, Tables, field_at
-from solver_core.tables.labels import next_labels
 
 Block = Sequence[Sequence[str]]
 Texts = dict[tuple[int, int], str]

@@ -23,11 +23,11 @@ from solver_core.files.layout.table_discovery import (
     read_as,
 )
 from solver_core.files.parsing.headings import fold
-from solver_core.files.parsing.periods import grain
 from solver_core.files.parsing.units import mixed_units
 from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
+from solver_core.tables.calendar.matching import grain
 from solver_core.tables.editable import Tables, setup_rule_of
 from solver_core.tables.fields import HOMES
 from solver_core.tables.history_rows import history_problems
@@ -78,7 +78,7 @@ def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
             )
     periods: tuple[str, ...] = ()
     if demand := found.get(fields.DEMAND.name):
-        found[fields.DEMAND.name] = demand = demand.in_time_order()
+        found[fields.DEMAND.name] = demand = demand.in_time_order(silently=in_memory)
         periods = demand.periods
     for name, table in found.items():
         if table.sheet.period_field and table is not demand:

@@ -20,15 +20,16 @@ from solver_core.files.layout.columns import (
 )
 from solver_core.files.layout.history_list import oldest_first, with_history_in_order
 from solver_core.files.layout.table import Table, read_table
-from solver_core.files.layout.table_checks import checked, duplicates, respelled, with_labels
+from solver_core.files.layout.table_checks import checked, duplicates, respelled
 from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as
-from solver_core.files.parsing.periods import match_periods
 from solver_core.files.read import Imported, read_pages, unit_problems
 from solver_core.horizon import actuals
 from solver_core.horizon.history.sheet import with_imported
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from solver_core.tables.aliases import NO_ALIASES, Aliases
+from solver_core.tables.calendar.joining import with_labels
+from solver_core.tables.calendar.matching import match_periods
 from solver_core.tables.editable import Cell, Row, Tables, is_blank
 from solver_core.tables.fields import BOTH, PERIOD, Field, Sheet
 

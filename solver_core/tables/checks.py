@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 from solver_core.domain.problems import Problem, cell_name, did_you_mean
 from solver_core.tables import fields
+from solver_core.tables.calendar.checks import uneven_periods
 from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank, setup_rule_of
 from solver_core.tables.fields import Field, Sheet
 
@@ -61,6 +62,7 @@ def check_cells(tables: Tables) -> list[Problem]:
         problems += _duplicates(tables, sheet)
     problems += [*_crossed_limits(tables, model), *_products_without_demand(tables)]
     problems += _late_and_lost(tables)
+    problems += uneven_periods(tables)
     return [*problems, *_zeros_that_stop_work(tables, model), *_unapplied_min_stocks(tables)]
 
 

@@ -3,7 +3,7 @@ import pytest
 from solver_core.domain.problems import InputError
 from solver_core.tables import edits, fields
 from solver_core.tables.build import build_plant
-from solver_core.tables.labels import next_labels
+from solver_core.tables.calendar.following import next_labels
 from tests.plants import make_tables
 
 

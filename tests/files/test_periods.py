@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solver_core.files.parsing.period_order import order_periods
-from solver_core.files.parsing.periods import find_period, grain, match_periods
+from solver_core.tables.calendar.matching import find_period, grain, match_periods
+from solver_core.tables.calendar.order import order_periods
 
 MONTHS = "Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec"
 

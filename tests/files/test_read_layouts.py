@@ -92,7 +92,6 @@ SAME = {
     },
     "codes as numbers": {"Demand": with_cell(with_cell(DEMAND, 3, 0, 1001), 2, 0, 123)},
     "decomposed accent": {"Demand": with_cell(DEMAND, 1, 0, "Ka\u0308se\u200b ")},
-    "shuffled periods": {"Demand": [[row[3], row[1], row[0], row[2]] for row in DEMAND]},
     "transposed": {"Demand": transposed(DEMAND)},
     "transposed under Period": {"Demand": with_cell(transposed(DEMAND), 0, 0, "Period")},
     "transposed with totals": {
@@ -257,7 +256,8 @@ def test_tables_may_stand_anywhere_and_in_any_order(read, clean, rng):
         lines = [[None if at is None else row[at] for at in columns] for row in (cases, *rows)]
         moved[name] = [*rng.choice([[], [["Plan"], []], [["As of", "May"]]]), *lines]
     imported = read(**moved)
-    assert imported.problems == ()
+    expected = ("The periods are planned in the order of time", "The empty column 'T1' stands")
+    assert all(problem.message.startswith(expected) for problem in imported.problems)
     assert {name: set(rows) for name, rows in imported.tables.sheets.items()} == {
         name: set(rows) for name, rows in clean.sheets.items()
     }

@@ -1,8 +1,6 @@
 """Tells a table's own rows and columns from the totals, notes and blanks around them."""
 
 import math
-import re
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from difflib import get_close_matches
@@ -18,6 +16,7 @@ from solver_core.files.formats.grid import (
     values_of,
 )
 from solver_core.files.layout.columns import Known, Layout, key_fields
+from solver_core.files.layout.period_columns import no_period, sort_headings
 from solver_core.files.layout.stated_units import is_cycle_time
 from solver_core.files.parsing.headings import (
     field_vocabulary,
@@ -27,9 +26,8 @@ from solver_core.files.parsing.headings import (
     mentions_total,
 )
 from solver_core.files.parsing.numerals import is_dash
-from solver_core.files.parsing.period_order import family
-from solver_core.files.parsing.periods import interpretations, periods_stamp
 from solver_core.tables import fields
+from solver_core.tables.calendar.reading import interpretations
 
 _EVERY_FIELD = tuple(one for sheet in fields.PLANT_SHEETS for one in sheet.fields)
 
@@ -51,14 +49,13 @@ class Body:
         self._inside = layout.used | set(spare if wide else ())
         self.rows = self._own_rows()
         self.across: dict[int, str] = {}
-        self.verbatim = layout.grid.stamp == periods_stamp([shown(raw) for raw in spare.values()])
+        self.verbatim = layout.is_verbatim
         if wide and self.verbatim:
             self.across = {column: shown(raw) for column, raw in spare.items()}
         elif wide:
             self.across = self._value_columns(spare)
             if periods_across:
                 self._drop_strangers()
-                self._add_years()
         else:
             for column in spare:
                 self._ignore(column)
@@ -222,27 +219,25 @@ class Body:
 
     def _drop_strangers(self) -> None:
         """Among months, 'Q1' is a subtotal if it adds up, and 'Price' is no period."""
-        series = interpretations(list(self.across.values()))[0]
-        kinds = [(period.kind, family(period)) if period else None for period in series]
-        usual, count = Counter(filter(None, kinds)).most_common(1)[0] if any(kinds) else (None, 0)
-        if count < 2 or 2 * count <= len(kinds):
-            return
-        columns = dict(zip(self.across, kinds, strict=True))
-        periods = [column for column, kind in columns.items() if kind == usual]
+        columns = list(self.across)
+        periods, strangers = (
+            [columns[at] for at in one] for one in sort_headings(list(self.across.values()))
+        )
         run: list[int] = []
-        for column, kind in columns.items():
-            if kind == usual:
+        for column in columns:
+            if column in periods or not (periods or column in strangers):
                 run.append(column)
                 continue
-            apart = not set(range(periods[-1], column)) <= set(self._layout.headings)
+            apart = periods and not set(range(periods[-1], column)) <= set(self._layout.headings)
             if self._sums(column, run) or self._sums(column, periods):
                 del self.across[column]
             elif apart or all(map(is_words, self._column(column))):
                 self._ignore(column)
                 del self.across[column]
-            elif not (kind and usual and kind[1] == usual[1]) and not self._reported(column):
-                message = f"'{self.across[column]}' does not look like the other periods, such as "
-                message += f"'{self.across[periods[0]]}'. Label it like them, or remove the column."
+            elif column in strangers and not self._reported(column):
+                message = no_period(
+                    self.across[column], self.across[periods[0]] if periods else None
+                )
                 self.problems.append(Problem(message, self._layout.place(column)))
             run = []
 
@@ -256,28 +251,6 @@ class Body:
             and bool(rows)
             and all(_adds_up(cells[column], [cells.get(part) for part in parts]) for cells in rows)
         )
-
-    def _add_years(self) -> None:
-        """A row of years above the months or weeks belongs to their labels."""
-        above = self._layout.grid.rows.get(self._layout.heading_row - 1, {})
-        years = {c: shown(raw) for c, raw in above.items() if c in self.across}
-        series = interpretations(list(self.across.values()))[0]
-        if not years or min(years) != min(self.across):
-            return
-        if not all(re.fullmatch(r"20\d\d", year) for year in years.values()):
-            return
-        # Bare numbers under a single year need not be months.
-        several = len(set(years.values())) > 1
-        kinds = ("month", "week", "quarter", *(["number"] * several))
-        if not all(one and one.kind in kinds and not one.year and not one.prefix for one in series):
-            return
-        labels, year, last = {}, "", 0.0
-        for (column, label), period in zip(self.across.items(), filter(None, series), strict=True):
-            if column not in years and period.number <= last:
-                return  # one year over Nov, Dec, Jan is only a title
-            year, last = years.get(column, year), period.number
-            labels[column] = f"{label} {year}"
-        self.across = labels
 
     def _ignore(self, column: int) -> None:
         if is_total(heading := shown(self._layout.headings[column])):

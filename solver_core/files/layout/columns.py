@@ -8,13 +8,28 @@ from itertools import count, islice, takewhile
 from solver_core.domain.problems import Problem
 from solver_core.files.formats.grid import Cells, Grid, Repeated, is_words, shown, values_of
 from solver_core.files.parsing.headings import field_vocabulary, fold, is_note, is_remark_heading
-from solver_core.files.parsing.periods import interpretations
+from solver_core.files.parsing.periods import periods_stamp
 from solver_core.tables import fields
+from solver_core.tables.calendar.reading import interpretations
 from solver_core.tables.editable import Tables
 from solver_core.tables.edits import names_in
 from solver_core.tables.fields import HOMES, PERIOD, Field, Sheet
 
 HEADING_ROWS = 100  # how many filled rows may stand above the headings
+_YEAR_HEADINGS = [
+    "year",
+    "years",
+    "fiscalyear",
+    "fy",
+    "jahr",
+    "jahre",
+    "geschaeftsjahr",
+    "ano",
+    "año",
+    "année",
+    "anno",
+    "jaar",
+]
 Known = Mapping[str, Collection[str]]  # the names in use, under "Product" and "Machine"
 
 
@@ -36,6 +51,13 @@ class Layout:
     @property
     def used(self) -> set[int]:
         return {column for columns in self.columns.values() for column in columns}
+
+    @property
+    def is_verbatim(self) -> bool:
+        """Whether the other headings are still the periods that an export wrote."""
+        taken = self.used | self.skipped
+        labels = [shown(raw) for at, raw in sorted(self.headings.items()) if at not in taken]
+        return self.grid.stamp == periods_stamp(labels)
 
     def place(self, column: int) -> str:
         return self.grid.place(self.heading_row, column)
@@ -94,7 +116,7 @@ def with_years(layout: Layout) -> Layout:
         return layout
     (period,) = layout.columns[PERIOD.label]
     for column, heading in layout.headings.items():
-        if fold(shown(heading)) in ("year", "jahr") and column != period:
+        if fold(shown(heading)) in _YEAR_HEADINGS and column != period:
             rows = layout.grid.below(layout.heading_row).values()
             years = {shown(cells[column]) for cells in rows if column in cells and period in cells}
             labels = list({shown(cells.get(period)) for cells in rows})

@@ -9,9 +9,9 @@ from solver_core.files.layout.columns import Known, find_layout, with_years
 from solver_core.files.layout.long_list import first_spellings
 from solver_core.files.layout.table import HEADING, Table, read_table
 from solver_core.files.layout.table_discovery import choose_pages
-from solver_core.files.parsing.period_order import order_periods
-from solver_core.files.parsing.periods import interpretations
 from solver_core.tables import fields
+from solver_core.tables.calendar.order import order_periods
+from solver_core.tables.calendar.reading import interpretations
 from solver_core.tables.editable import Row, Tables
 
 _NOT_OURS = (

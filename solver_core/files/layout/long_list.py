@@ -5,9 +5,11 @@ from itertools import pairwise
 
 from solver_core.domain.problems import Problem
 from solver_core.files.formats import limits
+from solver_core.files.layout.order_lines import ORDER_LINES
 from solver_core.files.layout.table import HEADING, Table
-from solver_core.files.parsing.periods import interpretations
 from solver_core.tables import fields
+from solver_core.tables.calendar.reading import as_periods, interpretations, restored
+from solver_core.tables.calendar.spans import in_turn, is_steady
 from solver_core.tables.editable import Row
 from solver_core.tables.fields import Sheet
 
@@ -22,6 +24,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
     position = {label: index for index, label in enumerate(labels)}
     lines: dict[Row, dict[int, int]] = defaultdict(dict)
     heading_lines: dict[int, int] = {}
+    repeats: list[Problem] = []
     for line, row in enumerate(table.rows):
         if row[width] is None:
             problems.append(Problem("Period is blank. Fill it in.", table.place(line, width)))
@@ -32,7 +35,10 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             names = " ".join(f"'{name}'" for name in row[:width] if name)
             message = f"{names} in '{row[width]}' is a duplicate of {table.place(twin, 0)}. "
             message += "Keep one row, or add up order lines with the import assistant."
-            problems.append(Problem(message, table.place(line, 0)))
+            repeats.append(Problem(message, table.place(line, 0)))
+    if _are_orders(labels, repeats):
+        repeats = [Problem(ORDER_LINES, table.place(HEADING, width))]
+    problems += repeats
     limits.check_periods(len(lines), len(labels), table.name)
     found = list(lines.values())
     rows = [
@@ -50,7 +56,16 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             return table.place(found[row][column - width], at)
         return table.place(min(found[row].values()), column if column < width else 0)
 
-    return Table(sheet, table.name, rows, tuple(labels), place, problems, {}, stated=table.stated)
+    periods = tuple(restored(labels))
+    return Table(
+        sheet, table.name, rows, periods, place, problems, {}, stated=table.stated, listed=True
+    )
+
+
+def _are_orders(labels: list[str], repeats: list[Problem]) -> bool:
+    """A product comes twice on one date, and that is no single slip in a regular list."""
+    days = [one for one in as_periods(labels)[0] if one and one.kind == "day"] if repeats else []
+    return bool(days) and (len(repeats) > 1 or not is_steady(in_turn(days)))
 
 
 def first_spellings(table: Table, column: int) -> dict[str, str]:

@@ -5,19 +5,22 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from solver_core.domain.listing import name_list
 from solver_core.domain.problems import Problem, did_you_mean
 from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Cells, Percent, Raw, Unreadable, shown
 from solver_core.files.layout.body import Body
 from solver_core.files.layout.cells import parse_cell, read_cell
 from solver_core.files.layout.columns import Known, Layout
+from solver_core.files.layout.heading_rows import with_one_heading_row
+from solver_core.files.layout.page_breaks import without_page_breaks
 from solver_core.files.layout.stated_units import all_stated, stated_units, unit_faults
 from solver_core.files.parsing.headings import fold, unit_of
 from solver_core.files.parsing.numerals import is_dash, marks_shown, pasted_mark
-from solver_core.files.parsing.period_order import order_periods
-from solver_core.files.parsing.periods import match_periods
 from solver_core.files.parsing.units import Stated
 from solver_core.tables import fields
+from solver_core.tables.calendar.matching import holders, match_periods, stretched
+from solver_core.tables.calendar.order import order_periods
 from solver_core.tables.checks import MOST_SUGGESTIONS
 from solver_core.tables.editable import Cell, Row, field_at
 from solver_core.tables.fields import Field, Sheet
@@ -39,6 +42,7 @@ class Table:
     units: dict[str, str]  # what each field's heading says about its unit
     verbatim: bool = False  # the periods are those of an export
     stated: tuple[Stated, ...] = ()  # the units to compare with those of other tables
+    listed: bool = False  # the periods come from the lines of a list, and not from headings
 
     def period_place(self, index: int) -> str:
         return self.place(HEADING, len(self.sheet.fields) + index)
@@ -54,7 +58,8 @@ class Table:
 
         return replace(self, rows=rows, periods=tuple(periods), place=place)
 
-    def in_time_order(self) -> "Table":
+    def in_time_order(self, silently: bool = False) -> "Table":
+        """Moving a column gets a warning, unless it is done `silently`."""
         if self.verbatim:
             return self
         order = order_periods(self.periods)
@@ -68,6 +73,11 @@ class Table:
                 message = f"The period '{label}' stands twice. Give each period a label of its own."
                 problems.append(Problem(message, self.period_place(index)))
         labels = [self.periods[index] for index in order.indices]
+        moved = [index for at, index in enumerate(order.indices) if index != at]
+        if moved and not (self.listed or silently) and (order.warning or not order.doubt):
+            message = "The periods are planned in the order of time, not as they stand: "
+            message += f"{name_list(labels)}."
+            problems.append(Problem(message, self.period_place(moved[0]), warning=True))
         return replace(self.with_periods(labels, order.indices), problems=problems)
 
     def aligned(self, periods: Sequence[str], home: str) -> "Table":
@@ -75,10 +85,14 @@ class Table:
         problems = list(self.problems)
         sources: dict[str, int] = {}
         width = len(self.sheet.fields)
+        for index, message in stretched(self.periods, periods).items():
+            problems.append(Problem(message, self.period_place(index), warning=True))
+        inside = holders(self.periods, periods)
         for index, match in enumerate(match_periods(self.periods, periods)):
             label, place = self.periods[index], self.period_place(index)
             if match is None:
                 hint = did_you_mean(label, periods) if len(problems) < MOST_SUGGESTIONS else ""
+                hint = f" It falls inside '{inside[index]}'." if inside[index] else hint
                 message = f"'{label}' is not clearly one of the periods of {home}.{hint} "
                 empty = all(row[width + index] is None for row in self.rows)
                 problems.append(
@@ -94,6 +108,9 @@ def read_table(
     layout: Layout, known: Known, decimal: str | None = None, periods_across: bool = True
 ) -> Table:
     """`decimal` is the mark that the user confirmed, if any."""
+    layout = without_page_breaks(layout)
+    if layout.sheet.period_field and periods_across and not layout.is_verbatim:
+        layout = with_one_heading_row(layout)
     sheet, grid = layout.sheet, layout.grid
     body = Body(layout, known, periods_across)
     limits.check_periods(len(body.rows), len(body.across), grid.name)
@@ -139,7 +156,7 @@ class _Parser:
         decimal: str | None,
     ) -> None:
         self.table, self.known, self.raws = table, known, raws
-        self.sheet = table.sheet
+        self.sheet, self.plain_text = table.sheet, layout.grid.plain_text
         self.width = len(self.sheet.fields)
         texts: dict[int, set[str]] = defaultdict(set)
         numeric = [one.kind not in ("name", "choice") for one in self.sheet.fields] + [True]
@@ -241,7 +258,8 @@ class _Parser:
         if field.blank and (is_dash(name) or name.casefold() in (field.blank, "alle", "*")):
             return None
         # Excel drops the zeros of 00123 when it takes the code for a number.
-        if isinstance(raw, float) and self.sheet not in (fields.PRODUCTS, fields.MACHINES):
+        number = isinstance(raw, float) or self.plain_text
+        if number and self.sheet not in (fields.PRODUCTS, fields.MACHINES):
             return self.codes.get(label, {}).get(name, name)
         return name
 

@@ -6,8 +6,7 @@ from dataclasses import replace
 from solver_core.domain.problems import Problem, did_you_mean, errors_in
 from solver_core.files.layout.columns import Known
 from solver_core.files.layout.table import Table
-from solver_core.files.parsing.period_order import order_periods
-from solver_core.files.parsing.periods import interpretations, match_periods
+from solver_core.tables.calendar.joining import join
 from solver_core.tables.checks import MOST_SUGGESTIONS, cell_fault
 from solver_core.tables.editable import Row, field_at
 from solver_core.tables.fields import BOTH, VALUE
@@ -50,43 +49,16 @@ def duplicates(table: Table, width: int) -> Iterator[Problem]:
             yield Problem(message, table.place(index, 0))
 
 
-def continues(labels: Sequence[str], periods: Sequence[str]) -> bool:
-    """Whether the labels can share a horizon with the periods: months do not continue T1 to T9."""
-    ours, theirs = (
-        {one and (one.kind, one.prefix, one.year is None) for one in interpretations(side)[0]}
-        for side in (labels, periods)
-    )
-    return ours <= theirs or len(theirs) != 1 or any(match_periods(labels, periods))
-
-
-def with_labels(periods: Sequence[str], labels: Sequence[str]) -> list[str]:
-    """The periods in their order, and new labels where they belong in time; or else at the end."""
-    every = list(dict.fromkeys([*periods, *labels]))
-    ordered = [every[index] for index in order_periods(every).indices]
-    return ordered if [one for one in ordered if one in periods] == list(periods) else every
-
-
 def respelled(table: Table, periods: Sequence[str]) -> Table:
     """The table in the order of time, with the periods that are known under their known labels."""
-    written = table.periods
-    matches = match_periods(written, periods)
-    labels = [match or label for match, label in zip(matches, table.periods, strict=True)]
-    new = [label for label in dict.fromkeys(labels) if label not in periods]
-    table = replace(table, periods=tuple(labels))
-    if not periods or len(set(labels)) < len(labels):
+    joined = join(periods, table.periods)
+    table = replace(table, periods=tuple(joined.labels))
+    if not periods or len(set(joined.labels)) < len(joined.labels):
         return table.in_time_order()
-    problems = list(table.problems)
-    every = with_labels(periods, new)
-    if new:
-        order = order_periods([*periods, *new])
-        if not continues(written, periods):
-            message = f"'{new[0]}' does not continue the project's periods, such as "
-            message += f"'{periods[-1]}'. Label it like them."
-            problems.append(Problem(message, table.period_place(labels.index(new[0]))))
-        elif order.doubt and (order.doubted >= len(periods) or not order.warning):
-            doubted = [*periods, *new][order.doubted]
-            place = table.period_place(labels.index(doubted if doubted in new else new[0]))
-            problems.append(Problem(order.doubt, place, warning=order.warning))
-    position = {label: index for index, label in enumerate(labels)}
-    kept = [label for label in every if label in position]
-    return replace(table.with_periods(kept, [position[one] for one in kept]), problems=problems)
+    doubts = (
+        Problem(text, table.period_place(at), warning=mild) for at, text, mild in joined.doubts
+    )
+    position = {label: index for index, label in enumerate(joined.labels)}
+    kept = [label for label in joined.horizon if label in position]
+    ordered = table.with_periods(kept, [position[one] for one in kept])
+    return replace(ordered, problems=[*table.problems, *doubts])

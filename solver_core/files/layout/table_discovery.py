@@ -3,6 +3,7 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 from solver_core.domain.problems import Problem
@@ -16,10 +17,12 @@ from solver_core.files.layout.columns import (
     key_fields,
 )
 from solver_core.files.layout.long_list import pivoted
+from solver_core.files.layout.order_lines import order_lines
 from solver_core.files.layout.table import Table, read_table
 from solver_core.files.parsing.headings import EXACT, fold, is_total, sheet_vocabulary
-from solver_core.files.parsing.periods import STAMP, interpretations
+from solver_core.files.parsing.periods import STAMP
 from solver_core.tables import fields
+from solver_core.tables.calendar.reading import interpretations
 from solver_core.tables.fields import PERIOD, Sheet
 
 _MOST_ROWS = {fields.PRODUCTS.name: limits.PRODUCTS, fields.MACHINES.name: limits.MACHINES}
@@ -109,6 +112,9 @@ def no_headings(sheet: Sheet, page: str) -> Problem:
 
 def read_as(sheet: Sheet, layout: Layout, known: Known) -> dict[str, Table]:
     """The table, by sheet name. A long list of demand may hold the band's ends as well."""
+    if layout.sheet.period_field and not layout.is_verbatim and (orders := order_lines(layout)):
+        refusal = replace(orders, sheet=sheet.name)
+        return {sheet.name: Table(sheet, layout.grid.name, [], (), lambda *_: "", [refusal], {})}
     table = read_table(layout, known)
     if layout.sheet is sheet or sheet.period_field is None:
         return {sheet.name: table}

@@ -14,13 +14,14 @@ from solver_core.files.layout.columns import HEADING_ROWS, Layout, names_of, wit
 from solver_core.files.layout.history_list import oldest_first, with_history_in_order
 from solver_core.files.layout.long_list import pivoted
 from solver_core.files.layout.table import HEADING, Table, read_table
-from solver_core.files.layout.table_checks import checked, continues, respelled, with_labels
+from solver_core.files.layout.table_checks import checked, respelled
 from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.orders import summed
 from solver_core.files.parsing.periods import dated
 from solver_core.files.read import Imported, check_tables_size, unit_problems
 from solver_core.horizon.history.sheet import with_imported
 from solver_core.tables import edits, fields
+from solver_core.tables.calendar.joining import continues, with_labels
 from solver_core.tables.checks import filled_rows
 from solver_core.tables.editable import Cell, Row, Tables
 from solver_core.tables.fields import HOMES, Sheet
