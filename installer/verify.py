@@ -15,7 +15,7 @@ from pathlib import Path
 from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
 from start import EXAMPLE, ROOT, install, program
 
-NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "calamine", "xlrd")
+NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "xlrd")
 UNUSED_QT = ("Network", "Qml", "Quick", "Sql", "Pdf", "Designer", "VirtualKeyboard")
 ASSOCIATION = r"HKCU\Software\Classes\.lotwise"
 

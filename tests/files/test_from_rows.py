@@ -161,7 +161,7 @@ def test_problems_are_those_of_the_same_workbook(tmp_path):
         ({"demand": pd.concat([LONG, LONG[:1]])}, "Demand!A8: 'A' in 'T1' is a duplicate"),
         ({"demand": LONG.assign(Period=[pd.NaT, *DAYS[[0, 1, 1, 2, 2]]])}, "B2: Period is blank"),
         ({"demand": WIDE.assign(T1=[np.inf, 1])}, "Demand!B2"),
-        ({"machines": [{"Machine": "M", "Capacity": np.timedelta64(8, "h")}]}, "B2: A timedelta"),
+        ({"machines": [{"Machine": "M", "Capacity": np.timedelta64(8, "M")}]}, "B2: A timedelta"),
         ({"settings": {"Uncertanty": 0.2}}, "Settings!A2: 'Uncertanty' is not a known"),
         ({"demand_lo": WIDE}, "Did you mean 'demand_low'"),
     ],

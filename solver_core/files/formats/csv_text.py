@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.formats import limits
@@ -57,17 +57,24 @@ def _check_not_mixed(data: bytes, place: str) -> None:
 
 def _in_code_page(data: bytes, name: str) -> tuple[str, tuple[Problem, ...]]:
     """Takes the code page in which the words that are not ASCII look most like words."""
-    words = dict.fromkeys(re.findall(rb"[A-Za-z\x80-\xff]+", data[:1_000_000]))
-    foreign = [word for word in words if not word.isascii()][:500]
-    read = {page: [word.decode(page, errors="replace") for word in foreign] for page in _CODE_PAGES}
-    oddness = {page: sum(map(_oddness, texts)) for page, texts in read.items()}
+    # The second byte of a Japanese or Chinese letter may look like an ASCII sign.
+    runs = dict.fromkeys(re.findall(rb"(?:[\x80-\xff]+[@-~]?|[A-Za-z]+)+", data[:1_000_000]))
+    foreign = [run for run in runs if not run.isascii()][:500]
+    read = {page: [_words(run, page) for run in foreign] for page in _CODE_PAGES}
+    oddness = {page: sum(map(_oddness, chain(*words))) for page, words in read.items()}
     best = min(oddness, key=oddness.__getitem__)
     rivals = [texts for page, texts in read.items() if oddness[page] == oddness[best]]
-    doubtful = next((same[0] for same in zip(*rivals, strict=True) if len(set(same)) > 1), None)
+    differing = (same[0] for same in zip(*rivals, strict=True) if len(set(same)) > 1)
+    doubtful = next(chain.from_iterable(differing), None)
     message = f"The file does not state its encoding, and is read as {best}. "
     message += f"If '{doubtful}' is misspelt, save it as CSV UTF-8."
     remarks = (Problem(message, name, warning=True),) if doubtful else ()
     return data.decode(best, errors="replace"), remarks
+
+
+def _words(run: bytes, page: str) -> tuple[str, ...]:
+    words = re.findall(r"[A-Za-z\x80-\U0010ffff]+", run.decode(page, errors="replace"))
+    return tuple(word for word in words if not word.isascii())
 
 
 def _oddness(word: str) -> int:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 
 from solver_core.domain.problems import Problem, cell_name
 from solver_core.files.formats import limits
@@ -30,10 +30,14 @@ class Percent(float):
     """A number that the sheet shows as a percentage."""
 
 
-Raw = str | float | date | time | Unreadable
+Raw = str | float | date | time | timedelta | Unreadable  # h:mm is a timedelta
 Cells = dict[int, Raw]
 SKIMMED = 3 * limits.PERIODS
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column
+
+
+def as_duration(clock: time) -> timedelta:
+    return datetime.combine(date.min, clock, tzinfo=None) - datetime.min
 
 
 def error_cell(text: str) -> Unreadable:
@@ -42,19 +46,23 @@ def error_cell(text: str) -> Unreadable:
 
 def uncalculated(formula: str) -> Unreadable:
     return Unreadable(
-        f"={formula.lstrip('=')}",
+        f"={formula.lstrip('=') or '…'}",
         "The formula has no stored value. Open the file in Excel, recalculate it and save it.",
     )
 
 
 def shown(raw: Raw | None) -> str:
-    """A cell as text: 1001.0 is '1001', and dates are ISO."""
+    """A cell as text: 1001.0 is '1001', dates are ISO, and a day and a half is '36:00'."""
     if raw is None or isinstance(raw, str):
         return raw or ""
     if isinstance(raw, Unreadable):
         return raw.text
     if isinstance(raw, float):
         return f"{raw:.0f}" if raw.is_integer() and abs(raw) < 1e16 else f"{raw:.15g}"
+    if isinstance(raw, timedelta):
+        minutes, seconds = divmod(round(abs(raw.total_seconds())), 60)
+        clock = f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}".removesuffix(":00")
+        return "-" * (raw.days < 0) + clock
     if isinstance(raw, datetime):
         return raw.isoformat(" ", "minutes").removesuffix(" 00:00")
     return raw.isoformat("minutes") if isinstance(raw, time) else raw.isoformat()
@@ -81,7 +89,7 @@ class Grid:
     usual_decimal: str | None = None  # the decimal mark to expect if no cell shows it
     stamp: str = ""  # see periods.periods_stamp
     flipped: bool = False
-    remarks: tuple[Problem, ...] = ()  # warnings about the file as a whole
+    remarks: tuple[Problem, ...] = ()  # warnings about the file or the sheet as a whole
 
     def place(self, row: int, column: int) -> str:
         return f"{self.name}!{cell_name(column, row) if self.flipped else cell_name(row, column)}"

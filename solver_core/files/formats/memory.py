@@ -5,7 +5,7 @@ Frames are known by their methods: neither pandas nor Polars is imported.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date, datetime, time
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from itertools import islice, zip_longest
 from numbers import Integral, Real
@@ -15,13 +15,14 @@ import numpy as np
 
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.formats import limits
-from solver_core.files.formats.grid import Cells, Grid, Page, Raw, Unreadable
+from solver_core.files.formats.grid import Cells, Grid, Page, Raw, Unreadable, as_duration
 from solver_core.files.parsing.numerals import tidy
 
 Lines = list[Sequence[Any]]  # the headings, then the rows
 IndexHeading = Callable[[list[Any]], str | None]
 FORMS = "Give a data frame, a list of dicts, a dict of columns, or a list of rows under headings."
 LONGEST_EXACT = 10**15  # a longer whole number is a code, and would lose digits as a float
+_NO_SPAN = ("Y", "M", "generic")  # NumPy's units of time that have no fixed length
 
 
 def memory_page(name: str, data: Any, index_heading: IndexHeading) -> Page:
@@ -103,12 +104,16 @@ def _raw(value: Any) -> Raw | None:
         return "TRUE" if value else "FALSE"
     if isinstance(value, np.datetime64):
         return _raw(value.astype("datetime64[us]").item())
+    if isinstance(value, np.timedelta64) and np.datetime_data(value.dtype)[0] not in _NO_SPAN:
+        return _raw(value.astype("timedelta64[us]").item())
     if isinstance(value, Real | Decimal) and not isinstance(value, np.timedelta64):
         return _number(value)
     if isinstance(value, datetime):
         return datetime.combine(value.date(), value.time())  # the local time, without its zone
-    if isinstance(value, date | time):
+    if isinstance(value, date | timedelta):
         return value
+    if isinstance(value, time):
+        return as_duration(value)
     if hasattr(value, "start_time"):  # a pandas Period; a week prints as 'first day/last day'
         return _raw(value.start_time) if "/" in str(value) else str(value)
     reason = f"A {type(value).__name__} cannot be read. Give a number, text or a date."

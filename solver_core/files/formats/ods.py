@@ -6,10 +6,9 @@ no merged cells, and allocates the whole rectangle up to a stray cell.
 
 import io
 import re
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import partial
 from xml.etree.ElementTree import Element, fromstring, iterparse
-from zipfile import ZipFile
 
 from solver_core.files.formats import limits
 from solver_core.files.formats.grid import (
@@ -23,19 +22,32 @@ from solver_core.files.formats.grid import (
     spread_merged,
     uncalculated,
 )
-from solver_core.files.formats.xlsx import read_xml
-from solver_core.files.parsing.numerals import tidy
+from solver_core.files.formats.package import Package
+from solver_core.files.parsing.numerals import readings, tidy
 
 _TABLE, _OFFICE, _TEXT, _STYLE = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}"
     for name in ("table", "office", "text", "style")
 )
 _CALC = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}"
+_MANIFEST = "META-INF/manifest.xml"
+_ERROR = re.compile(r"#[¡¿]?[^\W\d].*|[^\W\d]+ ?: ?[57]\d\d")  # in any language: #WERT!, Err:502
+_DURATION = re.compile(r"(-?)P(?:0+Y)?(?:0+M)?(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 
 
-def ods_pages(archive: ZipFile) -> list[Page]:
+def is_spreadsheet(package: Package) -> bool:
+    if "mimetype" in package:
+        return b"spreadsheet" in package.read("mimetype")
+    return "content.xml" in package and b"<office:spreadsheet" in package.read("content.xml")
+
+
+def is_encrypted(package: Package) -> bool:
+    return _MANIFEST in package and b"encryption-data" in package.read(_MANIFEST)
+
+
+def ods_pages(package: Package) -> list[Page]:
     """All sheets share one part, which is cut up so that only the wanted ones are parsed."""
-    head, *sheets = re.split(rb"(?=<table:table[ >])", read_xml(archive, "content.xml"))
+    head, *sheets = re.split(rb"(?=<table:table[\s>])", package.read_xml("content.xml"))
     opening = re.search(rb"<office:document-content[^>]*>", head)
     if opening is None:
         raise ValueError("it has no document content")
@@ -98,25 +110,51 @@ def _cells(name: str, element: Element, row: int, merged: list[Area]) -> Cells:
 
 
 def _value(cell: Element) -> Raw:
+    """The stored value counts. The text, which is what the cell shows, tells what it means."""
     kind, paragraphs = cell.get(_OFFICE + "value-type"), cell.findall(_TEXT + "p")
-    text = tidy("\n".join(map(_text, paragraphs)))
-    if cell.get(_CALC + "value-type") == "error":
+    text, stored = tidy("\n".join(map(_text, paragraphs))), cell.get(_OFFICE + "value")
+    number = float(stored) if stored and kind in ("float", "currency", "percentage", None) else None
+    formula, string = cell.get(_TABLE + "formula"), tidy(cell.get(_OFFICE + "string-value", ""))
+    # Only LibreOffice marks an error as one. Others store 0, and have the error in the text.
+    calc_kind = cell.get(_CALC + "value-type")
+    if calc_kind == "error" or (_ERROR.fullmatch(text) and (number == 0 or (formula and not kind))):
         return error_cell(text)
-    if kind in ("float", "currency", "percentage") and not re.fullmatch(r"0\d+", text):
-        number = float(cell.attrib[_OFFICE + "value"])
-        if kind == "percentage":
-            return Percent(number)
-        return Percent(number / 100) if text.endswith("%") else number
     if kind == "date":
-        return datetime.fromisoformat(cell.attrib[_OFFICE + "date-value"])
+        return datetime.fromisoformat(cell.attrib[_OFFICE + "date-value"]).replace(tzinfo=None)
+    if kind == "time":
+        span = _duration(cell.get(_OFFICE + "time-value", ""))
+        return text if span is None else span
     if kind == "boolean":
-        return cell.attrib[_OFFICE + "boolean-value"].upper()
-    if kind is None and not paragraphs and (formula := cell.get(_TABLE + "formula")):
+        return "TRUE" if cell.attrib[_OFFICE + "boolean-value"] in ("true", "1") else "FALSE"
+    if formula and not (paragraphs or calc_kind or number or kind == "string"):
         return uncalculated(formula.removeprefix("of:"))
-    return text or tidy(cell.get(_OFFICE + "string-value", ""))
+    if number is None:
+        return string or text
+    return Percent(number) if kind == "percentage" else _number(number, text)
+
+
+def _number(number: float, text: str) -> Raw:
+    if re.fullmatch(r"0\d+", text) and float(text) == number:
+        return text  # a code, padded with zeros
+    if not text.endswith("%"):
+        return number
+    # 15% may be stored as 0.15, or as 15 with the sign as mere text after it.
+    shares = readings(text).values()
+    stored_as_share = any(abs(share - number) < abs(share - number / 100) for share in shares)
+    return Percent(number if stored_as_share else number / 100)
+
+
+def _duration(stored: str) -> timedelta | None:
+    if not (match := _DURATION.fullmatch(stored)):
+        return None
+    days, hours, minutes, seconds = (float(part or 0) for part in match.groups()[1:])
+    span = timedelta(days, round(seconds, 3), minutes=minutes, hours=hours)
+    return -span if match[1] else span
 
 
 def _text(element: Element) -> str:
+    if element.tag == _TEXT + "line-break":
+        return "\n"
     if element.tag in (_TEXT + "s", _TEXT + "tab"):
         return " " * min(int(element.get(_TEXT + "c", 1)), 100)
     parts = (_text(child) + (child.tail or "") for child in element)

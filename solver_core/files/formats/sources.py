@@ -14,6 +14,7 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.files.formats import limits
 from solver_core.files.formats.csv_text import decode, skim_text, text_grid
 from solver_core.files.formats.grid import Grid, Page
+from solver_core.files.formats.package import Package
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".xlsb", ".ods")
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -77,10 +78,7 @@ def _refusing(path: Path) -> Iterator[None]:
     except PermissionError:
         message = "The file may not be read. Close it in other programs, or check its permissions."
         raise _refusal(path, message) from None
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    # Each format's parser fails in its own ways, and a panic in calamine is no Exception.
-    except BaseException as error:
+    except Exception as error:  # each format's parser fails in its own ways
         message = f"The file is damaged ({str(error)[:80] or type(error).__name__}). "
         raise _refusal(path, message + "Open it in Excel and save it again.") from error
 
@@ -140,28 +138,25 @@ def _file_pages(path: Path) -> list[Page]:
 
 def _zipped_pages(path: Path, data: bytes) -> list[Page]:
     # The window starts without the spreadsheet libraries.
-    from solver_core.files.formats import xlsx
+    from solver_core.files.formats import ods, xlsb, xlsx
 
     archive = ZipFile(io.BytesIO(data))
     unpacked = sum(part.file_size for part in archive.infolist())
     limits.check_limit(unpacked, limits.UNPACKED_BYTES, "bytes when unpacked", path.name)
-    names = archive.namelist()
-    if any(part.flag_bits & 1 for part in archive.infolist()) or "encrypted-package" in names:
+    package = Package(archive)
+    if any(part.flag_bits & 1 for part in archive.infolist()) or "encrypted-package" in package:
         raise _refusal(path, _ENCRYPTED)
-    if "xl/workbook.bin" in names:
-        from solver_core.files.formats.xlsb import xlsb_pages
-
-        return xlsb_pages(archive)
-    if "mimetype" in names and b"spreadsheet" in archive.read("mimetype"):
-        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+    if xlsb.WORKBOOK in package:
+        return list(xlsb.BinaryWorkbook(package).pages())
+    if ods.is_spreadsheet(package):
+        if ods.is_encrypted(package):
             raise _refusal(path, _ENCRYPTED)
-        from solver_core.files.formats.ods import ods_pages
-
-        return ods_pages(archive)
-    if "_rels/.rels" not in names or any(name.startswith(("word/", "ppt/")) for name in names):
+        return ods.ods_pages(package)
+    others = ("word/document.xml", "ppt/presentation.xml")
+    if "_rels/.rels" not in package or any(part in package for part in others):
         message = "This is a ZIP archive or another kind of document, not a workbook. "
         raise _refusal(path, message + "Choose a workbook, or a folder of CSV files.")
-    return list(xlsx.Workbook(archive).pages())
+    return list(xlsx.Workbook(package).pages())
 
 
 def _compound_pages(path: Path, data: bytes) -> list[Page]:

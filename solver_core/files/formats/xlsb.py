@@ -1,132 +1,117 @@
-"""The cells of binary workbooks, through calamine.
+"""The cells of binary workbooks, from the records that [MS-XLSB] describes.
 
-Calamine blanks error cells, and allocates the whole rectangle up to a stray cell. So it is given a
-copy of the sheet with errors as text and without the empty rows and columns.
+Calamine blanks error cells, skips short cell records, tells no percentage or padded code, and
+allocates the whole rectangle up to a stray cell.
 """
 
-import io
 import struct
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from datetime import timedelta
-from functools import partial
-from zipfile import ZipFile
+from functools import cached_property, partial
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH
+from xlrd import error_text_from_code
 
 from solver_core.files.formats import limits
-from solver_core.files.formats.grid import Area, Cells, Grid, Page, Raw, spread_merged
-from solver_core.files.formats.xlsx import read_relations
+from solver_core.files.formats.grid import Area, Cells, Grid, Page, Raw, error_cell, spread_merged
+from solver_core.files.formats.number_formats import formatted, style_kinds
+from solver_core.files.formats.package import Package
 from solver_core.files.parsing.numerals import tidy
 
-# Record types of [MS-XLSB].
-_ROW, _BLANK, _TEXT, _DIMENSION, _SHEET, _MERGE = 0, 1, 6, 148, 156, 176
-_VALUES, _ERRORS, _SHORT, _END_OF_CELLS = range(2, 12), (3, 11), range(12, 19), 146
-_ERROR_TEXTS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
-_WORKBOOK = "xl/workbook.bin"
+WORKBOOK = "xl/workbook.bin"
+# Record types. Where there are two, the second is a formula's result.
+_ROW, _BLANK, _PACKED, _SHARED_TEXT, _RICH_TEXT = 0, 1, 2, 7, 62
+_ERROR, _BOOLEAN, _REAL, _TEXT = (3, 11), (4, 10), (5, 9), (6, 8)
+_CELLS, _SHORT_CELLS = (*range(1, 12), _RICH_TEXT), range(12, 19)
+_STRING, _FORMAT, _STYLE, _PROPERTIES, _SHEET, _MERGE = 19, 44, 47, 153, 156, 176
+_CELL_STYLES = 617
 
 
-@dataclass
-class _Compacted:
-    """A sheet's records, and the true index of each row and column that is left."""
+class BinaryWorkbook:
+    def __init__(self, package: Package) -> None:
+        self._package = package
+        self._links = package.relations(WORKBOOK)
+        self._records = list(_records(package.read(WORKBOOK)))
+        in_1904 = any(kind == _PROPERTIES and body[0] & 1 for kind, body in self._records)
+        self._epoch = MAC_EPOCH if in_1904 else WINDOWS_EPOCH
 
-    data: bytearray = field(default_factory=bytearray)
-    rows: list[int] = field(default_factory=list)
-    columns: dict[int, int] = field(default_factory=dict)
-    merged: list[Area] = field(default_factory=list)
-
-
-def xlsb_pages(archive: ZipFile) -> list[Page]:
-    links = read_relations(archive, _WORKBOOK)
-    sheets = (body for kind, body in _records(archive.read(_WORKBOOK)) if kind == _SHEET)
-    parts = [links[_wide_text(body, 8)][1] for body in sheets]
-    return [
-        Page(
-            one.name,
-            partial(_grid, archive, one.name, part),
-            one.visible != SheetVisibleEnum.Visible,
-        )
-        for one, part in zip(_open(archive, {}).sheets_metadata, parts, strict=True)
-        if one.typ == SheetTypeEnum.WorkSheet
-    ]
-
-
-def _open(archive: ZipFile, sheets: dict[str, bytes]) -> CalamineWorkbook:
-    copy = io.BytesIO()
-    with ZipFile(copy, "w") as target:
-        for name in archive.namelist():
-            if name in sheets or "worksheets/" not in name:
-                target.writestr(name, sheets.get(name) or archive.read(name))
-    copy.seek(0)
-    return CalamineWorkbook.from_filelike(copy)
-
-
-def _grid(archive: ZipFile, name: str, part: str, most_rows: int | None) -> Grid:
-    sheet = _compacted(name, archive.read(part), most_rows)
-    book = _open(archive, {part: bytes(sheet.data)})
-    lines = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-    rows: dict[int, Cells] = {}
-    for row, line in zip(sheet.rows, lines, strict=False):
-        cells = sorted(zip(sheet.columns, map(_raw, line), strict=False), key=lambda pair: pair[0])
-        if filled := {column: raw for column, raw in cells if raw != ""}:
-            rows[row] = filled
-    spread_merged(name, rows, sheet.merged)
-    return Grid(name, rows)
-
-
-def _raw(value: Raw | int | timedelta) -> Raw:
-    if isinstance(value, bool | timedelta):
-        return str(value).upper()
-    if isinstance(value, int):
-        return float(value)
-    return tidy(value) if isinstance(value, str) else value
-
-
-def _compacted(name: str, data: bytes, most_rows: int | None) -> _Compacted:
-    sheet = _Compacted()
-    row_header = b""
-    for kind, body in _long_records(data):
-        if kind == _ROW:
-            row_header = body
-        elif kind in _VALUES:
-            if row_header and len(sheet.rows) != most_rows:
-                sheet.data += _record(_ROW, struct.pack("<I", len(sheet.rows)) + row_header[4:])
-                sheet.rows.append(int.from_bytes(row_header[:4], "little"))
-                row_header = b""
-            if row_header:
+    def pages(self) -> Iterator[Page]:
+        for body in (body for kind, body in self._records if kind == _SHEET):
+            if _integer(body, 8) == 0xFFFFFFFF:  # a module sheet, which has no part
                 continue
-            column = sheet.columns.setdefault(
-                int.from_bytes(body[:4], "little"), len(sheet.columns)
-            )
-            limits.check_limit(
-                len(sheet.rows) * len(sheet.columns), limits.SHEET_CELLS, "cells", name
-            )
-            if kind in _ERRORS:
-                text = _ERROR_TEXTS.get(body[8], "#N/A")
-                kind, body = (
-                    _TEXT,
-                    body[:8] + struct.pack("<I", len(text)) + text.encode("utf-16-le"),
-                )
-            sheet.data += _record(kind, struct.pack("<I", column) + body[4:])
-        elif kind == _MERGE:
-            top, bottom, left, right = struct.unpack("<4I", body)
-            sheet.merged.append((top, left, bottom, right))
-        elif kind != _BLANK:
-            sheet.data += _record(kind, bytes(16) if kind == _DIMENSION else body)
-    return sheet
+            link = _text(body, 8)
+            kind, part = self._links[link]
+            if kind == "worksheet":
+                name = _text(body, 12 + 2 * len(link))
+                yield Page(name, partial(self._grid, name, part), hidden=_integer(body, 0) != 0)
+
+    def _optional(self, kind: str) -> Iterator[tuple[int, bytes]]:
+        part = dict(self._links.values()).get(kind, f"xl/{kind}.bin")
+        return _records(self._package.read(part) if part in self._package else b"")
+
+    @cached_property
+    def _strings(self) -> list[str]:
+        strings: list[str] = []
+        for kind, body in self._optional("sharedStrings"):
+            if kind == _STRING:
+                strings.append(tidy(_text(body, 1)))
+                count = len(strings)
+                limits.check_limit(count, limits.SHEET_CELLS, "different texts", "The workbook")
+        return strings
+
+    @cached_property
+    def _kinds(self) -> dict[int, str]:
+        custom: dict[int, str] = {}
+        used: list[int] = []
+        for kind, body in self._optional("styles"):
+            if kind == _FORMAT:
+                custom[_integer(body, 0, size=2)] = _text(body, 2)
+            elif kind == _CELL_STYLES:  # those before were named styles
+                used.clear()
+            elif kind == _STYLE:
+                used.append(_integer(body, 2, size=2))
+        return dict(enumerate(style_kinds(used, custom)))
+
+    def _grid(self, name: str, part: str, most_rows: int | None) -> Grid:
+        rows: dict[int, Cells] = {}
+        merged: list[Area] = []
+        row, column, count = 0, -1, 0
+        for kind, body in _records(self._package.read(part)):
+            if kind in _SHORT_CELLS:  # it leaves out its column, which is the next one
+                kind, body = kind - _SHORT_CELLS[0] + _BLANK, struct.pack("<I", column + 1) + body
+            if kind == _ROW:
+                row, column = _integer(body, 0), -1
+            elif kind == _MERGE:
+                top, bottom, left, right = struct.unpack("<4I", body)
+                merged.append((top, left, bottom, right))
+            elif kind in _CELLS and (row in rows or len(rows) != most_rows):
+                column = _integer(body, 0)
+                if (raw := self._value(kind, body)) != "":
+                    rows.setdefault(row, {})[column] = raw
+                    count += 1
+                    limits.check_limit(count, limits.SHEET_CELLS, "cells", name)
+        rows = dict(sorted(rows.items()))
+        spread_merged(name, rows, merged)
+        return Grid(name, rows)
+
+    def _value(self, kind: int, body: bytes) -> Raw:
+        """A cell's record is its column, its style and its value."""
+        if kind == _PACKED or kind in _REAL:
+            number = _unpacked(body) if kind == _PACKED else struct.unpack_from("<d", body, 8)[0]
+            return formatted(number, self._kinds.get(_integer(body, 4, size=3), ""), self._epoch)
+        if kind == _SHARED_TEXT:
+            return self._strings[_integer(body, 8)]
+        if kind in _TEXT or kind == _RICH_TEXT:
+            return tidy(_text(body, 9 if kind == _RICH_TEXT else 8))
+        if kind in _BOOLEAN:
+            return "TRUE" if body[8] else "FALSE"
+        return error_cell(error_text_from_code.get(body[8], "#N/A")) if kind in _ERROR else ""
 
 
-def _long_records(data: bytes) -> Iterator[tuple[int, bytes]]:
-    """A short cell record leaves out its column, the next one. Calamine would skip it."""
-    column, in_cells = -1, True
-    for kind, body in _records(data):
-        in_cells = in_cells and kind != _END_OF_CELLS
-        if kind in _SHORT:
-            kind, body = kind - _SHORT[0] + _BLANK, struct.pack("<I", column + 1) + body
-        if kind < _SHORT[0]:
-            column = -1 if kind == _ROW else int.from_bytes(body[:4], "little")
-        if in_cells or kind in (_END_OF_CELLS, _MERGE):
-            yield kind, body
+def _unpacked(body: bytes) -> float:
+    """An RK number: 30 bits of an integer or of a float, perhaps in hundredths."""
+    (bits,) = struct.unpack_from("<i", body, 8)
+    number = bits >> 2 if bits & 2 else struct.unpack("<d", struct.pack("<ii", 0, bits & ~3))[0]
+    return float(number / 100 if bits & 1 else number)
 
 
 def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
@@ -135,6 +120,8 @@ def _records(data: bytes) -> Iterator[tuple[int, bytes]]:
     while position < len(data):
         kind, position = _number(data, position)
         size, position = _number(data, position)
+        if position + size > len(data):
+            raise ValueError("a record is cut off")
         yield kind, data[position : position + size]
         position += size
 
@@ -148,16 +135,10 @@ def _number(data: bytes, position: int) -> tuple[int, int]:
     return number, position + group + 1
 
 
-def _record(kind: int, body: bytes) -> bytes:
-    head = bytearray()
-    for number in (kind, len(body)):
-        while number >= 0x80:
-            head.append(number & 0x7F | 0x80)
-            number >>= 7
-        head.append(number)
-    return bytes(head) + body
+def _integer(body: bytes, position: int, size: int = 4) -> int:
+    return int.from_bytes(body[position : position + size], "little")
 
 
-def _wide_text(body: bytes, position: int) -> str:
-    (length,) = struct.unpack_from("<I", body, position)
-    return body[position + 4 : position + 4 + 2 * length].decode("utf-16-le")
+def _text(body: bytes, position: int) -> str:
+    end = position + 4 + 2 * _integer(body, position)
+    return body[position + 4 : end].decode("utf-16-le", errors="replace")

@@ -35,6 +35,8 @@ def tidy(text: str) -> str:
     """Without invisible characters or outer spaces, and with accents composed."""
     if text.isascii() and "\t" not in text:
         return text.strip()
+    # Files may spell a character as its two UTF-16 halves. Half of one cannot be written out.
+    text = text.encode("utf-16-le", "surrogatepass").decode("utf-16-le", "replace")
     return unicodedata.normalize("NFC", text.translate(_TIDY)).strip()
 
 
