@@ -40,6 +40,26 @@ def running_totals(values: Floats) -> Floats:
     return totals
 
 
+def delayed(values: Floats, delay: Ints) -> Floats:
+    """Moves each product's values `delay` periods later. They end in products × periods.
+
+    What passes the end is lost.
+    """
+    if not delay.any():
+        return values
+    source = np.arange(values.shape[-1]) - delay[:, None]
+    return np.asarray(values[..., np.arange(len(delay))[:, None], source.clip(0)] * (source >= 0))
+
+
+def ahead(values: Floats, lead: Ints, beyond: float | None = None) -> Floats:
+    """Rows × periods: each row's value `lead` periods on. Past the end, `beyond` or the last."""
+    if not lead.any():
+        return values
+    source, last = np.arange(values.shape[1]) + lead[:, None], values.shape[1] - 1
+    found = np.take_along_axis(values, source.clip(max=last), axis=1)
+    return found if beyond is None else np.where(source > last, beyond, found)
+
+
 def round_up(values: Floats) -> Floats:
     """To whole numbers, ignoring noise: 200 × 1.1 is 220.00000000000003, and gives 220."""
     return np.ceil(values.round(9))

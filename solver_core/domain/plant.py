@@ -1,13 +1,17 @@
 """The frozen planning problem, as arrays."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_up
+from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_down, round_up
+from solver_core.domain.factory.changeovers import Changeover
+from solver_core.domain.factory.components import Bill, Component
+from solver_core.domain.factory.cover import covering
+from solver_core.domain.factory.sequencing import Sequencing
 from solver_core.domain.plan import SHIFTS, Lot, Slot
 from solver_core.domain.plant_fields import array, arrays_of, check_plant, features_in, setting
 from solver_core.domain.problems import InputError
@@ -21,9 +25,10 @@ class Plant:
 
     A route is one way to make one product: a machine and a shift. Routes are in product order.
     A DLSP has normal routes only, and a capacity of 1 in each period in which a machine can run.
+    A supplier is a machine of infinite capacity, whose lots can have any size in either model.
 
-    A wrong value raises `InputError`. A new `uncertainty` or `whole_units` moves the band, and a
-    new `backlog_cost` allows backlog, as they would in a workbook.
+    A wrong value raises `InputError`. A new `uncertainty` or `whole_units` moves the band, a
+    new `backlog_cost` allows backlog, and `max_cover` lowers `max_stock`, as in a workbook.
 
     Attributes:
         products, machines, periods: The names, in the order of the arrays' axes.
@@ -45,6 +50,15 @@ class Plant:
         budget: How many full misses of each product a plan must survive. None is the whole band.
         lost_sale_cost: Per product and unit of demand that stock cannot meet. Where it is
             infinite, that demand stays owed.
+        components: The bill of materials. A lot draws its components in its own period.
+        lead_time: Per product, the periods after which a lot enters stock.
+        receipts: What arrives whatever the plan does, as products × periods.
+        lot_multiple: Per product. 0 allows any size.
+        max_cover: Per product, the most periods for which its stock may wait to be used.
+        carry_over: Whether a machine stays set up for its last product, even when idle.
+        changeovers: Setups that depend on the product before.
+        families, units: Each product's, by name, where it has one. A unit is a label.
+        currency: A label.
     """
 
     products: tuple[str, ...]
@@ -87,10 +101,22 @@ class Plant:
     cost_so_far: float = 0.0
     budget: float | None = setting(off=None)
     lost_sale_cost: Floats = array("p", endless=np.inf, off=np.inf, optional=True)
+    components: tuple[Component, ...] = setting(off=())
+    lead_time: Ints = array("p", kind=int, off=0, optional=True)
+    receipts: Floats = array("pt", off=0.0, optional=True)
+    lot_multiple: Floats = array("p", off=0.0, optional=True)
+    max_cover: Floats = array("p", endless=np.inf, off=np.inf, optional=True)
+    carry_over: bool = setting(off=False)
+    changeovers: tuple[Changeover, ...] = setting(off=())
+    families: Mapping[str, str] = field(default_factory=dict, repr=False)
+    units: Mapping[str, str] = field(default_factory=dict, repr=False)
+    currency: str = ""
 
     # `replace` hands these on, which shows what it has changed.
     _banded_for: tuple[float, bool] | None = field(default=None, repr=False)
     _backlog_priced: Flags = array("pt", kind=bool, optional=True)
+    _covered_for: Floats = array("p", endless=np.inf, optional=True)
+    _max_stock_uncovered: Floats = array("pt", endless=np.inf, optional=True)
 
     def __post_init__(self) -> None:
         check_plant(self)
@@ -103,6 +129,7 @@ class Plant:
             changes |= self._band(self.stated_low, self.stated_high, self.uncertainty)
         elif self.whole_units and not whole_units:
             changes |= self._band(self.low, self.high, 0.0)
+        changes |= self._covered(changes.get("low"))
         for name, values in changes.items():
             values.flags.writeable = False
             object.__setattr__(self, name, values)
@@ -112,11 +139,58 @@ class Plant:
         low, high = band(self.forecast, low, high, uncertainty, self.whole_units)
         return {"low": low, "high": high}
 
+    def _covered(self, new_low: Floats | None) -> dict[str, Any]:
+        """Puts a new Max cover, or a new band, into `max_stock`.
+
+        A component's cover depends on its parents' lots too, so it is left to the audit.
+        """
+        if self._covered_for is None and np.isinf(self.max_cover).all():
+            return {}
+        cover = np.where(self.bill.is_component, np.inf, self.max_cover)
+        before = np.inf + 0 * self.lead_time if self._covered_for is None else self._covered_for
+        stated = self.max_stock
+        if self._covered_for is not None:
+            stated = np.where(np.isfinite(before)[:, None], self._max_stock_uncovered, stated)
+        limit = self.max_stock
+        if (stale := (cover != before) | (new_low is not None)).any():
+            lasting = covering(self.low if new_low is None else new_low, cover)
+            limit = np.where(stale[:, None], np.minimum(stated, lasting), limit)
+        return {"max_stock": limit, "_covered_for": cover, "_max_stock_uncovered": stated}
+
     @cached_property
     def features(self) -> frozenset[str]:
         """The model's name, and the optional fields in use. Fast paths say which they know."""
         idle = {"budget"} if self.uncertainty_set.budget is None else set()
-        return frozenset({self.model, *features_in(self)} - idle)
+        buys = {"suppliers"} if self.setup_rule.whole_periods and self.is_supplier.any() else set()
+        return frozenset({self.model, *buys, *features_in(self)} - idle)
+
+    @cached_property
+    def bill(self) -> Bill:
+        return Bill(self.product_index, self.components)
+
+    @cached_property
+    def sequencing(self) -> Sequencing:
+        return Sequencing(self)
+
+    @property
+    def is_sequenced(self) -> bool:
+        """Whether setups depend on the lots before, beyond a DLSP's run going on."""
+        return bool(self.carry_over or self.changeovers)
+
+    @cached_property
+    def is_supplier(self) -> Flags:
+        """Per machine."""
+        return np.asarray(np.isinf(self.capacity[:, 0]).any(axis=1))
+
+    @cached_property
+    def takes_a_period(self) -> Flags:
+        """Per route, whether each lot is one whole period's output."""
+        return np.asarray(~self.is_supplier[self.route_machine] & self.setup_rule.whole_periods)
+
+    @cached_property
+    def gross_high(self) -> Floats:
+        """Products × periods: high demand, with what the parents' high demand draws."""
+        return self.bill.exploded(self.high) if self.components else self.high
 
     @cached_property
     def loses_sales(self) -> Flags:
@@ -130,8 +204,12 @@ class Plant:
 
     @cached_property
     def may_lose(self) -> Flags:
-        """Per product, whether a plan that keeps its limits can lose sales: it has no Min stock."""
-        return np.asarray(self.loses_sales & (self.min_stock <= 0).all(axis=1))
+        """Per product, whether a plan that keeps its limits can lose sales.
+
+        It cannot with a Min stock. Nor can a component, whose customers would take its stock first.
+        """
+        free = (self.min_stock <= 0).all(axis=1)
+        return np.asarray(self.loses_sales & free & ~self.bill.is_component)
 
     @cached_property
     def min_net_stock(self) -> Floats:
@@ -140,7 +218,8 @@ class Plant:
 
     @property
     def setup_rule(self) -> SetupRule:
-        return SETUP_RULES[self.model]
+        rule = SETUP_RULES[self.model]
+        return rule.with_carry_over() if self.carry_over else rule
 
     @cached_property
     def uncertainty_set(self) -> UncertaintySet:
@@ -174,21 +253,39 @@ class Plant:
     @cached_property
     def smallest_lot(self) -> Floats:
         """Per route, the least that a lot makes."""
-        least = self.setup_rule.smallest_lot(self.min_lot, self.rate)
-        return round_up(least) if self.whole_units else least
+        least = np.where(self.takes_a_period, self.rate, self.min_lot)
+        step = self.lot_step[self.route_product]
+        return np.where(step > 0, round_up(least / np.where(step > 0, step, 1.0)) * step, least)
+
+    @cached_property
+    def lot_step(self) -> Floats:
+        """Per product, what its lots are whole multiples of; 0 if nothing."""
+        return np.where(self.lot_multiple > 0, self.lot_multiple, float(self.whole_units))
+
+    @cached_property
+    def least_setup_time(self) -> Floats:
+        """Per route, after whichever lot suits it best."""
+        if not self.is_sequenced:
+            return self.setup_time
+        carried = self.sequencing.remembers[self.route_machine] & self.carry_over
+        return np.where(carried, 0.0, self.sequencing.extremes(np.minimum)[0])
 
     @cached_property
     def lot_limit(self) -> Floats:
         """The largest lot that fits each route and period; 0 where none does."""
-        hours = self.capacity[self.route_machine, self.route_shift] - self.setup_time[:, None]
+        hours = self.capacity[self.route_machine, self.route_shift] - self.least_setup_time[:, None]
         limit = np.minimum(self.max_lot, hours * self.rate[:, None])
+        if self.lot_multiple.any():
+            multiple = self.lot_multiple[self.route_product, None]
+            whole = round_down(limit / np.where(multiple > 0, multiple, 1.0))
+            limit = np.where(multiple > 0, whole * np.maximum(multiple, 1e-300), limit)
         fits = limit >= self.smallest_lot[:, None] * (1 - 1e-12) - 1e-9
         return np.where(fits, np.maximum(limit, 0.0), 0.0)
 
     @cached_property
     def stock_tolerance(self) -> Floats:
         """Products × 1: the rounding error that a stock may carry without breaking a limit."""
-        moved: Floats = np.abs(self.initial_stock) + self.high.sum(axis=1)
+        moved: Floats = np.abs(self.initial_stock) + (self.gross_high + self.receipts).sum(axis=1)
         return (1e-6 + 1e-11 * moved)[:, None]
 
     def routes_of(self, product: int) -> range:
@@ -211,10 +308,10 @@ class Plant:
     def requirements(self, demand: Floats, least: Floats | None = None) -> tuple[Floats, Floats]:
         """The latest output, per product and period, that keeps the min stock; and that stock.
 
-        `least` stands in for the min stock.
+        Output counts when it enters stock. `least` stands in for the min stock.
         """
         least = self.min_stock if least is None else least
-        drawn = np.cumsum(demand, axis=1) - self.initial_stock[:, None]
+        drawn = np.cumsum(demand - self.receipts, axis=1) - self.initial_stock[:, None]
         total = np.maximum.accumulate(np.maximum(drawn + least, 0.0), axis=1)
         need = np.diff(total, prepend=0.0)
         # What is left of a demand that stock covers exactly must not call for a lot.
@@ -256,7 +353,7 @@ class Plant:
         changes: dict[str, Any] = {
             name: getattr(self, name)[..., start:stop]
             for name, (axes, *_) in arrays_of(Plant).items()
-            if axes.endswith("t")
+            if axes.endswith("t") and getattr(self, name) is not None
         }
         pinned = tuple(lot for lot in self.pinned if lot.period in periods)
         return replace(self, periods=periods, pinned=pinned, **changes)
@@ -266,7 +363,10 @@ class Plant:
         return self if self.lookahead is None else self.window(0, self.lookahead)
 
     def select(self, products: Sequence[int] | Ints, routes: Ints | None = None) -> "Plant":
-        """Some of the products, in plant order, with all of their routes or the given ones."""
+        """Some of the products, in plant order, with all of their routes or the given ones.
+
+        Components are drawn only where both products are chosen.
+        """
         chosen = np.sort(products)
         if routes is None:
             routes = self.routes_of_all(chosen)
@@ -274,9 +374,11 @@ class Plant:
         changes: dict[str, Any] = {
             name: getattr(self, name)[picks[axes[0]]]
             for name, (axes, *_) in arrays_of(Plant).items()
-            if axes[0] in picks
+            if axes[0] in picks and getattr(self, name) is not None
         }
         changes["route_product"] = np.searchsorted(chosen, changes["route_product"])
         names = tuple(self.products[index] for index in chosen)
         pinned = tuple(lot for lot in self.pinned if lot.product in names)
-        return replace(self, products=names, pinned=pinned, **changes)
+        kept = set(names) if self.components else ()
+        bill = tuple(one for one in self.components if one[0] in kept and one[1] in kept)
+        return replace(self, products=names, pinned=pinned, components=bill, **changes)

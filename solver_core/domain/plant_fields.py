@@ -4,11 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import MISSING, field, fields
 from functools import cache
+from itertools import chain
 from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from solver_core.domain.factory.components import find_loop
 from solver_core.domain.plan import SHIFTS
 from solver_core.domain.problems import InputError
 from solver_core.domain.setups import SETUP_RULES
@@ -61,7 +63,7 @@ def features_in(plant: Any) -> Iterator[str]:
 
 def check_plant(plant: Any) -> None:
     """Makes every array read-only and of its kind, or raises `InputError` at the first fault."""
-    for fault in _setting_faults(plant):
+    for fault in chain(_setting_faults(plant), _link_faults(plant)):
         raise InputError(fault)
     for name, declared in arrays_of(plant.__class__).items():
         values, own = getattr(plant, name), plant.__dataclass_fields__[name]
@@ -115,6 +117,7 @@ def _setting_faults(plant: Any) -> Iterator[str]:
         "model": tuple(SETUP_RULES),
         "demand_known": ("start", "end"),
         "whole_units": (False, True),
+        "carry_over": (False, True),
     }
     for name, allowed in choices.items():
         if (value := getattr(plant, name)) not in allowed:
@@ -137,6 +140,24 @@ def _setting_faults(plant: Any) -> Iterator[str]:
         yield f"weights is {weights!r}. Use three numbers, 0 or more, and not all 0."
 
 
+def _link_faults(plant: Any) -> Iterator[str]:
+    """Of the components and the changeovers. A changeover may name what the plant lacks."""
+    known = set(plant.products) if plant.components else ()
+    for product, component, quantity in plant.components:
+        if product not in known or component not in known:
+            yield f"components links {product!r} to {component!r}. Both must be products."
+        if not (_within(quantity, Real, 0) and quantity > 0):
+            yield f"components gives {product} {quantity!r} of {component}. Use a number above 0."
+    if plant.components and (loop := find_loop(one[:2] for one in plant.components)):
+        yield f"components has a loop: {' → '.join(loop)}."
+    if plant.changeovers:
+        values = np.array([one[3:] for one in plant.changeovers], dtype=float)
+        if not (np.isfinite(values) & (values >= 0)).all():
+            yield "changeovers needs times and costs of 0 or more."
+        if SETUP_RULES[plant.model].whole_periods and values[:, 0].any():
+            yield "changeovers must take no time in a DLSP."
+
+
 def _within(value: Any, kind: type, least: float, most: float = math.inf) -> bool:
     number: Any = value
     return isinstance(value, kind) and math.isfinite(number) and least <= number <= most
@@ -146,9 +167,11 @@ def _joint_faults(plant: Any) -> Iterator[str]:
     rule = SETUP_RULES[plant.model]
     outside = (plant.low > plant.forecast) | (plant.forecast > plant.high)
     unordered = np.diff(plant.route_product, prepend=0) < 0
+    # A cover that the band has pushed under the min stock is a limit that no plan can keep.
+    crossed = (plant.min_stock > plant.max_stock) & np.isinf(plant.max_cover)[:, None]
     checks = [
         ("forecast", outside, "must satisfy 0 ≤ low ≤ forecast ≤ high"),
-        ("min_stock", plant.min_stock > plant.max_stock, "is above max_stock"),
+        ("min_stock", crossed, "is above max_stock"),
         ("route_product", plant.route_product >= len(plant.products), "is no product"),
         ("route_product", unordered, "is out of order: list routes by product"),
         ("route_machine", plant.route_machine >= len(plant.machines), "is no machine"),
@@ -156,19 +179,15 @@ def _joint_faults(plant: Any) -> Iterator[str]:
     ]
     if (loses := plant.loses_sales).any():
         late = ((plant.backlog_cost > 0) | (plant.min_stock < 0)).any(axis=1)
-        reserve = plant.min_stock > 0
-        in_part = reserve.any(axis=1) & ~reserve.all(axis=1)
-        checks += [
-            (
-                "lost_sale_cost",
-                loses & late,
-                "cannot go with a backlog_cost or a min_stock under 0",
-            ),
-            ("lost_sale_cost", loses & in_part, "needs a min_stock in every period or in none"),
-        ]
+        fault = "cannot go with a backlog_cost or a min_stock under 0"
+        checks += [("lost_sale_cost", loses & late, fault)]
+    if plant.whole_units:
+        checks += [("lot_multiple", plant.lot_multiple % 1 != 0, "cannot give whole units")]
     if rule.whole_periods:
+        above = (plant.capacity > 1) & np.isfinite(plant.capacity)
         checks += [
-            ("capacity", plant.capacity > 1, "is above 1, which in a DLSP is the whole period"),
+            ("capacity", above, "is above 1, which in a DLSP is the whole period"),
+            ("lot_multiple", plant.lot_multiple > 0, "must be 0 in a DLSP"),
             ("setup_time", plant.setup_time > 0, "must be 0 in a DLSP"),
         ]
     for name, wrong, fault in checks:

@@ -1,11 +1,7 @@
-"""The setup rules: when a lot needs a setup, and what sizes go with that."""
+"""The setup rules. `factory.sequencing` applies one to a plan's lots."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
-
-import numpy as np
-
-from solver_core.domain.arrays import Flags, Floats
 
 Model = Literal["CLSP", "DLSP"]
 
@@ -19,17 +15,11 @@ class SetupRule:
     carries_over: bool  # a machine that goes on with the same product needs no new setup
     shifts: int  # 1: the normal shift alone; 2: overtime too
     usual_method: Literal["adaptive", "static"]
+    keeps_when_idle: bool = False  # and it need not go on at once
 
-    def needs_setup(self, lots: Flags, running: Flags) -> Flags:
-        """Routes × periods: which lots pay a setup. `running` ran just before the first period."""
-        if not self.carries_over:
-            return lots
-        before: Flags = np.column_stack([running, lots[:, :-1]])
-        return lots & ~before
-
-    def smallest_lot(self, min_lot: Floats, rate: Floats) -> Floats:
-        """Per route, the least that a lot makes."""
-        return rate if self.whole_periods else min_lot
+    def with_carry_over(self) -> "SetupRule":
+        """The same model with the Setup carry-over setting."""
+        return replace(self, carries_over=True, keeps_when_idle=True)
 
 
 CLSP = SetupRule("CLSP", whole_periods=False, carries_over=False, shifts=2, usual_method="adaptive")

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -170,19 +170,36 @@ class UncertaintySet:
             gain = np.sort(gain) * np.clip(self.budget - np.arange(len(up)), 0.0, 1.0)[::-1]
         return np.asarray(gain.sum(axis=-1))
 
-    def stock_swing(self, made: Slopes) -> tuple[Floats, Floats]:
+    def stock_swing(self, made: Slopes, stock: Ints | None = None) -> tuple[Floats, Floats]:
         """The most that each stock can lie below, and above, its value at the forecast.
 
         The owner of each slope is the period in which its output enters stock. A stock's slope
-        on a demand starts at −1, and each lot that reads the demand adds its own.
+        on a demand starts at −1, and each lot that reads the demand adds its own. `stock`
+        gives the product that each slope is added to, if not always that of its demand.
         """
+        if stock is None or (stock == made.product).all():
+            return self._swing(made, 1.0)
+        swings, others = self._swing(made.pick(stock == made.product), 1.0), stock != made.product
+        # Products miss independently, so each pair of a stock and a demand swings by itself.
+        keys, pair = np.unique((stock * len(self.low) + made.product)[others], return_inverse=True)
+        holder, read = np.divmod(keys, len(self.low))
+        ends = self.low[read], self.forecast[read], self.high[read]
+        pairs = replace(self, low=ends[0], forecast=ends[1], high=ends[2])
+        below, above = pairs._swing(made.pick(others)._replace(product=pair), 0.0)
+        shape = self.low.shape
+        return swings[0] + total_by(holder, below, shape), swings[1] + total_by(
+            holder, above, shape
+        )
+
+    def _swing(self, made: Slopes, drawn: float) -> tuple[Floats, Floats]:
+        """Of stocks that each depend on one product's demand, which takes `drawn` a unit."""
         if self.budget is not None:
-            return self._budgeted_swing(made, self.budget)
+            return self._budgeted_swing(made, self.budget, drawn)
         order = np.lexsort((made.owner, made.period, made.product))
         made = made.pick(order)
         demand = made.product * self.low.shape[1] + made.period
         rank = np.arange(len(demand)) - np.searchsorted(demand, demand)
-        after = made.value - 1
+        after = made.value - drawn
         # One running sum over all terms would carry rounding error from product to product.
         for step in range(1, rank.max(initial=0) + 1):
             later = np.flatnonzero(rank == step)
@@ -190,12 +207,14 @@ class UncertaintySet:
 
         def swing(sign: int, unanswered: Floats) -> Floats:
             change = self._gain(made, sign * after) - self._gain(made, sign * (after - made.value))
-            steps = unanswered + total_by((made.product, made.owner), change, self.low.shape)
+            steps = drawn * unanswered + total_by(
+                (made.product, made.owner), change, self.low.shape
+            )
             return np.maximum(np.cumsum(steps, axis=1), 0.0)
 
         return swing(-1, self.high - self.forecast), swing(1, self.forecast - self.low)
 
-    def _budgeted_swing(self, made: Slopes, budget: float) -> tuple[Floats, Floats]:
+    def _budgeted_swing(self, made: Slopes, budget: float, drawn: float) -> tuple[Floats, Floats]:
         """The budget goes to the largest gains. One period at a time, to keep the arrays small.
 
         A demand that no later lot reads keeps its gain. Of those, only the largest are `settled`.
@@ -219,7 +238,7 @@ class UncertaintySet:
         for period in range(periods):
             new = slice(starts[period], starts[period + 1])
             np.add.at(slope, (made.product[new], made.period[new]), made.value[new])
-            slope[:, period] -= 1
+            slope[:, period] -= drawn
             live = np.s_[:, oldest[period] : period + ahead + 1]
             at_high, at_low = slope[live] * up[live], -slope[live] * down[live]
             gains = np.stack([-np.minimum(at_high, at_low), np.maximum(at_high, at_low)])

@@ -14,8 +14,7 @@ from solver_core.horizon.active_plan import fits, fold_first
 from solver_core.horizon.booking import Opening
 from solver_core.tables import edits, fields
 from solver_core.tables.build import check_tables
-from solver_core.tables.checks import problem_at
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Tables, problem_at
 
 PINS = "Pinned lots"
 

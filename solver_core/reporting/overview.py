@@ -56,8 +56,8 @@ class LotGrid:
         self.period = np.array([periods[lot.period] for lot in lots], dtype=int)
         self.product, self.machine = plant.route_product[route], plant.route_machine[route]
         self.quantity: Floats = result.audit.scenarios.quantity[1]
-        planned = total_by((route, self.period), np.ones(len(lots)), plant.max_lot.shape) > 0
-        self.sets_up = plant.setup_rule.needs_setup(planned, plant.running)[route, self.period]
+        position = np.array([lot.position or np.inf for lot in lots], dtype=float)
+        self.sets_up = plant.sequencing.setups(route, self.period, position).needed
 
         def by_cell(values: np.ndarray) -> Floats:
             return total_by((self.product, self.period), 1.0 * values, plant.forecast.shape)

@@ -1,18 +1,21 @@
 """Turns editable tables into a plant, or into every reason why they are not one."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats
+from solver_core.domain.arrays import Floats, Ints
+from solver_core.domain.factory.changeovers import Changeover
+from solver_core.domain.factory.components import Bill, Component
+from solver_core.domain.factory.cover import covering
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.uncertainty import band, band_in_units
 from solver_core.tables import fields
-from solver_core.tables.checks import check_cells, filled_rows, problem_at
-from solver_core.tables.editable import Cell, Tables
-from solver_core.tables.fields import Field, Sheet
+from solver_core.tables.checks import check_cells
+from solver_core.tables.editable import Cell, Tables, problem_at, product_labels
+from solver_core.tables.fields import Field
+from solver_core.tables.plant_checks import check_combined
 from solver_core.tables.values import Values
 
 
@@ -29,8 +32,7 @@ def check_tables(tables: Tables) -> tuple[Plant | None, list[Problem]]:
 def _combine(tables: Tables) -> tuple[Plant, list[Problem]]:
     values = Values(tables)
     plant = _plant(values)
-    problems = [*values.problems, *_unmakeable(values, plant), *_dlsp_problems(values, plant)]
-    return plant, [*problems, *_lost_sale_warnings(values, plant)]
+    return plant, [*values.problems, *check_combined(values, plant)]
 
 
 def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem]:
@@ -66,18 +68,16 @@ def build_plant(tables: Tables) -> Plant:
 def _plant(values: Values) -> Plant:
     setting: Any = values.tables.setting
     lookahead = setting(fields.LOOKAHEAD)
-    backlog_cost = values.by_period(fields.PRODUCTS, fields.BACKLOG_COST)
-    min_stock = values.by_period(fields.PRODUCTS, fields.MIN_STOCK)
+    components, demand = _components(values), _demand(values)
+    bill = Bill({name: index for index, name in enumerate(values.products)}, components)
+    lead_time = values.column(fields.PRODUCTS, fields.LEAD_TIME).astype(int)
     lost_sale_cost = values.column(fields.PRODUCTS, fields.LOST_SALE_COST)
     return Plant(
         products=values.products,
         machines=values.machines,
         periods=values.tables.periods,
         initial_stock=values.column(fields.PRODUCTS, fields.INITIAL_STOCK),
-        min_stock=np.where(np.isnan(backlog_cost), min_stock, -np.inf),
-        max_stock=values.by_period(fields.PRODUCTS, fields.MAX_STOCK),
         holding_cost=values.by_period(fields.PRODUCTS, fields.HOLDING_COST),
-        backlog_cost=np.nan_to_num(backlog_cost),
         lost_sale_cost=np.nan_to_num(lost_sale_cost, nan=np.inf),
         capacity=_capacity(values),
         model=values.model,
@@ -88,7 +88,17 @@ def _plant(values: Values) -> Plant:
         lookahead=None if lookahead is None else int(lookahead),
         frozen_periods=int(setting(fields.FROZEN_PERIODS)),
         weights=tuple(map(setting, fields.WEIGHTS)),
-        **_demand(values),
+        components=components,
+        lead_time=lead_time,
+        receipts=np.nan_to_num(values.grid(fields.RECEIPTS)),
+        lot_multiple=values.column(fields.PRODUCTS, fields.LOT_MULTIPLE),
+        carry_over=values.setup_rule.keeps_when_idle,
+        changeovers=_changeovers(values),
+        families=product_labels(values.tables, fields.FAMILY),
+        units=product_labels(values.tables, fields.UNIT),
+        currency=setting(fields.CURRENCY) or "",
+        **demand,
+        **_stock_limits(values, bill, demand["forecast"], lead_time),
         **_routes(values),
     )
 
@@ -98,9 +108,11 @@ def _capacity(values: Values) -> Floats:
         return values.by_period(fields.MACHINES, field)
 
     if values.setup_rule.whole_periods:
-        normal = (machines(fields.CAPACITY) != 0).astype(float)
+        given = machines(fields.CAPACITY)
+        normal = np.where(np.isinf(given), np.inf, given != 0)
         return np.stack([normal, np.zeros_like(normal)], axis=1)
-    normal = machines(fields.CAPACITY) * machines(fields.PRODUCTIVITY)
+    usable = machines(fields.PRODUCTIVITY)
+    normal = np.where(usable > 0, machines(fields.CAPACITY), 0.0) * usable
     overtime = machines(fields.OVERTIME_CAPACITY) * machines(fields.OVERTIME_PRODUCTIVITY)
     return np.stack([normal, overtime], axis=1)
 
@@ -173,64 +185,41 @@ def _routes(values: Values) -> dict[str, Any]:
     }
 
 
-def _unmakeable(values: Values, plant: Plant) -> Iterator[Problem]:
-    most = plant.uncertainty_set.equivalent_band()[1].sum(axis=1)
-    needed = most + np.maximum(plant.min_stock[:, -1], 0) > plant.initial_stock
-    needed &= ~plant.may_lose
-    for product in np.setdiff1d(np.arange(len(plant.products)), plant.route_product):
-        name = plant.products[product]
-        message = f"No machine can make '{name}'. Add a row for it in Costs."
-        row = values.row_of(fields.PRODUCTS, name)
-        yield problem_at(fields.PRODUCTS, row, 0, message, warning=not needed[product])
+def _stock_limits(values: Values, bill: Bill, forecast: Floats, lead_time: Ints) -> dict[str, Any]:
+    """The Min cover goes into the min stock here. The Max cover follows the band: see `Plant`."""
+    sheet = fields.PRODUCTS
+    backlog_cost = values.by_period(sheet, fields.BACKLOG_COST)
+    typed, most = (values.by_period(sheet, one) for one in (fields.MIN_STOCK, fields.MAX_STOCK))
+    covered = covering(bill.exploded(forecast, lead_time), values.column(sheet, fields.MIN_COVER))
+    least = np.where(np.isnan(backlog_cost), np.maximum(typed, covered), -np.inf)
+    for product in np.flatnonzero((least > most).any(axis=1)).tolist():
+        cell = product, int((least > most)[product].argmax())
+        field = fields.MIN_STOCK if typed[cell] > most[cell] else fields.MIN_COVER
+        message = (
+            f"In {values.tables.periods[cell[1]]}, {field.label} asks for {least[cell]:,g} of "
+            f"'{values.products[product]}', and Max stock allows {most[cell]:,g}. Change one."
+        )
+        row = values.rows[sheet.name][product][0]
+        values.problems.append(problem_at(sheet, row, sheet.column(field), message))
+    return {
+        "min_stock": np.minimum(least, most),
+        "max_stock": most,
+        "max_cover": values.column(sheet, fields.MAX_COVER),
+        "backlog_cost": np.nan_to_num(backlog_cost),
+    }
 
 
-def _lost_sale_warnings(values: Values, plant: Plant) -> Iterator[Problem]:
-    for product in np.flatnonzero(plant.loses_sales).tolist():
-        name, cost = plant.products[product], plant.lost_sale_cost[product]
-        unit_costs, messages = plant.unit_cost[plant.routes_of(product)], {}
-        if not plant.may_lose[product]:
-            messages[fields.MIN_STOCK] = (
-                f"'{name}' keeps its Min stock, so it loses sales only beyond the band. "
-                "To let the plan lose sales where that is cheaper, clear the cell."
-            )
-        elif unit_costs.size and cost <= unit_costs.min():
-            messages[fields.LOST_SALE_COST] = (
-                f"A Lost sale cost of {cost:g} is not above the Unit cost of {unit_costs.min():g}, "
-                f"so '{name}' is never made. Give the selling price, not the margin."
-            )
-        if plant.initial_stock[product] < 0:
-            messages[fields.INITIAL_STOCK] = (
-                f"'{name}' opens with demand still owed, but has a Lost sale cost. "
-                f"What {plant.periods[0]} does not deliver of it is lost."
-            )
-        for field, message in messages.items():
-            cell = values.row_of(fields.PRODUCTS, name), fields.PRODUCTS.column(field)
-            yield problem_at(fields.PRODUCTS, *cell, message, warning=True)
+def _components(values: Values) -> tuple[Component, ...]:
+    sheet = fields.COMPONENTS
+    used = values.column(sheet, fields.QUANTITY) * (1 + values.column(sheet, fields.SCRAP))
+    rows = zip(values.rows[sheet.name], used.round(12).tolist(), strict=True)
+    return tuple(Component(str(row[0]), str(row[1]), quantity) for (_, row), quantity in rows)
 
 
-def _dlsp_problems(values: Values, plant: Plant) -> Iterator[Problem]:
-    if not plant.setup_rule.whole_periods:
-        return
-    for index, (product, machine) in _cells(values, fields.MACHINES, fields.INITIAL_PRODUCT):
-        if product is not None and (product, machine, "normal") not in plant.route_index:
-            message = f"'{machine}' cannot make '{product}'. Add a row in Costs, or clear the cell."
-            column = fields.MACHINES.column(fields.INITIAL_PRODUCT)
-            yield problem_at(fields.MACHINES, index, column, message)
-    for index, (capacity, machine) in _cells(values, fields.MACHINES, fields.CAPACITY):
-        if capacity == 0 and plant.capacity[plant.machines.index(machine)].any():
-            message = (
-                f"A DLSP ignores this Capacity, so '{machine}' can still run. "
-                "To stop it, give it a Capacity of 0 in By period."
-            )
-            column = fields.MACHINES.column(fields.CAPACITY)
-            yield problem_at(fields.MACHINES, index, column, message, warning=True)
-    for index, (rate, _) in _cells(values, fields.COSTS, fields.RATE):
-        if plant.whole_units and rate != int(rate):
-            message = f"A Rate of {rate:g} cannot give whole units. Use a whole number."
-            yield problem_at(fields.COSTS, index, fields.COSTS.column(fields.RATE), message)
-
-
-def _cells(values: Values, sheet: Sheet, field: Field) -> Iterator[tuple[int, tuple[Any, Any]]]:
-    """Each row's index, with its cell of the field and its name."""
-    column = sheet.column(field)
-    return ((index, (row[column], row[0])) for index, row in filled_rows(values.tables, sheet))
+def _changeovers(values: Values) -> tuple[Changeover, ...]:
+    sheet = fields.CHANGEOVERS
+    names: list[Any] = [row[:3] for _, row in values.rows[sheet.name]]
+    times, costs = (values.column(sheet, field).tolist() for field in sheet.fields[3:])
+    return tuple(
+        Changeover._make((*one, *rest)) for one, *rest in zip(names, times, costs, strict=True)
+    )

@@ -5,24 +5,26 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from solver_core.domain.problems import Problem, cell_name, did_you_mean
+from solver_core.domain.problems import Problem, did_you_mean
 from solver_core.tables import fields
 from solver_core.tables.calendar.checks import uneven_periods
-from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank, setup_rule_of
+from solver_core.tables.editable import (
+    Cell,
+    Row,
+    Tables,
+    field_at,
+    filled_rows,
+    is_blank,
+    is_unlimited,
+    problem_at,
+    setup_rule_of,
+)
 from solver_core.tables.fields import Field, Sheet
+from solver_core.tables.link_checks import check_links
 
 # A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
 MOST_SUGGESTIONS = 25
 _UNCLEAR_MARK = re.compile(r"(\D*)((?!0)\d{1,3})[.,](\d{3})(\D*)")  # as in 1,234
-
-
-def problem_at(sheet: Sheet, row: int, column: int, message: str, warning: bool = False) -> Problem:
-    place = f"{sheet.name}!{cell_name(row + 1, column)}"
-    return Problem(message, place, sheet.name, row, column, warning)
-
-
-def filled_rows(tables: Tables, sheet: Sheet) -> Iterator[tuple[int, Row]]:
-    return ((index, row) for index, row in enumerate(tables.rows(sheet)) if not is_blank(row))
 
 
 def cell_fault(field: Field, cell: Cell) -> str | None:
@@ -33,11 +35,14 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
         if cell in field.choices:
             return None
         return f"'{cell}' is not a known {field.label}. Use one of: {', '.join(field.choices)}."
+    if field.unlimited and is_unlimited(cell):
+        return None
     if unclear := isinstance(cell, str) and _UNCLEAR_MARK.fullmatch(cell):
         small, exact, large = map(unclear.expand, (r"\1\2.\3\4", r"\1\2.\g<3>0\4", r"\1\2\3\4"))
         return f"'{cell}' could be {small} or {large}. Type {exact} or {large}."
     if not isinstance(cell, int | float) or math.isnan(cell):
-        return f"{field.label} must be a number, not '{cell}'. Type a number, or clear the cell."
+        other = f"{fields.UNLIMITED} for a supplier" if field.unlimited else "clear the cell"
+        return f"{field.label} must be a number, not '{cell}'. Type a number, or {other}."
     if cell < field.minimum:
         return f"{field.label} is {cell:g}. Use {field.minimum:g} or more."
     if field.positive and cell == 0:
@@ -56,13 +61,13 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
 def check_cells(tables: Tables) -> list[Problem]:
     """Problems that show in the tables themselves, before any value is combined with another."""
     model = setup_rule_of(tables).name
-    problems = [*_missing_parts(tables), *_unknown_names(tables, model)]
+    problems = [*_missing_parts(tables), *_unknown_names(tables)]
     for sheet in fields.PLANT_SHEETS:
         problems += _wrong_cells(tables, sheet, model)
         problems += _duplicates(tables, sheet)
     problems += [*_crossed_limits(tables, model), *_products_without_demand(tables)]
-    problems += _late_and_lost(tables)
     problems += uneven_periods(tables)
+    problems += [*_late_and_lost(tables), *check_links(tables)]
     return [*problems, *_zeros_that_stop_work(tables, model), *_unapplied_min_stocks(tables)]
 
 
@@ -79,12 +84,14 @@ def _missing_parts(tables: Tables) -> Iterator[Problem]:
 
 
 def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
+    suppliers = {row[0] for row in tables.rows(fields.MACHINES) if is_unlimited(row[1])}
     for index, row in filled_rows(tables, sheet):
         for column, cell in enumerate(row):
             if column <= len(sheet.fields):
                 field = field_at(sheet, row, column)
             if cell is None:
-                if model in field.required and column < len(sheet.fields):
+                needed = model in field.required and column < len(sheet.fields)
+                if needed and not (field is fields.RATE and row[1] in suppliers):
                     yield problem_at(sheet, index, column, f"{field.label} is blank. Fill it in.")
             elif (model in field.models or sheet is fields.BY_PERIOD) and (
                 fault := field is not fields.VALUE and cell_fault(field, cell)
@@ -93,19 +100,22 @@ def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
 
 
 def _duplicates(tables: Tables, sheet: Sheet) -> Iterator[Problem]:
-    width = 0 if sheet is fields.BY_PERIOD else sheet.key_width  # its rows may repeat
+    # The rows of these two may repeat, as long as they agree.
+    width = 0 if sheet in (fields.BY_PERIOD, fields.CHANGEOVERS) else sheet.key_width
     seen: set[Row] = set()
     for index, row in filled_rows(tables, sheet):
         key = row[:width]
         if key and key in seen and None not in key:
-            names = " on ".join(f"'{name}'" for name in key)
+            names = (" from " if sheet is fields.COMPONENTS else " on ").join(
+                f"'{name}'" for name in key
+            )
             yield problem_at(sheet, index, 0, f"{names} is a duplicate. Keep one row for it.")
         seen.add(key)
 
 
-def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
-    homes = dict(fields.HOMES)
-    if model in fields.INITIAL_PRODUCT.models:
+def _unknown_names(tables: Tables) -> Iterator[Problem]:
+    homes = fields.HOMES | {fields.COMPONENT.label: fields.PRODUCTS}
+    if setup_rule_of(tables).carries_over:
         homes[fields.INITIAL_PRODUCT.label] = fields.PRODUCTS
     found = 0
     for sheet in fields.PLANT_SHEETS:
@@ -125,6 +135,7 @@ def _unknown_names(tables: Tables, model: str) -> Iterator[Problem]:
 
 def _crossed_limits(tables: Tables, model: str) -> Iterator[Problem]:
     pairs = [(fields.PRODUCTS, fields.MIN_STOCK, fields.MAX_STOCK)]
+    pairs.append((fields.PRODUCTS, fields.MIN_COVER, fields.MAX_COVER))
     if model in fields.MIN_LOT.models:
         pairs.append((fields.COSTS, fields.MIN_LOT, fields.MAX_LOT))
     for sheet, lower, upper in pairs:
@@ -142,8 +153,9 @@ def _crossed_limits(tables: Tables, model: str) -> Iterator[Problem]:
 
 def _products_without_demand(tables: Tables) -> Iterator[Problem]:
     listed = {row[0] for row in tables.rows(fields.DEMAND)}
+    known = listed | {row[1] for row in tables.rows(fields.COMPONENTS)}
     for index, row in filled_rows(tables, fields.PRODUCTS):
-        if listed and row[0] is not None and row[0] not in listed:
+        if listed and row[0] is not None and row[0] not in known:
             message = f"'{row[0]}' has no row in Demand, so its demand is 0. Add one if it sells."
             yield problem_at(fields.PRODUCTS, index, 0, message, warning=True)
 
@@ -163,18 +175,18 @@ def _zeros_that_stop_work(tables: Tables, model: str) -> Iterator[Problem]:
                 yield problem_at(sheet, index, column, message, warning=True)
 
 
-def _late_by_period(tables: Tables) -> set[Cell]:
-    """The products with a Backlog cost in By period. None stands for every product."""
+def _by_period(tables: Tables, field: Field) -> set[Cell]:
+    """The products with this field in By period. None stands for every product."""
     return {
         row[1]
         for row in tables.rows(fields.BY_PERIOD)
-        if row[0] == fields.BACKLOG_COST.label and not is_blank(row[len(fields.BY_PERIOD.fields) :])
+        if row[0] == field.label and not is_blank(row[len(fields.BY_PERIOD.fields) :])
     }
 
 
 def _late_and_lost(tables: Tables) -> Iterator[Problem]:
     lost, late = map(fields.PRODUCTS.column, (fields.LOST_SALE_COST, fields.BACKLOG_COST))
-    late_by_period = _late_by_period(tables)
+    late_by_period = _by_period(tables, fields.BACKLOG_COST)
     for index, row in filled_rows(tables, fields.PRODUCTS):
         if row[lost] is not None and (row[late] is not None or late_by_period & {row[0], None}):
             where = " in By period" * (row[late] is None)
@@ -186,15 +198,18 @@ def _late_and_lost(tables: Tables) -> Iterator[Problem]:
 
 
 def _unapplied_min_stocks(tables: Tables) -> Iterator[Problem]:
-    least, cost = map(fields.PRODUCTS.column, (fields.MIN_STOCK, fields.BACKLOG_COST))
-    late_by_period = _late_by_period(tables)
+    cost, late_by_period = (
+        fields.PRODUCTS.column(fields.BACKLOG_COST),
+        _by_period(tables, fields.BACKLOG_COST),
+    )
+    kept_by_period = _by_period(tables, fields.MIN_STOCK)
     for index, row in filled_rows(tables, fields.PRODUCTS):
-        always, stock = row[cost] is not None, row[least]
-        if (
-            isinstance(stock, int | float)
-            and stock > 0
-            and (always or late_by_period & {row[0], None})
-        ):
-            when = "because it has" if always else "in the periods in which it has"
-            message = f"Min stock is not applied to '{row[0]}', {when} a Backlog cost. Clear one."
-            yield problem_at(fields.PRODUCTS, index, least, message, warning=True)
+        always = row[cost] is not None
+        for field in (fields.MIN_STOCK, fields.MIN_COVER):
+            stock = row[column := fields.PRODUCTS.column(field)]
+            asked = isinstance(stock, int | float) and stock > 0
+            asked |= always and field is fields.MIN_STOCK and bool(kept_by_period & {row[0], None})
+            if asked and (always or late_by_period & {row[0], None}):
+                when = "because it has" if always else "in the periods in which it has"
+                message = f"{field.label} is not applied to '{row[0]}', {when} a Backlog cost."
+                yield problem_at(fields.PRODUCTS, index, column, f"{message} Clear one.", True)

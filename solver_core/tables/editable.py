@@ -1,8 +1,9 @@
 """The editable tables. They may hold wrong input; every edit makes a new value."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 
+from solver_core.domain.problems import Problem, cell_name
 from solver_core.domain.setups import CLSP, SETUP_RULES, SetupRule
 from solver_core.tables import fields
 from solver_core.tables.fields import Field, Sheet
@@ -51,7 +52,8 @@ class Tables:
 
 def setup_rule_of(tables: Tables) -> SetupRule:
     """The Model setting's rule; while that cell is wrong, the default's."""
-    return SETUP_RULES.get(str(tables.setting(fields.MODEL)), CLSP)
+    rule = SETUP_RULES.get(str(tables.setting(fields.MODEL)), CLSP)
+    return rule.with_carry_over() if tables.setting(fields.CARRY_OVER) == "yes" else rule
 
 
 def field_at(sheet: Sheet, row: Row, column: int) -> Field:
@@ -67,3 +69,22 @@ def field_at(sheet: Sheet, row: Row, column: int) -> Field:
 
 def is_blank(row: Row) -> bool:
     return all(cell is None for cell in row)
+
+
+def is_unlimited(cell: Cell) -> bool:
+    return isinstance(cell, str) and cell.strip().casefold() == fields.UNLIMITED
+
+
+def filled_rows(tables: Tables, sheet: Sheet) -> Iterator[tuple[int, Row]]:
+    return ((index, row) for index, row in enumerate(tables.rows(sheet)) if not is_blank(row))
+
+
+def product_labels(tables: Tables, field: Field) -> dict[str, str]:
+    """A text column of Products, by product, where it is filled."""
+    column, rows = fields.PRODUCTS.column(field), tables.rows(fields.PRODUCTS)
+    return {str(row[0]): str(row[column]) for row in rows if None not in (row[0], row[column])}
+
+
+def problem_at(sheet: Sheet, row: int, column: int, message: str, warning: bool = False) -> Problem:
+    place = f"{sheet.name}!{cell_name(row + 1, column)}"
+    return Problem(message, place, sheet.name, row, column, warning)

@@ -9,6 +9,7 @@ BOTH = ("CLSP", "DLSP")
 CLSP_ONLY = ("CLSP",)
 # Beyond this, floating point can no longer prove a limit to a fraction of a unit.
 LARGEST_NUMBER = 1e12
+UNLIMITED = "unlimited"
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Field:
     required: tuple[str, ...] = ()  # the models for which a blank is wrong
     by_period: bool = False
     synonyms: tuple[str, ...] = ()
+    unlimited: bool = False  # the word UNLIMITED may stand for its number
+    advanced: bool = False  # a simple plant does without it
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,8 @@ class Sheet:
     period_field: Field | None = None
     required: bool = False
     synonyms: tuple[str, ...] = ()
+    keys: int = 1  # how many leading fields name a row, if it has no periods
+    advanced: bool = False  # a simple plant does without it
 
     def column(self, field: Field) -> int:
         return self.fields.index(field)
@@ -48,7 +53,7 @@ class Sheet:
     @property
     def key_width(self) -> int:
         """How many leading cells tell one row from another."""
-        return len(self.fields) if self.period_field else 2 if self in (COSTS, HISTORY) else 1
+        return len(self.fields) if self.period_field else self.keys
 
 
 def _words(text: str) -> tuple[str, ...]:
@@ -74,12 +79,12 @@ INITIAL_STOCK = Field(
 MIN_STOCK = Field(
     "Min stock", "The least stock at the end of any period. It does not bind with a backlog cost. "
     "With a lost sale cost it does, so that no sale is lost inside the band.",
-    unit="units", default=0.0,
+    unit="units", default=0.0, by_period=True,
     synonyms=_words("safety stock, minimum stock, min inventory, minimum inventory, "
                     "sicherheitsbestand, mindestbestand"))
 MAX_STOCK = Field(
     "Max stock", "The most stock at the end of any period.",
-    unit="units", default=math.inf, blank="no limit",
+    unit="units", default=math.inf, blank="no limit", by_period=True,
     synonyms=_words("maximum stock, max inventory, maximum inventory, storage limit, "
                     "höchstbestand, maximalbestand"))
 HOLDING_COST = Field(
@@ -103,10 +108,33 @@ FORECAST_ERROR = Field(
     "Forecast error", "The band in units: the forecast ± this, never under 0. It overrules "
     "Uncertainty; Demand low and Demand high overrule it.",
     unit="units", blank="by Uncertainty")
+LEAD_TIME = Field(
+    "Lead time", "Whole periods. A lot uses capacity and components in its own period, and enters "
+    "stock this much later.",
+    "count", unit="periods", default=0.0, maximum=10_000, advanced=True)
+LOT_MULTIPLE = Field(
+    "Lot multiple", "Every lot is a whole multiple of this: a batch, a pallet or a pack. A DLSP "
+    "refuses it.",
+    unit="units", default=0.0, blank="any size", advanced=True)
+MIN_COVER = Field(
+    "Min cover", "The least stock, as the forecast of this many following periods. A component "
+    "counts its parents' forecast too. It does not bind with a backlog cost.",
+    unit="periods", default=0.0, maximum=10_000, advanced=True)
+MAX_COVER = Field(
+    "Max cover", "The most stock, as the lowest demand of this many following periods. A component "
+    "counts what lots use too. Nothing then waits longer: this is how to state a shelf life.",
+    unit="periods", default=math.inf, blank="no limit", maximum=10_000, advanced=True)
+FAMILY = Field(
+    "Family", "A group for changeovers, filters and totals.", "name", blank="none", advanced=True,
+    synonyms=_words("product family, produktfamilie, familie"))
+UNIT = Field(
+    "Unit", "What the product is counted in, such as kg. A label only.", "name", blank="none",
+    advanced=True, synonyms=_words("unit of measure, uom, einheit, mengeneinheit"))
 
 CAPACITY = Field(
-    "Capacity", "The normal shift's capacity in a period, in any unit, usually hours.",
-    unit="hours", models=CLSP_ONLY, required=CLSP_ONLY, by_period=True,
+    "Capacity", "The normal shift's capacity in a period, in any unit, usually hours. "
+    "Type unlimited for a supplier, in a DLSP too.",
+    unit="hours", models=CLSP_ONLY, required=CLSP_ONLY, by_period=True, unlimited=True,
     synonyms=_words("normal capacity, regular capacity, available hours, kapazität"))
 OVERTIME_CAPACITY = Field(
     "Overtime capacity", "The overtime shift's capacity in a period.",
@@ -121,8 +149,9 @@ OVERTIME_PRODUCTIVITY = Field(
     "fraction", default=1.0, maximum=5.0, models=CLSP_ONLY, by_period=True,
     synonyms=_words("overtime efficiency, überstundenproduktivität"))
 INITIAL_PRODUCT = Field(
-    "Initial product", "What the machine ran just before the first period: it needs no setup.",
-    "name", blank="none", models=("DLSP",),
+    "Initial product", "What the machine ran just before the first period: it needs no setup. "
+    "A CLSP reads it only with Setup carry-over.",
+    "name", blank="none",
     synonyms=_words("initial setup, current product, anfangsprodukt, rüstzustand"))
 
 RATE = Field(
@@ -194,6 +223,14 @@ LOOKAHEAD = Field(
 FROZEN_PERIODS = Field(
     "Frozen periods", "Leading periods whose setups and rules a replan keeps.",
     "count", unit="periods", default=0.0, synonyms=_words("frozen, fixierte perioden"))
+CARRY_OVER = Field(
+    "Setup carry-over",
+    "yes: a machine stays set up for its last product, across periods, shifts and idle time.",
+    "choice", default="no", choices=("no", "yes"),
+    synonyms=_words("carry-over, setup carryover, rüstzustand erhalten"))
+CURRENCY = Field(
+    "Currency", "What costs are counted in, such as EUR. A label only.", "name", blank="none",
+    synonyms=("währung",))
 LOW_WEIGHT = Field(
     "Low weight", "How much the cost at the lowest demand counts when planning.", default=1.0)
 FORECAST_WEIGHT = Field(
@@ -203,7 +240,7 @@ HIGH_WEIGHT = Field(
 WEIGHTS = (LOW_WEIGHT, FORECAST_WEIGHT, HIGH_WEIGHT)
 SETTING_FIELDS = (
     MODEL, UNCERTAINTY, BUDGET, BAND_COVERAGE, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD,
-    FROZEN_PERIODS, *WEIGHTS)
+    FROZEN_PERIODS, CARRY_OVER, CURRENCY, *WEIGHTS)
 
 SETTING = Field(
     "Setting", "The setting's name.", "choice", required=BOTH,
@@ -217,7 +254,8 @@ SETTINGS = Sheet(
 PRODUCTS = Sheet(
     "Products", "One row per product.",
     (PRODUCT, INITIAL_STOCK, MIN_STOCK, MAX_STOCK, HOLDING_COST, BACKLOG_COST,
-     PRODUCT_UNCERTAINTY, FORECAST_ERROR, LOST_SALE_COST),
+     PRODUCT_UNCERTAINTY, FORECAST_ERROR, LOST_SALE_COST,
+     LEAD_TIME, LOT_MULTIPLE, MIN_COVER, MAX_COVER, FAMILY, UNIT),
     required=True,
     synonyms=_words("product, items, skus, articles, materials, produkte, artikel"))
 MACHINES = Sheet(
@@ -229,7 +267,7 @@ COSTS = Sheet(
     "Costs", "One row per product on a machine that can make it.",
     (PRODUCT, MACHINE, RATE, UNIT_COST, SETUP_COST, OVERTIME_UNIT_COST, OVERTIME_SETUP_COST,
      SETUP_TIME, MIN_LOT, MAX_LOT, OVERTIME_MAX_LOT),
-    required=True, synonyms=_words("cost, routings, routing, kosten, arbeitspläne"))
+    required=True, keys=2, synonyms=_words("cost, routings, routing, kosten, arbeitspläne"))
 DEMAND = Sheet(
     "Demand", "The forecast: one row per product, one column per period.", (PRODUCT,),
     Field("Demand", "The forecast demand in this period.", unit="units", default=0.0,
@@ -248,6 +286,26 @@ DEMAND_HIGH = Sheet(
           unit="units", blank="forecast × (1 + uncertainty)",
           synonyms=_words("high, high demand, max demand")),
     synonyms=_words("high demand, max demand, demand max, forecast high, bedarf max"))
+RECEIPTS = Sheet(
+    "Receipts", "Open orders: units that arrive whatever the plan does, at no cost or capacity.",
+    (PRODUCT,),
+    Field("Receipts", "The units that arrive in this period.", unit="units", default=0.0,
+          synonyms=_words("receipt, quantity, qty, menge")),
+    advanced=True)
+
+COMPONENT = Field(
+    "Component", "What the product is made from. It is a row of Products too.", "name",
+    required=BOTH, synonyms=_words("child, child item, ingredient, komponente"))
+QUANTITY = Field(
+    "Quantity", "How much of the component goes into one unit of the product.",
+    unit="units", default=1.0, positive=True,
+    synonyms=_words("qty, quantity per, qty per, menge"))
+SCRAP = Field(
+    "Scrap", "The share that is used on top of Quantity: 0.02 means 2% more.",
+    "fraction", default=0.0, maximum=1.0, synonyms=_words("scrap rate, waste, ausschuss"))
+COMPONENTS = Sheet(
+    "Components", "The bill of materials: one row per product and component.",
+    (PRODUCT, COMPONENT, QUANTITY, SCRAP), keys=2, advanced=True)
 
 BY_PERIOD_FIELDS = {
     field.label: (sheet, field)
@@ -267,6 +325,24 @@ BY_PERIOD = Sheet(
     Field("Value", "The field's value in this period.", blank="the base value"),
     synonyms=_words("per period, overrides, je periode, nach periode"))
 
+FROM = Field(
+    "From", "The product or family that the machine made last.", "name", blank="any",
+    synonyms=_words("from product, from family, previous, von"))
+TO = Field(
+    "To", "The product or family that it makes next.", "name", blank="any",
+    synonyms=_words("to product, to family, next, nach"))
+CHANGEOVER_TIME = Field(
+    "Time", "The capacity that the changeover takes, in the shift of the lot after it.",
+    unit="hours", default=0.0, models=CLSP_ONLY,
+    synonyms=_words("changeover time, setup time, duration, zeit, rüstzeit"))
+CHANGEOVER_COST = Field(
+    "Cost", "What the changeover costs.", unit="per setup", default=0.0,
+    synonyms=_words("changeover cost, setup cost, kosten, rüstkosten"))
+CHANGEOVERS = Sheet(
+    "Changeovers", "Replaces the setup in Costs when a machine changes from one product or family "
+    "to another. The most specific row wins.",
+    (ANY_MACHINE, FROM, TO, CHANGEOVER_TIME, CHANGEOVER_COST), keys=3, advanced=True)
+
 PERIOD = Field(
     "Period", "The period's label or date.", "name", required=BOTH,
     synonyms=_words("date, week, month, day, bucket, periods, periode, zeitraum, datum, woche, "
@@ -284,11 +360,14 @@ PAST_STOCK = Field(
 HISTORY = Sheet(
     "History", "Past forecasts and the demand that came, oldest first. Closed periods are added. "
     "Its periods need not be those of Demand.",
-    (PRODUCT, PERIOD, PAST_FORECAST, PAST_ACTUAL, PAST_STOCK), synonyms=("historie",))
+    (PRODUCT, PERIOD, PAST_FORECAST, PAST_ACTUAL, PAST_STOCK), keys=2, synonyms=("historie",))
 # fmt: on
 
 # The sheets that a plant is built from.
-PLANT_SHEETS = (SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD)
+PLANT_SHEETS = (
+    *(SETTINGS, PRODUCTS, MACHINES, COSTS, DEMAND, DEMAND_LOW, DEMAND_HIGH, BY_PERIOD),
+    *(RECEIPTS, COMPONENTS, CHANGEOVERS),
+)
 SHEETS = (*PLANT_SHEETS, HISTORY)
 SHEET_BY_NAME = {sheet.name: sheet for sheet in SHEETS}
 HOMES = {PRODUCT.label: PRODUCTS, MACHINE.label: MACHINES}  # where names are defined

@@ -7,8 +7,15 @@ import numpy as np
 from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.problems import Problem
 from solver_core.tables import fields
-from solver_core.tables.checks import filled_rows, problem_at
-from solver_core.tables.editable import Cell, Row, Tables, setup_rule_of
+from solver_core.tables.editable import (
+    Cell,
+    Row,
+    Tables,
+    filled_rows,
+    is_unlimited,
+    problem_at,
+    setup_rule_of,
+)
 from solver_core.tables.fields import Field, Sheet
 
 
@@ -45,7 +52,9 @@ class Values:
 
     def column(self, sheet: Sheet, field: Field) -> Floats:
         position, read = sheet.column(field), self.model in field.models
-        cells = [row[position] if read else None for _, row in self.rows[sheet.name]]
+        cells = [row[position] for _, row in self.rows[sheet.name]]
+        if field.unlimited or not read:
+            cells = [_number(field, cell, read) for cell in cells]
         return np.array([field.default if cell is None else cell for cell in cells], dtype=float)
 
     def grid(self, sheet: Sheet) -> Floats:
@@ -61,7 +70,7 @@ class Values:
         set_by = np.full(values.shape, -1)
         for index, row in sorted(self._overrides[field.label], key=lambda one: _blanks(one[1])):
             targets = np.flatnonzero(self._targets(sheet, index, row))
-            cells = np.array(row[3:], dtype=float)
+            cells = np.array([_number(field, cell) for cell in row[3:]], dtype=float)
             filled = ~np.isnan(cells)
             clash = filled & (set_by[targets] == _blanks(row)) & (values[targets] != cells)
             if clash.any():
@@ -99,6 +108,10 @@ class Values:
                 message = "A DLSP reads only a Capacity of 0, which stops the machine."
             self.problems.append(problem_at(fields.BY_PERIOD, index, 0, message, warning=True))
         return self.model in field.models or field is fields.CAPACITY
+
+
+def _number(field: Field, cell: Cell, read: bool = True) -> Cell:
+    return np.inf if field.unlimited and is_unlimited(cell) else cell if read else None
 
 
 def _blanks(row: Row) -> int:

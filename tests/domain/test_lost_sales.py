@@ -96,7 +96,6 @@ def test_replace_turns_lost_sales_on_and_off():
     [
         ("backlog_cost", [[0, 2]], "cannot go with a backlog_cost"),
         ("min_stock", [[0, -5]], "cannot go with"),
-        ("min_stock", [[0, 5]], "in every period or in none"),
         ("lost_sale_cost", [-1], "is -1"),
         ("lost_sale_cost", [np.nan], "is nan"),
     ],

@@ -10,7 +10,11 @@ from solver_core.domain.plant_fields import arrays_of
 from solver_core.domain.proof.rules import Rules
 from tests.plants import make_plant
 
-FLOATS = [name for name, one in arrays_of(Plant).items() if one.kind is float and not one.blank]
+FLOATS = [
+    name
+    for name, one in arrays_of(Plant).items()
+    if one.kind is float and not one.blank and name[0] != "_"
+]
 
 
 @pytest.fixture
@@ -91,7 +95,7 @@ def test_a_new_field_must_say_when_it_is_off():
     always_read = (
         "products machines periods forecast low high stated_low stated_high initial_stock "
         "holding_cost capacity route_product route_machine route_shift rate unit_cost setup_cost "
-        "model uncertainty lookahead frozen_periods weights cost_so_far"
+        "model uncertainty lookahead frozen_periods weights cost_so_far families units currency"
     )
     plain = Plant.__dataclass_fields__["rate"].metadata["off"]
     names = {one.name for one in fields(Plant) if one.metadata.get("off", plain) is plain}

@@ -22,8 +22,7 @@ from solver_core.cli.loading import add_file_argument, open_file
 from solver_core.domain.plant import Plant
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
-from solver_core.tables.checks import filled_rows
-from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank
+from solver_core.tables.editable import Cell, Row, Tables, field_at, filled_rows, is_blank
 from solver_core.tables.fields import Field, Sheet
 
 # As many as Excel keeps; it hides that 7% and 0.07 can differ in the last bit.

@@ -1,19 +1,20 @@
 """Proves a plan's limits and cost over the uncertainty set, in closed form and without the solver.
 
 Every lot and stock is affine in demand, so the uncertainty set gives its range from its slopes.
-Where sales are lost, that holds for the net stock: see `lost_sales`.
+Where sales are lost, that holds for the net stock: see `lost_sales`. Lot multiples add an
+overhang, for which a whole multiple is reserved: see `rounding`.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.plan import SHIFTS, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.proof.lost_sales import can_run_out, range_after_running_out
-from solver_core.domain.proof.rules import Outcome, Rules, lost_so_far
+from solver_core.domain.proof.rules import Outcome, Rules, lost_so_far, stock_ceiling
+from solver_core.domain.proof.stock_ranges import StockRanges
 from solver_core.domain.proof.worst_cost import worst_costs
 
 TOLERANCE = 1e-6
@@ -36,6 +37,8 @@ class Audit:
         scenarios: Lots, stocks and costs at the set's low, forecast and high demand.
         most_lost: The most demand that can be lost up to each period, as products × periods.
         lowest_net_stock: What `lowest_stock` would be if lost demand stayed owed.
+        missing: The most that a component can be short of what the period's lots draw.
+        ceiling: The Max stock, lowered to what a component's Max cover allows with these lots.
     """
 
     faults: tuple[str, ...]
@@ -52,16 +55,18 @@ class Audit:
     scenarios: Outcome
     most_lost: Floats
     lowest_net_stock: Floats
+    missing: Floats
+    ceiling: Floats
 
     @property
     def safe_periods(self) -> int:
         """How many leading periods keep every stock limit."""
-        broken = (self.below_min + self.above_max).any(axis=0)
+        broken = (self.below_min + self.above_max + self.missing).any(axis=0)
         return int(broken.argmax()) if broken.any() else broken.size
 
     @property
     def holds(self) -> bool:
-        return not (self.faults or self.below_min.any() or self.above_max.any())
+        return not self.faults and self.safe_periods == self.missing.shape[1]
 
     @property
     def worst_cost(self) -> float:
@@ -83,46 +88,45 @@ def audit_rules(rules: Rules, plan: Plan) -> Audit:
     """`audit`, for a caller that has the plan's arrays already."""
     plant, demand = rules.plant, rules.plant.uncertainty_set
     scenarios, terms, count = rules.scenarios(), rules.terms, len(plan.lots)
-    smallest = scenarios.quantity[1] - demand.rise(terms._replace(value=-terms.value), count)
-    largest = scenarios.quantity[1] + demand.rise(terms, count)
-    below, above = demand.stock_swing(terms._replace(owner=rules.period[terms.owner]))
-    net_stock = scenarios.net_stock[1]
-    net_range = net_stock - below, net_stock + above
-    lowest, highest = _stock_range(rules, net_stock, *net_range)
-    # Lots on one machine belong to different products, so they can all peak together.
+    usual = rules.unrounded(plant.forecast[None])[0]
+    fall, rise = (demand.rise(terms._replace(value=way * terms.value), count) for way in (-1, 1))
+    smallest, largest = rules.rounding.ranges(usual - fall, usual + rise)
+    stocks = StockRanges(rules, scenarios, usual)
+    lowest, highest, lowest_net = stocks.lowest, stocks.highest, stocks.lowest_net
+    # Lots that follow different products, or the same one the same way, can all peak together.
     load = rules.load(largest)
-    tolerance = plant.stock_tolerance
+    tolerance, ceiling, missing = plant.stock_tolerance, plant.max_stock, np.zeros(lowest.shape)
+    if plant.components:
+        least_used, most_used = plant.bill.links.used(
+            rules.by_product(np.stack([smallest, largest]))
+        )
+        ceiling = stock_ceiling(plant, least_used)
+        missing = np.minimum(-stocks.left_for_own_demand(), most_used)
+    # A product that must keep a stock may not lose sales in the other periods either.
+    keeps = (plant.loses_sales & ~plant.may_lose)[:, None] & (plant.min_stock <= 0)
 
     def beyond_tolerance(excess: Floats) -> Floats:
         """What is not a number counts as an endless breach."""
         return np.where(excess <= tolerance, 0.0, np.where(np.isnan(excess), np.inf, excess))
 
     return Audit(
-        faults=(*_lot_faults(rules, plan, smallest, largest), *_plan_faults(plant, plan, load)),
+        faults=(*_lot_faults(rules, plan, smallest, largest), *_plan_faults(rules, plan, load)),
         lowest_stock=lowest,
         highest_stock=highest,
         unmet=beyond_tolerance(np.minimum(plant.min_stock, 0.0) - lowest),
-        below_min=beyond_tolerance(plant.min_stock - lowest),
-        above_max=beyond_tolerance(highest - plant.max_stock),
+        below_min=beyond_tolerance(plant.min_stock - np.where(keeps, lowest_net, lowest)),
+        above_max=beyond_tolerance(highest - ceiling),
         smallest_lot=smallest,
         largest_lot=largest,
         highest_load=load,
         forecast_load=rules.load(scenarios.quantity[1]),
-        worst_costs=worst_costs(rules, scenarios, *net_range),
+        worst_costs=worst_costs(rules, stocks),
         scenarios=scenarios,
-        most_lost=beyond_tolerance(lost_so_far(net_range[0]) * plant.loses_sales[:, None]),
-        lowest_net_stock=net_range[0],
+        most_lost=beyond_tolerance(lost_so_far(lowest_net) * plant.loses_sales[:, None]),
+        lowest_net_stock=lowest_net,
+        missing=beyond_tolerance(missing),
+        ceiling=ceiling,
     )
-
-
-def _stock_range(
-    rules: Rules, net_stock: Floats, lowest_net: Floats, highest_net: Floats
-) -> tuple[Floats, Floats]:
-    lowest, highest = lowest_net.copy(), highest_net.copy()
-    for one, short in can_run_out(rules.plant, lowest_net).items():
-        least, most = range_after_running_out(rules.plant, rules.response(one, net_stock), short)
-        lowest[one], highest[one] = np.maximum(lowest[one], least), np.maximum(highest[one], most)
-    return lowest, highest
 
 
 def _lot_faults(rules: Rules, plan: Plan, smallest: Floats, largest: Floats) -> Iterator[str]:
@@ -143,11 +147,17 @@ def _lot_faults(rules: Rules, plan: Plan, smallest: Floats, largest: Floats) -> 
         ),
     }
     if plant.whole_units:
-        checks["is not in whole units"] = (rules.constant % 1 != 0) | any_term(terms.value % 1 != 0)
+        fractions = (rules.constant % 1 != 0) | any_term(terms.value % 1 != 0)
+        checks["is not in whole units"] = fractions & (plant.lot_multiple[rules.product] == 0)
     if plant.setup_rule.whole_periods:
-        checks["is not one whole period's output"] = (
+        checks["is not one whole period's output"] = plant.takes_a_period[route] & (
             np.maximum(largest - plant.rate[route], plant.rate[route] - smallest) > slack
         )
+    if np.isfinite(rules.position).any():
+        shift = plant.route_machine[route], plant.route_shift[route], period
+        places = np.column_stack([*shift, rules.position])
+        _, place, count = np.unique(places, axis=0, return_inverse=True, return_counts=True)
+        checks["shares its position with another"] = (count[place] > 1) & (rules.position < np.inf)
     for fault, flags in checks.items():
         for index in np.flatnonzero(flags):
             lot = plan.lots[index]
@@ -159,13 +169,21 @@ def fits_capacity(plant: Plant, load: Floats, leeway: float = 1.0) -> Flags:
     return np.asarray(load <= plant.capacity * (1 + leeway * 1e-11) + leeway * TOLERANCE)
 
 
-def _plan_faults(plant: Plant, plan: Plan, load: Floats) -> Iterator[str]:
+def _plan_faults(rules: Rules, plan: Plan, load: Floats) -> Iterator[str]:
+    plant = rules.plant
     for machine, shift, period in np.argwhere(~fits_capacity(plant, load)):
         yield (
             f"{plant.machines[machine]} can exceed its {SHIFTS[shift]} capacity "
             f"in {plant.periods[period]}."
         )
     lots = {lot.slot: lot for lot in plan.lots} if plant.pinned else {}
-    for pin in plant.pinned:
-        if lots.get(pin.slot) != pin:
+    latest: dict[tuple[str, ...], float] = {}  # by shift, the position of the last pin so far
+    for pin in sorted(plant.pinned, key=lambda pin: pin.position or 0):
+        lot = lots.get(pin.slot)
+        kept = lot is not None and (lot == pin or replace(lot, position=pin.position) == pin)
+        if lot and pin.position and lot.position:
+            # Pins keep their order among themselves, and other lots may come between them.
+            kept &= lot.position > latest.get(pin.slot[1:], 0)
+            latest[pin.slot[1:]] = lot.position
+        if not kept:
             yield f"The pinned lot of {pin.product} on {pin.machine} in {pin.period} is not kept."

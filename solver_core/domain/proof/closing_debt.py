@@ -13,16 +13,28 @@ from solver_core.domain.plant import Plant
 def debt_prices(plant: Plant, high_weight: float = 1.0) -> tuple[Floats, Floats]:
     """Per product, a `fixed` price and one `per_unit`: a debt is charged their sum, if above 0.
 
-    That is the dearest lot that could have made the debt, with its holding, so making always
-    wins. A planner who has set the last period's backlog cost to over twice as much has priced
-    the debt already, and half of it is then taken off. `high_weight` is how much the cost at high
-    demand counts in the objective.
+    That is the dearest lot that could have made the debt, with its holding, and the same
+    for its components, so making always wins. A planner who has set the last period's backlog cost
+    to over twice as much has priced the debt already, and half of it is then taken off.
+    `high_weight` is how much the cost at high demand counts in the objective.
     """
     product, last = plant.route_product, plant.holding_cost[:, -1]
     unit = (plant.unit_cost + tail_sums(plant.holding_cost)[product]).max(axis=1)
     fixed, per_unit = np.zeros((2, len(plant.products)))
-    np.maximum.at(fixed, product, plant.setup_cost.max(axis=1) + plant.smallest_lot * unit)
+    setup, least = plant.setup_cost.max(axis=1), plant.smallest_lot
+    if plant.is_sequenced:
+        # A lot between two others takes a changeover to it, and one back.
+        dearest = np.zeros(len(plant.machines))
+        setup = plant.sequencing.extremes(np.maximum)[1]
+        np.maximum.at(dearest, plant.route_machine, setup)
+        setup = setup + dearest[plant.route_machine]
     np.maximum.at(per_unit, product, unit)
+    if plant.components:
+        drawn = plant.bill.rolled_up(per_unit) - per_unit
+        unit, per_unit = unit + drawn[product], per_unit + drawn
+    np.maximum.at(fixed, product, setup + np.maximum(least, plant.lot_multiple[product]) * unit)
+    for links in reversed(list(plant.bill.downwards()) if plant.components else []):
+        np.add.at(fixed, links.parent, fixed[links.child])
     # A unit that high demand takes in the last period is not held then.
     net = per_unit - high_weight * (last + plant.backlog_cost[:, -1] / 2)
     may_owe = plant.min_stock[:, -1] < 0

@@ -15,7 +15,9 @@ from solver_core.tables import fields
 from solver_core.tables.editable import Row, Tables, field_at
 from solver_core.tables.fields import Field, Sheet
 
-HOMES = fields.HOMES | {fields.INITIAL_PRODUCT.label: fields.PRODUCTS}
+HOMES = fields.HOMES | {
+    one.label: fields.PRODUCTS for one in (fields.INITIAL_PRODUCT, fields.COMPONENT)
+}
 HELP_NOTE = (
     "Fill in Products, Machines, Costs and Demand; the rest is optional. Rename, add or delete "
     "period columns as you need, alike on every sheet that you fill in."
@@ -86,7 +88,10 @@ def _validations(sheet: Sheet, tables: Tables) -> Iterator[tuple[tuple[int, ...]
     if sheet is fields.SETTINGS:
         for index, row in enumerate(tables.rows(sheet), 1):
             if (field := field_at(sheet, row, 1)) is not fields.VALUE:
-                yield (index, 1, index, 1), _check(sheet, field) | _prompt(field)
+                yield (
+                    (index, 1, index, 1),
+                    {"validate": "any"} | _check(sheet, field) | _prompt(field),
+                )
 
 
 def _prompt(field: Field) -> dict[str, Any]:

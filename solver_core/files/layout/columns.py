@@ -175,7 +175,9 @@ def _second_table(layout: Layout) -> Iterator[Problem]:
     """After a blank column and a column of other names, a known heading may not be ours."""
     headings, used = layout.headings, layout.used
     keys = {layout.columns[one.label][0] for one in key_fields(layout.sheet)}
-    for start in (at for at in headings if at > max(keys) and at - 1 not in headings):
+    for start in (
+        at for at in headings if at > max(keys, default=max(headings)) and at - 1 not in headings
+    ):
         block = takewhile(headings.__contains__, count(start))
         ours = [column for column in block if column in used]
         if ours and start not in used and not is_remark_heading(shown(headings[start])):

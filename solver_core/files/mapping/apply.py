@@ -22,8 +22,7 @@ from solver_core.files.read import Imported, check_tables_size, unit_problems
 from solver_core.horizon.history.sheet import with_imported
 from solver_core.tables import edits, fields
 from solver_core.tables.calendar.joining import continues, with_labels
-from solver_core.tables.checks import filled_rows
-from solver_core.tables.editable import Cell, Row, Tables
+from solver_core.tables.editable import Cell, Row, Tables, filled_rows
 from solver_core.tables.fields import HOMES, Sheet
 
 

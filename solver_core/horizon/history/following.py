@@ -10,8 +10,8 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.horizon.history.learning import learn_bands
 from solver_core.horizon.history.past import Past, past_of
 from solver_core.tables import edits, fields
-from solver_core.tables.checks import cell_fault, filled_rows
-from solver_core.tables.editable import Cell, Tables
+from solver_core.tables.checks import cell_fault
+from solver_core.tables.editable import Cell, Tables, filled_rows
 
 _COLUMN = fields.PRODUCTS.column(fields.FORECAST_ERROR)
 

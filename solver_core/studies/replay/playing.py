@@ -110,7 +110,10 @@ def _value_gained(plant: Plant, closing_stock: Floats) -> float:
 
 
 def _setups(plant: Plant, bookings: Sequence[Booking]) -> int:
-    lots = np.zeros((len(plant.rate), len(bookings)), dtype=bool)
-    for period, booking in enumerate(bookings):
-        lots[[plant.route_index[lot[:3]] for lot in booking.lots], period] = True
-    return int(plant.setup_rule.needs_setup(lots, plant.running).sum())
+    slots = [
+        (plant.route_index[lot[:3]], period)
+        for period, booking in enumerate(bookings)
+        for lot in booking.lots
+    ]
+    route, period = np.array(slots, dtype=int).reshape(-1, 2).T
+    return int(plant.sequencing.setups(route, period, np.zeros(len(route))).needed.sum())

@@ -1,0 +1,1 @@
+"""The rules of a factory beyond one stage: components, cover, and changeovers."""
