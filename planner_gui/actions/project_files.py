@@ -14,6 +14,7 @@ from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from solver_core.domain.problems import Problem
 from solver_core.files.examples import EXAMPLES, example_tables
+from solver_core.files.layout.order_lines import ORDER_LINES
 from solver_core.files.project.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
@@ -129,6 +130,12 @@ class ProjectFiles(QObject):
         self._remember(path)
         self._workspace.show_page("Plan" if project.planned else "Data").setFocus()
         self._workspace.notify(f"Opened {path}")
+        if orders := [remark for remark in opened.remarks if remark.message == ORDER_LINES]:
+            question = f"{orders[0].place} holds the due dates of order lines. The import "
+            question += "assistant adds the orders up into days, weeks or months."
+            if self._workspace.confirm("Order lines", question, "Open the assistant"):
+                self._assist(path, self._document.project, repeat=False)
+                return
         if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
             heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
             self._workspace.refuse("Not everything could be read", "\n".join([heading, *unread]))

@@ -70,13 +70,16 @@ class DemandDialog(FramedDialog):
 
     def load(self, source: Source) -> None:
         products, aliases = self.plant.products, self.project.aliases
+        when = self.project.current_period, self.project.tables.periods
 
         def loaded(table: ActualsTable) -> None:
             self.take(table)
             if table.warnings and not self.table.entries.marks:
                 self.tell(table.warnings, "warning")
 
-        self.in_background("Reading", lambda _: read_actuals(source, products, aliases), loaded)
+        self.in_background(
+            "Reading", lambda _: read_actuals(source, products, aliases, *when), loaded
+        )
 
     def paste(self) -> None:
         """Cells that come with their headings are read like a file."""

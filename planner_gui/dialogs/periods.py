@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from planner_gui.widgets.controls import label
 from solver_core.tables.calendar.following import next_labels
+from solver_core.tables.calendar.joining import Joined, join
 
 MOST_NEW_PERIODS = 1000
 USUAL_FIRST_PERIODS = 12
@@ -22,14 +23,14 @@ USUAL_FIRST_PERIODS = 12
 class PeriodsDialog(QDialog):
     """The Add periods dialog.
 
-    The new periods follow `earlier`, and must not repeat a label of `taken`.
+    The new periods follow `earlier`, and must not repeat a period of `taken`, however spelled.
     """
 
     def __init__(self, parent: QWidget, earlier: Sequence[str], taken: Sequence[str]) -> None:
         super().__init__(parent)
         self.setWindowTitle("Add periods")
         self.setMinimumWidth(460)
-        self._earlier, self._taken = earlier, set(taken)
+        self._earlier, self._taken = earlier, list(dict.fromkeys(taken))
         self.count = QSpinBox(minimum=1, maximum=MOST_NEW_PERIODS)
         self.count.setValue(1 if taken else USUAL_FIRST_PERIODS)
         self.first = QLineEdit(next_labels(earlier, 1)[0])
@@ -57,11 +58,20 @@ class PeriodsDialog(QDialog):
         first = self.first.text().strip()
         return [first, *next_labels([*self._earlier, first], self.count.value() - 1)]
 
+    def _remarks(self, joined: Joined) -> list[str]:
+        """The planner may mean it, so nothing here stops the dialog."""
+        position = self._taken.index(self._earlier[-1]) + 1 if self._earlier else 0
+        first = joined.labels[0]
+        if first in joined.horizon[:position]:
+            return [f"'{first}' lies before '{self._earlier[-1]}', but would be planned after it."]
+        return [doubt.message for doubt in joined.doubts]
+
     def _preview(self) -> None:
         labels = self.labels()
-        repeated = [one for one in labels if one in self._taken]
+        joined = join(self._taken, labels)
+        repeated = [one for one in joined.labels if one in self._taken]
         shown = labels if len(labels) <= 4 else [*labels[:3], "…", labels[-1]]
-        text = f"Adds {', '.join(shown)}."
+        text = " ".join([f"Adds {', '.join(shown)}.", *self._remarks(joined)[:1]])
         if repeated or not labels[0]:
             text = f"'{repeated[0]}' is taken. Type another label." if repeated else "Type a label."
         self.preview.setText(text)

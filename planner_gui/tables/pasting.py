@@ -8,9 +8,12 @@ from planner_gui.common import formats
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
+from solver_core.files.layout.period_columns import no_period, sort_headings
+from solver_core.files.parsing.headings import mentions_total
 from solver_core.tables import edits, fields
 from solver_core.tables.calendar.following import next_labels
-from solver_core.tables.calendar.matching import find_period
+from solver_core.tables.calendar.joining import join
+from solver_core.tables.calendar.reading import restored
 from solver_core.tables.editable import Cell, Tables, field_at
 
 Block = Sequence[Sequence[str]]
@@ -46,7 +49,7 @@ def _by_position(
                 "Start further left, or copy it together with its headers."
             )
         columns = [*columns, *range(len(model.headers), len(model.headers) + missing)]
-        tables = _with_periods(model, tables, next_labels(tables.periods, missing))
+        tables = _with_periods(model, [*tables.periods, *next_labels(tables.periods, missing)])
     return tables, {
         (model.source_row(row), column): block[down % height][across % width]
         for down, row in enumerate(rows)
@@ -74,16 +77,14 @@ def _column_named(model: SheetModel, header: str) -> int | None:
 
 def _by_headers(model: SheetModel, block: Block) -> tuple[Tables, Texts]:
     """Columns go where their headers say, and rows to the rows of the same name."""
-    tables, sheet = model.tables, model.sheet
+    sheet = model.sheet
+    headers = [cell.strip() for cell in block[0]]
+    tables, periods = _period_columns(model, headers)
     columns: dict[int, int] = {}
-    new_periods: list[str] = []
-    for at, header in enumerate(cell.strip() for cell in block[0]):
-        column = _column_named(model, header)
-        if column is None and header and sheet.period_field:
-            periods = [*tables.periods, *new_periods]
-            if (period := find_period(header, periods)) is None:
-                new_periods.append(header)
-            column = len(sheet.fields) + (periods.index(period) if period else len(periods))
+    for at, header in enumerate(headers):
+        column = periods.get(at, _column_named(model, header))
+        if column is None and sheet.period_field and mentions_total(header):
+            continue
         if column is None and not any(line[at].strip() for line in block):
             continue
         if column is None or column in columns:
@@ -104,15 +105,51 @@ def _by_headers(model: SheetModel, block: Block) -> tuple[Tables, Texts]:
         row = existing.pop(tuple(line[columns[key]].strip() for key in keys), added)
         added += row == added
         texts |= {(row, column): line[at] for column, at in columns.items()}
-    return _with_periods(model, tables, new_periods), texts
+    return tables, texts
 
 
-def _with_periods(model: SheetModel, tables: Tables, labels: Sequence[str]) -> Tables:
-    if not labels:
-        return tables
-    added = formats.counted(len(labels), "period")
-    model.workspace.notify(f"The paste added {added} at the end, from {labels[0]}.")
-    return edits.insert_periods(tables, len(tables.periods), labels)
+def _period_columns(model: SheetModel, headers: Sequence[str]) -> tuple[Tables, dict[int, int]]:
+    """The tables with any new periods, and the sheet's column for each header that is a period.
+
+    The headers are read together: only the whole row settles whether 2/1/2027 is in February.
+    """
+    tables = model.tables
+    given = {
+        at: header
+        for at, header in enumerate(headers)
+        if header and _column_named(model, header) is None
+        if header in tables.periods or not mentions_total(header)
+    }
+    if not (given and model.sheet.period_field):
+        return tables, {}
+    labels = restored(list(given.values()))
+    joined = join(tables.periods, labels)
+    kinds = sort_headings(labels)
+    faults = [
+        no_period(labels[at], labels[kinds.periods[0]] if kinds.periods else None)
+        for at in kinds.strangers
+        if joined.labels[at] not in tables.periods
+    ]
+    faults += (doubt.message for doubt in joined.doubts if not doubt.warning)
+    closed = model.document.project.closed_periods
+    over = max((at for at, one in enumerate(joined.horizon) if one in closed), default=0)
+    if past := [one for one in joined.horizon[:over] if one not in tables.periods]:
+        faults.append(f"'{past[0]}' lies before a closed period. Copy the cells without it.")
+    if faults:
+        raise InputError(f"Nothing was pasted. {faults[0]}")
+    tables = _with_periods(model, joined.horizon, [doubt.message for doubt in joined.doubts])
+    first = len(model.sheet.fields)
+    places = (first + tables.periods.index(label) for label in joined.labels)
+    return tables, dict(zip(given, places, strict=True))
+
+
+def _with_periods(model: SheetModel, horizon: Sequence[str], remarks: Sequence[str] = ()) -> Tables:
+    if new := [label for label in horizon if label not in model.tables.periods]:
+        added = formats.counted(len(new), "period")
+        remarks = [f"The paste added {added}, from {new[0]}.", *remarks]
+    if remarks:
+        model.workspace.notify(" ".join(remarks))
+    return edits.with_periods(model.tables, horizon)
 
 
 def _parsed(model: SheetModel, tables: Tables, texts: Texts) -> dict[tuple[int, int], Cell]:

@@ -19,6 +19,7 @@ from solver_core.files.layout.columns import (
     with_years,
 )
 from solver_core.files.layout.history_list import oldest_first, with_history_in_order
+from solver_core.files.layout.one_period import for_period
 from solver_core.files.layout.table import Table, read_table
 from solver_core.files.layout.table_checks import checked, duplicates, respelled
 from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as
@@ -87,11 +88,17 @@ class ScenarioTable:
 
 
 def read_actuals(
-    source: Source, products: Sequence[str], aliases: Aliases = NO_ALIASES
+    source: Source,
+    products: Sequence[str],
+    aliases: Aliases = NO_ALIASES,
+    period: str | None = None,
+    periods: Sequence[str] = (),
 ) -> ActualsTable:
+    """Given the `period`, one of `periods`, a table that says it is for another is refused."""
     known = {fields.PRODUCT.label: set(products)}
     names = any_name(known, aliases)
-    table = read_table(_only_layout(open_pages(source), ACTUALS, names), names)
+    layout = _only_layout(open_pages(source), ACTUALS, names)
+    table = read_table(for_period(layout, period, periods) if period else layout, names)
     return actuals_of(checked(aliased(table, known, aliases, 1), known, 1))
 
 

@@ -119,6 +119,14 @@ def insert_periods(tables: Tables, position: int, labels: Sequence[str]) -> Tabl
     return Tables(periods, sheets)
 
 
+def with_periods(tables: Tables, horizon: Sequence[str]) -> Tables:
+    """Inserts the periods of `horizon` that are new, each at its place there."""
+    for position, label in enumerate(horizon):
+        if label not in tables.periods:
+            tables = insert_periods(tables, position, [label])
+    return tables
+
+
 def delete_periods(tables: Tables, positions: Collection[int]) -> Tables:
     kept = [index for index in range(len(tables.periods)) if index not in positions]
     sheets = dict(tables.sheets)

@@ -150,3 +150,10 @@ def test_wrong_usage_says_what_to_do(replan, path, capsys):
     assert "--actuals" in replan()[2]
     assert main(["replan", str(path.with_suffix(".xlsx")), "--reopen"]) == 2
     assert "--save" in capsys.readouterr().err
+
+
+def test_actuals_that_name_another_period_are_not_booked(replan, path):
+    code, out, err = replan(actuals="Product,Period,Demand\nA,T3,24\nB,T3,11\n", as_json=False)
+    assert code != 0 and "The table is for T3, not for T1" in out + err
+    assert not load_project(path)[0].closed
+    assert replan("--period", "Period 1", actuals=USUAL)[1]["closed"]["period"] == "T1"

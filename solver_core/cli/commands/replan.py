@@ -23,7 +23,7 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.files.atomic import check_writable
 from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
 from solver_core.files.project.project_file import SUFFIX, save_project
-from solver_core.files.side_tables import read_actuals, read_partial
+from solver_core.files.side_tables import ActualsTable, read_actuals, read_partial
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.booking import COST_PARTS, Booking
 from solver_core.horizon.changes import Change
@@ -32,6 +32,7 @@ from solver_core.horizon.operations.merging import merge_tables
 from solver_core.horizon.project import Project
 from solver_core.reporting.bookings import booking_sentences, changes_sentence, promise_sentence
 from solver_core.tables import fields
+from solver_core.tables.calendar.matching import find_period
 
 ALL_CLOSED = "Every period is closed."
 
@@ -120,13 +121,13 @@ def _take_steps(
         project = reopen_period(project)
         told.append(f"Reopened {project.current_period}.")
     if args.actuals:
-        products = project.plant().products
-        if args.period not in (None, project.current_period):
+        current = project.plant().periods[0]
+        if args.period is not None and find_period(args.period, project.tables.periods) != current:
             raise InputError(
                 f"The period to close is {project.current_period}, not {args.period}. "
                 "Nothing was booked."
             )
-        table = read_actuals(args.actuals, products, project.aliases)
+        table = _current_figures(args.actuals, project)
         print_problems(table.warnings)
         next_demand = dict(table.next_demand)
         project = close_period(project, Actuals(table.demand, table.closing_stock, next_demand))
@@ -141,7 +142,7 @@ def _take_steps(
         told.append(f"Merged {args.merge}. {merge.summary}")
     project = with_imports(project, args.imports)
     if args.orders:
-        table = read_actuals(args.orders, project.plant().products, project.aliases)
+        table = _current_figures(args.orders, project)
         print_problems(table.warnings)
         next_demand |= table.demand
     if next_demand and project.finished:
@@ -149,6 +150,11 @@ def _take_steps(
     elif next_demand:
         project = project.with_orders(next_demand)
     return project, booking, told
+
+
+def _current_figures(path: Path, project: Project) -> ActualsTable:
+    products, periods = project.plant().products, project.tables.periods
+    return read_actuals(path, products, project.aliases, project.current_period, periods)
 
 
 def _plan(project: Project, args: argparse.Namespace) -> tuple[Project, Report]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from itertools import groupby, pairwise
+from itertools import groupby, pairwise, takewhile
 
 from solver_core.files.formats.grid import Cells, Merged, Unreadable, shown
 from solver_core.files.layout.columns import Layout
@@ -58,21 +58,27 @@ def _upper_rows(layout: Layout) -> list[Cells]:
 
 def _lowered(layout: Layout) -> Layout:
     """'Product' may stand beside the years, with the weeks in a row of their own below."""
-    for _ in range(_MOST_UPPER_ROWS):
-        row = layout.heading_row + 1
-        below = layout.grid.rows.get(row, {})
-        lower = {at: label for at, label in _labels(layout, below).items() if readings(label)}
-        if len(lower) < 2 or layout.used & set(below):
-            break
-        upper = {at: one for at, one in _labels(layout, layout.headings).items() if at in lower}
-        if min(lower) not in upper or len(set(upper.values())) == len(lower):
-            break  # every column has a label of its own already
-        bare = all(label.isdigit() for label in lower.values())
-        if bare and not (all(map(readings, upper.values())) and max(map(int, lower.values())) < 55):
-            break  # these may be quantities
-        kept = {at: raw for at, raw in layout.headings.items() if not isinstance(raw, Merged)}
-        layout = _with_headings(layout, row, kept | below)
+    rows, top = layout.grid.rows, layout.heading_row
+    nameless = takewhile(
+        lambda row: row in rows and layout.used.isdisjoint(rows[row]),
+        range(top + 1, top + 1 + _MOST_UPPER_ROWS),
+    )
+    for row in reversed(list(nameless)):
+        if _divides(_labels(layout, rows[row]), _labels(layout, layout.headings)):
+            kept = {at: raw for at, raw in layout.headings.items() if not isinstance(raw, Merged)}
+            return _with_headings(layout, row, kept | rows[row])
     return layout
+
+
+def _divides(below: Labels, above: Labels) -> bool:
+    """Whether the lower row has the periods, which share the labels of the upper one."""
+    lower = {column: label for column, label in below.items() if readings(label)}
+    upper = [label for column, label in above.items() if column in lower]
+    if len(lower) < 2 or min(lower) not in above or len(set(upper)) == len(lower):
+        return False
+    if all(label.isdigit() for label in lower.values()):  # these may be quantities
+        return all(map(readings, upper)) and max(map(int, lower.values())) < 55
+    return True
 
 
 def _whole_labels(labels: Labels, upper: list[Labels]) -> Labels:

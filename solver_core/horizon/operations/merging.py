@@ -9,6 +9,7 @@ from solver_core.horizon.history.sheet import with_imported
 from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
 from solver_core.tables.editable import Cell, Row, Tables, filled_rows
+from solver_core.tables.calendar.joining import with_labels
 from solver_core.tables.fields import Sheet
 
 _OPENING_STATE = (fields.INITIAL_STOCK, fields.INITIAL_PRODUCT)
@@ -49,7 +50,10 @@ def merge_tables(project: Project, incoming: Tables) -> Merge:
     """
     closed = set(project.closed_periods)
     past = max((at + 1 for at, one in enumerate(incoming.periods) if one in closed), default=0)
-    ignored = set(incoming.periods[:past]) - set(project.open_periods)
+    horizon = with_labels(project.tables.periods, incoming.periods)
+    over = max((at for at, one in enumerate(horizon) if one in closed), default=0)
+    earlier = {*incoming.periods[:past], *horizon[:over]}
+    ignored = earlier.intersection(incoming.periods) - set(project.open_periods)
     wanted = [period for period in incoming.periods if period not in ignored]
     new = tuple(period for period in wanted if period not in project.tables.periods)
     tables = _with_periods(project.tables, wanted)
@@ -70,7 +74,14 @@ def merge_tables(project: Project, incoming: Tables) -> Merge:
 
 
 def _with_periods(tables: Tables, labels: list[str]) -> Tables:
-    """New labels go before the next known one that follows them, or else at the end."""
+    """New labels go where they belong in time.
+
+    If they do not say where that is: before the next known one that follows them, or at the end.
+    """
+    if (horizon := with_labels(tables.periods, labels))[: len(tables.periods)] != list(
+        tables.periods
+    ):
+        return edits.with_periods(tables, horizon)
     pending: list[str] = []
     for label in labels:
         if label not in tables.periods:

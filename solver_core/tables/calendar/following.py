@@ -12,6 +12,7 @@ from solver_core.tables.calendar.shapes import Reading, tidied, two_parts
 from solver_core.tables.calendar.spans import Step, gaps, step_of, with_years
 
 _RECENT = 16  # labels enough to show a step, the days off, and a fiscal year's length
+_FULL_MONTHS = {name for line in MONTH_NAMES if len(line[1]) > 4 for name in line}
 _PER_YEAR = {"p": 12, "t": 4, "h": 2, "s": 52}
 
 
@@ -37,7 +38,8 @@ def _next_number(label: str) -> str:
     return f"{found[1]}{int(found[2]) + 1:0{len(found[2])}}{found[3]}"
 
 
-def _next_label(labels: Sequence[str]) -> str | None:
+def _next_label(labels: Sequence[str], days: int = 1) -> str | None:
+    """A date that stands alone goes on by `days`."""
     way = period_readings(labels)[0]
     if (last := way[-1]) is None:
         return None
@@ -51,7 +53,7 @@ def _next_label(labels: Sequence[str]) -> str | None:
         if (period.year is None) == (last.period.year is None):
             run.insert(0, (tidied(label), reading))
     with suppress(ValueError, OverflowError):
-        return _spelled(_next_period([reading.period for _, reading in run]), run)
+        return _spelled(_next_period([reading.period for _, reading in run], days), run)
     return None
 
 
@@ -59,15 +61,15 @@ def _next_in_two_parts(labels: Sequence[str]) -> str | None:
     parts = [found for label in labels if (found := two_parts(label))]
     if not parts or not two_parts(labels[-1]):
         return None
-    first, second = (_next_label([one[side] for one in parts]) for side in (0, 2))
+    first, second = (_next_label([one[side] for one in parts], 7) for side in (0, 2))
     return f"{first}{parts[-1][1]}{second}{parts[-1][3]}" if first and second else None
 
 
-def _next_period(run: list[Period]) -> Period:
+def _next_period(run: list[Period], days: int) -> Period:
     last = run[-1]
     if last.kind == "day":
         dated = run if last.year else min(with_years(run), key=lambda way: len(gaps(way)))
-        day, time = _next_day(dated)
+        day, time = _next_day(dated, days)
         return day_period(day, bool(last.year), time)
     if last.kind in ("time", "weekday"):
         return Period(last.kind, _next_in_turn([one.number for one in run], last.kind))
@@ -89,10 +91,10 @@ def _next_in_turn(numbers: list[float], kind: str) -> float:
     return (2 * numbers[-1] - numbers[-2] if len(numbers) > 1 else numbers[-1] + 1) % 24
 
 
-def _next_day(run: list[Period]) -> tuple[date, float]:
+def _next_day(run: list[Period], days: int) -> tuple[date, float]:
     """The day, and the part of it that has passed."""
     last = run[-1]
-    step = step_of(run) or step_of(run[-3:]) or step_of(run[-2:]) or Step(1)
+    step = step_of(run) or step_of(run[-3:]) or step_of(run[-2:]) or Step(days)
     if step.months:
         day = months_later(last.day, step.months)
         if all((one.day + timedelta(1)).day == 1 for one in run[-3:]):
@@ -134,13 +136,16 @@ def _spelled(period: Period, run: list[tuple[str, Reading]]) -> str:
         if part in ("month", "day", "week", "count", "hour")
     ]
     padded = not any(len(numeral) == 1 for numeral in numerals)
-    if not any(numeral[0] == "0" for numeral in numerals) and re.search(r"[^\W\d] ", label):
+    if not any(numeral[0] == "0" for numeral in numerals) and re.search(r"[^\W\d] |月", label):
         padded = False  # 'KW 52' and 'Jan 25' go on without zeros, '2026-W52' with them
     for part, (start, end) in sorted(last.places.items(), key=lambda one: one[1], reverse=True):
         old = label[start:end]
         if part in ("name", "weekday"):
             used = [text[slice(*one.places[part])] for text, one in run if part in one.places]
             new = _name(MONTH_NAMES if part == "name" else WEEKDAY_NAMES, values[part], used)
+            if part == "name" and any(re.search(r"[^\W\d]\.( |$)", text) for text, _ in run):
+                end += label[end : end + 1] == "."
+                new += "." * (new.lower() not in _FULL_MONTHS)  # 'févr.', but 'mars'
         elif part == "suffix":
             new = _suffix(day.day) if old.lower() in ("st", "nd", "rd", "th") else ""
         elif part == "half":

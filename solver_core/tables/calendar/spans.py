@@ -116,7 +116,7 @@ def gaps(periods: Sequence[Period]) -> list[int]:
     steps = {at: b.number - a.number for at, (a, b) in enumerate(pairwise(periods), 1)}
     usual = min((step for step in steps.values() if step > 0), default=1)
     usual = usual if first.kind == "number" and not first.year else 1
-    last = CYCLES.get(first.kind, 0)
+    last = 12 if first.year and first.prefix == "p" else CYCLES.get(first.kind, 0)
     return [
         at
         for at, step in steps.items()
