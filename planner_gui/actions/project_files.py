@@ -134,7 +134,8 @@ class ProjectFiles(QObject):
             question = f"{orders[0].place} holds the due dates of order lines. The import "
             question += "assistant adds the orders up into days, weeks or months."
             if self._workspace.confirm("Order lines", question, "Open the assistant"):
-                self._assist(path, self._document.project, repeat=False)
+                sheet = orders[0].place.rpartition("!")[0]
+                self._assist(path, self._document.project, repeat=False, sheet=sheet)
                 return
         if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
             heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
@@ -148,7 +149,7 @@ class ProjectFiles(QObject):
         if self._workspace.confirm("Another layout", question, "Open the assistant"):
             self._assist(path, None, repeat=False)
 
-    def _assist(self, path: Path, into: Project | None, repeat: bool) -> None:
+    def _assist(self, path: Path, into: Project | None, repeat: bool, sheet: str = "") -> None:
         """Imports as one undo step; into a new project if none is given."""
         from planner_gui.dialogs.importing.assistant import ImportAssistant
 
@@ -156,6 +157,7 @@ class ProjectFiles(QObject):
         dialog = ImportAssistant(
             self._workspace, base.tables, base.mappings, path, repeat, base.closed_periods
         )
+        dialog.first_sheet = sheet
         if self._workspace.run_dialog(dialog):
             if into is None:
                 self._document.load(base, title=path.stem)

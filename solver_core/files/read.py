@@ -13,6 +13,7 @@ from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import Known, Layout, find_layout
 from solver_core.files.layout.error_column import screened
 from solver_core.files.layout.history_list import find_history
+from solver_core.files.layout.order_lines import ORDER_LINES
 from solver_core.files.layout.stated_units import two_units
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.files.layout.table_discovery import (
@@ -27,6 +28,7 @@ from solver_core.files.parsing.units import mixed_units
 from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
+from solver_core.tables.calendar.joining import join
 from solver_core.tables.calendar.matching import grain
 from solver_core.tables.editable import Tables, setup_rule_of
 from solver_core.tables.fields import HOMES
@@ -80,6 +82,12 @@ def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
     if demand := found.get(fields.DEMAND.name):
         found[fields.DEMAND.name] = demand = demand.in_time_order(silently=in_memory)
         periods = demand.periods
+        if any(problem.message == ORDER_LINES for problem in demand.problems):
+            # The other sheets keep their figures until the assistant has added up the orders.
+            found[fields.DEMAND.name] = demand = replace(demand, rows=[], periods=())
+            periods = ()
+            for table in found.values():
+                periods = tuple(join(periods, table.periods).horizon)
     for name, table in found.items():
         if table.sheet.period_field and table is not demand:
             aligned = table.aligned(periods, fields.DEMAND.name)

@@ -70,11 +70,13 @@ def test_a_workbook_with_order_lines_is_offered_to_the_assistant(
     monkeypatch.setattr(ImportAssistant, "exec", confirm)
     orders = [["Item", "Due date", "Quantity"]]
     orders += [["Käse", date(2027, 1, day), day] for day in (4, 6, 13)]
+    stop = [["Field", "2027-W02"], ["Capacity", 0]]
     answers.append("Open the assistant")
-    window.files.open(write_book(tmp_path / "a.xlsx", plant_sheets(Demand=orders, By_period=None)))
+    window.files.open(write_book(tmp_path / "a.xlsx", plant_sheets(Demand=orders, By_period=stop)))
     settle()
     tables = workspace.document.project.tables
     assert (tables.periods, tables.rows(fields.DEMAND)) == (
         ("2027-W01", "2027-W02"),
         (("Käse", 10, 13),),
     )
+    assert tables.rows(fields.BY_PERIOD) == (("Capacity", None, None, None, 0),)

@@ -59,6 +59,7 @@ class ImportAssistant(QDialog):
         self._preview: Preview | None = None
         self._waiting: list[tuple[int, ImportMapping]] = []  # saved mappings still to repeat
         self._repeating = repeat
+        self.first_sheet = ""  # the one to start on, if not the file's first
         self._done: list[str] = []
 
         self.form = ImportForm()
@@ -141,6 +142,7 @@ class ImportAssistant(QDialog):
 
     def _opened(self, misfit: str) -> None:
         self.form.sheet.addItems(self._session.titles)
+        self.form.sheet.setCurrentText(self.first_sheet)
         self._waiting = list(self._session.saved)
         if self._repeating and misfit:
             self._repeating = False

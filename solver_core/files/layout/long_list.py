@@ -37,7 +37,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
             message += "Keep one row, or add up order lines with the import assistant."
             repeats.append(Problem(message, table.place(line, 0)))
     if _are_orders(labels, repeats):
-        repeats = [Problem(ORDER_LINES, table.place(HEADING, width))]
+        repeats = [Problem(ORDER_LINES, table.place(HEADING, width), sheet.name)]
     problems += repeats
     limits.check_periods(len(lines), len(labels), table.name)
     found = list(lines.values())

@@ -8,8 +8,8 @@ from solver_core.domain.listing import name_list, plural
 from solver_core.horizon.history.sheet import with_imported
 from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
-from solver_core.tables.editable import Cell, Row, Tables, filled_rows
 from solver_core.tables.calendar.joining import with_labels
+from solver_core.tables.editable import Cell, Row, Tables, filled_rows
 from solver_core.tables.fields import Sheet
 
 _OPENING_STATE = (fields.INITIAL_STOCK, fields.INITIAL_PRODUCT)

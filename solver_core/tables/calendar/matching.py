@@ -1,5 +1,6 @@
 """Finds the same period under another spelling."""
 
+from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
@@ -113,16 +114,14 @@ def holders(labels: Sequence[str], periods: Sequence[str]) -> list[str | None]:
     ways, theirs = as_periods(labels), as_periods(periods)[0]
     named = {one: label for label, one in zip(periods, theirs, strict=True) if one and one.is_dated}
     ordered = sorted(named, key=lambda one: one.start)
-    spans = list(zip(spans_of(ordered), ordered, strict=True))
+    spans = spans_of(ordered)
+    starts, iso = [span.start for span in spans], not any(one.is_odd_week for one in ordered)
 
     def holder(period: Period | None) -> str | None:
-        if period is None or not period.is_dated:
+        if period is None or not period.is_dated or period.is_odd_week or not iso:
             return None
-        if period.kind == "week" and any(one.is_odd_week for one in (period, *ordered)):
-            return None
-        return next(
-            (named[one] for span, one in spans if span.start <= period.start < span.end), None
-        )
+        at = bisect_right(starts, period.start) - 1
+        return named[ordered[at]] if at >= 0 and period.start < spans[at].end else None
 
     found = ({holder(period) for period in same} for same in zip(*ways, strict=True))
     return [one.pop() if len(one) == 1 else None for one in found]

@@ -78,6 +78,8 @@ class Reading:
 
 
 def tidied(label: str) -> str:
+    if label.isascii():
+        return " ".join(label.split())
     visible = (letter for letter in label if unicodedata.category(letter) != "Cf")
     return " ".join(unicodedata.normalize("NFC", "".join(visible)).split())
 
