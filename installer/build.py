@@ -17,7 +17,12 @@ VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 WHEEL = DIST / f"lotwise-{VERSION}-py3-none-any.whl"
 ARCHIVE = DIST / f"lotwise-{VERSION}-{sys.platform}-{platform.machine()}.tar.gz"
 SETUP = DIST / f"lotwise-{VERSION}-setup.exe"
-TOOLS = ("build>=1.4", "pyinstaller>=6.10", "licensedcode-data")
+TOOLS = (
+    "build>=1.4",
+    "pyinstaller>=6.10",
+    "licensedcode-data",
+    "intel-cmplr-lic-rt==2024.1.*; sys_platform == 'win32'",
+)
 
 
 def must(*command, **options):

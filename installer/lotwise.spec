@@ -23,6 +23,7 @@ analysis = Analysis(
     hiddenimports=[
         *collect_submodules("solver_core"),
         *collect_submodules("planner_gui"),
+        *collect_submodules("filelock"),
         *("lotwise_resources", "pyscipopt.scip"),
     ],
     binaries=collect_dynamic_libs("pyscipopt"),

@@ -53,6 +53,20 @@ EMBEDDED = (
     ),
     ("ICU", "Unicode, Inc. and others", "unicode", "https://icu.unicode.org"),
 )
+# PySCIPOpt's Windows wheel links oneMKL into Ipopt, and brings Intel's compiler libraries.
+INTEL_LIBRARY = re.compile(r"libifcore|libiomp5|libmmd|svml_disp|mkl_")
+INTEL_MKL = (
+    "Intel oneAPI Math Kernel Library (oneMKL)",
+    "Intel Corporation",
+    "issl-2022",
+    "https://www.intel.com/content/www/us/en/developer/tools/oneapi/onemkl.html",
+)
+INTEL_LICENCE = "intel-cmplr-lic-rt"  # the package in which Intel publishes those libraries' terms
+INTEL_RUNTIME = f"""\
+Intel's Fortran, OpenMP and mathematics run-time libraries
+  Copyright Intel Corporation
+  Licence: Intel End User License Agreement for Developer Tools, in {INTEL_LICENCE}/
+"""
 PREFACE = """\
 Lotwise itself is under the MIT licence: see LICENSE.txt.
 
@@ -69,7 +83,8 @@ def write_notices(bundle, modules, binaries):
     folder.mkdir()
     sections = [
         PREFACE,
-        *_embedded(folder),
+        *_embedded(folder, EMBEDDED),
+        *_intel(folder, [name for name, *_ in binaries]),
         _python(folder),
         *_packages(folder, [name for name, *_ in [*modules, *binaries]]),
         *_system_libraries(folder, [source for _, source, kind in binaries if kind == "BINARY"]),
@@ -77,15 +92,22 @@ def write_notices(bundle, modules, binaries):
     (bundle / "THIRD-PARTY-NOTICES.txt").write_text("\n".join(sections), "utf-8")
 
 
-def _embedded(folder):
+def _embedded(folder, entries):
     database = metadata.distribution("licensedcode-data")
-    for name, owner, keys, source in EMBEDDED:
+    for name, owner, keys, source in entries:
         for key in keys.split():
             entry = database.locate_file(f"licensedcode/data/licenses/{key}.LICENSE")
             text = entry.read_text("utf-8").split("\n---\n", 1)[1]
             (folder / f"{key}.txt").write_text(text.lstrip("\n"), "utf-8")
         texts = ", ".join(f"{key}.txt" for key in keys.split())
         yield f"{name}\n  Copyright {owner}\n  Licence: {texts}\n  Source: {source}\n"
+
+
+def _intel(folder, libraries):
+    if any(map(INTEL_LIBRARY.search, libraries)):
+        yield from _embedded(folder, [INTEL_MKL])
+        _copy_licences(folder, INTEL_LICENCE)
+        yield INTEL_RUNTIME
 
 
 def _python(folder):
@@ -100,16 +122,19 @@ def _packages(folder, names):
     tops = {re.split(r"[./\\]", name)[0] for name in names}
     packages = {package for top in tops for package in owners.get(top, ())} - {"lotwise"}
     for package in sorted(packages | {"pyinstaller"}, key=str.lower):
-        distribution = metadata.distribution(package)
-        copied = False
-        for file in distribution.files:
-            if file.parts[0].endswith(".dist-info") and LICENCE_FILE.search(str(file)):
-                target = folder.joinpath(package, *file.parts[1:])
-                target.parent.mkdir(parents=True, exist_ok=True)
-                copied = shutil.copyfile(file.locate(), target)
-        if not copied:
-            raise SystemExit(f"{package} is in the bundle, but has no licence file to ship.")
-        yield f"{package} {distribution.version}\n  Licence: see {package}/\n"
+        _copy_licences(folder, package)
+        yield f"{package} {metadata.version(package)}\n  Licence: see {package}/\n"
+
+
+def _copy_licences(folder, package):
+    copied = False
+    for file in metadata.distribution(package).files:
+        if file.parts[0].endswith(".dist-info") and LICENCE_FILE.search("/".join(file.parts)):
+            target = folder.joinpath(package, *file.parts[1:])
+            target.parent.mkdir(parents=True, exist_ok=True)
+            copied = shutil.copyfile(file.locate(), target)
+    if not copied:
+        raise SystemExit(f"{package} is in the bundle, but has no licence file to ship.")
 
 
 def _system_libraries(folder, sources):

@@ -15,7 +15,8 @@ from pathlib import Path
 from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
 from start import EXAMPLE, ROOT, install, program
 
-NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "xlrd")
+NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "xlrd", "filelock")
+NOTICES += ("oneMKL", "OpenMP") if sys.platform == "win32" else ()
 UNUSED_QT = ("Network", "Qml", "Quick", "Sql", "Pdf", "Designer", "VirtualKeyboard")
 ASSOCIATION = r"HKCU\Software\Classes\.lotwise"
 

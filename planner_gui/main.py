@@ -5,14 +5,23 @@ import multiprocessing
 import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NoReturn
 
 from planner_gui.app import platform_check
-from solver_core import logs
+from solver_core import logs, terminal
 from solver_core.files.examples import EXAMPLES
 
 
+class _Parser(argparse.ArgumentParser):
+    """Wrong usage, as in a shortcut, must be seen even without a terminal."""
+
+    def error(self, message: str) -> NoReturn:
+        platform_check.tell(f"{self.format_usage()}{self.prog}: error: {message}")
+        self.exit(2)
+
+
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(prog="lotwise-gui", description="Opens the Lotwise window.")
+    parser = _Parser(prog="lotwise-gui", description="Opens the Lotwise window.")
     what = parser.add_mutually_exclusive_group()
     what.add_argument(
         "file",
@@ -34,6 +43,7 @@ def _parser() -> argparse.ArgumentParser:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    terminal.supply_missing_streams()
     multiprocessing.freeze_support()
     args = _parser().parse_args(arguments)
     logs.set_verbose(args.verbose)
@@ -41,18 +51,13 @@ def main(arguments: Sequence[str] | None = None) -> int:
         print(platform_check.NO_DISPLAY, file=sys.stderr)
         return platform_check.EXIT_NO_DISPLAY
     try:
-        import PySide6.QtWidgets  # noqa: F401
-    except ImportError as error:
-        message, code = platform_check.explain_failure(str(error))
-        print(message, file=sys.stderr)
-        return code
-    if args.self_test:
         from planner_gui.app.self_test import run_self_test
-
-        return run_self_test()
-    from planner_gui.app.startup import run
-
-    return run(args.file, args.example)
+        from planner_gui.app.startup import run
+    except (ImportError, OSError) as error:
+        message, code = platform_check.explain_failure(str(error))
+        platform_check.tell(message)
+        return code
+    return run_self_test() if args.self_test else run(args.file, args.example)
 
 
 if __name__ == "__main__":

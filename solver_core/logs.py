@@ -3,6 +3,8 @@
 import logging
 import sys
 
+from solver_core.terminal import printable
+
 PACKAGES = ("solver_core", "planner_gui")
 FORMAT = "%(asctime)s %(levelname)s %(name)s: %(message)s"
 
@@ -13,7 +15,7 @@ class _StandardError(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         try:
             if sys.stderr is not None:
-                sys.stderr.write(self.format(record) + "\n")
+                sys.stderr.write(printable(self.format(record)) + "\n")
         except Exception:
             self.handleError(record)
 

@@ -10,13 +10,14 @@ permissions:
 jobs:
   linux:
     runs-on: ubuntu-latest
-    timeout-minutes: 40
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
       - run: .ci/run
+      - run: python installer/lowest.py --numprocesses=2
 
   windows:
     runs-on: windows-latest

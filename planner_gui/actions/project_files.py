@@ -15,7 +15,14 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.problems import Problem
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.files.layout.order_lines import ORDER_LINES
-from solver_core.files.project.project_file import SUFFIX, ChangedOnDisk, load_project, save_project
+from solver_core.files.project.project_file import (
+    SUFFIX,
+    ChangedOnDisk,
+    WouldLoseHistory,
+    load_project,
+    save_project,
+    stamp_to_replace,
+)
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
 
@@ -97,13 +104,13 @@ class ProjectFiles(QObject):
         if self._document.path is None:
             self.save_as()
         else:
-            self._write(self._document.path, self._document.stamp)
+            self._write(self._document.path)
 
     def save_as(self) -> None:
         self._wait_for_save()
         name = self._document.title + SUFFIX
         if path := self._workspace.ask_save_path("Save the project", name, PROJECTS):
-            self._write(path, self._document.stamp if path == self._document.path else None)
+            self._write(path)
 
     def recent(self) -> list[Path]:
         stored = folders.settings().value("recent", [], list)
@@ -168,8 +175,15 @@ class ProjectFiles(QObject):
             self._workspace.show_page("Data").setFocus()
             self._workspace.notify(f"Imported {path.name}. Undo takes it back.")
 
-    def _write(self, path: Path, stamp: str | None) -> None:
-        project = self._document.project
+    def _write(self, path: Path, overwrite: bool = False) -> None:
+        project, own_stamp = self._document.project, self._document.stamp
+        is_own = path == self._document.path
+
+        def work(_: Job) -> str:
+            if overwrite:
+                return save_project(path, project)
+            stamp = own_stamp if is_own else stamp_to_replace(path, project)
+            return save_project(path, project, stamp)
 
         def saved(new_stamp: str) -> None:
             self._saving = False
@@ -180,7 +194,7 @@ class ProjectFiles(QObject):
         self._saving = True
         self._workspace.runner.start(
             f"Saving {path.name}",
-            lambda _: save_project(path, project, stamp),
+            work,
             saved,
             on_failed=lambda error: self._not_saved(path, error),
             tied=False,
@@ -188,21 +202,23 @@ class ProjectFiles(QObject):
 
     def _not_saved(self, path: Path, error: Exception) -> None:
         self._saving = False
-        if not isinstance(error, ChangedOnDisk):
+        if isinstance(error, WouldLoseHistory):
+            title, question = "The file holds another project", str(error)
+        elif isinstance(error, ChangedOnDisk):
+            title = "The file has changed"
+            question = (
+                f"{path.name} was changed by someone else since you opened it. If you overwrite "
+                "it, their changes are lost."
+            )
+        else:
             self._workspace.report_failure("The project was not saved", error)
             return
-        question = (
-            f"{path.name} was changed by someone else since you opened it. If you overwrite it, "
-            "their changes are lost."
-        )
         elsewhere = "Save under another name…"
-        answer = self._workspace.ask(
-            "The file has changed", question, elsewhere, "Overwrite", "Cancel"
-        )
+        answer = self._workspace.ask(title, question, elsewhere, "Overwrite", "Cancel")
         if answer == elsewhere:
             self.save_as()
         elif answer == "Overwrite":
-            self._write(path, None)
+            self._write(path, overwrite=True)
 
     def _wait_for_save(self) -> None:
         """The window keeps painting meanwhile, but takes no input."""

@@ -21,7 +21,8 @@ from planner_gui.common import errors, folders
 from planner_gui.widgets import theme
 
 # Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
-SECONDS_BETWEEN_THREAD_SWITCHES = 0.0005
+# Windows waits in whole milliseconds, and takes less as no wait at all.
+SECONDS_BETWEEN_THREAD_SWITCHES = 0.001 if sys.platform == "win32" else 0.0005
 # A full collection takes tens of milliseconds with a large plan, and by default comes every few
 # redraws. These are Python's usual thresholds, with the last raised from 10.
 COLLECTION_THRESHOLDS = (700, 10, 600)
@@ -82,6 +83,6 @@ def _when_idle(window: MainWindow, steps: Iterator[object]) -> None:
 
 def _explain_fatal_start(kind: QtMsgType, _context: QMessageLogContext, text: str) -> None:
     if kind == QtMsgType.QtFatalMsg:
-        message, code = platform_check.explain_failure(text.partition(". ")[0])
-        print(message, file=sys.stderr, flush=True)
+        message, code = platform_check.explain_failure(text.partition(". ")[0], loaded=True)
+        platform_check.tell(message)
         os._exit(code)

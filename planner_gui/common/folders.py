@@ -1,19 +1,27 @@
-"""Where the window keeps its own files. `LOTWISE_HOME` moves them all, settings included."""
+"""Where the window keeps its own files. `LOTWISE_HOME` moves them all, settings included.
+
+The folders are found without Qt, so that a Qt that cannot load can be logged.
+"""
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QSettings, QStandardPaths
+from platformdirs import user_data_path
+
+if TYPE_CHECKING:
+    from PySide6.QtCore import QSettings
 
 HOME_VARIABLE = "LOTWISE_HOME"
 
 
 def home() -> Path:
-    usual = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(os.environ.get(HOME_VARIABLE) or Path(usual) / "Lotwise")
+    return Path(os.environ.get(HOME_VARIABLE) or user_data_path("Lotwise", appauthor=False))
 
 
-def settings() -> QSettings:
+def settings() -> "QSettings":
+    from PySide6.QtCore import QSettings
+
     return QSettings(str(home() / "settings.ini"), QSettings.Format.IniFormat)
 
 

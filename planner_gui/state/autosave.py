@@ -12,7 +12,7 @@ from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
-from solver_core.files.project.project_file import SUFFIX, load_project, save_project
+from solver_core.files.project.project_file import SUFFIX, load_project, project_bytes
 
 DELAY_MILLISECONDS = 3000
 
@@ -66,7 +66,7 @@ class Autosave(QObject):
         }
 
         def work(_: Job) -> None:
-            save_project(copy.file, project)
+            write_file(copy.file, project_bytes(project))
             write_file(copy.note, json.dumps(origin).encode())
 
         with suppress(OSError):

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, NoReturn, TypeAlias
 
 from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.terminal import printable_line
 
 DONE, FAILED, BAD_INPUT, NO_GUARANTEE, NO_PLAN = range(5)
 
@@ -18,6 +19,7 @@ class Report:
     text: str
     exit_code: int = DONE
     problems: tuple[Problem, ...] = ()
+    done: tuple[str, ...] = ()  # what has been saved, to say so if anything fails afterwards
 
 
 class Parser(argparse.ArgumentParser):
@@ -59,7 +61,8 @@ def given(**values: Any) -> dict[str, Any]:
 def text_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     """Aligned columns: figures to the right, words to the left."""
     columns: list[list[str]] = []
-    for title, *cells in zip(header, *rows, strict=True):
+    for column in zip(header, *rows, strict=True):
+        title, *cells = map(printable_line, column)
         width = max(map(len, [title, *cells]))
         figures = all(cell.lstrip("+-−±")[:1].isdigit() for cell in cells if cell.strip("-–"))
         align = str.rjust if figures and columns else str.ljust

@@ -9,7 +9,7 @@ import traceback
 from collections.abc import Sequence
 from importlib import metadata
 
-from solver_core import logs
+from solver_core import logs, terminal
 from solver_core.cli import streams
 from solver_core.cli.command import (
     BAD_INPUT,
@@ -45,18 +45,22 @@ EXIT_CODES = (
 def main(arguments: Sequence[str] | None = None) -> int:
     multiprocessing.freeze_support()
     arguments = sys.argv[1:] if arguments is None else arguments
+    terminal.supply_missing_streams()
     streams.allow_any_name()
     report = _run(arguments)
     text = streams.json_text(report.data) if "--json" in arguments else report.text
+    problems, exit_code, printed = list(report.problems), report.exit_code, False
     try:
-        if text:
-            streams.print_result(text)
+        printed = not text or streams.print_result(text)
     except OSError as error:
-        report = _failure(FAILED, Problem(f"The output cannot be written: {error.strerror}."))
+        problems.append(Problem(f"The output cannot be written: {error.strerror}."))
+        exit_code = FAILED
     except KeyboardInterrupt:
         pass
-    streams.print_problems(report.problems)
-    return report.exit_code
+    if not printed:
+        problems += [Problem(sentence, warning=True) for sentence in report.done]
+    streams.print_problems(problems)
+    return exit_code
 
 
 def build_parser() -> Parser:
@@ -83,25 +87,28 @@ def _run(arguments: Sequence[str]) -> Report:
         with streams.stdout_reserved():
             report: Report = args.run(args)
         return report
-    except InputError as error:
-        return _failure(BAD_INPUT, *error.problems)
-    except NoPlanError as error:
-        return _failure(NO_PLAN, Problem(str(error)))
-    except KeyboardInterrupt:
-        return _failure(NO_PLAN, Problem("Stopped before there was a result."))
-    except MemoryError:
-        return _failure(FAILED, Problem("Out of memory. Plan fewer products or periods at once."))
-    except Exception as error:
-        log.exception("Unexpected error")
-        message = f"Lotwise failed, through a fault of its own: {error!r}.{_saved_details()}"
-        return _failure(FAILED, Problem(message))
+    except (Exception, KeyboardInterrupt) as error:
+        exit_code, problems = _explained(error)
+        problems += map(Problem, getattr(error, "__notes__", ()))
+        data = {"status": "error", "problems": problem_data(problems)}
+        return Report(data, "", exit_code, tuple(problems))
     finally:
         logs.set_verbose(False)
 
 
-def _failure(exit_code: int, *problems: Problem) -> Report:
-    data = {"status": "error", "problems": problem_data(problems)}
-    return Report(data, "", exit_code, problems)
+def _explained(error: BaseException) -> tuple[int, list[Problem]]:
+    """The exit code and the problems for the error that is being handled."""
+    if isinstance(error, InputError):
+        return BAD_INPUT, list(error.problems)
+    if isinstance(error, NoPlanError):
+        return NO_PLAN, [Problem(str(error))]
+    if isinstance(error, KeyboardInterrupt):
+        return NO_PLAN, [Problem("Stopped before there was a result.")]
+    if isinstance(error, MemoryError):
+        return FAILED, [Problem("Out of memory. Plan fewer products or periods at once.")]
+    log.exception("Unexpected error")
+    message = f"Lotwise failed, through a fault of its own: {error!r}.{_saved_details()}"
+    return FAILED, [Problem(message)]
 
 
 def _saved_details() -> str:

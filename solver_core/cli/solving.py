@@ -14,6 +14,7 @@ from solver_core.domain.options import METHODS, OBJECTIVES, RULES, Options
 from solver_core.domain.result import Progress
 from solver_core.reporting.wording import Wording
 from solver_core.tables import fields
+from solver_core.terminal import printable_line
 
 ONE_RUN = ("time_limit", "gap", "avoidable_gap", "work_limit")
 OPTION_NAMES = ("method", "objective", "rules", "counterpart", *ONE_RUN)
@@ -136,7 +137,7 @@ class Watch:
     def _draw(self, line: str) -> None:
         # Spaces, not escape codes, which older Windows consoles print as they are.
         if sys.stderr.isatty() and (line or self._shown):
-            line = line[: shutil.get_terminal_size().columns - 1]
+            line = printable_line(line)[: shutil.get_terminal_size().columns - 1]
             print(line.ljust(self._shown), end="\r", file=sys.stderr, flush=True)
             self._shown = len(line)
 

@@ -1,5 +1,6 @@
 """Results go to standard output; everything else goes to standard error."""
 
+import errno
 import io
 import json
 import math
@@ -11,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+from solver_core import terminal
 from solver_core.domain.problems import Problem
 
 STDOUT, STDERR = 1, 2
@@ -50,16 +52,23 @@ def _plain(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def print_result(text: str) -> None:
+def print_result(text: str) -> bool:
+    """False if the reader has left, as `| head` does once it has seen enough."""
     try:
-        print(text, flush=True)
+        print(terminal.printable(text), flush=True)
     except OSError as error:
-        # Python flushes again on exit, and would fail again.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), STDOUT)
-        if not isinstance(error, BrokenPipeError):  # `| head` has seen enough
-            raise
+        terminal.discard(STDOUT)  # Python flushes again on exit, and would fail again
+        # On Windows, a closed pipe is an invalid argument.
+        if error.errno in (errno.EPIPE, errno.EINVAL):
+            return False
+        raise
+    return True
 
 
 def print_problems(problems: Iterable[Problem]) -> None:
     for problem in problems:
-        print(f"{'Warning' if problem.warning else 'Error'}: {problem}", file=sys.stderr)
+        line = terminal.printable_line(f"{'Warning' if problem.warning else 'Error'}: {problem}")
+        try:
+            print(line, file=sys.stderr, flush=True)
+        except OSError:  # there is nowhere left to say it, and the exit code must stay true
+            terminal.discard(STDERR)

@@ -89,6 +89,19 @@ def test_ctrl_c_asks_to_stop_and_a_second_gives_up():
     assert signal.getsignal(signal.SIGINT) is usual
 
 
+def test_intels_runtime_is_told_to_leave_ctrl_c_alone_before_scip_loads(monkeypatch):
+    monkeypatch.delenv("FOR_DISABLE_CONSOLE_CTRL_HANDLER", raising=False)
+    script = """
+import os, sys
+def watch(event, arguments):
+    if event == "import" and arguments[0] == "pyscipopt":
+        print(os.environ.get("FOR_DISABLE_CONSOLE_CTRL_HANDLER"))
+sys.addaudithook(watch)
+import solver_core.models.solvers.scip
+"""
+    assert subprocess.check_output([sys.executable, "-c", script]).split() == [b"1"]
+
+
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_shows_on_a_terminal_only(capsys, monkeypatch, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)

@@ -6,13 +6,15 @@ from pathlib import Path
 import pytest
 
 from solver_core.domain.problems import InputError
+from solver_core.files import atomic
 from solver_core.files.atomic import check_writable, write_file
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="needs POSIX modes and links")
 
 
 @pytest.fixture
-def target(tmp_path):
+def target(tmp_path, monkeypatch):
+    monkeypatch.setattr(atomic, "RETRY_PAUSES", [0] * len(atomic.RETRY_PAUSES))
     path = tmp_path / "plan.xlsx"
     path.write_bytes(b"old")
     return path
@@ -63,6 +65,20 @@ def test_file_open_in_a_spreadsheet_program_survives(target, marker):
 def test_file_survives_a_failure_at_each_step(target, monkeypatch, owner, step, code, cause):
     monkeypatch.setattr(owner, step, failing_with(code))
     assert_refused(target, cause)
+
+
+@pytest.mark.parametrize("step", ["replace", "open"])
+def test_a_file_that_a_virus_scanner_holds_is_waited_for(target, monkeypatch, step):
+    real, refusals = getattr(Path, step), [failing_with(errno.EACCES)] * 3
+
+    def held(*arguments):
+        return (refusals.pop() if refusals and target in arguments else real)(*arguments)
+
+    monkeypatch.setattr(Path, step, held)
+    write_file(target, b"new")
+    assert not refusals
+    monkeypatch.undo()
+    assert target.read_bytes() == b"new"
 
 
 def test_check_names_a_wrong_target_and_writes_nothing(tmp_path):

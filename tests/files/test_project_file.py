@@ -214,7 +214,7 @@ def test_a_full_disk_leaves_the_old_file(path, monkeypatch):
     with pytest.raises(InputError, match="disk is full"):
         save_project(path, Project())
     assert path.read_bytes() == VERSION_1.read_bytes()
-    assert list(path.parent.iterdir()) == [path]
+    assert [one for one in path.parent.iterdir() if one.suffix != ".lock"] == [path]
 
 
 def test_a_kill_during_a_save_leaves_the_old_file(path):
@@ -229,5 +229,7 @@ def test_a_kill_during_a_save_leaves_the_old_file(path):
         assert saving.stdout.readline().strip() == b"writing"
         saving.kill()
     assert path.read_bytes() == VERSION_1.read_bytes()
+    assert list(path.parent.glob("*.tmp"))
     save_project(path, Project())
+    assert not list(path.parent.glob("*.tmp"))
     assert load_project(path)[0] == Project()

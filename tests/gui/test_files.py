@@ -17,6 +17,7 @@ from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from tests.plants import make_tables
+from tests.projects import closed, planned
 
 TABLES = make_tables({"A": [10, 20]})
 CRASH = """
@@ -89,6 +90,20 @@ def test_a_dropped_workbook_opens_and_is_saved_as_a_project(
     assert not window.isWindowModified() and book.read_bytes() == written
     listed = [one.accessibleName() for one in window.pages.show_page("Start").findChildren(Choice)]
     assert {"week 1.2.lotwise", book.name} <= set(listed)
+
+
+@pytest.mark.parametrize(("answer", "periods"), [("Cancel", 1), ("Overwrite", 0)])
+def test_saving_over_another_projects_history_asks_first(
+    window, saved, save_to, settle, messages, answers, answer, periods
+):
+    other = saved.with_name("other.lotwise")
+    save_project(other, closed(planned(TABLES)))
+    save_to(other)
+    answers.append(answer)
+    window.files.save_as()
+    settle()
+    assert "history that would be lost: T1" in messages[0]
+    assert len(load_project(other)[0].closed) == periods
 
 
 @pytest.mark.parametrize("name", ["broken.lotwise", "broken.xlsx", "absent.xlsx"])

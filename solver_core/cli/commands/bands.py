@@ -5,6 +5,7 @@ from pathlib import Path
 
 from solver_core.cli.command import Commands, Report, add_command, text_table
 from solver_core.cli.loading import add_file_argument, is_project, open_file, usable
+from solver_core.cli.saving import add_force_argument, stamp_for_save, was_saved
 from solver_core.cli.solving import fraction
 from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError
@@ -43,6 +44,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--follow", action="store_true", help="with --save: learn them again for every plan"
     )
+    add_force_argument(parser)
 
 
 def run(args: argparse.Namespace) -> Report:
@@ -62,7 +64,7 @@ def run(args: argparse.Namespace) -> Report:
         inputs = filter(None, (args.file, args.history, *args.imports))
         is_input = args.save.exists() and any(map(args.save.samefile, inputs))
         if is_project(args.save):
-            save_project(args.save, project, opened.stamp if is_input else None)
+            save_project(args.save, project, stamp_for_save(args, opened))
         elif is_input or project.closed:
             lost = "The input's other sheets and formulas" if is_input else "Closed periods"
             raise InputError(f"{lost} would be lost in '{args.save}'. Save a {SUFFIX} project.")
@@ -79,7 +81,8 @@ def run(args: argparse.Namespace) -> Report:
         ],
         "notes": suggestion.notes,
     }
-    return Report(data, f"{_text(suggestion)}\n\n{told}")
+    done = (was_saved(args.save),) if args.save else ()
+    return Report(data, f"{_text(suggestion)}\n\n{told}", done=done)
 
 
 def _text(suggestion: BandSuggestion) -> str:

@@ -1,13 +1,12 @@
 """`lotwise plan`: makes a plan, and exports or saves it."""
 
 import argparse
-from collections.abc import Callable
-from dataclasses import replace
 from pathlib import Path
 
-from solver_core.cli.command import BAD_INPUT, Commands, Report, add_command, problem_data
+from solver_core.cli.command import Commands, Report, add_command
 from solver_core.cli.loading import add_file_argument, is_project, open_file, usable
 from solver_core.cli.plan_report import plan_report, remedies_in_time
+from solver_core.cli.saving import add_force_argument, stamp_for_save, written
 from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import check_writable
@@ -29,6 +28,7 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--save", type=Path, metavar="PROJECT", help=f"save data and plan as a {SUFFIX} project"
     )
+    add_force_argument(parser)
     add_solve_options(parser)
 
 
@@ -37,18 +37,18 @@ def run(args: argparse.Namespace) -> Report:
     project = usable(opened, args)
     project = project.with_options(options_from(args, project.options))
     _check_targets(args)
+    stamp = stamp_for_save(args, opened) if args.save else None
     with watching() as watch:
         result = project.solve(watch.stop, watch.on_progress)
         project = project.accept(result)
         report = plan_report(result, remedies_in_time(project, result, watch))
         if args.save:
-            stamp = opened.stamp if _is_input(args, args.save) else None
             kept = project.with_options(lasting(project.options, opened.project.options))
-            report = _written(report, args.save, lambda path: save_project(path, kept, stamp))
+            report = written(report, args.save, lambda path: save_project(path, kept, stamp))
         if args.output:
             watch.show("Writing the workbook")
             formulas = not args.no_formulas
-            report = _written(
+            report = written(
                 report,
                 args.output,
                 lambda path: write_plan_workbook(path, result, project.tables, formulas=formulas),
@@ -70,14 +70,3 @@ def _check_targets(args: argparse.Namespace) -> None:
 
 def _is_input(args: argparse.Namespace, path: Path) -> bool:
     return path.exists() and any(map(path.samefile, (args.file, *args.imports)))
-
-
-def _written(report: Report, path: Path, write: Callable[[Path], object]) -> Report:
-    """A file that cannot be written after all does not cost the plan: it is still printed."""
-    try:
-        write(path)
-    except InputError as error:
-        problems = (*report.problems, *error.problems)
-        data = {**report.data, "problems": problem_data(problems)}
-        return Report(data, report.text, BAD_INPUT, problems)
-    return replace(report, text=f"{report.text}\n\nWrote {path}.")

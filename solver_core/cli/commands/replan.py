@@ -17,6 +17,7 @@ from solver_core.cli.loading import (
     with_imports,
 )
 from solver_core.cli.plan_report import MOST_ROWS, WORDING, left_out, plan_report, remedies_in_time
+from solver_core.cli.saving import was_saved, written
 from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
 from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError, Problem
@@ -68,7 +69,7 @@ def register(commands: Commands) -> None:
 
 
 def run(args: argparse.Namespace) -> Report:
-    """Saving comes last: after any failure the file is as it was, and the command can be rerun."""
+    """After a failure the file is as it was, and the command can be rerun; or it says otherwise."""
     started = time.monotonic()
     _check_arguments(args)
     opened = open_file(args.file)
@@ -80,7 +81,6 @@ def run(args: argparse.Namespace) -> Report:
             print_problems([Problem("No period is open, so nothing is exported.", warning=True)])
     else:
         project, report = _plan(usable(Opened(project, tuple(project.check()[1])), args), args)
-    save_project(args.file, project, opened.stamp)
     changes = project.planned.changes if project.planned else ()
     data = {
         "closed": booking and _booking_data(booking),
@@ -91,7 +91,17 @@ def run(args: argparse.Namespace) -> Report:
         told.append(promise_sentence(promised, project.result.guaranteed_cost, WORDING))
     sections = [*told, _changes(changes) if project.planned else "", report.text]
     text = "\n\n".join([*filter(None, sections), f"Saved {args.file}."])
-    return replace(report, data=report.data | data, text=text)
+    done = (f"{was_saved(args.file)} Do not run this command again.",)
+    report = replace(report, data=report.data | data, text=text, done=done)
+    result = project.result if args.output and not project.finished else None
+    if result:
+        check_writable(args.output)  # it may have been opened during the solve
+    save_project(args.file, project, opened.stamp)
+    if result:
+        return written(
+            report, args.output, lambda path: write_plan_workbook(path, result, project.tables)
+        )
+    return report
 
 
 def _check_arguments(args: argparse.Namespace) -> None:
@@ -164,8 +174,6 @@ def _plan(project: Project, args: argparse.Namespace) -> tuple[Project, Report]:
         result = project.solve(watch.stop, watch.on_progress)
         project = project.accept(result)
         report = plan_report(result, remedies_in_time(project, result, watch))
-    if args.output:
-        write_plan_workbook(args.output, result, project.tables)
     return project.with_options(lasting(project.options, usual)), report
 
 
