@@ -7,6 +7,7 @@ from typing import Any
 from solver_core.cli.command import DONE, NO_GUARANTEE, Report, text_table
 from solver_core.cli.solving import Watch
 from solver_core.domain.facts import Fact
+from solver_core.domain.plan import Lot
 from solver_core.domain.result import Result, Shortfall
 from solver_core.horizon.operations.advice import find_remedies
 from solver_core.horizon.project import Project
@@ -59,10 +60,7 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         "owed_at_end": list(map(_unmet, result.owed_at_end)),
         "lost_sales": list(map(_unmet, result.lost_sales)),
         "opening_stock": dict(zip(plant.products, plant.initial_stock, strict=True)),
-        "lots": [
-            {**lot.slot._asdict(), "constant": lot.constant, "coefficients": dict(lot.coefficients)}
-            for lot in result.plan.lots
-        ],
+        "lots": list(map(_lot, result.plan.lots)),
         "shortfalls": [
             {
                 "product": one.product,
@@ -75,6 +73,16 @@ def _data(result: Result, remedies: Sequence[Fact]) -> dict[str, Any]:
         ],
         "remedies": list(map(str, remedies)),
         "notes": result.notes,
+    }
+
+
+def _lot(lot: Lot) -> dict[str, Any]:
+    return {
+        **lot.slot._asdict(),
+        "constant": lot.constant,
+        "coefficients": dict(lot.coefficients),
+        "terms": [term._asdict() for term in lot.terms],
+        "position": lot.position,
     }
 
 
