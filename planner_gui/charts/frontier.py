@@ -39,7 +39,14 @@ def draw_frontier(chart: Chart, replay: Replay, target: float, chosen: ReplayPoi
         policy = points[0].policy
         colour = (METHOD_COLOURS if policy.budget is None else BUDGET_COLOURS)[policy.method]
         if policy.is_safety_stock:
-            chart.line(*_places(points), METHOD_COLOURS[SAFETY_STOCK], name, dots=True, width=3)
+            chart.line(
+                *_places(points),
+                METHOD_COLOURS[SAFETY_STOCK],
+                name,
+                dots=True,
+                width=3,
+                dashed=policy.for_lead_time,
+            )
         else:
             chart.line(*_places(points), colour, name, dots=True, width=1.5)
     chart.level(RED, "Target", y=target)

@@ -23,6 +23,7 @@ from solver_core.domain.plan import Lot, Slot
 from solver_core.horizon.operations.pins import Price, price_choice
 from solver_core.horizon.project import Project
 from solver_core.reporting.bookings import price_sentence
+from solver_core.tables.fields import LARGEST_NUMBER
 
 TITLE = "Pin or forbid a lot"
 
@@ -72,6 +73,8 @@ class PinDialog(QDialog):
             if lot.product == product and lot.period == period
         } if result else {}  # fmt: skip
         self._lot: Lot | None = None  # the planned one, on the chosen machine and shift
+        self._multiple = 0.0
+        self._rounded = label(role="muted")
         self.route = QComboBox()
         self.route.setAccessibleName("Machine and shift")
         for slot in self._slots:
@@ -120,6 +123,7 @@ class PinDialog(QDialog):
         column.addWidget(label(heading, "title"))
         column.addWidget(self.route)
         column.addLayout(grid)
+        column.addWidget(self._rounded)
         column.addWidget(
             label("The rest is planned around it. You then see what that costs.", "muted")
         )
@@ -134,18 +138,19 @@ class PinDialog(QDialog):
         route, period = plant.locate(slot)
         pin = next((lot for lot in project.inputs.pins if lot.slot == slot), None)
         self._lot, usual = self._planned.get(slot, (None, 0.0))
-        most = plant.lot_limit[route, period]
-        least = most if plant.setup_rule.whole_periods else plant.min_lot[route]
-        self.quantity.setRange(least, most)
-        self.quantity.setValue(pin.constant if pin and not pin.coefficients else usual)
+        self._multiple = float(plant.lot_multiple[plant.route_product[route]])
+        most = min(plant.lot_limit[route, period], LARGEST_NUMBER)
+        self.quantity.setRange(min(plant.smallest_lot[route], most), most)
+        self.quantity.setSingleStep(self._multiple or 1.0)
+        self.quantity.setValue(pin.constant if pin and not pin.is_rule else usual)
         self.fixed.setEnabled(bool(most))
         self.quantity.setEnabled(bool(most))
         self.fixed.setToolTip("" if most else "This shift has no capacity for a lot.")
-        has_rule = self._lot is not None and bool(self._lot.coefficients) and not project.stale
+        has_rule = self._lot is not None and self._lot.is_rule and not project.stale
         self.rule.setEnabled(has_rule)
         self._rule_text.setText(wording.rule(self._lot, plant) if self._lot and has_rule else "")
         if pin is not None:
-            (self.rule if pin.coefficients else self.fixed).setChecked(True)
+            (self.rule if pin.is_rule else self.fixed).setChecked(True)
         elif set(self._slots) <= set(project.forbidden):
             self.forbid_all.setChecked(True)
         else:
@@ -156,6 +161,16 @@ class PinDialog(QDialog):
         now, chosen = self._project, self.chosen()
         same = (chosen.pins, chosen.forbidden) == (now.pins, now.forbidden)
         self.go.setEnabled(not same)
+        multiple, size = wording.quantity(self._multiple), wording.quantity(self._size)
+        pinned = f", so {size} are made" * self.fixed.isChecked()
+        self._rounded.setText(f"The Lot multiple is {multiple}{pinned}.")
+        self._rounded.setVisible(bool(self._multiple))
+
+    @property
+    def _size(self) -> float:
+        """What is typed, to the nearest whole multiple."""
+        typed, multiple = self.quantity.value(), self._multiple
+        return round(typed / multiple) * multiple if multiple else typed
 
     def chosen(self) -> Project:
         project, slot = self._project, self._slot
@@ -165,7 +180,9 @@ class PinDialog(QDialog):
         if set(self._slots) <= set(project.forbidden):
             project = project.releasing(*self._slots)
         if self.fixed.isChecked():
-            return project.pinning(Lot(*slot, self.quantity.value()))
+            return project.pinning(Lot(*slot, self._size))
         if self.rule.isChecked():
-            return project.pinning(self._lot) if self._lot and self.rule.isEnabled() else project
+            if self._lot is None or not self.rule.isEnabled():
+                return project
+            return project.pinning(replace(self._lot, position=None))  # the order stays free
         return project.forbidding(slot) if self.forbid.isChecked() else project.releasing(slot)

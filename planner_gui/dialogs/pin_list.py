@@ -6,6 +6,7 @@ from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
 from solver_core.domain.plan import Slot
+from solver_core.horizon.active_plan import fits
 from solver_core.horizon.operations.pins import Price, price_choice, without_pins
 from solver_core.horizon.project import Project
 from solver_core.reporting.bookings import price_sentence
@@ -24,8 +25,8 @@ class PinListDialog(FramedDialog):
         plant = workspace.document.plant
         choices = dict.fromkeys(inputs.forbidden, "Forbidden")
         for lot in inputs.pins:
-            readable = plant and all(one in plant.period_index for one in lot.coefficients)
-            fixed = "Pinned rule" if lot.coefficients else f"Make {wording.quantity(lot.constant)}."
+            readable = plant and fits(lot, plant)
+            fixed = "Pinned rule" if lot.is_rule else f"Make {wording.quantity(lot.constant)}."
             choices[lot.slot] = wording.rule(lot, plant) if plant and readable else fixed
         self._slots = list(choices)
         self.table = ReportTable(frozen=0)

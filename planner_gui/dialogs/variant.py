@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from itertools import compress
 
 from PySide6.QtWidgets import (
     QComboBox,
@@ -149,9 +150,10 @@ class MoreOvertimeDialog(NameDialog):
         )
         super().__init__(parent, project, "More overtime", text, "Add and plan")
         self.machine = QComboBox()
-        self.machine.addItems(["All machines", *plant.machines])
+        self.machine.addItems(["All machines", *compress(plant.machines, ~plant.is_supplier)])
         self.hours = QDoubleSpinBox(minimum=0.01, maximum=1e9, suffix=" hours a period")
-        self.hours.setValue(float(f"{plant.capacity[:, 0].mean() / 10:.2g}") or 1.0)
+        usual = plant.capacity[~plant.is_supplier, 0]
+        self.hours.setValue(float(f"{usual.sum() / max(usual.size, 1) / 10:.2g}") or 1.0)
         self.form.insertRow(0, "&Machine", self.machine)
         self.form.insertRow(1, "&Add", self.hours)
         self.machine.currentIndexChanged.connect(self._follow)

@@ -41,6 +41,7 @@ class Kind(StrEnum):
     FORECAST_ROSE = auto()
     BAND_CHANGED = auto()
     LOT_DATA_CHANGED = auto()
+    FROZEN_LOT_STARVED = auto()
 
     # Why stock runs short.
     NO_MACHINE = auto()
@@ -151,6 +152,7 @@ class Kind(StrEnum):
 
     # The ways of planning in a replay, notes on it, and what it proposes.
     SAFETY_STOCK = auto()
+    LEAD_TIME_STOCK = auto()
     UNPROTECTED = auto()
     FOR_WHOLE_BAND = auto()
     FOR_BUDGET = auto()
@@ -160,6 +162,8 @@ class Kind(StrEnum):
     REPLAY_GAPS = auto()
     REPLAY_INITIAL_STOCK = auto()
     REPLAY_BY_PERIOD = auto()
+    REPLAY_COMPONENTS = auto()
+    REPLAY_PIPELINE = auto()
     REPLAY_UNPLANNED = auto()
     REPLAY_STOPPED = auto()
     TARGET_MET = auto()

@@ -32,14 +32,18 @@ def fold(lots: Iterable[Lot], seen: Seen) -> tuple[Lot, ...]:
     """Moves the terms for demand that has been seen into the lots' constants."""
 
     def folded(lot: Lot) -> Lot:
-        known = [period for period in lot.coefficients if lot.product in seen.get(period, ())]
+        known = [term for term in lot.reads() if term.product in seen.get(term.period, ())]
         if not known:
             return lot
-        added = sum(lot.coefficients[period] * seen[period][lot.product] for period in known)
-        rest = {period: share for period, share in lot.coefficients.items() if period not in known}
+        added = sum(share * seen[period][product] for product, period, share in known)
+        own = lot.coefficients.items()
         constant = lot.constant + added
-        cancels = abs(constant) <= 1e-9 * abs(added)
-        return replace(lot, constant=0.0 if cancels else constant, coefficients=rest)
+        return replace(
+            lot,
+            constant=0.0 if abs(constant) <= 1e-9 * abs(added) else constant,
+            coefficients={at: share for at, share in own if lot.product not in seen.get(at, ())},
+            terms=tuple(term for term in lot.terms if term not in known),
+        )
 
     return tuple(map(folded, lots))
 
@@ -53,6 +57,10 @@ def fold_first(lots: Iterable[Lot], plant: Plant, demand: Mapping[str, float]) -
 
 
 def fits(lot: Lot, plant: Plant) -> bool:
-    """Whether the plant still has the lot's slot and every period that its rule reads."""
-    periods = (lot.period, *lot.coefficients)
-    return lot.slot[:3] in plant.route_index and all(one in plant.period_index for one in periods)
+    """Whether the plant still has the lot's slot and every demand that its rule reads."""
+    periods = (lot.period, *lot.coefficients, *(term.period for term in lot.terms))
+    return (
+        lot.slot[:3] in plant.route_index
+        and all(one in plant.period_index for one in periods)
+        and all(term.product in plant.product_index for term in lot.terms)
+    )

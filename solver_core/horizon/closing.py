@@ -9,7 +9,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
 from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
-from solver_core.horizon.booking import Booking, book, carry, planned_lots
+from solver_core.horizon.booking import Booking, book, carry, overhangs, planned_lots
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.history.sheet import with_booking, without_booking
 from solver_core.horizon.planned import Planned
@@ -36,7 +36,7 @@ def booking_for(project: Project, actuals: Actuals) -> Booking:
     if problems := list(actuals_problems(actuals, plant, planned_lots(active_plan, readable))):
         raise InputError(problems)
     demand = np.array([actuals.demand[product] for product in plant.products], dtype=float)
-    return book(plant, active_plan, demand, actuals.made, actuals.closing_stock)
+    return book(plant, active_plan, demand, actuals)
 
 
 def close_period(project: Project, actuals: Actuals) -> Project:
@@ -54,6 +54,7 @@ def close_period(project: Project, actuals: Actuals) -> Project:
     """
     booking, planned = booking_for(project, actuals), plan_in_force(project)
     changed = _changed_since_last_close(project, planned)
+    ahead = _pinned_overhangs(project, planned, booking)
     setups_moved = sum(change.moves_setup for change in changed)
     closed = ClosedPeriod(
         booking=booking,
@@ -65,6 +66,7 @@ def close_period(project: Project, actuals: Actuals) -> Project:
         lots_resized=len(changed) - setups_moved,
         changes=changed[:CHANGES_KEPT],
         planned=planned,
+        pins=tuple(pin for pin in project.pins if pin.slot in ahead),
     )
     past = [*project.closed, closed]
     if len(past) > PLANS_KEPT:
@@ -78,9 +80,23 @@ def close_period(project: Project, actuals: Actuals) -> Project:
         closed=tuple(past),
         planned=planned.after(booking),
         orders=orders,
+        pins=tuple(
+            replace(pin, constant=pin.constant - ahead.get(pin.slot, 0.0)) for pin in project.pins
+        ),
         draft=None,
         variants=_without_plans(project.variants),
     )
+
+
+def _pinned_overhangs(project: Project, planned: Planned, booking: Booking) -> dict[Slot, float]:
+    """A pinned rule takes up an overhang as it does in the plan, or the two would part."""
+    kept = {pin.slot for pin in project.inputs.pins if pin in planned.inputs.pins}
+    ahead = overhangs(planned.active_plan, booking) if kept else {}
+    return {
+        pin.slot: ahead[pin.slot]
+        for pin in project.pins
+        if pin.is_rule and pin.slot in kept & ahead.keys()
+    }
 
 
 def _changed_since_last_close(project: Project, planned: Planned) -> tuple[Change, ...]:
@@ -117,23 +133,40 @@ def reopen_period(project: Project) -> Project:
         closed=project.closed[:-1],
         planned=last.planned,
         orders=orders,
+        pins=tuple(_before_overhang(pin, last) for pin in project.pins),
         draft=_as_entered(last.booking, next_demand),
         variants=_without_plans(project.variants),
     )
     return reopened if last.planned else replace(reopened, planned=_as_booked(reopened, last))
 
 
+def _before_overhang(pin: Lot, closed: ClosedPeriod) -> Lot:
+    """A pin that the planner has changed since stays as it is."""
+    return next((old for old in closed.pins if replace(old, constant=pin.constant) == pin), pin)
+
+
 def _as_entered(booking: Booking, next_demand: Mapping[str, float]) -> Actuals:
     entries = booking.entries
+    lots = {Slot(*lot[:3], booking.period): lot for lot in booking.lots}
     return Actuals(
         demand={product: entry.demand for product, entry in entries.items()},
         closing_stock={name: one.closing_stock for name, one in entries.items() if one.counted},
         next_demand=next_demand,
         made={
-            Slot(*lot[:3], booking.period): lot.quantity or 0.0
-            for lot in booking.lots
-            if lot.quantity != lot.planned
+            slot: lot.quantity or 0.0 for slot, lot in lots.items() if lot.quantity != lot.planned
         },
+        received={name: one.received for name, one in entries.items() if one.received != one.due},
+        still_due={
+            name: one.still_due
+            for name, one in entries.items()
+            if one.still_due >= 0 and abs(one.due - one.received - one.still_due) > 1e-6
+        },
+        positions={
+            slot: lot.position
+            for slot, lot in lots.items()
+            if lot.position and lot.position != lot.planned_position
+        },
+        set_up_for=booking.set_up_for,
     )
 
 
@@ -144,7 +177,7 @@ def _as_booked(project: Project, closed: ClosedPeriod) -> Planned | None:
     if plant is None:
         return None
     lots = tuple(
-        Lot(*lot[:3], closed.period, lot.planned)
+        Lot(*lot[:3], closed.period, lot.planned, position=lot.planned_position)
         for lot in closed.booking.lots
         if lot.planned is not None and lot[:3] in plant.route_index
     )

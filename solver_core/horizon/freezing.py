@@ -11,6 +11,8 @@ from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import TOLERANCE, audit
 from solver_core.domain.proof.rules import Rules
+from solver_core.horizon.factory.order import with_pins
+from solver_core.horizon.factory.overhang import is_multiple
 
 
 def freeze(plant: Plant, plan: Plan, earlier: Plant) -> tuple[Plant, tuple[Fact, ...]]:
@@ -39,7 +41,16 @@ def freeze(plant: Plant, plan: Plan, earlier: Plant) -> tuple[Plant, tuple[Fact,
 def with_choices(plan: Plan, plant: Plant) -> Plan:
     """The plan with the plant's pins put in and its forbidden lots taken out."""
     lots = {lot.slot: lot for lot in plan.lots if plant.max_lot[plant.locate(lot.slot)] > 0}
-    return Plan(tuple((lots | {lot.slot: lot for lot in plant.visible().pinned}).values()))
+    return Plan(tuple(with_pins(lots, plant.visible().pinned).values()))
+
+
+def _has_other_multiple(lot: Lot, plant: Plant, earlier: Plant) -> bool:
+    """Whether a new Lot multiple, or none, would make the lot another size."""
+    now, then = (
+        one.lot_multiple[one.product_index[lot.product]] if lot.product in one.product_index else 0
+        for one in (plant, earlier)
+    )
+    return bool(now != then and (lot.is_rule or not is_multiple(lot, plant)))
 
 
 class _Thaw:
@@ -51,7 +62,8 @@ class _Thaw:
         self.opened = np.zeros(plant.max_lot.shape, dtype=bool)
         self.facts: list[Fact] = []
         now = audit(plant, Plan(tuple(lots)))
-        if not now.faults:
+        odd = np.array([_has_other_multiple(lot, plant, earlier) for lot in lots], dtype=bool)
+        if not (now.faults or now.missing.any() or odd.any()):
             return
         self.rules = Rules(plant, Plan(tuple(lots)))
         self.room = plant.capacity * (1 + 1e-11) + TOLERANCE
@@ -62,15 +74,21 @@ class _Thaw:
         self.old_sizes = self.sizes.copy()
         then = audit(earlier, self._plan(np.flatnonzero(self.movable)))
         self.old_sizes[:, self.movable] = then.smallest_lot, then.largest_lot
+        for index in np.flatnonzero(odd & self.movable).tolist():
+            self._free(index)
         self._free_wrong_sizes()
-        self._free_overloads()
+        # A lot that is gone may have fed another, or spared it a changeover.
+        before = None
+        while before != (before := self.kept.sum()):
+            self._free_overloads()
+            self._free_starved()
 
     def _free_wrong_sizes(self) -> None:
         wrong, wrong_before = self._out_of_range(self.sizes), self._out_of_range(self.old_sizes)
-        for index in np.flatnonzero(wrong & self.movable).tolist():
-            self._free(index, for_demand=not wrong_before[index])
+        for index in np.flatnonzero(wrong & self.kept & self.movable).tolist():
+            self._free(index, None if wrong_before[index] else self._demand_change(index))
         for index in self._faulty(np.flatnonzero(self.kept & self.movable)):
-            self._free(index, for_demand=False)
+            self._free(index)
 
     def _out_of_range(self, sizes: Floats) -> Flags:
         plant, route = self.plant, self.rules.route
@@ -103,33 +121,55 @@ class _Thaw:
             if old_load[machine, shift, period] <= self.room[machine, shift, period]:
                 grown = here & (self.sizes[1] > self.old_sizes[1] + 1e-9)
                 for index in np.flatnonzero(grown).tolist():
-                    self._free(index, for_demand=True)
+                    self._free(index, self._demand_change(index))
                 continue
             self.kept &= ~here
             self.opened[plant.route_machine == machine, period] = True
             fact = Fact(Kind.THAWED, machine=plant.machines[machine], period=plant.periods[period])
             self.facts += [fact] * (fact not in self.facts)
 
-    def _free(self, index: int, for_demand: bool) -> None:
+    def _free_starved(self) -> None:
+        """For each component, frees enough of the first lots that can find too little of it."""
+        plant, rules, links = self.plant, self.rules, self.plant.bill.links
+        if not plant.components:
+            return
+        missing = audit(plant, self._plan(np.flatnonzero(self.kept))).missing
+        for component in np.flatnonzero(missing.any(axis=1)).tolist():
+            own = links.pick(links.child == component)
+            each = np.bincount(own.parent, own.quantity, len(plant.products))[rules.product]
+            drawing = self.kept & self.movable & (each > 0) & (missing[component, rules.period] > 0)
+            period = rules.period[drawing].min(initial=len(plant.periods) - 1)
+            first, lacking = (
+                np.flatnonzero(drawing & (rules.period == period)),
+                missing[component, period],
+            )
+            draws = each * self.sizes[1]
+            for index in first[np.argsort(-draws[first], kind="stable")].tolist():
+                if lacking > 0:
+                    self._free(index, Fact(Kind.FROZEN_LOT_STARVED, plant.products[component]))
+                    lacking -= draws[index]
+
+    def _free(self, index: int, why: Fact | None = None) -> None:
         plant, lot, route = self.plant, self.lots[index], self.rules.route[index]
         product, machine = plant.route_product[route], plant.route_machine[route]
         both_shifts = (plant.route_product == product) & (plant.route_machine == machine)
         self.kept[index] = False
         self.opened[both_shifts, self.rules.period[index]] = True
-        why = Fact(self._demand_change(lot) if for_demand else Kind.LOT_DATA_CHANGED, lot.product)
+        why = why or Fact(Kind.LOT_DATA_CHANGED, lot.product)
         self.facts.append(Fact(Kind.LOT_THAWED, lot.product, lot.machine, lot.period, parts=(why,)))
 
-    def _demand_change(self, lot: Lot) -> Kind:
-        now, then = (
-            sum(
-                plant.forecast[plant.product_index[lot.product], plant.period_index[period]]
-                for period in lot.coefficients
-            )
-            for plant in (self.plant, self.earlier)
-        )
-        if abs(now - then) <= TOLERANCE:
-            return Kind.BAND_CHANGED
-        return Kind.FORECAST_FELL if now < then else Kind.FORECAST_ROSE
+    def _demand_change(self, index: int) -> Fact:
+        """Names the product whose forecast has moved the lot's rule most."""
+        lot = self.lots[index]
+        moved = {term.product: 0.0 for term in lot.reads()} or {lot.product: 0.0}
+        for product, period, _ in lot.reads():
+            for plant, sign in ((self.plant, 1), (self.earlier, -1)):
+                cell = plant.product_index[product], plant.period_index[period]
+                moved[product] += sign * plant.forecast[cell]
+        product = max(moved, key=lambda name: abs(moved[name]))
+        if abs(moved[product]) <= TOLERANCE:
+            return Fact(Kind.BAND_CHANGED, product)
+        return Fact(Kind.FORECAST_FELL if moved[product] < 0 else Kind.FORECAST_ROSE, product)
 
     def _plan(self, indices: Ints) -> Plan:
         return Plan(tuple(self.lots[index] for index in indices))

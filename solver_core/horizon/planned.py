@@ -113,7 +113,7 @@ class Planned:
         inputs = replace(
             self.inputs,
             skipped=self.inputs.skipped + 1,
-            opening=booking.handed_on,
+            opening=self.inputs.opening.after(booking),
             firm={},
             pins=rest.plant.pinned,
         )

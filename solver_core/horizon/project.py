@@ -21,7 +21,7 @@ from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.history import sheet
 from solver_core.horizon.history.following import learnt_facts, with_learnt_bands
 from solver_core.horizon.history.sheet import Observation
-from solver_core.horizon.inputs import Inputs, required
+from solver_core.horizon.inputs import Inputs, odd_pins, required
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.replanning import replan
 from solver_core.horizon.zeros import Zeros
@@ -58,6 +58,7 @@ class ClosedPeriod:
     lots_resized: int = 0
     changes: tuple[Change, ...] = ()  # the nearest of them
     planned: Planned | None = None  # kept for the latest periods only
+    pins: tuple[Lot, ...] = ()  # those that took up an overhang at the close, as they were before
 
     @property
     def period(self) -> str:
@@ -163,7 +164,7 @@ class Project:
         inputs = Inputs(
             tables=sheet.without_history(with_learnt_bands(self.tables, self._skipped)),
             skipped=self._skipped,
-            opening=self.closed[-1].booking.handed_on if self.closed else Opening(),
+            opening=Opening().after(*(one.booking for one in self.closed)),
             firm=self.orders.get(self.current_period or "", {}),
             pins=self._with_closed_demand([lot for lot in self.pins if lot.period not in closed]),
             forbidden=tuple(slot for slot in self.forbidden if slot.period not in closed),
@@ -172,7 +173,7 @@ class Project:
         return self.planned.inputs if self.planned and self.planned.inputs == inputs else inputs
 
     def _with_closed_demand(self, lots: list[Lot]) -> tuple[Lot, ...]:
-        read = {period for lot in lots for period in lot.coefficients}
+        read = {term.period for lot in lots for term in lot.reads()}
         whole_units = self.tables.setting(fields.WHOLE_UNITS) == "yes"
         seen = {}
         for booking in (one.booking for one in self.closed if one.period in read):
@@ -186,6 +187,7 @@ class Project:
         """The open plant and all problems. It is None after an error, or when `finished`."""
         plant, problems = self.inputs.checked
         problems = [*problems, *self._closing_problems(), *history_problems(self.tables)]
+        problems += odd_pins(self.pins, plant) if plant else ()
         return (None if errors_in(problems) else plant), problems
 
     def plant(self) -> Plant:

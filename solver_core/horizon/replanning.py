@@ -13,6 +13,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Progress, Result
 from solver_core.horizon.active_plan import ActivePlan, fits, fold_first
+from solver_core.horizon.factory.overhang import settled
 from solver_core.horizon.freezing import freeze, with_choices
 
 
@@ -35,8 +36,11 @@ def replan(
         plant, notes = freeze(plant, rest, previous.plant)
         # Another method's plan is no answer to this one, however well it holds.
         if previous.method == options.method_for(plant):
-            # A lot that only made up excess is empty once demand has come in low.
-            useful = tuple(lot for lot in rest.lots if lot.constant or lot.coefficients)
+            # A lot that only made up excess is empty once demand has come in low. Where setups
+            # depend on the order, it may still spare the next lot a changeover.
+            useful = tuple(
+                lot for lot in rest.lots if lot.constant or lot.is_rule or plant.is_sequenced
+            )
             start = with_choices(Plan(useful), plant)
             cap = _promise(previous, start, plant.visible())
     result = solve(
@@ -46,7 +50,7 @@ def replan(
         notes += (Fact(Kind.LOOKAHEAD_ENDS, period=seen[-1]),)
     if previous is not None and _outgrew_promise(previous, result):
         notes += renewed_budget(plant.visible())
-    lots = fold_first(result.plan.lots, plant, _firm(plant))
+    lots = settled(fold_first(result.plan.lots, plant, _firm(plant)), plant, plant.pinned)
     return replace(result, plan=Plan(lots), facts=result.facts + notes)
 
 
@@ -67,7 +71,7 @@ def rest_of(previous: ActivePlan, plant: Plant) -> Plan:
     """The lots that the plant can still name, with its first period's firm demand folded in."""
     lots = previous.plan.lots
     if previous.plant.periods[0] == plant.periods[0]:
-        lots = fold_first(lots, previous.plant, _firm(plant))
+        lots = settled(fold_first(lots, previous.plant, _firm(plant)), previous.plant, plant.pinned)
     visible = plant.visible()
     return Plan(tuple(lot for lot in lots if fits(lot, visible)))
 

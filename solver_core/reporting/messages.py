@@ -56,6 +56,7 @@ TEMPLATES = {
     Kind.FORECAST_ROSE: "With the higher forecast of {product}, " + _NO_SIZE,
     Kind.BAND_CHANGED: "With the new band of {product}, " + _NO_SIZE,
     Kind.LOT_DATA_CHANGED: "A lot limit, a rate or a setting has changed, and no longer allows it.",
+    Kind.FROZEN_LOT_STARVED: "Its component {product} may no longer be there in time.",
     Kind.MORE_OWED: "Demand can also stay owed for {count:more product}.",
     Kind.MORE_LOST: "Sales can also be lost for {count:more product}.",
     Kind.LOSING_COSTS_LESS: (
@@ -235,6 +236,7 @@ TEMPLATES = {
         "level."
     ),
     Kind.SAFETY_STOCK: "Safety stock",
+    Kind.LEAD_TIME_STOCK: "Safety stock for the lead time",
     Kind.UNPROTECTED: "{method}",
     Kind.FOR_WHOLE_BAND: "{method}, whole band",
     Kind.FOR_BUDGET: "{method}, budget {budget}",
@@ -252,6 +254,14 @@ TEMPLATES = {
     Kind.REPLAY_BY_PERIOD: (
         "By period speaks of other periods than History. Base values were used in their place, "
         "or the median of a row that is filled throughout."
+    ),
+    Kind.REPLAY_COMPONENTS: (
+        "The stock includes {count:component}, each in its own unit. The fill rate counts only "
+        "customers' demand, and each order from a supplier counts as a setup."
+    ),
+    Kind.REPLAY_PIPELINE: (
+        "History does not say what was on its way in {period}. For {count:product}, what the "
+        "forecast needed within the lead time was taken to arrive."
     ),
     Kind.REPLAY_UNPLANNED: (
         "In {count:replan} no plan was found in time, so the last plan stood. Allow more time."

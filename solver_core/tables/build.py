@@ -1,5 +1,6 @@
 """Turns editable tables into a plant, or into every reason why they are not one."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -19,20 +20,28 @@ from solver_core.tables.plant_checks import check_combined
 from solver_core.tables.values import Values
 
 
-def check_tables(tables: Tables) -> tuple[Plant | None, list[Problem]]:
-    """The plant, unless a problem is more than a warning; and all problems."""
+def check_tables(
+    tables: Tables, opened: Callable[[Plant], Plant] | None = None
+) -> tuple[Plant | None, list[Problem]]:
+    """The plant, unless a problem is more than a warning; and all problems.
+
+    `opened` gives it the stock and the receipts that closed periods have left, for the warnings.
+    """
     problems = check_cells(tables)
     errors = errors_in(problems)
     if errors:
         return None, problems + _problems_of_the_rest(tables, errors)
-    plant, more = _combine(tables)
+    plant, more = _combine(tables, opened)
     return (None if errors_in(more) else plant), problems + more
 
 
-def _combine(tables: Tables) -> tuple[Plant, list[Problem]]:
+def _combine(
+    tables: Tables, opened: Callable[[Plant], Plant] | None = None
+) -> tuple[Plant, list[Problem]]:
     values = Values(tables)
     plant = _plant(values)
-    return plant, [*values.problems, *check_combined(values, plant)]
+    now = opened(plant) if opened and plant.lead_time.any() else plant
+    return plant, [*values.problems, *check_combined(values, plant, now)]
 
 
 def _problems_of_the_rest(tables: Tables, errors: list[Problem]) -> list[Problem]:

@@ -15,12 +15,14 @@ from solver_core.tables.fields import Field, Sheet
 from solver_core.tables.values import Values
 
 
-def check_combined(values: Values, plant: Plant) -> Iterator[Problem]:
+def check_combined(values: Values, plant: Plant, now: Plant) -> Iterator[Problem]:
+    """`now` is the plant with what closed periods have left in stock and in transit."""
     checks = (
         *(_unmakeable, _initial_products, _dlsp_problems, _lost_sale_warnings),
-        *(_lead_times, _large_multiples, _short_covers, _changeovers),
+        *(_large_multiples, _short_covers, _changeovers),
     )
-    return (problem for check in checks for problem in check(values, plant))
+    yield from (problem for check in checks for problem in check(values, plant))
+    yield from _lead_times(values, now)
 
 
 def _at_product(values: Values, product: int, field: Field, message: str) -> Problem:

@@ -145,7 +145,7 @@ def test_the_dialog_starts_from_the_plan_and_follows_what_is_typed(shop, use, ty
     assert use("close_period", fill)
     booking = shop.project.closed[0].booking
     assert booking.entries["B"].closing_stock == 3
-    assert booking.lots[-1] == ("A", "M", "overtime", None, 4)
+    assert booking.lots[-1][:5] == ("A", "M", "overtime", None, 4)
     assert shop.project.inputs.firm == {"A": 33}
     shop.undo_stack.undo()
     assert shop.project is before

@@ -13,7 +13,14 @@ def past(forecast, actual):
     actual = np.array(actual, dtype=float)
     forecast = np.broadcast_to(np.array(forecast, dtype=float), actual.shape)
     products, periods = (tuple(map(str, range(size))) for size in actual.shape)
-    return Past(products, periods, forecast, actual, np.full(actual.shape, np.nan))
+    return Past(
+        products,
+        periods,
+        forecast,
+        actual,
+        np.full(actual.shape, np.nan),
+        np.zeros(len(actual), bool),
+    )
 
 
 def bands(forecast, actual, coming=100, coverage=0.9):

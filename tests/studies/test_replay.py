@@ -231,7 +231,9 @@ def frontier(periods, *points):
         demand = np.full((10, periods), 100.0)
         stock = -np.resize(late, periods) * np.ones((10, 1))
         policy = Policy("static", cost / 10, 1.0)
-        return ReplayPoint(policy, 0, cost, 0, 0, 0, 0, demand, demand, stock, 0 * stock)
+        return ReplayPoint(
+            policy, 0, cost, 0, 0, 0, 0, demand, demand, stock, 0 * stock, np.zeros(1, bool)
+        )
 
     names = tuple(map(str, range(periods)))
     return Replay((), names, tuple(point(*one) for one in points), None, 10 * periods, (), False)

@@ -78,7 +78,7 @@ class PeriodDetail(QTabWidget):
         corrected = CellStyle(background=colours().warning_soft, tip="Corrected at the close")
         self.lots.set_rows(
             ("Product", "Machine", "Shift", "By the plan", "Made"),
-            booking.lots,
+            [lot[:5] for lot in booking.lots],
             style=lambda row, _: (
                 corrected if booking.lots[row].planned != booking.lots[row].quantity else None
             ),

@@ -18,7 +18,7 @@ from solver_core.studies.replay.replay import replay
 
 POINT_KEYS = (
     *("label", "method", "coverage", "budget", "fill_rate", "mean_stock", "cost", "net_cost"),
-    *("setups", "setups_moved", "best_efforts"),
+    *("setups", "setups_moved", "best_efforts", "component_stock"),
 )
 
 

@@ -98,6 +98,13 @@ class Bill:
             own = own + links.contained(own)
         return own
 
+    def longest(self, own: Ints) -> Ints:
+        """Per product, the largest sum of `own` on a path from it down through its components."""
+        total = own.copy()
+        for links in reversed(list(self.downwards())):
+            np.maximum.at(total, links.parent, own[links.parent] + total[links.child])
+        return total
+
     @cached_property
     def groups(self) -> Ints:
         """Per product, a number that it shares with all that the bill connects it to."""

@@ -7,7 +7,7 @@ change: if you rename a field, give its old key in `_codecs`.
 import math
 from typing import Any
 
-from solver_core.domain.plan import Slot
+from solver_core.domain.plan import Lot, Slot, Term
 from solver_core.domain.result import Shortfall
 from solver_core.files.project.stored import (
     Codec,
@@ -57,8 +57,10 @@ def _codecs(pool: list[Tables]) -> Codecs:
             (Shortfall, "cause"): Stored(key="reason"),
         },
     )
+    codecs.fields[Lot, "terms"] = Stored(codec=_terms(codecs))
     codecs.fields[Booking, "entries"] = Stored(key="products", codec=_entries(codecs))
-    codecs.fields[Actuals, "made"] = Stored(codec=_corrections(codecs))
+    codecs.fields[Actuals, "made"] = Stored(codec=_by_slot(codecs, "quantity", float))
+    codecs.fields[Actuals, "positions"] = Stored(codec=_by_slot(codecs, "position", int))
     codecs.fields[Project, "closed"] = Stored(codec=listed(codecs.of(ClosedPeriod)))
     return codecs
 
@@ -89,16 +91,22 @@ def _entries(codecs: Codecs) -> Codec:
     return _as_mapping(record_list(item, ["product", *codecs.keys(Entry)]))
 
 
-def _corrections(codecs: Codecs) -> Codec:
-    """Quantities by slot, as records that end with the quantity."""
-    slot = codecs.of(Slot)
+def _terms(codecs: Codecs) -> Codec:
+    """Bare rows: headings in every lot would double a plan's size."""
+    row = codecs.of(tuple[str, str, float])
+    return listed(Codec(row.write, lambda stored: Term(*row.read(stored))))
 
-    def read(row: Json) -> tuple[Slot, float]:
-        quantity = number(row.pop("quantity"))
-        return slot.read(row), quantity
 
-    item = Codec(lambda pair: slot.write(pair[0]) | {"quantity": float(pair[1])}, read)
-    return _as_mapping(record_list(item, [*codecs.keys(Slot), "quantity"]))
+def _by_slot(codecs: Codecs, key: str, kind: type) -> Codec:
+    """Numbers by slot, as records that end with the number."""
+    slot, value = codecs.of(Slot), codecs.of(kind)
+
+    def read(row: Json) -> tuple[Slot, Any]:
+        given = value.read(row.pop(key))
+        return slot.read(row), given
+
+    item = Codec(lambda pair: slot.write(pair[0]) | {key: value.write(pair[1])}, read)
+    return _as_mapping(record_list(item, [*codecs.keys(Slot), key]))
 
 
 def _as_mapping(pairs: Codec) -> Codec:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from itertools import compress
 
 import numpy as np
 
@@ -35,10 +36,13 @@ def with_learnt_bands(tables: Tables, closed: int = 0) -> Tables:
 def learnt_facts(tables: Tables) -> tuple[Fact, ...]:
     """What a plan must say of bands that follow the history."""
     coverage = followed_coverage(tables)
-    count = len(edits.names_in(tables, fields.PRODUCTS)) - len(typed_errors(tables))
-    if coverage is None or not count:
+    if coverage is None:
         return ()
-    periods = past_of(tables).active.any(axis=0).sum()
+    past, typed = past_of(tables), typed_errors(tables)
+    count = sum(name not in typed for name in compress(past.products, ~past.never_sold))
+    if not count:
+        return ()
+    periods = past.active.any(axis=0).sum()
     numbers = {"count": count, "periods": periods, "share": coverage}
     return (Fact(Kind.BANDS_LEARNT, numbers=numbers), *[Fact(Kind.HISTORY_EMPTY)] * (not periods))
 

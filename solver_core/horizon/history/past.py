@@ -12,7 +12,7 @@ import numpy as np
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.tables import fields
-from solver_core.tables.editable import Tables
+from solver_core.tables.editable import Cell, Tables
 from solver_core.tables.edits import names_in
 from solver_core.tables.history_rows import PastRow, sift_history
 
@@ -25,6 +25,7 @@ class Past:
         products: Every product of the plant, in its order, with or without history.
         periods: The past periods, oldest first.
         forecast, actual, opening_stock: Products × periods.
+        never_sold: Per product, whether it is a component with no demand of its own, then or now.
         facts: What was left out, and why.
     """
 
@@ -33,6 +34,7 @@ class Past:
     forecast: Floats
     actual: Floats
     opening_stock: Floats
+    never_sold: Flags
     facts: tuple[Fact, ...] = ()
 
     @property
@@ -75,8 +77,17 @@ def past_of(tables: Tables) -> Past:
     if rows:
         cells = [product_at[row.product] for row in rows], [period_at[row.period] for row in rows]
         figures[cells] = np.array([row[2:] for row in rows], dtype=float)
-    past = Past(products, periods, figures[..., 0], figures[..., 1], figures[..., 2])
+    unsold = _unsold_components(tables)
+    never_sold = np.array([name in unsold for name in products], dtype=bool)
+    never_sold &= ~(figures[..., :2] > 0).any(axis=(1, 2))
+    past = Past(products, periods, figures[..., 0], figures[..., 1], figures[..., 2], never_sold)
     return replace(past, facts=(*facts, *_gaps(past)))
+
+
+def _unsold_components(tables: Tables) -> set[Cell]:
+    sheets = fields.DEMAND, fields.DEMAND_HIGH
+    sold = {row[0] for sheet in sheets for row in tables.rows(sheet) if any(row[1:])}
+    return {row[1] for row in tables.rows(fields.COMPONENTS)} - sold
 
 
 def _oldest_first(rows: Sequence[PastRow]) -> tuple[str, ...]:
@@ -101,7 +112,7 @@ def _oldest_first(rows: Sequence[PastRow]) -> tuple[str, ...]:
 
 
 def _gaps(past: Past) -> list[Fact]:
-    facts, known = [], past.known
+    facts, known = [], past.known | past.never_sold[:, None]
     listed = np.asarray(known.any(axis=1))
     if past.periods and not listed.all():
         count = {"count": (~listed).sum()}

@@ -75,6 +75,8 @@ def suggest_bands(project: Project, coverage: float = USUAL_COVERAGE) -> BandSug
     active, misses = past.active, np.abs(past.misses)
     advice = []
     for index, (product, error, share) in enumerate(_current_bands(project)):
+        if past.never_sold[index]:
+            continue  # its use follows the lots, and has no band
         own = active[index]
         then, missed = past.forecast[index, own], misses[index, own]
         level = _mean(forecast[index]) or 0.0

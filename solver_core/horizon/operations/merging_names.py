@@ -103,7 +103,9 @@ class _Merger(Renamer):
 
 def _added(ours: Any, theirs: Any) -> Any:
     """Figures are added, also those of a record. Of two names, ours stays."""
-    if isinstance(ours, Entry | Made):
+    if isinstance(ours, Made):
+        return Made._make((*map(_added, ours[:5], theirs[:5]), *ours[5:]))  # not the positions
+    if isinstance(ours, Entry):
         return type(ours)(*map(_added, ours, theirs))
     if ours is None or theirs is None:
         return theirs if ours is None else ours

@@ -96,7 +96,11 @@ class Renamer:
 
     def lots(self, lots: tuple[Lot, ...]) -> tuple[Lot, ...]:
         return tuple(
-            replace(lot, coefficients=self.keys("period", lot.coefficients))
+            replace(
+                lot,
+                coefficients=self.keys("period", lot.coefficients),
+                terms=self.records(lot.terms),
+            )
             for lot in self.records(lots)
         )
 
@@ -124,7 +128,10 @@ class Renamer:
             inputs,
             tables=self.tables(inputs.tables),
             opening=replace(
-                inputs.opening, stock=self.keys("product", stock), running=self.running(running)
+                inputs.opening,
+                stock=self.keys("product", stock),
+                running=self.running(running),
+                in_transit=self.records(inputs.opening.in_transit),
             ),
             firm=self.keys("product", inputs.firm),
             pins=self.lots(inputs.pins),
@@ -153,7 +160,10 @@ class Renamer:
                 entries=self.keys("product", booking.entries),
                 lots=self.records(booking.lots),
                 running=self.running(booking.running),
+                deliveries=self.records(booking.deliveries),
+                set_up_for=self.running(booking.set_up_for),
             ),
+            pins=self.lots(closed.pins),
             planned_until=self.name("period", closed.planned_until),
             changes=self.records(closed.changes),
             planned=self.planned(closed.planned),
@@ -165,6 +175,10 @@ class Renamer:
             closing_stock=self.keys("product", actuals.closing_stock),
             next_demand=self.keys("product", actuals.next_demand),
             made={self.record(slot): quantity for slot, quantity in actuals.made.items()},
+            received=self.keys("product", actuals.received),
+            still_due=self.keys("product", actuals.still_due),
+            positions={self.record(slot): place for slot, place in actuals.positions.items()},
+            set_up_for=self.running(actuals.set_up_for),
         )
 
     def project(self, project: Project) -> Project:

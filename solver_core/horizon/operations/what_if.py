@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from itertools import compress
 from threading import Event
 
 import numpy as np
@@ -29,10 +30,13 @@ def machine_down(project: Project, machine: str, periods: Collection[str]) -> Pr
 
 
 def more_overtime(project: Project, hours: float, machine: str | None = None) -> Project:
-    """Adds overtime to one machine or all. Where a machine is stopped, it stays stopped."""
+    """Adds overtime to one machine or all. A stopped machine, or a supplier, gets none."""
     plant, tables = project.plant(), project.tables
     if plant.setup_rule.shifts == 1:
         raise InputError("A DLSP has no overtime.")
+    suppliers = set(compress(plant.machines, plant.is_supplier))
+    if machine in suppliers:
+        raise InputError(f"'{machine}' has unlimited Capacity, so overtime adds nothing to it.")
     values = Values(project.inputs.open_tables)
     normal = values.by_period(fields.MACHINES, fields.CAPACITY)
     before = values.by_period(fields.MACHINES, fields.OVERTIME_CAPACITY)
@@ -43,7 +47,7 @@ def more_overtime(project: Project, hours: float, machine: str | None = None) ->
         row[0] == fields.OVERTIME_CAPACITY.label for row in tables.rows(fields.BY_PERIOD)
     )
     for index, name in enumerate(plant.machines):
-        if machine in (None, name):
+        if machine in (None, name) and name not in suppliers:
             cell = values.row_of(fields.MACHINES, name), column
             tables = set_cells(tables, fields.MACHINES, {cell: float(usual[index])})
             if has_overrides or (after[index] != usual[index]).any():
@@ -155,9 +159,11 @@ def _cells(tables: Tables, sheet: fields.Sheet) -> dict[tuple[str, str], Cell]:
     headers = tables.headers(sheet)
     cells: dict[tuple[str, str], Cell] = {}
     for row in tables.rows(sheet):
-        title = ", ".join(str(name) for name in row[:names] if name is not None)
-        # A product, a machine or a cost row means something even with no values.
-        first = 0 if sheet in (fields.PRODUCTS, fields.MACHINES, fields.COSTS) else names
+        # In Changeovers, a blank From must not read like a blank To.
+        keys = [name or "any" for name in row[:names]] if sheet is fields.CHANGEOVERS else row
+        title = ", ".join(str(name) for name in keys[:names] if name is not None)
+        # A product, a route or a component means something even with no values.
+        first = names if sheet.period_field or sheet is fields.SETTINGS else 0
         pairs = zip(headers[first:], row[first:], strict=True)
         cells |= {(title, header): cell for header, cell in pairs if cell is not None}
     return cells

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, did_you_mean
 from solver_core.tables import fields
@@ -139,6 +140,21 @@ def one_product_plant(
     return build_plant(Tables(labels, {sheet.name: rows for sheet, rows in sheets.items()}))
 
 
+def _factory_rules(plant: Plant, alone: Plant) -> list[str]:
+    """What the product has beyond the thesis's model, by its name in the workbook."""
+    machines = alone.route_machine
+    found = {
+        fields.COMPONENTS.name: any(alone.products[0] in one[:2] for one in plant.components),
+        fields.LEAD_TIME.label: alone.lead_time.any(),
+        fields.RECEIPTS.name: alone.receipts.any(),
+        fields.LOT_MULTIPLE.label: alone.lot_multiple.any(),
+        fields.CARRY_OVER.label: plant.carry_over,
+        fields.CHANGEOVERS.name: plant.sequencing.has_changeovers[machines].any(),
+        "unlimited Capacity": plant.is_supplier[machines].any(),
+    }
+    return [label for label, has in found.items() if has]
+
+
 def single_out(plant: Plant, product: str | None) -> tuple[Plant, list[Assumption]]:
     """One product with its machines to itself, and the assumptions that all analyses share."""
     if product is None and len(plant.products) > 1:
@@ -156,6 +172,11 @@ def single_out(plant: Plant, product: str | None) -> tuple[Plant, list[Assumptio
         raise InputError(
             f"The competitive analysis does not read a Lost sale cost, which '{name}' has. "
             "Clear it. The perishable study prices a lost sale at the Backlog cost."
+        )
+    if unread := _factory_rules(plant, alone):
+        raise InputError(
+            f"The competitive analysis is for one stage of production. It does not read "
+            f"{name_list(unread)}, which '{name}' has. Choose another product, or simulate instead."
         )
     if not alone.lot_limit.any():
         raise InputError(f"No machine has capacity for '{name}'. Give it some.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats
+from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method
 from solver_core.domain.problems import InputError
@@ -28,6 +28,7 @@ class ReplayPoint:
         unplanned: The replans that found no plan in time, so that the last one stood.
         demand, made, stock, lost: The actuals (0 in a gap), the output, the closing stock and the
             lost sales, as products × periods.
+        is_component: Per product, whether others are made from it.
     """
 
     policy: Policy
@@ -41,6 +42,7 @@ class ReplayPoint:
     made: Floats = field(repr=False)
     stock: Floats = field(repr=False)
     lost: Floats = field(repr=False)
+    is_component: Flags = field(repr=False)
 
     @property
     def label(self) -> str:
@@ -71,6 +73,11 @@ class ReplayPoint:
     def mean_stock(self) -> float:
         """The mean over periods of the closing stock on hand, summed over products."""
         return float(self.on_hand.sum(axis=0).mean())
+
+    @property
+    def component_stock(self) -> float:
+        """The components' part of `mean_stock`."""
+        return float(self.on_hand[self.is_component].sum(axis=0).mean())
 
     @property
     def margin(self) -> float:

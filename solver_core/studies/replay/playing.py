@@ -58,16 +58,20 @@ def play(trial: Trial, stop: Event) -> ReplayPoint | None:
             plan = ActivePlan.of(result)
             moved += sum(one.moves_setup for one in changes(in_force, plan)) if in_force else 0
         bookings.append(book(plant, plan, demand[:, period]))
-        rest, in_force = advance(rest, bookings[-1]), carry(plan, bookings[-1])
+        in_force = carry(plan, bookings[-1])
+        rest = advance(rest, bookings[-1], in_force)
 
     def by_period(name: str) -> Floats:
         return np.column_stack([booking.column(name) for booking in bookings])
 
     stock, cost = by_period("closing_stock"), bookings[-1].cost_so_far
+    # What is paid for and still on its way counts as stock, and what came for nothing does not.
+    gained = stock[:, -1] - setting.plant.initial_stock
+    gained += (by_period("sent") - by_period("received")).sum(axis=1)
     return ReplayPoint(
         policy=policy,
         cost=cost,
-        net_cost=cost - _value_gained(setting.plant, stock[:, -1]),
+        net_cost=cost - float(_unit_values(setting.plant) @ gained),
         setups=_setups(setting.plant, bookings),
         setups_moved=moved,
         best_efforts=best_efforts,
@@ -76,6 +80,7 @@ def play(trial: Trial, stop: Event) -> ReplayPoint | None:
         made=by_period("made"),
         stock=stock,
         lost=by_period("lost"),
+        is_component=setting.plant.bill.is_component,
     )
 
 
@@ -101,19 +106,20 @@ def _planned(
     return None
 
 
-def _value_gained(plant: Plant, closing_stock: Floats) -> float:
-    """What the rise in stock would cost to make, at each product's cheapest unit cost."""
+def _unit_values(plant: Plant) -> Floats:
+    """What a unit of each product costs to make at the least, with its components."""
     cheapest = np.full(len(plant.products), np.inf)
     usable = np.where(plant.lot_limit > 0, plant.unit_cost, np.inf)
     np.minimum.at(cheapest, plant.route_product, usable.min(axis=1))
-    return float(np.nan_to_num(cheapest, posinf=0.0) @ (closing_stock - plant.initial_stock))
+    return plant.bill.rolled_up(np.nan_to_num(cheapest, posinf=0.0))
 
 
 def _setups(plant: Plant, bookings: Sequence[Booking]) -> int:
     slots = [
-        (plant.route_index[lot[:3]], period)
+        (plant.route_index[lot[:3]], period, lot.position or 0)
         for period, booking in enumerate(bookings)
         for lot in booking.lots
+        if lot.quantity is not None
     ]
-    route, period = np.array(slots, dtype=int).reshape(-1, 2).T
-    return int(plant.sequencing.setups(route, period, np.zeros(len(route))).needed.sum())
+    route, period, position = np.array(slots, dtype=int).reshape(-1, 3).T
+    return int(plant.sequencing.setups(route, period, position.astype(float)).needed.sum())

@@ -8,6 +8,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method, Options
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.studies.safety_stock import safety_budget
 from solver_core.tables import fields
 
 HIGHEST_COVERAGE = fields.BAND_COVERAGE.maximum
@@ -24,17 +25,18 @@ class Policy:
     method: Method
     coverage: float
     budget: float | None
+    for_lead_time: bool = False  # its budget is that of `safety_budget`, and above 1
 
     @property
     def is_safety_stock(self) -> bool:
         """Fixed lots that survive one full miss keep a constant buffer, as in the textbooks."""
-        return self.method == "static" and self.budget == 1
+        return self.method == "static" and (self.budget == 1 or self.for_lead_time)
 
     @property
     def line(self) -> Fact:
         """Its name without the coverage: what the points on one line of the chart share."""
         if self.is_safety_stock:
-            return Fact(Kind.SAFETY_STOCK)
+            return Fact(Kind.LEAD_TIME_STOCK if self.for_lead_time else Kind.SAFETY_STOCK)
         if self.method == "forecast":
             return Fact(Kind.UNPROTECTED, method=self.method)
         if self.budget is None:
@@ -58,6 +60,8 @@ def usual_policies(plant: Plant) -> list[Policy]:
         lines += [("adaptive", 2.0, MEDIUM), ("adaptive", None, MEDIUM)]
     lines.append(("static", None, COARSE))
     policies = [Policy(method, one, budget) for method, budget, among in lines for one in among]
+    if (budget := safety_budget(plant)) > 1:
+        policies[len(FINE) : len(FINE)] = (Policy("static", one, budget, True) for one in FINE)
     return [*policies, FORECAST_ONLY]
 
 

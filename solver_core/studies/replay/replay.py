@@ -74,7 +74,7 @@ def replay(
         periods=past.periods,
         points=points,
         actual_mean_stock=_really_held(past),
-        observations=int(past.known.sum()),
+        observations=int(past.known[~past.never_sold].sum()),
         facts=(*setting.facts, *_notes(points, len(trials))),
         stopped=len(points) < len(trials),
     )

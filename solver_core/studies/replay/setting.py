@@ -7,6 +7,8 @@ from statistics import median
 import numpy as np
 
 from solver_core.domain.arrays import Floats
+from solver_core.domain.factory.cover import covering
+from solver_core.domain.factory.netting import net_requirements
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
@@ -14,6 +16,7 @@ from solver_core.horizon.history.past import Past, past_of
 from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from solver_core.tables.editable import Cell, Row, Tables
+from solver_core.tables.values import Values
 
 FEWEST_PERIODS = 2
 NO_HISTORY = (
@@ -46,10 +49,12 @@ class Setting:
 
 def set_up(tables: Tables) -> Setting:
     today, everything = build_plant(tables), past_of(tables)
-    products = np.flatnonzero(everything.known.any(axis=1))
+    sold = everything.known.sum(axis=1, keepdims=True, dtype=float)
+    products = np.flatnonzero(today.bill.exploded(sold))  # with their components
     past = _usable(everything, products.tolist())
+    slowest = int(today.bill.longest(today.lead_time)[products].max())
     lookahead = today.lookahead or max(
-        min(len(today.periods), len(past.periods)), today.frozen_periods + 1
+        min(len(today.periods), len(past.periods)), today.frozen_periods + slowest + 1
     )
     periods = (*past.periods, *_later_labels(past, lookahead - 1))
     plant = build_plant(_moved_to(tables, periods)).select(products)
@@ -57,15 +62,41 @@ def set_up(tables: Tables) -> Setting:
     # A plan that saw the end coming would run its stock down, so the forecast goes on level.
     forecast = np.nan_to_num(past.forecast)
     level = forecast[:, -lookahead:].mean(axis=1, keepdims=True)
-    plant = plant.with_known_demand(np.hstack([forecast, level.repeat(lookahead - 1, axis=1)]))
+    forecast = np.hstack([forecast, level.repeat(lookahead - 1, axis=1)])
+    min_cover = Values(tables).column(fields.PRODUCTS, fields.MIN_COVER)[products]
+    plant = _with_forecast(plant, forecast, min_cover)
     opening = past.opening_stock[:, 0]
     stock = np.where(np.isnan(opening), plant.initial_stock, opening)
     plant = replace(plant, initial_stock=stock, lookahead=lookahead)
 
     facts = [*everything.facts, *_assumptions(tables, everything, past)]
+    if count := int(plant.bill.is_component.sum()):
+        facts.append(Fact(Kind.REPLAY_COMPONENTS, numbers={"count": count}))
+    under_way = _under_way(plant)
+    if count := int((under_way.receipts > plant.receipts).any(axis=1).sum()):
+        facts.append(Fact(Kind.REPLAY_PIPELINE, period=past.periods[0], numbers={"count": count}))
     if today.lookahead is None:
         facts.append(Fact(Kind.REPLAY_LOOKAHEAD, numbers={"count": lookahead}))
-    return Setting(plant, past, tuple(facts))
+    return Setting(under_way, past, tuple(facts))
+
+
+def _with_forecast(plant: Plant, forecast: Floats, min_cover: Floats) -> Plant:
+    """Gives a plant without demand this one, and the stock limits that are stated in cover."""
+    free = replace(plant, max_cover=np.full(len(forecast), np.inf)).with_known_demand(forecast)
+    covered = covering(plant.bill.exploded(forecast, plant.lead_time), min_cover)
+    least = np.maximum(plant.min_stock, np.minimum(covered, free.max_stock))
+    least = np.where(np.isfinite(plant.min_stock), least, plant.min_stock)
+    return replace(free, min_stock=least, max_cover=plant.max_cover)
+
+
+def _under_way(plant: Plant) -> Plant:
+    """A running plant had lots in transit. Without them, every policy would start out short."""
+    early = np.arange(len(plant.periods)) < plant.lead_time[:, None]
+    for level in np.unique(plant.bill.level[plant.lead_time > 0]):
+        need = net_requirements(plant, plant.forecast, np.maximum(plant.min_stock, 0.0), True, True)
+        coming = np.where(early & (plant.bill.level == level)[:, None], need, 0.0)
+        plant = replace(plant, receipts=plant.receipts + coming)
+    return plant
 
 
 def _usable(past: Past, products: list[int]) -> Past:
@@ -89,6 +120,7 @@ def _usable(past: Past, products: list[int]) -> Past:
         forecast=past.forecast[products, span],
         actual=past.actual[products, span],
         opening_stock=past.opening_stock[products, span],
+        never_sold=past.never_sold[products],
     )
 
 
@@ -98,7 +130,10 @@ def _later_labels(past: Past, count: int) -> list[str]:
 
 
 def _moved_to(tables: Tables, periods: tuple[str, ...]) -> Tables:
-    """The tables over other periods, with no demand. A value stays only in its own period."""
+    """The tables over other periods, with no demand and no open orders.
+
+    A value of By period stays only in its own period.
+    """
     sheets = dict(tables.sheets)
     for sheet in (one for one in fields.SHEETS if one.period_field):
         sheets[sheet.name] = tuple(
@@ -120,9 +155,9 @@ def _by_period(row: Row, before: tuple[str, ...], periods: tuple[str, ...]) -> R
 
 
 def _assumptions(tables: Tables, everything: Past, past: Past) -> Iterator[Fact]:
-    if len(past.products) < len(everything.products):
+    if (~past.never_sold).sum() < (~everything.never_sold).sum():
         yield Fact(Kind.REPLAY_PRODUCTS_LEFT_OUT)
-    if not past.known.all():
+    if not past.known[~past.never_sold].all():
         yield Fact(Kind.REPLAY_GAPS)
     if missing := int(np.isnan(past.opening_stock[:, 0]).sum()):
         yield Fact(Kind.REPLAY_INITIAL_STOCK, period=past.periods[0], numbers={"count": missing})

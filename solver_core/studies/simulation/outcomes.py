@@ -11,7 +11,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.service import fill_rate
 
-SAFETY_STOCK = "safety-stock"  # played beside the methods: fixed lots with a budget of 1
+SAFETY_STOCK = "safety-stock"  # played beside the methods: see `studies.safety_stock`
 
 
 @dataclass(frozen=True)

@@ -10,7 +10,7 @@ import numpy as np
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.options import Options
-from solver_core.domain.plan import Lot, Plan, Slot
+from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.closing_debt import debt_charge
 from solver_core.domain.proof.rules import Rules
@@ -31,17 +31,25 @@ class Played(NamedTuple):
 class KeptPlan:
     """One plan for the whole horizon, with the quantities that its rules give in a scenario."""
 
-    slots: Sequence[Slot]
+    lots: Sequence[Lot]
     quantities: Floats
 
     def play(self, plant: Plant, demand: Floats, stop: Event) -> Played | None:
-        made = zip(self.slots, self.quantities.tolist(), strict=True)
-        return _played(plant, (Lot(*slot, quantity) for slot, quantity in made), demand)
+        sizes = zip(self.lots, self.quantities.tolist(), strict=True)
+        made = (Lot(*lot.slot, size, position=lot.position) for lot, size in sizes)
+        return _played(plant, made, demand)
 
 
 def kept_plans(plant: Plant, first: Result, demand: Floats) -> list[KeptPlan]:
-    slots = [lot.slot for lot in first.plan.lots]
-    return [KeptPlan(slots, one) for one in Rules(plant, first.plan).quantities(demand)]
+    return [KeptPlan(first.plan.lots, one) for one in Rules(plant, first.plan).quantities(demand)]
+
+
+def can_lack_components(plant: Plant, first: Result, demand: Floats) -> bool:
+    """Whether some scenario leaves a component short. Its lots must then be booked one by one."""
+    if not plant.components:
+        return False
+    short = Rules(plant, first.plan).play(demand).net_stock < -plant.stock_tolerance
+    return bool(short[:, plant.bill.is_component].any())
 
 
 @dataclass(frozen=True)
@@ -62,9 +70,10 @@ class Replanner:
         if len(bookings) < len(plant.periods):
             return None
         lots = (
-            Lot(*lot[:3], booking.period, lot.quantity or 0.0)
+            Lot(*lot[:3], booking.period, lot.quantity, position=lot.position)
             for booking in bookings
             for lot in booking.lots
+            if lot.quantity is not None
         )
         return _played(plant, lots, demand)
 
@@ -81,7 +90,8 @@ class Replanner:
                 return
             booking = book(plant, active_plan, demand[:, period])
             yield booking
-            plant, active_plan = advance(plant, booking), carry(active_plan, booking)
+            active_plan = carry(active_plan, booking)
+            plant = advance(plant, booking, active_plan)
 
     def _plan(
         self, seen: int, plant: Plant, previous: ActivePlan | None, stop: Event

@@ -15,9 +15,16 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError, Result
 from solver_core.planning import solve
 from solver_core.studies.runner import SOLVES_WORTH_PROCESSES, OnProgress, Watch, count_fact, gather
+from solver_core.studies.safety_stock import safety_budget
 from solver_core.studies.simulation.hindsight import hindsight
 from solver_core.studies.simulation.outcomes import SAFETY_STOCK, Scenario, Simulation, summarise
-from solver_core.studies.simulation.players import KeptPlan, Replanner, kept_plans, replanners
+from solver_core.studies.simulation.players import (
+    KeptPlan,
+    Replanner,
+    can_lack_components,
+    kept_plans,
+    replanners,
+)
 from solver_core.studies.simulation.scenarios import beyond_band, draw_scenarios, stack_scenarios
 
 # Seconds. Enough to solve a small plant exactly, and little when there are hundreds of solves.
@@ -57,7 +64,7 @@ def chosen_methods(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ..
 def with_safety_stock(plant: Plant, methods: Iterable[str] | None) -> tuple[str, ...]:
     """The chosen methods and safety stock, unless that is what fixed lots are on this plant."""
     chosen = chosen_methods(plant, methods)
-    there = SAFETY_STOCK in chosen or (plant.budget == 1 and "static" in chosen)
+    there = SAFETY_STOCK in chosen or (plant.budget == safety_budget(plant) and "static" in chosen)
     return chosen if there else (*chosen, SAFETY_STOCK)
 
 
@@ -80,7 +87,8 @@ def simulate(
         plant: What to plan.
         scenarios: Demand as products × periods, by name. By default 20 are drawn.
         methods: By default, every method that gives a plan for more than one period. You may add
-            `safety-stock`: fixed lots with a budget of 1, which is fair only with `replan`.
+            `safety-stock`: fixed lots with a budget of 1, or more with lead times. It is fair only
+            with `replan`.
         options: For each solve. With no gap, replans and hindsight stop at an avoidable gap of 2%,
             or after about two seconds' work, and more for a large plant.
         replan: Whether to replan in every period. If not, a plan is followed until it runs out.
@@ -105,7 +113,9 @@ def simulate(
     replanning = quick if small else replace(quick, patience=0)
     players: dict[str, Sequence[KeptPlan | Replanner]] = {
         method: replanners(plant, first, demand, replanning, replan, watch.stop)
-        if replan or first.plant.periods != plant.periods
+        if replan
+        or first.plant.periods != plant.periods
+        or can_lack_components(plant, first, demand)
         else kept_plans(plant, first, demand)
         for method, first in firsts.items()
     }
@@ -194,7 +204,9 @@ def _first_plans(
                 caveats[method] += (Fact(Kind.NEEDS_REPLANNING),)
                 continue
         own, how = (
-            (replace(plant, budget=1.0), "static") if method == SAFETY_STOCK else (plant, method)
+            (replace(plant, budget=safety_budget(plant)), "static")
+            if method == SAFETY_STOCK
+            else (plant, method)
         )
         try:
             first = plans.get(method) or solve(own, options.with_method(how), stop=watch.stop)

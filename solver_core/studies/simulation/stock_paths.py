@@ -2,6 +2,8 @@
 
 from collections.abc import Mapping
 
+import numpy as np
+
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plan import Plan
 from solver_core.domain.proof.rules import Rules
@@ -12,10 +14,12 @@ def stock_paths(result: Result, product: int, scenarios: Mapping[str, Floats]) -
     """The stock at the end of each period, per scenario of demand (products × periods)."""
     if not scenarios:
         return {}
-    # A lot's rule reads only its own product's demand, so the others need not be played.
-    plant = result.plant.select([product])
-    lots = tuple(lot for lot in result.plan.lots if lot.product == plant.products[0])
-    rules = Rules(plant, Plan(lots))
+    # Only products that components connect can move one another's stock.
+    groups = result.plant.bill.groups
+    group = np.flatnonzero(groups == groups[product])
+    plant = result.plant.select(group)
+    lots = tuple(lot for lot in result.plan.lots if lot.product in plant.product_index)
+    rules, own = Rules(plant, Plan(lots)), np.searchsorted(group, product)
     return {
-        name: rules.play(demand[None, [product]]).stock[0, 0] for name, demand in scenarios.items()
+        name: rules.play(demand[None, group]).stock[0, own] for name, demand in scenarios.items()
     }

@@ -153,7 +153,8 @@ def sweep(
         if watch.stop.is_set():
             break
         if simulation:
-            earlier = simulation.scenarios
+            # A Max cover follows the band, so each level then has limits of its own.
+            earlier = () if np.isfinite(plant.max_cover).any() else simulation.scenarios
             notes += simulation.facts
             notes += (
                 Fact(Kind.OF_METHOD, method=method, parts=summary.caveats)

@@ -1,0 +1,1 @@
+"""What a closed period hands on in a factory: lots in transit, machine state, and overhangs."""
