@@ -163,6 +163,10 @@ def read_pages(
             )
             found[name] = read_as(layouts[name].sheet, layouts[name], known | used)[name]
             known.setdefault(label, set()).update(str(row[0]) for row in found[name].rows if row[0])
+    products = known.get(fields.PRODUCT.label, set())
+    listing = found[fields.PRODUCTS.name].rows if fields.PRODUCTS.name in found else []
+    groups = products | {str(row[-2]) for row in listing if row[-2]}
+    known |= {"Component": products, "From": groups, "To": groups}
     for name, layout in layouts.items():
         if name not in _HOMES:
             for other, table in read_as(fields.SHEET_BY_NAME[name], layout, known).items():

@@ -12,7 +12,8 @@ def described_fields(sheet: Sheet) -> list[tuple[str, Field]]:
 
 
 def meaning(field: Field) -> str:
-    return field.help + (f" {field.models[0]} only." if len(field.models) == 1 else "")
+    subject = "A number is for a " * field.unlimited
+    return field.help + (f" {subject}{field.models[0]} only." if len(field.models) == 1 else "")
 
 
 def blank_meaning(field: Field) -> str:
@@ -33,4 +34,5 @@ def allowed_values(field: Field) -> str:
     number = "a whole number" if field.kind == "count" else "a number"
     if field.minimum < 0:
         return number
-    return f"{number} above 0" if field.positive else f"{number}, {field.minimum:g} or more"
+    allowed = f"{number} above 0" if field.positive else f"{number}, {field.minimum:g} or more"
+    return allowed + f", or {fields.UNLIMITED}" * field.unlimited

@@ -6,12 +6,15 @@ from dataclasses import replace
 
 from solver_core.domain.problems import InputError
 from solver_core.tables import fields
-from solver_core.tables.editable import Cell, Row, Tables
+from solver_core.tables.editable import Cell, Row, Tables, product_labels
 from solver_core.tables.fields import Sheet
 
 # For each table that defines names, the fields of other tables that use them.
 _REFERENCES = {
-    fields.PRODUCTS.name: (fields.PRODUCT, fields.ANY_PRODUCT, fields.INITIAL_PRODUCT),
+    fields.PRODUCTS.name: (
+        *(fields.PRODUCT, fields.ANY_PRODUCT, fields.INITIAL_PRODUCT),
+        *(fields.COMPONENT, fields.FROM, fields.TO),
+    ),
     fields.MACHINES.name: (fields.MACHINE, fields.ANY_MACHINE),
 }
 
@@ -28,6 +31,10 @@ def blank_row(tables: Tables, sheet: Sheet) -> Row:
 
 def names_in(tables: Tables, sheet: Sheet) -> list[str]:
     return [row[0] for row in tables.rows(sheet) if isinstance(row[0], str)]
+
+
+def families_in(tables: Tables) -> list[str]:
+    return list(dict.fromkeys(product_labels(tables, fields.FAMILY).values()))
 
 
 def set_cells(tables: Tables, sheet: Sheet, cells: Mapping[tuple[int, int], Cell]) -> Tables:
@@ -50,13 +57,22 @@ def insert_rows(tables: Tables, sheet: Sheet, position: int, count: int = 1) -> 
 
 
 def delete_rows(tables: Tables, sheet: Sheet, rows: Collection[int]) -> Tables:
-    """A deleted product or machine takes its rows in the other tables with it."""
+    """A deleted product or machine takes its rows in the other tables with it.
+
+    So does a family whose last product goes.
+    """
     doomed = set(rows)
     kept = tables.with_rows(
         sheet, (row for index, row in enumerate(tables.rows(sheet)) if index not in doomed)
     )
     gone = set(names_in(tables, sheet)) - set(names_in(kept, sheet))
+    if sheet is fields.PRODUCTS:
+        lost = _changeover_names(tables) - _changeover_names(kept)
+        changeovers = (row for row in kept.rows(fields.CHANGEOVERS) if lost.isdisjoint(row[1:3]))
+        kept = kept.with_rows(fields.CHANGEOVERS, changeovers)
     for other, column in _references(sheet):
+        if other.fields[column] in (fields.FROM, fields.TO):
+            continue
         if other.fields[column] is fields.INITIAL_PRODUCT:
             kept = _replace_in(kept, other, column, dict.fromkeys(gone))
         else:
@@ -64,6 +80,27 @@ def delete_rows(tables: Tables, sheet: Sheet, rows: Collection[int]) -> Tables:
                 other, (row for row in kept.rows(other) if row[column] not in gone)
             )
     return kept
+
+
+def _changeover_names(tables: Tables) -> set[str]:
+    return {*names_in(tables, fields.PRODUCTS), *families_in(tables)}
+
+
+def with_families_followed(before: Tables, after: Tables) -> Tables:
+    """Changeovers follow a family whose products have all been given the same new one."""
+    old, new = (product_labels(one, fields.FAMILY) for one in (before, after))
+    successors: dict[str, set[str | None]] = defaultdict(set)
+    for product, family in old.items():
+        successors[family].add(new.get(product))
+    taken, left = _changeover_names(before), _changeover_names(after)
+    names = {
+        family: name
+        for family, (name, *others) in successors.items()
+        if name and not others and name not in taken and family not in left
+    }
+    for field in (fields.FROM, fields.TO):
+        after = _replace_in(after, fields.CHANGEOVERS, fields.CHANGEOVERS.column(field), names)
+    return after
 
 
 def rename(tables: Tables, home: Sheet, names: Mapping[str, str]) -> Tables:

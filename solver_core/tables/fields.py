@@ -111,19 +111,25 @@ FORECAST_ERROR = Field(
 LEAD_TIME = Field(
     "Lead time", "Whole periods. A lot uses capacity and components in its own period, and enters "
     "stock this much later.",
-    "count", unit="periods", default=0.0, maximum=10_000, advanced=True)
+    "count", unit="periods", default=0.0, maximum=10_000, advanced=True,
+    synonyms=_words("lead time in periods, delivery time, lieferzeit, durchlaufzeit, vorlaufzeit, "
+                    "wiederbeschaffungszeit"))
 LOT_MULTIPLE = Field(
     "Lot multiple", "Every lot is a whole multiple of this: a batch, a pallet or a pack. A DLSP "
     "refuses it.",
-    unit="units", default=0.0, blank="any size", advanced=True)
+    unit="units", default=0.0, blank="any size", advanced=True,
+    synonyms=_words("lot size multiple, order multiple, batch multiple, rounding value, "
+                    "rundungswert"))
 MIN_COVER = Field(
     "Min cover", "The least stock, as the forecast of this many following periods. A component "
     "counts its parents' forecast too. It does not bind with a backlog cost.",
-    unit="periods", default=0.0, maximum=10_000, advanced=True)
+    unit="periods", default=0.0, maximum=10_000, advanced=True,
+    synonyms=_words("minimum cover, min coverage, safety cover, mindestreichweite"))
 MAX_COVER = Field(
     "Max cover", "The most stock, as the lowest demand of this many following periods. A component "
     "counts what lots use too. Nothing then waits longer: this is how to state a shelf life.",
-    unit="periods", default=math.inf, blank="no limit", maximum=10_000, advanced=True)
+    unit="periods", default=math.inf, blank="no limit", maximum=10_000, advanced=True,
+    synonyms=_words("maximum cover, max coverage, shelf life, höchstreichweite, haltbarkeit"))
 FAMILY = Field(
     "Family", "A group for changeovers, filters and totals.", "name", blank="none", advanced=True,
     synonyms=_words("product family, produktfamilie, familie"))
@@ -290,22 +296,29 @@ RECEIPTS = Sheet(
     "Receipts", "Open orders: units that arrive whatever the plan does, at no cost or capacity.",
     (PRODUCT,),
     Field("Receipts", "The units that arrive in this period.", unit="units", default=0.0,
-          synonyms=_words("receipt, quantity, qty, menge")),
-    advanced=True)
+          synonyms=_words("receipt, quantity, qty, open quantity, open qty, menge, offene menge")),
+    advanced=True,
+    synonyms=_words("scheduled receipts, open orders, open purchase orders, on order, in transit, "
+                    "zugänge, offene bestellungen"))
 
 COMPONENT = Field(
     "Component", "What the product is made from. It is a row of Products too.", "name",
-    required=BOTH, synonyms=_words("child, child item, ingredient, komponente"))
+    required=BOTH,
+    synonyms=_words("child, child item, component item, component code, component no, "
+                    "component name, ingredient, raw material, komponente"))
 QUANTITY = Field(
     "Quantity", "How much of the component goes into one unit of the product.",
     unit="units", default=1.0, positive=True,
-    synonyms=_words("qty, quantity per, qty per, menge"))
+    synonyms=_words("qty, quantity per, qty per, usage, menge, einsatzmenge"))
 SCRAP = Field(
     "Scrap", "The share that is used on top of Quantity: 0.02 means 2% more.",
-    "fraction", default=0.0, maximum=1.0, synonyms=_words("scrap rate, waste, ausschuss"))
+    "fraction", default=0.0, maximum=1.0,
+    synonyms=_words("scrap rate, scrap factor, waste, ausschuss"))
 COMPONENTS = Sheet(
     "Components", "The bill of materials: one row per product and component.",
-    (PRODUCT, COMPONENT, QUANTITY, SCRAP), keys=2, advanced=True)
+    (PRODUCT, COMPONENT, QUANTITY, SCRAP), keys=2, advanced=True,
+    synonyms=_words("bom, boms, bill of materials, bill of material, recipes, stückliste, "
+                    "stücklisten, komponenten, rezepturen"))
 
 BY_PERIOD_FIELDS = {
     field.label: (sheet, field)
@@ -327,10 +340,11 @@ BY_PERIOD = Sheet(
 
 FROM = Field(
     "From", "The product or family that the machine made last.", "name", blank="any",
-    synonyms=_words("from product, from family, previous, von"))
+    synonyms=_words("from product, from family, from item, previous, previous product, von, "
+                    "vorgänger"))
 TO = Field(
     "To", "The product or family that it makes next.", "name", blank="any",
-    synonyms=_words("to product, to family, next, nach"))
+    synonyms=_words("to product, to family, to item, next, next product, nach, nachfolger"))
 CHANGEOVER_TIME = Field(
     "Time", "The capacity that the changeover takes, in the shift of the lot after it.",
     unit="hours", default=0.0, models=CLSP_ONLY,
@@ -341,7 +355,8 @@ CHANGEOVER_COST = Field(
 CHANGEOVERS = Sheet(
     "Changeovers", "Replaces the setup in Costs when a machine changes from one product or family "
     "to another. The most specific row wins.",
-    (ANY_MACHINE, FROM, TO, CHANGEOVER_TIME, CHANGEOVER_COST), keys=3, advanced=True)
+    (ANY_MACHINE, FROM, TO, CHANGEOVER_TIME, CHANGEOVER_COST), keys=3, advanced=True,
+    synonyms=_words("changeover, changeover matrix, setup matrix, rüstmatrix, umrüstungen"))
 
 PERIOD = Field(
     "Period", "The period's label or date.", "name", required=BOTH,
@@ -371,3 +386,4 @@ PLANT_SHEETS = (
 SHEETS = (*PLANT_SHEETS, HISTORY)
 SHEET_BY_NAME = {sheet.name: sheet for sheet in SHEETS}
 HOMES = {PRODUCT.label: PRODUCTS, MACHINE.label: MACHINES}  # where names are defined
+LABELS = (FAMILY, UNIT, CURRENCY)  # names that stand for no row of any sheet

@@ -88,3 +88,58 @@ def test_a_period_needs_a_label_of_its_own(tables, label):
 )
 def test_labels_go_on_as_a_planner_would_write_them(periods, following):
     assert next_labels(periods, 2) == following
+
+
+@pytest.fixture
+def linked():
+    return make_tables(
+        {"A": [1, 2], "B": [3, 4], "C": [0, 0]},
+        {"A": {"Family": "Red"}, "B": {"Family": "Blue"}, "C": {"Family": "Blue"}},
+        {"M": {"Capacity": 99}, "N": {"Capacity": 99}},
+        receipts={"C": [5, None]},
+        components=[("A", "C", 2), ("B", "C"), ("A", "B")],
+        changeovers=[("N", "B", "C", 1, 2), (None, "Red", "Blue", 3, 4), (None, "C", None, 5, 6)],
+    )
+
+
+def keys(tables, sheet):
+    return [row[: sheet.key_width] for row in tables.rows(sheet)]
+
+
+def test_a_deleted_component_leaves_the_bill_the_receipts_and_the_changeovers(linked):
+    left = edits.delete_rows(linked, fields.PRODUCTS, [2])
+    assert keys(left, fields.COMPONENTS) == [("A", "B")]
+    assert keys(left, fields.CHANGEOVERS) == [(None, "Red", "Blue")]
+    assert not build_plant(left).receipts.any()
+
+
+def test_a_family_goes_with_its_last_product_and_a_machine_takes_its_changeovers(linked):
+    left = edits.delete_rows(linked, fields.PRODUCTS, [0])
+    assert keys(left, fields.CHANGEOVERS) == [("N", "B", "C"), (None, "C", None)]
+    left = edits.delete_rows(linked, fields.MACHINES, [1])
+    assert [one.machine for one in build_plant(left).changeovers] == [None, None]
+
+
+def test_a_renamed_component_is_followed(linked):
+    plant = build_plant(edits.rename(linked, fields.PRODUCTS, {"C": "Z"}))
+    assert [one.component for one in plant.components] == ["Z", "Z", "B"]
+    assert [one[1:3] for one in plant.changeovers] == [("B", "Z"), ("Red", "Blue"), ("Z", None)]
+    assert plant.receipts[2].tolist() == [5, 0]
+
+
+@pytest.mark.parametrize(
+    ("typed", "pair"),
+    [({1: "Navy", 2: "Navy"}, ("Red", "Navy")), ({1: "Navy"}, ("Red", "Blue")),
+     ({0: "Blue"}, ("Red", "Blue"))],
+)  # fmt: skip
+def test_changeovers_follow_a_family_only_if_all_of_it_gets_a_new_name(linked, typed, pair):
+    column = fields.PRODUCTS.column(fields.FAMILY)
+    cells = {(row, column): name for row, name in typed.items()}
+    after = edits.with_families_followed(linked, edits.set_cells(linked, fields.PRODUCTS, cells))
+    assert after.rows(fields.CHANGEOVERS)[1][1:3] == pair
+
+
+def test_receipts_stay_in_their_periods(linked):
+    longer = edits.insert_periods(linked, 0, ["T0"])
+    assert build_plant(longer).receipts[2].tolist() == [0, 5, 0]
+    assert build_plant(edits.delete_periods(longer, [0, 2])).receipts[2].tolist() == [5]

@@ -1,14 +1,18 @@
+from itertools import product
+
 import openpyxl
 import pytest
-from hypothesis import given, settings
+from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.files.export.workbooks import export_tables, export_template
+from solver_core.files.layout.cells import parse_cell
 from solver_core.files.parsing.numerals import tidy
 from solver_core.files.read import read_tables
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
+from solver_core.tables.edits import families_in
 
 AWKWARD = [
     *("=A1", "+1", "-x", "@sum", "{=1}", "'a", "007", "1.0", "1,234", "1e3", "5%", "-", "TRUE"),
@@ -32,10 +36,14 @@ PERIODS = [
 def values(field):
     if field.kind == "choice":
         filled = st.sampled_from(field.choices)
+    elif field in fields.LABELS:
+        filled = NAMES.map(lambda name: parse_cell(name, field))  # as typed: a dash is a blank
     elif field.kind == "count":
         filled = st.integers(1, 9).map(float)
     else:
         filled = st.floats(field.minimum, field.maximum, allow_subnormal=False)
+    if field.unlimited:
+        filled |= st.just(fields.UNLIMITED)
     return filled if field.required else st.none() | filled
 
 
@@ -47,7 +55,9 @@ def any_tables(draw):
 
     def cells(columns):
         return [
-            draw(st.none() | st.sampled_from(products) if one.kind == "name" else values(one))
+            draw(
+                st.sampled_from([None, *products]) if one is fields.INITIAL_PRODUCT else values(one)
+            )
             for one in columns
         ]
 
@@ -79,10 +89,20 @@ def any_tables(draw):
             for _, field in some(list(fields.BY_PERIOD_FIELDS.values()))
         ),
     }
+    groups = [None, *products, *families_in(Tables(periods, sheets))]
+    changes = some(list(product([None, *machines], groups, groups))[1:])
+    sheets |= {
+        "Receipts": grid(fields.RECEIPTS, some(products)),
+        "Components": tuple(
+            (*pair, *cells(fields.COMPONENTS.fields[2:]))
+            for pair in some(list(product(products, products)))
+        ),
+        "Changeovers": tuple((*key, *cells(fields.CHANGEOVERS.fields[3:])) for key in changes),
+    }
     return Tables(periods, sheets)
 
 
-@settings(derandomize=True, deadline=None, max_examples=60)
+@settings(derandomize=True, deadline=None, max_examples=60, phases=[Phase.generate])
 @given(any_tables())
 def test_exported_input_imports_back_unchanged(tmp_path_factory, tables):
     path = tmp_path_factory.getbasetemp() / "round-trip.xlsx"
@@ -127,6 +147,22 @@ def test_the_template_checks_what_is_typed(template):
     assert rule_at(template["Costs"], "B2").formula1.startswith("Machines!$A$2")
     assert "Holding cost" in rule_at(template["By period"], "A2").formula1
     assert template["Products"].column_dimensions["A"].number_format == "@"
+
+
+@pytest.mark.parametrize(("sheet", "cell"), [("Machines", "B2"), ("By period", "D2")])
+def test_the_template_allows_an_unlimited_capacity(template, sheet, cell):
+    rule = rule_at(template[sheet], cell)
+    assert rule.type == "custom"
+    assert f'TRIM({cell})="unlimited"' in rule.formula1
+    assert f"{cell}>=0" in rule.formula1
+
+
+def test_the_template_puts_what_a_simple_plant_needs_first(template):
+    assert template.sheetnames[-3:] == ["Receipts", "Components", "Changeovers"]
+    listed = [cell.value for cell in template["Help"]["B"]]
+    assert listed.index("Lead time") > listed.index("Rate")
+    fills = {cell.value: cell.fill.fgColor.rgb for cell in template["Products"][1]}
+    assert fills["Lead time"] == fills["Family"] != fills["Holding cost"]
 
 
 def test_a_filled_in_template_is_a_plant(tmp_path, template):

@@ -28,6 +28,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "percent": {"num_format": "0.0#%", "align": "right"},
     "ruled": {"bottom": 1, "bottom_color": "#DDE2E7"},
     "header": {"bold": True, "font_color": "white", "bg_color": BLUE},
+    "optional": {"bg_color": "#DDE2E7", "font_color": GREY},
     "title": {"bold": True, "font_size": 15, "font_color": BLUE},
     "note": {"font_color": GREY},
     "bold": {"bold": True},

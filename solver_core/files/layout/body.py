@@ -29,7 +29,10 @@ from solver_core.files.parsing.numerals import is_dash
 from solver_core.tables import fields
 from solver_core.tables.calendar.reading import interpretations
 
-_EVERY_FIELD = tuple(one for sheet in fields.PLANT_SHEETS for one in sheet.fields)
+# Not those of Changeovers: 'A' means To in Spanish, and may well be a period.
+_EVERY_FIELD = tuple(
+    one for sheet in fields.PLANT_SHEETS if not sheet.advanced for one in sheet.fields
+)
 
 
 class Body:

@@ -18,6 +18,7 @@ __all__ = ["parse_cell", "pasted_mark", "read_cell", "split_pasted"]
 
 _ERROR = re.compile(r"#(?:N/A|NV|DIV/0!|NAME\?|[A-Z_]{3,12}!)|Err:5\d\d")
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,5})[:h]([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_NO_LIMIT = ("nolimit", "unlimited", "none", "inf", "infinity", "unbegrenzt")
 _ANSWERS = Vocabulary(
     {
         "yes": ("y", "true", "1", "ja", "wahr"),
@@ -31,6 +32,7 @@ _ANSWERS = Vocabulary(
 _DASH_IS_UNCLEAR = (
     fields.MAX_STOCK,
     fields.MAX_LOT,
+    fields.MAX_COVER,
     fields.BACKLOG_COST,
     fields.LOST_SALE_COST,
     fields.OVERTIME_UNIT_COST,
@@ -53,6 +55,9 @@ def split_pasted(text: str) -> list[list[str]]:
 
 def read_cell(raw: Raw | None, field: Field, decimal: str | None) -> tuple[Cell, str]:
     """The cell; and if it had to stay text, why."""
+    # A Capacity of 'none' is the opposite of no limit.
+    if field.unlimited and is_no_limit(shown(raw)) and fold(shown(raw)) != "none":
+        return fields.UNLIMITED, ""
     if isinstance(raw, float) and field.kind not in ("name", "choice"):
         return (float(raw), "") if math.isfinite(raw) else (shown(raw), "")
     text = tidy(shown(raw))
@@ -63,7 +68,8 @@ def read_cell(raw: Raw | None, field: Field, decimal: str | None) -> tuple[Cell,
     if isinstance(raw, Unreadable) and not (isinstance(raw, Merged) and field.kind == "name"):
         return text, raw.reason
     if field.kind == "name":
-        return text, ""
+        blank = field in fields.LABELS and (is_dash(text) or text.casefold() == field.blank)
+        return None if blank else text, ""
     if field.kind == "choice":
         return _choice(text, field), ""
     if field.unit == "hours" and (hours := hours_in(raw)) is not None:
@@ -71,6 +77,10 @@ def read_cell(raw: Raw | None, field: Field, decimal: str | None) -> tuple[Cell,
     if not isinstance(raw, str):
         return text, f"{field.label} holds the date or time {text}. Type it as a plain number."
     return _number(text, field, decimal)
+
+
+def is_no_limit(text: str) -> bool:
+    return text == "∞" or (fold(text) in _NO_LIMIT and not text.startswith("-"))
 
 
 def hours_in(raw: object) -> float | None:

@@ -10,12 +10,12 @@ from solver_core.domain.problems import Problem, did_you_mean
 from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Cells, Percent, Raw, Unreadable, shown
 from solver_core.files.layout.body import Body
-from solver_core.files.layout.cells import parse_cell, read_cell
+from solver_core.files.layout.cells import is_no_limit, parse_cell, read_cell
 from solver_core.files.layout.columns import Known, Layout
 from solver_core.files.layout.heading_rows import with_one_heading_row
 from solver_core.files.layout.page_breaks import without_page_breaks
 from solver_core.files.layout.stated_units import all_stated, stated_units, unit_faults
-from solver_core.files.parsing.headings import fold, unit_of
+from solver_core.files.parsing.headings import unit_of
 from solver_core.files.parsing.numerals import is_dash, marks_shown, pasted_mark
 from solver_core.files.parsing.units import Stated
 from solver_core.tables import fields
@@ -26,7 +26,7 @@ from solver_core.tables.editable import Cell, Row, field_at
 from solver_core.tables.fields import Field, Sheet
 
 HEADING = -1
-_NO_LIMIT = ("nolimit", "unlimited", "none", "inf", "infinity", "unbegrenzt")
+_EVERY = ("all", "any", "alle", "*")
 
 
 @dataclass(frozen=True)
@@ -209,7 +209,7 @@ class _Parser:
             cell = self._name(cell, raw, field)
         elif isinstance(cell, str):
             unlimited = field.default == math.inf and self.sheet.name != fields.BY_PERIOD.name
-            if unlimited and (fold(cell) in _NO_LIMIT or cell == "∞"):
+            if unlimited and is_no_limit(cell):
                 return None
         elif cell and (isinstance(raw, Percent) or "%" in shown(raw)):
             if field.kind != "fraction":
@@ -253,9 +253,9 @@ class _Parser:
 
     def _name(self, name: str, raw: Raw, field: Field) -> str | None:
         label = fields.PRODUCT.label if field is fields.INITIAL_PRODUCT else field.label
-        if name in self.known.get(label, ()):
+        if name in self.known.get(label, ()) or field in fields.LABELS:
             return name
-        if field.blank and (is_dash(name) or name.casefold() in (field.blank, "alle", "*")):
+        if field.blank and (is_dash(name) or name.casefold() in (field.blank, *_EVERY)):
             return None
         # Excel drops the zeros of 00123 when it takes the code for a number.
         number = isinstance(raw, float) or self.plain_text
