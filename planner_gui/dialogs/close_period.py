@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from planner_gui.common import formats
+from planner_gui.dialogs.handover import RECEIVED, STILL_DUE, ReceiptsTable, SetupsForm
 from planner_gui.dialogs.orders import ENTRY, DemandDialog, leading_cells
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
@@ -17,18 +18,20 @@ from solver_core.horizon import actuals
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.booking import Booking, planned_lots
 from solver_core.horizon.closing import booking_for, plan_in_force
+from solver_core.horizon.factory.order import has_order
 from solver_core.reporting.bookings import count_doubts
 from solver_core.reporting.history import booking_remark
 from solver_core.tables import fields
 
-DEMAND, COUNT, NEXT, OPENING, MADE, REMARK = range(ENTRY, ENTRY + 6)
-PLANNED_LOT, MADE_LOT = 3, 4
+DEMAND, COUNT, NEXT, OPENING, MADE, CAME_IN, USED, REMARK = range(ENTRY, ENTRY + 8)
+PLANNED_LOT, MADE_LOT, POSITION = 3, 4, 5
 LOT_COLUMNS = (
     EntryColumn("Product", is_text=True),
     EntryColumn("Machine", is_text=True),
     EntryColumn("Shift", is_text=True),
     EntryColumn("Planned", tip="What the lot's rule gives for the demand on the first tab."),
     EntryColumn("Really made", replace(actuals.MADE, blank="as planned")),
+    EntryColumn("Position", actuals.POSITION),
     EntryColumn("", is_text=True),
 )
 STALE = "The data has changed since the plan was made. Its lots are booked as they were issued."
@@ -55,25 +58,44 @@ class ClosePeriodDialog(DemandDialog):
             EntryColumn(f"Orders for {later[0]}" if later else "", next_demand),
             EntryColumn("Opening stock"),
             EntryColumn("Made", tip="All of the product's lots. Correct them on the second tab."),
+            EntryColumn("Received", tip="Open orders, and lots whose lead time has passed."),
+            EntryColumn("Used", tip="As a component, by this period's lots."),
         ]
         super().__init__(workspace, words, columns)
         self._active_plan = plan_in_force(project).active_plan
         self._expected = self._expected_demand()
         self._problems: list[str] = []
+        plant, given = self.plant, project.draft or Actuals(self._expected)
         self.lots = EntryTable("Lots made", LOT_COLUMNS)
-        self.lots.entries.undo_stack = self.table.entries.undo_stack
-        self.lots.paste_requested.connect(self.paste)
-        self.lots.entries.edited.connect(self.note_edit)
-        self.filter.textChanged.connect(self.lots.entries.set_filter)
+        self.receipts, self.setups = ReceiptsTable(plant, given), SetupsForm(plant, given)
+        self._tables = (self.table, self.lots, self.receipts)  # in the order of their tabs
+        for table in self._tables[1:]:
+            table.entries.undo_stack = self.table.entries.undo_stack
+            table.paste_requested.connect(self.paste)
+            table.entries.edited.connect(self.note_edit)
+            self.filter.textChanged.connect(table.entries.set_filter)
         self.tabs = QTabWidget()
         self.tabs.addTab(self.table, "&Demand and stock")
         self.tabs.addTab(self._lots_tab(), "&Lots made")
+        self.tabs.setTabVisible(
+            self.tabs.addTab(self.receipts, "Rece&ipts"), bool(self.receipts.entries.rows)
+        )
+        self.tabs.setTabVisible(
+            self.tabs.addTab(self.setups, "Se&tups left"), bool(self.setups.boxes)
+        )
         self.body.addWidget(self.tabs)
-        self._fill(project.draft or Actuals(self._expected))
+        self._fill(given)
         self.table.setColumnHidden(NEXT, not later)
-        for tab, table in enumerate((self.table, self.lots)):
+        self.table.setColumnHidden(CAME_IN, not self.receipts.entries.rows)
+        self.table.setColumnHidden(USED, not plant.components)
+        self.lots.setColumnHidden(
+            POSITION, not any(has_order(plant, one) for one in plant.machines)
+        )
+        for tab, table in enumerate(self._tables):
             table.entries.edited.connect(self._review)
             table.entries.edited.connect(partial(self._show_change, tab, table))
+        self.setups.edited.connect(self.note_edit)
+        self.setups.edited.connect(self._review)
         self._review()
         self.table.setFocus()
 
@@ -123,7 +145,7 @@ class ClosePeriodDialog(DemandDialog):
             known = [tuple(row[:3]) for row in rows]
             self.filter.clear()
             if names not in known:
-                self.lots.set_rows([*rows, [*names, None, None, ""]])
+                self.lots.set_rows([*rows, [*names, None, None, None, ""]])
             self.lots.show_cell([*known, names].index(names), MADE_LOT)
 
     def _fill(self, given: Actuals) -> None:
@@ -136,19 +158,28 @@ class ClosePeriodDialog(DemandDialog):
                     given.closing_stock.get(product),
                     given.next_demand.get(product),
                     float(plant.initial_stock[index]),
-                    None,
-                    "",
+                    *(None, None, None, ""),
                 ]
                 for index, product in enumerate(plant.products)
             ]
         )
         self.table.entries.hints = {(row, NEXT): "not known" for row in range(len(plant.products))}
-        slots = dict.fromkeys([*planned_lots(self._active_plan, {}), *given.made])
-        self.lots.set_rows([[*slot[:3], None, given.made.get(slot), ""] for slot in slots])
+        lots = [lot for lot in self._active_plan.plan.lots if lot.period == plant.periods[0]]
+        if any(lot.position for lot in lots):
+            lots.sort(key=lambda lot: (lot.machine, lot.shift, lot.position or 0))
+        places = {slot: float(place) for slot, place in given.positions.items()}
+        slots = dict.fromkeys([*(lot.slot for lot in lots), *given.made])
+        self.lots.set_rows(
+            [[*one[:3], None, given.made.get(one), places.get(one), ""] for one in slots]
+        )
 
     def take(self, table: ActualsTable) -> None:
         """A product that the table lacks is left blank, so that it is not booked at a guess."""
-        columns = {DEMAND: table.demand, COUNT: table.closing_stock, NEXT: table.next_demand}
+        demand = (
+            table.demand
+            and dict.fromkeys(actuals.unsold_components(self.plant), 0.0) | table.demand
+        )
+        columns = {DEMAND: demand, COUNT: table.closing_stock, NEXT: table.next_demand}
         self.table.entries.write(
             {
                 (row, column): values.get(product)
@@ -159,10 +190,11 @@ class ClosePeriodDialog(DemandDialog):
         )
 
     def paste(self) -> None:
-        if self.tabs.currentIndex():
-            self.paste_cells(self.lots)
-        else:
+        tab = self.tabs.currentIndex()
+        if tab == 0:
             super().paste()
+        elif tab < len(self._tables):
+            self.paste_cells(self._tables[tab])
 
     def _slots(self) -> list[Slot]:
         period = self.plant.periods[0]
@@ -171,14 +203,24 @@ class ClosePeriodDialog(DemandDialog):
         ]
 
     def actuals(self) -> Actuals:
-        lots = zip(self._slots(), self.lots.entries.rows, strict=True)
-        made = {slot: one for slot, row in lots if isinstance(one := row[MADE_LOT], float)}
-        numbers = self.table.entries.numbers
-        return Actuals(numbers(DEMAND), numbers(COUNT), numbers(NEXT), made)
+        lots = list(zip(self._slots(), self.lots.entries.rows, strict=True))
+        numbers, receipts = self.table.entries.numbers, self.receipts.entries.numbers
+        return Actuals(
+            demand=numbers(DEMAND),
+            closing_stock=numbers(COUNT),
+            next_demand=numbers(NEXT),
+            made={slot: one for slot, row in lots if isinstance(one := row[MADE_LOT], float)},
+            received=receipts(RECEIVED),
+            still_due=receipts(STILL_DUE),
+            positions={
+                slot: int(one) for slot, row in lots if isinstance(one := row[POSITION], float)
+            },
+            set_up_for=self.setups.chosen(),
+        )
 
     def _review(self) -> None:
         """Shows what would be booked, or why nothing can be."""
-        self._problems = self.faults(self.table) + self.faults(self.lots)
+        self._problems = [fault for table in self._tables for fault in self.faults(table)]
         self.status.clear()
         doubts = []
         if not self._problems:
@@ -190,8 +232,8 @@ class ClosePeriodDialog(DemandDialog):
             self.tell(self._problems, "danger")
         else:
             self.tell(doubts + [STALE] * self.project.stale, "warning")
-        self.table.entries.redraw()
-        self.lots.entries.redraw()
+        for table in self._tables:
+            table.entries.redraw()
 
     def _preview(self, given: Actuals) -> Booking:
         planned, lots = planned_lots(self._active_plan, given.demand), self.lots.entries
@@ -200,23 +242,30 @@ class ClosePeriodDialog(DemandDialog):
         booking, model = booking_for(self.project, given), self.table.entries
         for row, entry in enumerate(booking.entries.values()):
             model.hints[row, COUNT] = entry.calculated_stock
-            model.rows[row][MADE:] = entry.made, booking_remark(entry, formats.wording)
+            remark = booking_remark(entry, formats.wording)
+            model.rows[row][MADE:] = entry.made, entry.received, entry.used, remark
+        positions = {lot[:3]: lot.position for lot in booking.lots}
+        for row, slot in enumerate(self._slots()):
+            lots.hints[row, POSITION] = positions.get(slot[:3])
+        self.receipts.show_booking(booking)
+        self.setups.show_booking(booking)
         text = f"{booking.period} will be booked at {formats.money(booking.cost)}."
-        if untouched := sum(given.demand[name] == one for name, one in self._expected.items()):
-            products = formats.counted(len(self._expected), "product")
+        sold = self._expected.keys() - actuals.unsold_components(self.plant)
+        if untouched := sum(given.demand[name] == self._expected[name] for name in sold):
+            products = formats.counted(len(sold), "product")
             text += f" Demand is still as prefilled for {formats.number(untouched)} of {products}."
         self.status.setText(text)
         return booking
 
     def accept(self) -> None:
-        for table in (self.table, self.lots):
+        for table in self._tables:
             table.cell_editor.finish()
         if not (self._problems or self.working):
             super().accept()
             return
         self.filter.clear()
         self._review()
-        for index, table in reversed(list(enumerate((self.table, self.lots)))):
+        for index, table in reversed(list(enumerate(self._tables))):
             if table.entries.marks:
                 self.tabs.setCurrentIndex(index)
                 table.show_cell(*min(table.entries.marks))

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
 
 import numpy as np
 
@@ -54,7 +55,8 @@ class Actuals:
     """What happened in a period, for `close_period`.
 
     Args:
-        demand: What customers ordered, delivered or not, for every product.
+        demand: What customers ordered, delivered or not, for every product. A component that
+            is not sold may be left out: what lots use is no demand.
         closing_stock: Counted stocks, less any demand still owed, for any of the products.
         next_demand: The next period's firm orders, for any of the products.
         made: What lots really made, by slot, where it differs from the plan. 0: it was not run.
@@ -84,6 +86,11 @@ class Actuals:
     def receipts(self, plant: Plant) -> Floats:
         """Per product, what came in during the plant's first period."""
         return np.array(list(map(self.received.get, plant.products, plant.receipts[:, 0])), float)
+
+
+def unsold_components(plant: Plant) -> list[str]:
+    """The components that expect no customer in the first period, so need no Demand entered."""
+    return list(compress(plant.products, plant.bill.is_component & (plant.high[:, 0] == 0)))
 
 
 def actuals_problems(

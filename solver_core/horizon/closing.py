@@ -8,7 +8,7 @@ import numpy as np
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.problems import InputError
-from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems
+from solver_core.horizon.actuals import DEMAND, Actuals, actuals_problems, unsold_components
 from solver_core.horizon.booking import Booking, book, carry, overhangs, planned_lots
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.history.sheet import with_booking, without_booking
@@ -32,6 +32,9 @@ def plan_in_force(project: Project) -> Planned:
 def booking_for(project: Project, actuals: Actuals) -> Booking:
     """What closing would book. Wrong actuals raise an `InputError` that names them all."""
     active_plan, plant = plan_in_force(project).active_plan, project.inputs.stated_plant
+    actuals = replace(
+        actuals, demand=dict.fromkeys(unsold_components(plant), 0.0) | dict(actuals.demand)
+    )
     readable = {name: one for name, one in actuals.demand.items() if not cell_fault(DEMAND, one)}
     if problems := list(actuals_problems(actuals, plant, planned_lots(active_plan, readable))):
         raise InputError(problems)

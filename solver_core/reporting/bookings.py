@@ -3,6 +3,7 @@
 from solver_core.domain.listing import name_list, plural
 from solver_core.horizon.booking import Booking
 from solver_core.horizon.operations.pins import Price
+from solver_core.reporting.history import receipt_remark
 from solver_core.reporting.wording import Wording
 
 
@@ -23,11 +24,17 @@ def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
         "Stock closed above its maximum for": [name for name, one in entries if one.breach > 0],
     }
     sentences += [f"{words} {name_list(names)}." for words, names in groups.items() if names]
+    remarks = {name: receipt_remark(one, wording) for name, one in entries}
+    if odd := [f"{name} ({remark})" for name, remark in remarks.items() if remark]:
+        late = " What is late is expected next period." * any(
+            one.still_due > 0 for _, one in entries
+        )
+        sentences.append(f"Receipts differed for {name_list(odd)}.{late}")
     return sentences + count_doubts(booking, wording)
 
 
 def count_doubts(booking: Booking, wording: Wording) -> list[str]:
-    """One sentence on the counts that are far from the calculated stock, or none."""
+    """A sentence on counts that are far from the calculated stock, and one on odd demand."""
     far = [
         f"{name} ({wording.quantity(one.closing_stock)} against "
         f"{wording.quantity(one.calculated_stock)})"
@@ -35,7 +42,11 @@ def count_doubts(booking: Booking, wording: Wording) -> list[str]:
         if one.count_is_far_off
     ]
     words = "Check the Closing stock, which is far from the calculated one, for"
-    return [f"{words} {name_list(far)}."] if far else []
+    doubts = [f"{words} {name_list(far)}."] if far else []
+    entries = booking.entries.items()
+    if sold := [name for name, one in entries if one.used and one.demand and not one.high]:
+        doubts.append(f"Check the Demand of {name_list(sold)}: what lots use is booked on top.")
+    return doubts
 
 
 def promise_sentence(before: float | None, after: float | None, wording: Wording) -> str:

@@ -9,6 +9,7 @@ from solver_core.domain.proof.service import fill_rate
 from solver_core.horizon.booking import Entry
 from solver_core.horizon.project import ClosedPeriod, Project
 from solver_core.reporting.wording import Statement, Wording
+from solver_core.tables import fields
 from solver_core.tables.editable import Row
 
 
@@ -23,11 +24,17 @@ def history_figures(project: Project, wording: Wording) -> tuple[Statement, ...]
     spent = Statement(
         "Cost so far", wording.money(project.cost_so_far), f"{periods}, planned at {planned}."
     )
-    inside = [entry.in_band for one in closed for entry in one.booking.entries.values()]
+    components = {row[1] for row in project.tables.rows(fields.COMPONENTS)}
+    inside = [
+        entry.in_band
+        for one in closed
+        for name, entry in one.booking.entries.items()
+        if entry.high or entry.demand or name not in components  # those would only flatter
+    ]
     count, outside = len(inside), inside.count(False)
     in_band = Statement(
         "Demand inside the band",
-        wording.percent(round(100 * (1 - outside / count)) / 100),
+        wording.percent(round(100 * (1 - outside / max(count, 1))) / 100),
         f"Outside in {wording.quantity(outside)} of {wording.quantity(count)} product-periods.",
     )
     share = wording.fill_rate(_fill_rate(closed))
@@ -110,4 +117,17 @@ def booking_remark(entry: Entry, wording: Wording) -> str:
     elif entry.breach:
         stock = "Stock above its maximum" if entry.breach > 0 else "Stock below its minimum"
     count = f"Count far from {wording.quantity(entry.calculated_stock)}" * entry.count_is_far_off
-    return ". ".join(filter(None, (count, band_remark(entry.demand, entry.low, entry.high), stock)))
+    band = band_remark(entry.demand, entry.low, entry.high)
+    return ". ".join(filter(None, (count, band, stock)))
+
+
+def receipt_remark(entry: Entry, wording: Wording) -> str:
+    """How what came in differed from what was due, if at all."""
+    lost = entry.due - entry.received - entry.still_due
+    parts = (
+        (entry.still_due, "late"),
+        (-entry.still_due, "early"),
+        (lost, "written off"),
+        (-lost, "extra"),
+    )
+    return ", ".join(f"{wording.quantity(units)} {how}" for units, how in parts if units > 1e-6)

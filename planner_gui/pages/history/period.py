@@ -16,22 +16,25 @@ from planner_gui.widgets.theme import colours
 from solver_core.horizon.booking import COST_PARTS, Booking
 from solver_core.horizon.project import ClosedPeriod
 from solver_core.reporting.bookings import changes_sentence
+from solver_core.reporting.history import receipt_remark
 from solver_core.tables.editable import Row
 
 PRODUCT_COLUMNS = {
     "Forecast": "forecast",
     "Demand": "demand",
+    "Used": "used",
     "Made": "made",
+    "Received": "received",
     "Closing stock": "closing_stock",
     "Lost": "lost",
     "Cost": "cost",
 }
-DEMAND, STOCK = 2, 4
+WHERE_THEY_OCCUR = {"Used": ("used",), "Received": ("received", "due"), "Lost": ("lost",)}
 COST_TITLES = ("Production", "Setups", "Holding", "Late delivery", "Lost sales")
 
 
-def _any_lost(booking: Booking) -> bool:
-    return bool(booking.column("lost").max() > 1e-6)
+def _occurs(booking: Booking, *values: str) -> bool:
+    return any(booking.column(value).max() > 1e-6 for value in values)
 
 
 class PeriodDetail(QTabWidget):
@@ -41,7 +44,7 @@ class PeriodDetail(QTabWidget):
         super().__init__()
         self.products, self.costs, self.lots = ReportTable(), ReportTable(), ReportTable()
         self.changes, self.changed, self.chart = ChangesTable(), label(), Chart()
-        self.heading = label(role="heading")
+        self.heading, self.setups = label(role="heading"), ReportTable()
         self.products.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
         self.products.horizontalHeader().setStretchLastSection(True)
         self.products.cell_chosen.connect(self._draw)
@@ -60,6 +63,7 @@ class PeriodDetail(QTabWidget):
         for page, table, title in (
             (demand, self.products, "Plan against actual"),
             (self.lots, self.lots, "Lots made"),
+            (self.setups, self.setups, "Setups left"),
             (self.costs, self.costs, "Costs"),
             (changes, self.changes, "What the replan changed"),
         ):
@@ -75,23 +79,35 @@ class PeriodDetail(QTabWidget):
         self.heading.adjustSize()
         self._show_products(booking)
         self._show_costs(booking)
-        corrected = CellStyle(background=colours().warning_soft, tip="Corrected at the close")
-        self.lots.set_rows(
-            ("Product", "Machine", "Shift", "By the plan", "Made"),
-            [lot[:5] for lot in booking.lots],
-            style=lambda row, _: (
-                corrected if booking.lots[row].planned != booking.lots[row].quantity else None
-            ),
-        )
+        self._show_lots(booking)
         self.changes.show_changes(period.changes, after="After")
         text = changes_sentence(period.setups_moved, period.lots_resized)
         if len(period.changes) < period.setups_moved + period.lots_resized:
             text += f" The nearest {len(period.changes)} are listed."
         self.changed.setText(text if index else "This period had the first plan.")
 
+    def _show_lots(self, booking: Booking) -> None:
+        lots, headers = list(booking.lots), ["Product", "Machine", "Shift", "By the plan", "Made"]
+        rows: list[Row] = [lot[:5] for lot in lots]
+        if any(lot.position for lot in lots):
+            lots.sort(key=lambda lot: (lot.machine, lot.shift, not lot.position, lot.position or 0))
+            rows = [(*lot[:5], lot.position) for lot in lots]
+            headers.append("Position")
+        corrected = CellStyle(background=colours().warning_soft, tip="Corrected at the close")
+        same = [(one.planned, one.planned_position) == (one.quantity, one.position) for one in lots]
+        self.lots.set_rows(headers, rows, style=lambda row, _: None if same[row] else corrected)
+        self.setups.set_rows(
+            ("Machine", "Left set up for"),
+            [(machine, product or "No product") for machine, product in booking.running.items()],
+            style=lambda row, _: (
+                corrected if [*booking.running][row] in booking.set_up_for else None
+            ),
+        )
+        self.setTabVisible(self.indexOf(self.setups), any(booking.running.values()))
+
     def _show_costs(self, booking: Booking) -> None:
         parts = dict(zip(COST_TITLES, COST_PARTS, strict=True)) | {"Total": "cost"}
-        if not _any_lost(booking):
+        if not _occurs(booking, "lost"):
             del parts["Lost sales"]
         costs = np.column_stack([booking.column(part) for part in parts.values()])
         rows: list[Row] = [("All products", *costs.sum(axis=0).tolist())]
@@ -108,26 +124,29 @@ class PeriodDetail(QTabWidget):
         )
 
         def style(row: int, column: int) -> CellStyle | None:
-            entry = entries[row]
-            if column == DEMAND and not entry.in_band:
+            entry, title = entries[row], headers[column]
+            if title == "Received" and (remark := receipt_remark(entry, formats.wording)):
+                return CellStyle(background=theme.warning_soft, tip=remark)
+            if title == "Made" and entry.sent:
+                return CellStyle(tip="It enters stock after its lead time, as Received")
+            if title == "Demand" and not entry.in_band:
                 band = f"{formats.number(entry.low)} to {formats.number(entry.high)}"
                 return CellStyle(background=theme.warning_soft, tip=f"Outside the band of {band}")
-            if column == STOCK and entry.breach:
+            if title == "Closing stock" and entry.breach:
                 side = "above the maximum" if entry.breach > 0 else "below the minimum"
                 tip = f"{formats.number(abs(entry.breach))} {side}"
                 return CellStyle(background=theme.danger_soft, foreground=theme.danger, tip=tip)
-            return (
-                CellStyle(bold=True, tip="Counted") if column == STOCK and entry.counted else None
-            )
+            counted = title == "Closing stock" and entry.counted
+            return CellStyle(bold=True, tip="Counted") if counted else None
 
-        columns = dict(PRODUCT_COLUMNS)
-        if not _any_lost(booking):
-            del columns["Lost"]
+        absent = {title for title, of in WHERE_THEY_OCCUR.items() if not _occurs(booking, *of)}
+        columns = {title: one for title, one in PRODUCT_COLUMNS.items() if title not in absent}
+        headers = ("Product", *columns)
         rows = [
             (name, *(getattr(entry, value) for value in columns.values()))
             for name, entry in booking.entries.items()
         ]
-        self.products.set_rows(("Product", *columns), rows, {len(columns): formats.money}, style)
+        self.products.set_rows(headers, rows, {len(columns): formats.money}, style)
         self.products.select(
             self._names.index(self._product) if self._product in self._names else 0
         )

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from solver_core.domain.listing import name_list, plural
 from solver_core.horizon.history.sheet import with_imported
+from solver_core.horizon.operations.open_orders import without_transit
 from solver_core.horizon.project import Project
 from solver_core.tables import edits, fields
 from solver_core.tables.calendar.joining import with_labels
@@ -58,8 +59,11 @@ def merge_tables(project: Project, incoming: Tables) -> Merge:
     new = tuple(period for period in wanted if period not in project.tables.periods)
     tables = _with_periods(project.tables, wanted)
     revisions: list[Revision] = []
+    listed = _merge_sheet(tables, incoming, fields.RECEIPTS, ignored, [], [])
+    receipts, taken_off = without_transit(project, listed)
+    tables = _merge_sheet(tables, receipts, fields.RECEIPTS, set(), [], revisions)
     for sheet in fields.PLANT_SHEETS:
-        if sheet is not fields.SETTINGS:
+        if sheet not in (fields.SETTINGS, fields.RECEIPTS):
             kept = [one.label for one in _OPENING_STATE if project.closed]
             tables = _merge_sheet(tables, incoming, sheet, ignored, kept, revisions)
     before = set(tables.rows(fields.HISTORY))
@@ -69,7 +73,7 @@ def merge_tables(project: Project, incoming: Tables) -> Merge:
         for row in tables.rows(fields.HISTORY)
         if row not in before
     )
-    notes = tuple(_notes(tables, incoming, new, ignored))
+    notes = (*_notes(tables, incoming, new, ignored), *taken_off)
     return Merge(project.with_tables(tables), new, tuple(revisions), notes)
 
 
