@@ -1,8 +1,12 @@
 """Small projects for tests, and a way to take them through their periods."""
 
+from dataclasses import replace
+
 from solver_core.domain.options import Options
+from solver_core.domain.plan import Plan
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
+from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import Project
 from tests.plants import make_tables
 
@@ -21,6 +25,47 @@ def shop_tables(settings=None, capacity=100):
         },
         {"Uncertainty": 0.2} | (settings or {}),
     )
+
+
+def bike_tables(settings=None, bike=None, **sheets):
+    """A bike takes two wheels, which come from a supplier in two periods. 40 are on order."""
+    return make_tables(
+        {"Bike": [10, 10, 10, 10], "Wheel": [0, 0, 0, 0]},
+        {
+            "Bike": {"Initial stock": 4, "Holding cost": 3} | (bike or {}),
+            "Wheel": {"Initial stock": 10, "Holding cost": 1, "Lead time": 2},
+        },
+        {"M": {"Capacity": 100}, "S": {"Capacity": "unlimited"}},
+        {("Bike", "M"): {"Unit cost": 5}, ("Wheel", "S"): {"Unit cost": 2, "Setup cost": 7}},
+        {"Uncertainty": 0.2} | (settings or {}),
+        **{"components": [("Bike", "Wheel", 2)], "receipts": {"Wheel": [20, 20, None, None]}}
+        | sheets,
+    )
+
+
+def paint_tables(settings=None):
+    """Three colours on a line that stays set up. Changing costs 10 to a darker one, else 100."""
+    names = ("White", "Red", "Black")
+    return make_tables(
+        {name: [10, 0, 10] for name in names},
+        {name: {"Holding cost": 20} for name in names},
+        {"M": {"Capacity": 100, "Initial product": "White"}},
+        {(name, "M"): {"Setup cost": 500} for name in names},
+        {"Setup carry-over": "yes"} | (settings or {}),
+        changeovers=[
+            (None, one, other, 1, 10 if names.index(one) < names.index(other) else 100)
+            for one in names
+            for other in names
+            if one != other
+        ],
+    )
+
+
+def following(tables, *lots):
+    """A project with these lots as its plan, without a search."""
+    project = Project(tables, FAST)
+    plan = Planned(Plan(lots), project.inputs, len(tables.periods), FAST, "feasible", 0.0)
+    return replace(project, planned=plan)
 
 
 def planned(tables, options=FAST):

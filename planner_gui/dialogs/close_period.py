@@ -175,6 +175,9 @@ class ClosePeriodDialog(DemandDialog):
 
     def take(self, table: ActualsTable) -> None:
         """A product that the table lacks is left blank, so that it is not booked at a guess."""
+        stack = self.table.entries.undo_stack
+        stack.beginMacro("")  # one import is one step to undo
+        self._take_receipts(table.for_plant(self.plant))
         demand = (
             table.demand
             and dict.fromkeys(actuals.unsold_components(self.plant), 0.0) | table.demand
@@ -188,6 +191,21 @@ class ClosePeriodDialog(DemandDialog):
                 for row, product in enumerate(self.plant.products)
             }
         )
+        stack.endMacro()
+
+    def _take_receipts(self, table: ActualsTable) -> None:
+        columns = {RECEIVED: table.received, STILL_DUE: table.still_due}
+        if given := [name for values in columns.values() for name in values]:
+            self.receipts.include(given)
+            self.tabs.setTabVisible(self.tabs.indexOf(self.receipts), True)
+            self.receipts.entries.write(
+                {
+                    (index, column): values.get(str(row[0]))
+                    for column, values in columns.items()
+                    if values
+                    for index, row in enumerate(self.receipts.entries.rows)
+                }
+            )
 
     def paste(self) -> None:
         tab = self.tabs.currentIndex()

@@ -1,5 +1,7 @@
 """The tabs of the Close period dialog that only some plants have: receipts, and machine setups."""
 
+from collections.abc import Iterable
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QComboBox, QFormLayout, QScrollArea, QWidget
 
@@ -35,7 +37,14 @@ class ReceiptsTable(EntryTable):
             for name, due in zip(plant.products, plant.receipts, strict=True)
             if due.any() or name in given.received or name in given.still_due
         ]
-        self.set_rows(sorted(rows, key=lambda row: not row[DUE]))  # type: ignore[arg-type]
+        self.set_rows(sorted(rows, key=lambda row: not row[DUE]))
+
+    def include(self, products: Iterable[str]) -> None:
+        """Adds a row for each of these that has none, since nothing of it was due."""
+        rows = self.entries.rows
+        listed = {row[0] for row in rows}
+        if new := [name for name in dict.fromkeys(products) if name not in listed]:
+            self.set_rows([*rows, *([name, 0.0, None, None, ""] for name in new)])
 
     def show_booking(self, booking: Booking) -> None:
         model = self.entries
@@ -59,7 +68,8 @@ class SetupsForm(QScrollArea):
         form.addRow(label("What is each machine set up for now? The next plan starts from it."))
         self.boxes: dict[str, QComboBox] = {}
         for machine in keeps_setup(plant):
-            box = self.boxes[machine] = QComboBox(minimumWidth=260)
+            box = self.boxes[machine] = QComboBox()
+            box.setMinimumWidth(260)
             box.setAccessibleName(f"Setup of {machine}")
             box.addItems(["As its lots leave it", NO_PRODUCT])
             for product in plant.sequencing.products[plant.machines.index(machine)]:

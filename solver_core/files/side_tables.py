@@ -1,12 +1,13 @@
 """The tables that come on their own: actuals, demand scenarios, history, and revised data."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver_core.domain.arrays import Floats
 from solver_core.domain.listing import name_list
+from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.files.aliased import aliased, any_name
 from solver_core.files.formats.grid import Page
@@ -46,8 +47,10 @@ _CLOSING_STOCK = replace(
 _NEXT_DEMAND = replace(
     actuals.NEXT_DEMAND,
     synonyms=("firm orders", "next orders", "next period demand", "nächster bedarf"))
+_RECEIVED = replace(actuals.RECEIVED, synonyms=("really received", "wareneingang"))
 ACTUALS = Sheet(
-    "Actuals", "", (fields.PRODUCT, _DEMAND, _CLOSING_STOCK, _NEXT_DEMAND),
+    "Actuals", "",
+    (fields.PRODUCT, _DEMAND, _CLOSING_STOCK, _NEXT_DEMAND, _RECEIVED, actuals.STILL_DUE),
     synonyms=("actual", *_SOLD))
 
 _SCENARIO = Field("Scenario", "", "name", required=BOTH, synonyms=("case", "szenario", "fall"))
@@ -77,7 +80,17 @@ class ActualsTable:
     demand: dict[str, float]
     closing_stock: dict[str, float]
     next_demand: dict[str, float]
+    received: dict[str, float]
+    still_due: dict[str, float]
     warnings: tuple[Problem, ...]
+
+    def for_plant(self, plant: Plant) -> "ActualsTable":
+        """Without receipts if the plant has none: such a column must then mean something else."""
+        if plant.receipts.any() or plant.lead_time.any() or not (self.received or self.still_due):
+            return self
+        message = "Received and Still due are not read: the data has no Receipts and no Lead time."
+        warnings = (*self.warnings, Problem(message, warning=True))
+        return replace(self, received={}, still_due={}, warnings=warnings)
 
 
 @dataclass(frozen=True)
@@ -93,24 +106,30 @@ def read_actuals(
     aliases: Aliases = NO_ALIASES,
     period: str | None = None,
     periods: Sequence[str] = (),
+    unsold: Collection[str] = (),
 ) -> ActualsTable:
-    """Given the `period`, one of `periods`, a table that says it is for another is refused."""
+    """Given the `period`, one of `periods`, a table that says it is for another is refused.
+
+    The Demand of `unsold` products may be blank.
+    """
     known = {fields.PRODUCT.label: set(products)}
     names = any_name(known, aliases)
-    layout = _only_layout(open_pages(source), ACTUALS, names)
+    layout = only_layout(open_pages(source), ACTUALS, names)
     table = read_table(for_period(layout, period, periods) if period else layout, names)
-    return actuals_of(checked(aliased(table, known, aliases, 1), known, 1))
+    table = aliased(table, known, aliases, 1)
+    rows = [(row[0], row[1] or 0.0, *row[2:]) if row[0] in unsold else row for row in table.rows]
+    return actuals_of(checked(replace(table, rows=rows), known, 1))
 
 
 def actuals_of(table: Table) -> ActualsTable:
     """Raises InputError if the table has more than warnings."""
     table.problems.extend(unit_problems([table], ()))
-    warnings = _warnings([table])
-    demand, closing_stock, next_demand = (
+    warnings = warnings_of([table])
+    demand, closing_stock, next_demand, received, still_due = (
         {str(row[0]): value for row in table.rows if isinstance(value := row[column], float)}
-        for column in (1, 2, 3)
+        for column in range(1, len(ACTUALS.fields))
     )
-    return ActualsTable(demand, closing_stock, next_demand, warnings)
+    return ActualsTable(demand, closing_stock, next_demand, received, still_due, warnings)
 
 
 def read_scenarios(
@@ -118,7 +137,7 @@ def read_scenarios(
 ) -> ScenarioTable:
     """Every scenario must give every product's demand in every period."""
     known = {fields.PRODUCT.label: set(products)}
-    layout = _only_layout(open_pages(source), SCENARIOS, known)
+    layout = only_layout(open_pages(source), SCENARIOS, known)
     table = read_as(SCENARIOS, layout, known)[SCENARIOS.name].aligned(periods, "the plan")
     headed = [bool(table.period_place(index)) for index in range(len(periods))]
     table = checked(table, known, 2)
@@ -131,7 +150,7 @@ def read_scenarios(
         if absent := [product for product in products if (name, product) not in rows]:
             message = f"Scenario '{name}' has no row for {name_list(absent)}. Add one for each."
             problems.append(Problem(message, table.name))
-    warnings = _warnings([replace(table, problems=problems)])
+    warnings = warnings_of([replace(table, problems=problems)])
     demand = [[rows[name, product] for product in products] for name in names]
     return ScenarioTable(names, np.array(demand, dtype=float), warnings)
 
@@ -145,7 +164,7 @@ def import_history(project: Project, source: Source) -> tuple[Project, tuple[Pro
     known = any_name(own, project.aliases)
     chosen, _ = choose_pages(pages, _PAST)
     rows, read = _two_grids(chosen, known) if len(chosen) == len(_PAST) else _one_list(pages, known)
-    warnings = _warnings(read)
+    warnings = warnings_of(read)
     listed = Table(fields.HISTORY, read[0].name, rows, (), lambda *_: "", [], {})
     rows = aliased(listed, own, project.aliases, fields.HISTORY.key_width).rows
     labels = list(dict.fromkeys(row[1] for row in rows if isinstance(row[1], str)))
@@ -161,7 +180,7 @@ def import_history(project: Project, source: Source) -> tuple[Project, tuple[Pro
 
 
 def _one_list(pages: Sequence[Page], known: Known) -> tuple[list[Row], list[Table]]:
-    layout = _only_layout(pages, _HISTORY, known)
+    layout = only_layout(pages, _HISTORY, known)
     if absent := [sheet.name for sheet in _PAST if sheet.name not in layout.columns]:
         message = f"There is no column {name_list(absent)}. History needs forecasts and actuals."
         raise InputError([Problem(message, layout.grid.name)])
@@ -171,7 +190,7 @@ def _one_list(pages: Sequence[Page], known: Known) -> tuple[list[Row], list[Tabl
 
 def _two_grids(pages: Mapping[str, Page], known: Known) -> tuple[list[Row], list[Table]]:
     forecast, actual = (
-        read_as(sheet, _only_layout([pages[sheet.name]], sheet, known), known)[sheet.name]
+        read_as(sheet, only_layout([pages[sheet.name]], sheet, known), known)[sheet.name]
         for sheet in _PAST
     )
     forecast = forecast.in_time_order()
@@ -202,7 +221,7 @@ def read_partial(source: Source, current: Tables, aliases: Aliases = NO_ALIASES)
         find_layout(fields.DEMAND, page.load(None), known) for page in others
     )
     if others and not (found or problems or only_history):
-        found = read_as(fields.DEMAND, _only_layout(others, fields.DEMAND, known), known)
+        found = read_as(fields.DEMAND, only_layout(others, fields.DEMAND, known), known)
     if not (found or problems or history):
         raise InputError([replace(one, warning=False) for one in warnings] or "The file is empty.")
     found, problems = found | history, problems + warnings
@@ -229,7 +248,7 @@ def read_partial(source: Source, current: Tables, aliases: Aliases = NO_ALIASES)
     return Imported(Tables(periods, sheets), tuple(dict.fromkeys(problems)))
 
 
-def _only_layout(pages: Sequence[Page], sheet: Sheet, known: Known) -> Layout:
+def only_layout(pages: Sequence[Page], sheet: Sheet, known: Known) -> Layout:
     """The table on the page of its name, or else on the only visible page that has one."""
     named = choose_pages(pages, [sheet])[0].get(sheet.name)
     candidates = [named] if named else [page for page in pages if not page.hidden]
@@ -242,7 +261,7 @@ def _only_layout(pages: Sequence[Page], sheet: Sheet, known: Known) -> Layout:
     return layouts[0]
 
 
-def _warnings(tables: Iterable[Table]) -> tuple[Problem, ...]:
+def warnings_of(tables: Iterable[Table]) -> tuple[Problem, ...]:
     """Raises InputError if there is more than warnings."""
     problems: list[Problem] = []
     for table in tables:

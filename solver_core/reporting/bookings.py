@@ -1,7 +1,10 @@
 """Closing, replanning and pins in words, the same in the window and the terminal."""
 
+from collections.abc import Iterable
+
 from solver_core.domain.listing import name_list, plural
 from solver_core.horizon.booking import Booking
+from solver_core.horizon.changes import Change
 from solver_core.horizon.operations.pins import Price
 from solver_core.reporting.history import receipt_remark
 from solver_core.reporting.wording import Wording
@@ -59,10 +62,15 @@ def promise_sentence(before: float | None, after: float | None, wording: Wording
     return f"The guaranteed total {verb} from {wording.money(before)} to {wording.money(after)}."
 
 
-def changes_sentence(setups_moved: int, lots_resized: int) -> str:
+def changes_sentence(setups_moved: int, lots_resized: int, listed: Iterable[Change] = ()) -> str:
     if not (setups_moved or lots_resized):
         return "No lot has changed since the last plan."
-    setups = f"{setups_moved or 'no'} {plural('setup', setups_moved)} added or dropped"
+    how = (
+        "added, dropped or reordered"
+        if any(one.reordered for one in listed)
+        else "added or dropped"
+    )
+    setups = f"{setups_moved or 'no'} {plural('setup', setups_moved)} {how}"
     lots = f"{lots_resized or 'no'} {plural('lot', lots_resized)} resized"
     return f"Since the last plan: {setups}, {lots}."
 

@@ -13,7 +13,7 @@ NO_ALIASES: Aliases = MappingProxyType({})
 LEFT_OUT = ""  # in place of the project's name: rows with this alias are not read
 _ADDED_UP = (
     *("Initial stock", "Opening stock", "Closing stock", "Demand", "Demand low", "Demand high"),
-    *("Next demand", "Receipts", "Forecast", "Actual"),
+    *("Next demand", "Receipts", "Forecast", "Actual", "Received", "Still due", "Made"),
 )
 
 

@@ -23,6 +23,7 @@ def check_combined(values: Values, plant: Plant, now: Plant) -> Iterator[Problem
     )
     yield from (problem for check in checks for problem in check(values, plant))
     yield from _lead_times(values, now)
+    yield from _short_lookahead(values, plant)
 
 
 def _at_product(values: Values, product: int, field: Field, message: str) -> Problem:
@@ -131,6 +132,20 @@ def _lead_times(values: Values, plant: Plant) -> Iterator[Problem]:
                 f"{start} within the periods planned, so none is made. It counts periods. {more}."
             )
             yield _at_product(values, product, fields.LEAD_TIME, message)
+
+
+def _short_lookahead(values: Values, plant: Plant) -> Iterator[Problem]:
+    """Each lead time alone may be in sight, while a component's is over before its need is."""
+    through, seen = plant.bill.longest(plant.lead_time), len(plant.visible().periods)
+    if plant.lead_time.max(initial=0) < seen <= through.max(initial=0) and seen < len(
+        plant.periods
+    ):
+        product = int(through.argmax())
+        message = (
+            f"With its components, '{plant.products[product]}' takes {through[product]} periods, "
+            f"so a Lookahead of {seen} orders them too late. Raise it to {through[product] + 1}."
+        )
+        yield _at_product(values, product, fields.LEAD_TIME, message)
 
 
 def _large_multiples(values: Values, plant: Plant) -> Iterator[Problem]:

@@ -81,7 +81,7 @@ class PeriodDetail(QTabWidget):
         self._show_costs(booking)
         self._show_lots(booking)
         self.changes.show_changes(period.changes, after="After")
-        text = changes_sentence(period.setups_moved, period.lots_resized)
+        text = changes_sentence(period.setups_moved, period.lots_resized, period.changes)
         if len(period.changes) < period.setups_moved + period.lots_resized:
             text += f" The nearest {len(period.changes)} are listed."
         self.changed.setText(text if index else "This period had the first plan.")

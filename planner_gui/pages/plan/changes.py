@@ -26,7 +26,7 @@ class ChangesTab(PlanTab):
         changes = planned.changes if planned else ()
         setups = sum(change.moves_setup for change in changes)
         self.summary.setText(
-            f"{changes_sentence(setups, len(changes) - setups)} Units are at the forecast."
+            f"{changes_sentence(setups, len(changes) - setups, changes)} Units are at the forecast."
             if changes
             else "No lot differs from an earlier plan. After a replan, what moved is listed here."
         )

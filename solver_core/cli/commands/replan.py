@@ -23,6 +23,7 @@ from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.atomic import check_writable
 from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
+from solver_core.files.lots_table import LotsTable, read_lots
 from solver_core.files.project.project_file import SUFFIX, save_project
 from solver_core.files.side_tables import ActualsTable, read_actuals, read_partial
 from solver_core.horizon.actuals import Actuals
@@ -47,7 +48,21 @@ def register(commands: Commands) -> None:
         "--actuals",
         type=Path,
         metavar="TABLE",
-        help="close the period: Product, Demand, and optionally Closing stock and Next demand",
+        help="close the period: Product, Demand, and optionally Closing stock, Next demand, "
+        "Received and Still due",
+    )
+    steps.add_argument(
+        "--lots",
+        type=Path,
+        metavar="TABLE",
+        help="with --actuals, lots that differed: Product, Machine, Shift, Made and Position",
+    )
+    steps.add_argument(
+        "--set-up",
+        action="append",
+        default=[],
+        metavar="MACHINE=PRODUCT",
+        help="with --actuals, what a machine was left set up for; MACHINE= for nothing",
     )
     steps.add_argument(
         "--merge", type=Path, metavar="FILE", help="merge in new periods and revised forecasts"
@@ -83,7 +98,7 @@ def run(args: argparse.Namespace) -> Report:
         project, report = _plan(usable(Opened(project, tuple(project.check()[1])), args), args)
     changes = project.planned.changes if project.planned else ()
     data = {
-        "closed": booking and _booking_data(booking),
+        "closed": booking and _booking_data(booking, project),
         "changes": [change._asdict() for change in changes],
     }
     if booking and project.result:
@@ -110,12 +125,14 @@ def _check_arguments(args: argparse.Namespace) -> None:
             f"'{args.file}' is not a project. Make one first: "
             f"lotwise plan FILE --save PROJECT{SUFFIX}"
         )
+    if (args.lots or args.set_up) and not args.actuals:
+        raise InputError("--lots and --set-up correct the period that --actuals closes. Add it.")
     if not (args.actuals or args.merge or args.imports or args.orders or args.reopen):
         raise InputError("Give the period's actual demand with --actuals TABLE. See --help.")
     if args.output:
         check_workbook_name(args.output)
         check_writable(args.output)
-        inputs = (args.actuals, args.merge, args.orders, *args.imports)
+        inputs = (args.actuals, args.lots, args.merge, args.orders, *args.imports)
         given = (path.resolve() for path in inputs if path)
         if args.output.resolve() in given:
             raise InputError(f"'{args.output}' is an input, and would be lost. Use another name.")
@@ -138,9 +155,8 @@ def _take_steps(
                 "Nothing was booked."
             )
         table = _current_figures(args.actuals, project)
-        print_problems(table.warnings)
         next_demand = dict(table.next_demand)
-        project = close_period(project, Actuals(table.demand, table.closing_stock, next_demand))
+        project = close_period(project, _actuals(table, project, args))
         booking = project.closed[-1].booking
         told.append("\n".join(booking_sentences(booking, WORDING)))
     if args.merge:
@@ -165,6 +181,23 @@ def _take_steps(
 def _current_figures(path: Path, project: Project) -> ActualsTable:
     products, periods = project.plant().products, project.tables.periods
     return read_actuals(path, products, project.aliases, project.current_period, periods)
+
+
+def _actuals(table: ActualsTable, project: Project, args: argparse.Namespace) -> Actuals:
+    plant = project.plant()
+    table = table.for_plant(plant)
+    lots = read_lots(args.lots, plant, project.aliases) if args.lots else LotsTable({}, {}, ())
+    print_problems((*table.warnings, *lots.warnings))
+    set_up_for = {}
+    for text in args.set_up:
+        machine, equals, product = map(str.strip, text.partition("="))
+        if not equals or machine in set_up_for:
+            raise InputError(f"--set-up {text}: give each machine once, as MACHINE=PRODUCT.")
+        set_up_for[machine] = product or None
+    return Actuals(
+        table.demand, table.closing_stock, table.next_demand, lots.made,
+        table.received, table.still_due, lots.positions, set_up_for,
+    )  # fmt: skip
 
 
 def _plan(project: Project, args: argparse.Namespace) -> tuple[Project, Report]:
@@ -205,8 +238,9 @@ def _finished(project: Project, seconds: float) -> Report:
     return Report(data, text)
 
 
-def _booking_data(booking: Booking) -> dict[str, Any]:
-    names = ("demand", "made", "lost", "closing_stock", "breach", "in_band")
+def _booking_data(booking: Booking, project: Project) -> dict[str, Any]:
+    names: tuple[str, ...] = ("demand", "made", "lost", "closing_stock", "breach", "in_band")
+    names += ("used", "due", "received", "still_due")
     return {
         "period": booking.period,
         "cost": booking.cost,
@@ -215,6 +249,11 @@ def _booking_data(booking: Booking) -> dict[str, Any]:
             product: {name: getattr(entry, name) for name in names}
             for product, entry in booking.entries.items()
         },
+        "set_up_for": dict(booking.running),
+        "in_transit": [
+            {"product": one.product, "periods": one.wait + 1, "quantity": one.quantity}
+            for one in project.inputs.opening.in_transit
+        ],
     }
 
 
@@ -223,7 +262,7 @@ def _changes(changes: tuple[Change, ...]) -> str:
         return "-" if quantity is None else WORDING.quantity(quantity)
 
     moved = sum(change.moves_setup for change in changes)
-    sentence = changes_sentence(moved, len(changes) - moved)
+    sentence = changes_sentence(moved, len(changes) - moved, changes)
     if not changes:
         return sentence
     rows = (
