@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_down, round_up
+from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_down, round_up, tail_sums
 from solver_core.domain.factory.changeovers import Changeover
 from solver_core.domain.factory.components import Bill, Component
 from solver_core.domain.factory.cover import covering
@@ -177,6 +177,11 @@ class Plant:
         """Whether setups depend on the lots before, beyond a DLSP's run going on."""
         return bool(self.carry_over or self.changeovers)
 
+    @property
+    def ties_products(self) -> bool:
+        """Whether a product's lots change what another product can do, beyond taking hours."""
+        return bool(self.components) or self.is_sequenced
+
     @cached_property
     def is_supplier(self) -> Flags:
         """Per machine."""
@@ -215,6 +220,11 @@ class Plant:
     def min_net_stock(self) -> Floats:
         """The limit on the net stock: what the stock would be if lost demand stayed owed."""
         return np.where(self.may_lose[:, None], -np.inf, self.min_stock)
+
+    @cached_property
+    def awaited(self) -> Floats:
+        """Products × periods: the receipts that are still to come after each period."""
+        return tail_sums(self.receipts) - self.receipts
 
     @property
     def setup_rule(self) -> SetupRule:

@@ -12,6 +12,7 @@ from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules
+from solver_core.domain.support import SINGLE_STAGE, knowing
 from solver_core.models.coverage import Elastic
 from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel, Stocks
@@ -20,6 +21,10 @@ from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import power_of_two
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.worst_case.budget import telling_corners
+
+supports = knowing(
+    "CLSP", "DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost", "lead_time", "receipts", "max_cover"
+)
 
 
 class Affine(NamedTuple):
@@ -68,8 +73,8 @@ class AffineModel(LotModel):
         for lot in np.flatnonzero(made).tolist():
             product, slot = self.product[lot], (self.route[lot], self.period[lot])
             reads = np.flatnonzero(slope[lot]).tolist()
-            shares = {read: slope[lot, read] / self.width[product, read] for read in reads}
-            lots.append(make_lot(plant, *slot, base[lot], shares, plant.low[product].tolist()))
+            shares = {(product, at): slope[lot, at] / self.width[product, at] for at in reads}
+            lots.append(make_lot(plant, *slot, base[lot], shares))
         return tuple(lots)
 
     def add_lots(self) -> tuple[Affine, Linear]:
@@ -128,17 +133,15 @@ class AffineModel(LotModel):
         plant, program, pins = self.plant, self.program, self.pins
         count, periods = self.width.shape
         # Not the low scenario, which under a budget lies above the band's low end.
-        pinned_base = pins.play_exactly(plant.low[None]).made[0]
-        change = self.by_cell(self.lot.base) + (pinned_base - plant.low)
+        pinned_base = pins.play_exactly(plant.low[None]).arrived[0]
+        change = self.by_cell(self.lot.base) + (pinned_base + plant.receipts - plant.low)
         base = program.running_sum(change, self.unit, plant.initial_stock)
 
         # Products × the period read × the stock's period.
-        shape, terms = (count, periods, periods), pins.terms
+        shape, (terms, _) = (count, periods, periods), pins.stock_terms
         slot, read = np.indices(self.lot.slope.shape).reshape(2, -1)
-        steps = self.lot.slope.total_by((self.product[slot], read, self.period[slot]), shape)
-        pinned = total_by(
-            (terms.product, terms.period, pins.period[terms.owner]), terms.value, shape
-        )
+        steps = self.lot.slope.total_by((self.product[slot], read, self.arrival[slot]), shape)
+        pinned = total_by((terms.product, terms.period, terms.owner), terms.value, shape)
         steps += (pinned - np.eye(periods)) * self.width[:, :, None]
         unit = self.unit[:, :, None]
         slope = program.running_sum(steps, unit)
@@ -183,7 +186,8 @@ class AffineModel(LotModel):
         plant, pins = self.plant, self.pins
         pinned = pins.play_exactly((plant.low + x * self.width)[None])
         stock = self.stock.at(x[:, None])
-        drawn = (plant.low + x * self.width - pinned.made[0]).sum(axis=1) - plant.initial_stock
+        given = pinned.arrived[0] + plant.receipts
+        drawn = (plant.low + x * self.width - given).sum(axis=1) - plant.initial_stock
         making: Linear = self.unit_cost(self.lot.at(x[self.product]), stock[:, -1] + drawn)
         owed = self.owed(stock)
         if most_owed:

@@ -47,6 +47,17 @@ def breach_weights(plant: Plant) -> Floats:
     return np.outer(hours_per_unit(plant), 1 / np.arange(1, len(plant.periods) + 1))
 
 
+def missing_weights(plant: Plant) -> Floats:
+    """Per component, what a unit counts that a lot lacks: more than any demand that it could meet.
+
+    So a best effort leaves demand unmet rather than plan a lot that cannot be made.
+    """
+    worth = hours_per_unit(plant)
+    for links in plant.bill.downwards():
+        np.maximum.at(worth, links.child, worth[links.parent] / links.quantity)
+    return 2 * (1 + STARVED_WEIGHT) * len(plant.periods) * worth
+
+
 def bearable_shortage(plant: Plant) -> Floats:
     """Products × periods: the most that can be unmet at the forecast before a product starves."""
     owed = np.maximum(-plant.initial_stock, 0.0)[:, None]
@@ -57,13 +68,17 @@ def unmet_at_forecast(plant: Plant, audit: Audit) -> Floats:
     """Per product, in hours × periods."""
     short = audit.scenarios.shortage[1]
     starved = np.maximum(short - bearable_shortage(plant), 0.0)
-    return np.asarray((short + STARVED_WEIGHT * starved).sum(axis=1) * hours_per_unit(plant))
+    unmet: Floats = (short + STARVED_WEIGHT * starved).sum(axis=1) * hours_per_unit(plant)
+    if audit.missing.any():
+        unmet += audit.missing.sum(axis=1) * missing_weights(plant)
+    return unmet
 
 
 def layered_breach(plant: Plant, audit: Audit) -> Floats:
     """Per product, the weighted breaches of all layers: 0 exactly if every limit holds."""
     total, forecast = np.zeros(plant.low.shape), audit.scenarios.stock[1]
-    if not (audit.below_min.any() or audit.above_max.any()):
+    broken = (audit.below_min + audit.above_max + audit.missing).any(axis=1)
+    if not broken.any():
         return np.zeros(len(plant.products))
     tolerance, net = plant.stock_tolerance, audit.scenarios.net_stock[1]
     for share, price in zip(LAYERS, Elastic().prices, strict=True):
@@ -72,10 +87,9 @@ def layered_breach(plant: Plant, audit: Audit) -> Floats:
         for weight, beyond in (
             (1.0, plant.min_net_stock - lowest),
             (UNMET_WEIGHT, np.minimum(plant.min_net_stock, 0.0) - lowest),
-            (1.0, highest - plant.max_stock),
+            (1.0, highest - audit.ceiling),
         ):
             total += price * weight * np.where(beyond > tolerance, beyond, 0.0)
-    broken = (audit.below_min + audit.above_max).any(axis=1)
     return np.where(broken, np.maximum((total * breach_weights(plant)).sum(axis=1), 1e-300), 0.0)
 
 
@@ -85,9 +99,10 @@ def covered_shares(plant: Plant, audit: Audit) -> Floats:
     below = np.where(audit.below_min > 0, plant.min_stock - audit.lowest_net_stock, 0.0)
     for breach, room in (
         (below, audit.scenarios.net_stock[1] - plant.min_stock),
-        (audit.above_max, plant.max_stock - stock),
+        (audit.above_max, audit.ceiling - stock),
     ):
         broken = breach > 0
         spare = np.maximum(room[broken], 0.0)
         share[broken] = np.minimum(share[broken], spare / (spare + breach[broken]))
-    return np.asarray(np.where(audit.scenarios.violated[1], -1.0, share).min(axis=1))
+    never = audit.scenarios.violated[1] | (audit.missing > 0)
+    return np.asarray(np.where(never, -1.0, share).min(axis=1))

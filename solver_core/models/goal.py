@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver_core.domain.arrays import Floats
+from solver_core.domain.factory.netting import net_requirements
 from solver_core.domain.options import Options
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import Audit
@@ -71,8 +72,11 @@ class Goal:
             demands, weights = plant.uncertainty_set.equivalent_band()[1][None], np.ones(1)
         else:
             demands, weights = plant.uncertainty_set.scenarios, self.weights(plant)
-        least = np.maximum(plant.min_stock, 0.0)
-        made = [plant.requirements(demand, least)[0].sum(axis=1) for demand in demands]
+        # What may be late can wait for a receipt, and so can the components that it needs.
+        late = plant.bill.exploded((plant.min_stock < 0).astype(float)).any(axis=1, keepdims=True)
+        late = late & (np.arange(len(plant.periods)) < len(plant.periods) - 1)
+        least = np.where(late, -plant.awaited, plant.min_stock.clip(0))
+        made = [net_requirements(plant, one, least, ~plant.may_lose).sum(axis=1) for one in demands]
         return float(weights @ made @ least_unit_cost(plant))
 
     def materials(self, plant: Plant, audit: Audit) -> Floats:

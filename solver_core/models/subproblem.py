@@ -15,7 +15,8 @@ from solver_core.domain.proof.rules import Rules
 class Subproblem:
     """Which setups are open, and on what capacity.
 
-    Pinned CLSP lots stand outside it: their slots are closed, and their capacity is gone.
+    Pinned CLSP lots stand outside it: their slots are closed, and their capacity is gone. Where
+    the order of lots matters, their setups stay in it, as certain slots with a limit of 0.
     """
 
     capacity: Floats  # machines × shifts × periods
@@ -31,14 +32,21 @@ class Subproblem:
         capacity, limit = plant.capacity, plant.lot_limit
         least = np.zeros(limit.shape, dtype=int)
         if plant.pinned:
-            pins = Plan(plant.pinned)
-            pinned = Rules(plant, pins).setups()
-            if plant.setup_rule.whole_periods:
+            pins = Rules(plant, Plan(plant.pinned))
+            pinned = pins.setups()
+            if plant.setup_rule.whole_periods or plant.is_sequenced:
                 least = pinned.astype(int)
-            else:
-                capacity = np.maximum(capacity - audit(plant, pins).highest_load, 0.0)
+            if not plant.setup_rule.whole_periods:
+                largest = audit(plant, Plan(plant.pinned)).largest_lot
+                setups = pins.load(0 * largest) * plant.is_sequenced
+                capacity = np.maximum(capacity - (pins.load(largest) - setups), 0.0)
                 limit = np.where(pinned, 0.0, replace(plant, capacity=capacity).lot_limit)
+        if plant.lead_time.any():  # a lot that arrives after the end serves nothing
+            arrival = np.arange(limit.shape[1]) + plant.lead_time[plant.route_product, None]
+            limit = np.where((arrival < limit.shape[1]) | (least > 0), limit, 0.0)
         most = (limit > 0).astype(int)
+        if plant.is_sequenced:
+            most = np.maximum(most, least)
         fixed = np.full(len(plant.products), "budget" in plant.features) & fixed
         return Subproblem(capacity, limit, least, most, plant.running.astype(int), fixed)
 

@@ -1,4 +1,7 @@
-"""An audited plan, kept product by product so that a part of it can be replaced."""
+"""An audited plan, kept product by product so that a part of it can be replaced.
+
+That is only for plants that do not tie their products.
+"""
 
 import math
 from collections.abc import Iterable
@@ -79,7 +82,7 @@ class Candidate:
     @cached_property
     def fixed(self) -> Flags:
         """Per product, whether none of its lots reads demand."""
-        return np.array([not any(lot.coefficients for lot in own) for own in self.lots])
+        return np.array([not any(lot.is_rule for lot in own) for own in self.lots])
 
     def total(self, measure: Measure) -> float:
         return float(self.figures[:, measure].sum())

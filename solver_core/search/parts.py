@@ -6,6 +6,8 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.models.clsp.compact import CompactModel
@@ -15,6 +17,8 @@ from solver_core.models.goal import Goal
 from solver_core.models.lot_model import LotModel
 from solver_core.models.solvers.highs import solve_lp
 from solver_core.models.solvers.linear import Linear
+from solver_core.models.solvers.program import Program
+from solver_core.models.solvers.restriction import Matrix
 from solver_core.models.solvers.scip import MipResult, MipSettings, solve_mip
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.subproblem import Subproblem
@@ -38,13 +42,25 @@ def model_of(
 
 
 def solve_model(model: LotModel, objective: Linear, timer: Timer, how: MipSettings) -> MipResult:
-    """As an LP if nothing in it is whole, which is several times quicker."""
     timer.check(BUILD_SECONDS + 1e-5 * len(model.route))
-    if model.program.whole.any():
-        return solve_mip(model.program, objective, timer, how)
-    value, variables = solve_lp(model.program, objective, timer)
+    return solve_program(model.program, objective, timer, how)
+
+
+def solve_program(program: Program, objective: Linear, timer: Timer, how: MipSettings) -> MipResult:
+    """As an LP if nothing in it is whole, which is several times quicker."""
+    if program.whole.any():
+        return solve_mip(program, objective, timer, how)
+    value, variables = solve_lp(program, objective, timer, afresh=how.style == "thorough")
     found = math.isfinite(value) and value <= how.cutoff
     return MipResult(variables if found else None, value, min(value, how.cutoff), value > -math.inf)
+
+
+def polished(program: Program, objective: Linear, variables: Floats, timer: Timer) -> Floats | None:
+    """The same whole values, with the rest solved again to the audit's precision."""
+    part = Matrix(program).restricted(variables.round(), ~program.whole)
+    costs = np.bincount(objective.column, objective.value, len(variables)).astype(float)
+    value, found = solve_lp(part.program, part.objective(costs), timer)
+    return part.whole(found) if math.isfinite(value) else None
 
 
 def audited(
@@ -62,14 +78,25 @@ def audited(
         return None
     goal = model.goal
     candidate = Candidate.of(plant, goal, model.lots(variables))
-    if (candidate and candidate.holds) or plant.setup_rule.whole_periods:
+    if (candidate and candidate.holds) or plant.takes_a_period.all():
         return candidate
+    if plant.ties_products or plant.lot_multiple.any() or plant.setup_rule.whole_periods:
+        return _polished_candidate(plant, model, variables, timer) or candidate
     remake = remake or partial(model_of, plant, goal)
     again, precise = remake(model.subproblem.keeping(model.setups(variables))), None
     with suppress(Expired):
         how = MipSettings(style="precise", nodes=200)
         precise = solve_model(again, again.cost.sum(), timer, how).variables
     return (precise is not None and Candidate.of(plant, goal, again.lots(precise))) or candidate
+
+
+def _polished_candidate(
+    plant: Plant, model: LotModel, variables: Floats, timer: Timer
+) -> Candidate | None:
+    with suppress(Expired):
+        found = polished(model.program, model.cost.sum(), variables, timer.extended())
+        return None if found is None else Candidate.of(plant, model.goal, model.lots(found))
+    return None
 
 
 def optimise(
@@ -88,9 +115,8 @@ def optimise(
     with suppress(Expired):
         timer.check()
         # Whole lots are far quicker to size once the setups are known.
-        rounds_later = (
-            plant.whole_units and subproblem.size > 0 and not plant.setup_rule.whole_periods
-        )
+        rounds_later = plant.whole_units and subproblem.size > 0
+        rounds_later &= not (plant.setup_rule.whole_periods or plant.lot_multiple.any())
         model = model_of(plant, goal, subproblem, relaxed=rounds_later)
         model.tighten()
         found = solve_model(model, model.cost.sum(), timer, how).variables
@@ -133,6 +159,9 @@ def in_order(model: LotModel, timer: Timer, nodes: int = -1) -> list[Floats]:
             found = solve_model(model, aim, timer.share(1 / (len(aims) - done)), how).variables
             if found is None:
                 break
+            if model.plant.ties_products and model.program.whole.any():
+                exact = polished(model.program, aim, found, timer.extended())
+                found = found if exact is None else exact
             solutions.append(found)
             model.program.at_most(aim, aim.at(found))
     return solutions

@@ -17,14 +17,14 @@ from solver_core.domain.result import NoPlanError, Progress, Result, StoppedBy
 from solver_core.models.goal import Goal, promised_plant, unavoidable_cost
 from solver_core.models.solvers.timer import Timer
 from solver_core.search.candidate import Candidate, Measure
-from solver_core.search.exact.full_affine import refuse_if_too_large
+from solver_core.search.choose import search
+from solver_core.search.exact.full_affine import refuse_if_unfit
 from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.exact.relaxed_dlsp import Schedule, relaxed_result, solve_relaxed
 from solver_core.search.heuristics.pruning import without_needless_lots
 from solver_core.search.heuristics.ties import break_ties
 from solver_core.search.heuristics.warm_start import resume
 from solver_core.search.state import SearchState
-from solver_core.search.strategy import search
 from solver_core.search.supervise import supervise
 
 log = logging.getLogger(__name__)
@@ -114,7 +114,9 @@ def find_plan(
         )
     report()
     bound = _checked_bound(state, best)
-    best = break_ties(state, without_needless_lots(best, state.goal, state.cap, limits.tidying()))
+    if not plant.ties_products:
+        best = without_needless_lots(best, state.goal, state.cap, limits.tidying())
+    best = break_ties(state, best)
     result = _result(plant, state, best, bound, unavoidable)
     log.info(
         "%s plan, objective %g, bound %s, ended: %s",
@@ -143,12 +145,20 @@ def can_guarantee(plant: Plant, options: Options, stop: Event | None = None) -> 
 def _new_state(plant: Plant, options: Options) -> SearchState:
     plant, options = plant.visible(), replace(options, method=options.method_for(plant))
     plant = promised_plant(plant, options)
-    if plant.pinned and (faults := audit(plant, Plan(plant.pinned)).faults):
+    if plant.pinned and (faults := audit(_at_its_quickest(plant), Plan(plant.pinned)).faults):
         raise InputError(" ".join([*faults[:5], "Change or release the pinned or frozen lots."]))
     state = SearchState(plant, Goal.of(plant, options), options)
     if state.goal.adaptive and options.rules == "full":
-        refuse_if_too_large(plant, state.subproblem)
+        refuse_if_unfit(plant, state.subproblem)
     return state
+
+
+def _at_its_quickest(plant: Plant) -> Plant:
+    """For judging pins alone: the lots that are added may shorten their setups."""
+    if not plant.is_sequenced:
+        return plant
+    quickest = plant.least_setup_time * (not plant.setup_rule.whole_periods)
+    return replace(plant, setup_time=quickest, changeovers=(), carry_over=False)
 
 
 def _checked_bound(state: SearchState, best: Candidate) -> float | None:

@@ -12,8 +12,10 @@ import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.options import Options
+from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.models.dlsp.pools import Pools
+from solver_core.models.factory.multiples import most_saved_by_rounding
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Clock, WorkClock
 from solver_core.models.subproblem import Subproblem
@@ -49,6 +51,7 @@ class SearchState:
         self.incumbent_within_cap: Candidate | None = None
         self.start: Candidate | None = None  # the plan that this one replaces, if it can be made
         self.last_setups: Flags | None = None  # of that plan
+        self.last_plan: Plan | None = None  # its slots and their order, without sizes
         self.constructed = False  # the search has made a whole plan of its own
         self.exhausted = False  # an exact model was solved to the end
         self.prices: Floats = np.zeros(plant.capacity.shape)  # what an hour of each shift is worth
@@ -56,6 +59,7 @@ class SearchState:
         self.on_better: Callable[[Candidate], object] = lambda _: None
         self._progress = self.started, math.inf  # the last one's time, and the gap then
         self._long_steps = 0
+        self._rounding = most_saved_by_rounding(plant, goal)
         self._lock = threading.RLock()
 
     @cached_property
@@ -123,7 +127,7 @@ class SearchState:
                 self._note_progress()
 
     def prove_score(self, score_bound: float) -> None:
-        self.prove(self.goal.objective_bound(score_bound))
+        self.prove(self.goal.objective_bound(score_bound - self._rounding))
 
     def note_promising(self, slots: Flags) -> None:
         """Counts slots that a good draft or a relaxation has used. Older counts fade."""

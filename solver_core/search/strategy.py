@@ -6,9 +6,8 @@ After a first plan it runs in two lanes: one proves a bound, and the other impro
 import itertools
 import math
 from contextlib import suppress
-from dataclasses import replace
 
-from solver_core.models.affine import count_coefficients
+from solver_core.models import affine
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search import best_effort
 from solver_core.search.bounds import lagrangian, lower_bounds
@@ -39,28 +38,6 @@ THOROUGH = ((0.8, 60), (0.65, 60), (0.9, 60))
 NOTICEABLE = 3e-4  # a saving, as a share of the operating cost
 
 
-def search(state: SearchState, timer: Timer) -> None:
-    """Runs until the state is settled or the timer ends."""
-    with suppress(Expired):
-        if state.goal.adaptive and state.options.rules == "full":
-            _search_full_rules(state, timer)
-        else:
-            Search(state, timer).run()
-
-
-def _search_full_rules(state: SearchState, timer: Timer) -> None:
-    """A compact plan is a good start, but its bound does not hold for the full rules."""
-    Search(state, timer).prove_from_data()
-    compact = SearchState(state.plant, state.goal, replace(state.options, patience=0), state.clock)
-    compact.on_better, compact.last_setups = state.offer, state.last_setups
-    compact.offer(state.incumbent)
-    with suppress(Expired):
-        Search(compact, timer.share(1 if state.impossible else 0.25)).run()
-    state.constructed = compact.constructed
-    if not state.impossible:
-        solve_affine(state, timer.until(state.settled), shares_only=False)
-
-
 def find_any_plan(state: SearchState, timer: Timer) -> None:
     """The quick phases alone, for a caller that wants a plan that holds and no more."""
     quick = Search(state, timer)
@@ -69,6 +46,13 @@ def find_any_plan(state: SearchState, timer: Timer) -> None:
     quick.negotiate(timer.share(0.6), QUICK)  # it also shares out the hours if no plan can hold
     if not state.impossible:
         quick.look_for_a_guarantee(timer)
+
+
+def draft_quickly(state: SearchState, timer: Timer) -> None:
+    """Products take turns, and bargain for the hours only if that does not hold."""
+    quick = Search(state, timer.until(lambda: state.holds))
+    quick.make_first_plan()
+    quick.negotiate(quick.timer.share(0.3), QUICK)
 
 
 class Search:
@@ -235,7 +219,8 @@ class Search:
     def solve_exactly(self, timer: Timer) -> None:
         """The whole model, then if need be the one that prices the compact rules exactly."""
         state = self.state
-        few_shares = count_coefficients(state.plant, state.subproblem) <= MOST_EXACT_SHARES
+        shares = affine.count_coefficients(state.plant, state.subproblem)
+        few_shares = shares <= MOST_EXACT_SHARES and affine.supports(state.plant)
         with suppress(Expired):
             if not solve_monolithic(state, timer):
                 return
@@ -244,5 +229,5 @@ class Search:
             elif few_shares:
                 ended = solve_affine(state, timer, shares_only=True)
             else:
-                ended = not (state.plant.whole_units or has_two_forms(state))
+                ended = not (state.plant.lot_step.any() or has_two_forms(state))
             state.exhausted |= ended and state.holds

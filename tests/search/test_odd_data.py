@@ -29,9 +29,7 @@ def test_a_product_without_a_machine_is_sold_from_stock(method):
 @pytest.mark.parametrize("scale", [1, 1e3, 1e5])
 def test_a_constant_carries_no_rounding_noise(scale):
     plant = make_plant({"A": [18 * scale]}, settings={"Uncertainty": 0.1})
-    assert (
-        make_lot(plant, 0, 0, 0.4 * scale, {0: 1 / 3}, plant.low[0].tolist()).constant == -5 * scale
-    )
+    assert make_lot(plant, 0, 0, 0.4 * scale, {(0, 0): 1 / 3}).constant == -5 * scale
 
 
 @pytest.mark.parametrize("counterpart", [True, False])

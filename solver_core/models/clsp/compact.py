@@ -2,21 +2,26 @@
 
 A lot makes `base` at low demand and `base + extra` at high demand. `stock` is the stock at high
 demand, the lowest there can be; `stock + spread` is the stock at low demand, the highest.
-Fixed lots have no extra.
+Fixed lots have no extra. A component's demand is its parents' lots, so its excess is their extras.
 """
 
 import math
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums, total_by
+from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.proof.rules import Rules
+from solver_core.domain.proof.audit import Audit
+from solver_core.domain.proof.rules import Outcome, Rules
+from solver_core.domain.proof.stock_ranges import StockRanges
 from solver_core.models.clsp.cuts import Cuts, Parts, supports_cuts
 from solver_core.models.coverage import Elastic
+from solver_core.models.factory.components import drawn, latest, shifted
+from solver_core.models.factory.multiples import can_follow, mark_overhang, overhang_cost
+from solver_core.models.factory.useful_output import useful_output
 from solver_core.models.goal import Goal
-from solver_core.models.lot_model import LotModel, Stocks
+from solver_core.models.lot_model import Hint, LotModel, Stocks
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import power_of_two
@@ -28,8 +33,14 @@ DEAR_PERIODS = 8
 LAST_PERIODS = 14  # in which the worst case counts excess that no later lot makes up
 
 
+def _unrounded(plant: Plant) -> Outcome:
+    """What the pinned lots do at low, forecast and high demand, before any overhang."""
+    pins, demand = Rules(plant, Plan(plant.pinned)), plant.uncertainty_set.scenarios
+    return pins.outcome(demand, pins.unrounded(demand))
+
+
 class CompactModel(LotModel):
-    """With `relaxed`, whole units are ignored, so that the bound holds for all whole rules."""
+    """With `relaxed`, whole units and multiples are ignored, so the bound holds for all rules."""
 
     def __init__(
         self,
@@ -40,48 +51,64 @@ class CompactModel(LotModel):
         relaxed: bool = False,
     ) -> None:
         super().__init__(plant, goal, subproblem, elastic)
-        self.pinned_scenarios = Rules(plant, Plan(plant.pinned)).scenarios()
-        self.adapts: Flags = ~subproblem.fixed & goal.adaptive
+        self.pinned_scenarios = _unrounded(plant)
+        self.whole = plant.whole_units and not relaxed
+        self.multiple: Floats = plant.lot_multiple * (not relaxed)
+        self.adapts: Flags = ~subproblem.fixed & goal.adaptive & (relaxed or can_follow(plant))
         self.reads_demand: Flags = self.adapts | has_pinned_rule(plant)
         self.plant = plant = on_a_box(plant, self.reads_demand)
-        self.whole = plant.whole_units and not relaxed
         if self.whole:
             self.unit = np.ones(self.unit.shape)
         self.width = plant.uncertainty_set.width
-        self.pins = self.pinned_scenarios  # the same, but played on the box
-        if self.demand.budget is not None:
-            self.pins = Rules(plant, Plan(plant.pinned)).scenarios()
+        # The same, but played on the box.
+        self.pins = self.pinned_scenarios if self.demand.budget is None else _unrounded(plant)
         self._add_lots()
         self._balance_stock()
-        self._mark_any_setup()
+        self.mark_any_setup(self.pins.arrived[2] > 0)
         if self.whole:
             self._make_up_whole_periods()
         self.limit_capacity(self.largest)
-        self.limit_stock(self.stocks)
+        self.limit_stock(self._with_reserves())
         owed = self.owed(self.stocks.lowest)
         charge, owes = self.debt_charge(self.stocks.lowest, owed)
         self.debts: dict[int, tuple[Linear, Linear]] = {}  # by scenario: its stock, and its debt
         self.cost = self._costs(owed) + charge
-        trajectories = self.largest, self.extra, plant.high, self.stocks.lowest, self.spread, owed
-        marks = self.any_setup, self.certain, self.undecided
-        self.cuts = Cuts(self, Parts(*trajectories, *marks, self.pins.made[2], owes))
+        trajectories = self.largest, self.extra, plant.high, self.stocks.lowest, self.waiting, owed
+        start_ups = self.sequences.start_ups() if self.sequences and plant.carry_over else None
+        self.parts = Parts(*trajectories, self.pins.arrived, owes, start_ups)
 
     def tighten(self, networks: bool = False) -> None:
         if not supports_cuts(self.plant):
             return
-        self.cuts.add(networks)
+        Cuts(self, self.parts).add(networks)
         if self.owes_ever.any() and self.undecided.any() and self.elastic is None:
             for scenario, (stock, owed) in self.debts.items():
                 if stock is not self.stocks.lowest:
                     demand = self.demand.scenarios[scenario]
-                    parts = self.cuts.parts._replace(demand=demand, stock=stock, owed=owed)
-                    Cuts(self, parts).add_for_stock_and_debt()
+                    parts = self.parts._replace(demand=demand, stock=stock, owed=owed)
+                    Cuts(self, parts, at_high=False).add_for_stock_and_debt()
 
     def lots(self, variables: Floats) -> tuple[Lot, ...]:
         made = np.rint(self.setup.at(variables)) > 0
         base, extra = self.base.at(variables)[made], self.extra.at(variables)[made]
+        if (step := self.multiple[self.product[made]]).any():
+            base, extra = (
+                np.where(step > 0, np.rint(size / np.where(step > 0, step, 1.0)) * step, size)
+                for size in (base, extra)
+            )
         sizes = Sizes(self.route[made], self.period[made], base, extra)
-        return (*self.plant.pinned, *first_in_first_out(self.plant, sizes))
+        return self.in_order(
+            (*self.plant.pinned, *first_in_first_out(self.plant, sizes)), variables
+        )
+
+    def decisions_of(self, plan: Plan, proof: Audit) -> tuple[Hint, list[Hint], list[Hint]]:
+        sizes, pinned = np.zeros((2, *self.subproblem.most.shape)), self.subproblem.limit == 0
+        for lot, *ends in zip(plan.lots, proof.smallest_lot, proof.largest_lot, strict=True):
+            sizes[:, *self.plant.locate(lot.slot)] = ends
+        base, largest = (sizes * ~pinned)[:, *self.slots]
+        counted = self.multiple[self.product] > 0
+        whole = [(self.base * (counted | self.whole), base), (self.extra * counted, largest - base)]
+        return *super().decisions_of(plan, proof)[:2], whole
 
     def highest_after_losses(self, stocks: Stocks, wanted: Flags) -> Linear:
         """Demand is high until a stockout, and low from there on.
@@ -92,55 +119,52 @@ class CompactModel(LotModel):
         rules = wanted & self.reads_demand
         lost, on_top = self.owed(stocks.lowest, rules), self.owed(stocks.highest, rules)
         self.program.at_least(on_top, lost - self.spread, rules[:, None])
-        if self.plant.lag:
-            seen = self.spread - self.width
-            self.program.at_least(on_top, lost.previous() - seen, rules[:, None])
+        if (delay := self.plant.lag + self.plant.lead_time).any():
+            self.program.at_least(on_top, shifted(lost, delay) - self.waiting, rules[:, None])
         return super().highest_after_losses(stocks, wanted & ~rules) + on_top
 
     def _add_lots(self) -> None:
-        """min lot × setup ≤ base, and base + extra ≤ limit × setup."""
-        plant, program, route = self.plant, self.program, self.route
-        cells, unit = (self.product, self.period), self.unit[self.product, 0]
-        least = plant.smallest_lot[route]
+        """min lot × setup ≤ base, and base + extra ≤ limit × setup. Both are whole multiples."""
+        plant, program, route, product = self.plant, self.program, self.route, self.product
+        limit, unit = self.subproblem.limit[self.slots], self.unit[product, 0]
+        least = plant.smallest_lot[route] * (limit > 0)
         self.add_setups(least + plant.setup_time[route] + plant.setup_cost[self.slots] == 0)
-        seen = running_totals(self.width)[self.product, self.period + 1 - plant.lag]
-        self.follows: Flags = (seen > 0) & self.adapts[self.product]
-        self.base = program.variables(route >= 0, unit=unit, whole=self.whole)
-        self.extra = program.variables(self.follows, unit=unit)
+        self.reaching = plant.bill.exploded(self.width)  # the excess that can come down to each
+        seen = running_totals(self.reaching)[product, self.period + 1 - plant.lag]
+        self.follows: Flags = (seen > 0) & self.adapts[product] & (limit > 0)
+        counted = self.multiple[product] > 0
+        step = np.where(counted, self.multiple[product], 1.0)
+        self.follows &= seen >= self.multiple[product] * (1 - 1e-9)
+        self.base = program.variables(limit > 0, unit=unit, whole=counted | self.whole) * step
+        self.extra = program.variables(self.follows, unit=unit, whole=counted) * step
         self.largest = self.base + self.extra
-        useful = np.maximum(self._useful_output()[cells], least)
-        limit = np.minimum(self.subproblem.limit[self.slots], useful)
-        program.at_most(self.largest, limit * self.setup)
+        useful = useful_output(plant, self.owes_ever, self.goal.adaptive, self.pins)
+        useful = useful[product, np.minimum(self.arrival, useful.shape[1] - 1)]
+        self.limit: Floats = np.minimum(limit, np.maximum(useful, least))
+        program.at_most(self.largest, self.limit * self.setup)
         program.at_least(self.base, least * self.setup, least > 0)
 
-    def _useful_output(self) -> Floats:
-        """Products × periods: a lot size that no best plan needs to exceed."""
-        plant = self.plant
-        opening = plant.initial_stock[:, None]
-        slack = np.maximum(plant.min_stock.max(axis=1, keepdims=True), 0.0) + plant.whole_units
-        from_start = plant.high.sum(axis=1, keepdims=True) + slack - opening
-        before = np.hstack([opening, np.maximum(plant.min_stock[:, :-1], 0.0)])
-        needed = np.minimum(tail_sums(plant.high) + slack, plant.max_stock + plant.high) - before
-        needed = np.where(self.owes_ever[:, None], from_start, needed)
-        if self.goal.adaptive and (plant.whole_units or plant.min_lot.any()):
-            # The extra can come on top of a base that is larger than demand needs.
-            needed = needed + np.cumsum(self.width, axis=1) + plant.min_lot.max(initial=0)
-        return np.asarray(np.maximum(needed, 0.0))
+    def _unseen(self, own: Floats, used: Linear) -> Linear:
+        """The excess that the lots arriving in each period were made too early to see."""
+        lead = self.plant.lead_time
+        return latest(Linear.of(own), lead + self.plant.lag) + latest(used, lead)
 
     def _balance_stock(self) -> None:
-        """stock += base + extra − high, and spread += (high − low) − extra.
+        """stock += base + extra − high − use, and spread += (high − low) + extra use − extra.
 
-        The spread stays at least 0, or the last period's width if demand is known at the end:
-        no excess is made up before it is seen.
+        No excess is made up before it is seen: what is `waiting` stays at least 0.
         """
-        plant, program = self.plant, self.program
-        pinned_low, _, pinned_high = self.pins.made
-        change = self.by_cell(self.largest) + (pinned_high - plant.high)
+        plant, program, pins = self.plant, self.program, self.pins
+        pinned_low, _, pinned_high = pins.arrived - pins.used
+        change = self.by_cell(self.largest) - self.used(self.largest)
+        change += pinned_high + plant.receipts - plant.high
         stock = program.running_sum(change, self.unit, plant.initial_stock)
-        widening = self.width - (pinned_high - pinned_low)
-        self.spread = program.running_sum(widening - self.by_cell(self.extra), self.unit)
+        widening, used = self.width - (pinned_high - pinned_low), self.used(self.extra)
+        self.spread = program.running_sum(widening + used - self.by_cell(self.extra), self.unit)
+        unseen = self._unseen(self.width, used + (pins.used[2] - pins.used[0]))
+        self.waiting = self.spread - unseen
         # A pinned rule may make up more than that.
-        program.at_least(self.spread, np.minimum(plant.lag * self.width, np.cumsum(widening, 1)))
+        program.at_least(self.waiting, np.minimum(np.cumsum(widening, 1) - unseen.constant, 0.0))
         self.forecast_extra, behind = self._forecast_trajectory()
         self.stocks = Stocks(stock, stock + self.spread - behind, stock + self.spread)
 
@@ -148,54 +172,69 @@ class CompactModel(LotModel):
         """At the forecast: each lot's extra, and the excess that is not yet made up.
 
         They are a fixed share of those at high demand if the forecast has the same place in every
-        period's band. Otherwise each extra gets a variable between the lowest and highest share.
+        band that reaches the product. Otherwise each extra gets a variable between the lowest and
+        highest share.
         """
-        plant, program, product = self.plant, self.program, self.product
+        plant, program, product, pins = self.plant, self.program, self.product, self.pins
         above_low, wide = plant.forecast - plant.low, self.width > 0
         place = above_low / np.where(wide, self.width, 1.0)
         least, most = np.where(wide, place, 1.0).min(axis=1), place.max(axis=1)
+        for links in plant.bill.downwards():
+            np.minimum.at(least, links.child, least[links.parent])
+            np.maximum.at(most, links.child, most[links.parent])
         uneven = most - least > 1e-9
         if not uneven.any():
             return most[product] * self.extra, most[:, None] * self.spread
-        own = uneven[product] & self.follows
+        own, share = uneven[product] & self.follows, most * ~uneven
         free = program.variables(own, unit=self.unit[product, 0])
         program.at_least(free, least[product] * self.extra, own)
         program.at_most(free, most[product] * self.extra, own)
-        arriving = above_low - (self.pins.made[1] - self.pins.made[0])
-        behind = program.running_sum(arriving - self.by_cell(free), self.unit)
+        extra = free + share[product] * self.extra
+        used, pinned = self.used(extra) * uneven[:, None], pins.used[1] - pins.used[0]
+        arriving = above_low + pinned - (pins.arrived[1] - pins.arrived[0])
+        behind = program.running_sum(arriving + used - self.by_cell(free), self.unit)
         # Pinned rules make up shares of their own choosing.
-        bound = uneven & self.adapts & (self.pins.made[2] == self.pins.made[0]).all(axis=1)
-        program.at_least(behind, np.minimum(plant.lag * above_low, np.cumsum(arriving, 1)))
+        bound = uneven & self.adapts & (pins.made[2] == pins.made[0]).all(axis=1)
+        unseen = self._unseen(above_low, used + pinned)
+        program.at_least(behind - unseen, np.minimum(np.cumsum(arriving, 1) - unseen.constant, 0.0))
         program.at_least(behind, least[:, None] * self.spread, bound[:, None])
         program.at_most(behind, most[:, None] * self.spread, bound[:, None])
-        share = most * ~uneven
-        extra = free + share[product] * self.extra
         return extra, uneven[:, None] * behind + share[:, None] * self.spread
 
-    def _mark_any_setup(self) -> None:
-        """`any_setup` is 1 where the product has a lot: any ≤ Σ setups, and setup ≤ most × any."""
-        program, cells, shape = self.program, (self.product, self.period), self.width.shape
-        setups, most = self.by_cell(self.setup), self.subproblem.most[self.slots]
-        self.certain: Flags = (setups.constant > 0) | (self.pins.made[2] > 0)
-        self.certain |= total_by(cells, self.subproblem.least[self.slots].astype(float), shape) > 0
-        choices = total_by(cells, most.astype(float), shape) * ~self.certain
-        self.undecided: Flags = choices > 0
-        mark = program.variables(choices > 1, upper=1, whole=True)
-        program.at_most(mark, setups, choices > 1)
-        program.at_most(self.setup, most * mark[cells], choices[cells] > 1)
-        self.any_setup = mark + setups * (choices == 1) + self.certain
+    def _with_reserves(self) -> Stocks:
+        """The stocks that the limits apply to: with room for overhangs, and for stray pins.
+
+        A pinned rule is stray if it reads demand for which no pinned parent draws the component.
+        """
+        plant, (lowest, forecast, highest) = self.plant, self.stocks
+        self.overhang = Linear.of(np.zeros(plant.low.shape))
+        if self.multiple.any() and self.reads_demand.any():
+            self.overhang = mark_overhang(self, self.extra, self.limit)
+            highest += shifted(self.overhang, plant.lead_time)
+        if not plant.components:
+            return Stocks(lowest, forecast, highest)
+        lowest -= drawn(plant.bill.links, self.overhang)
+        if any(lot.terms for lot in plant.pinned):
+            pins, alone = Rules(plant, Plan(plant.pinned)), self.pins
+            least, most = StockRanges(pins, pins.scenarios(), alone.quantity[1]).affine_range
+            lowest += least - alone.net_stock[2]
+            highest += most - alone.net_stock[0]
+        own = np.where(
+            self.reads_demand[:, None] | (self.demand.budget is not None), plant.low, plant.high
+        )
+        self.limit_components(lowest + own, self.used(self.base) + self.pins.used[0])
+        return Stocks(lowest, forecast, highest)
 
     def _make_up_whole_periods(self) -> None:
-        """At most one lot a period has an extra, and it takes all excess seen: shares of 0 or 1."""
-        program, most = self.program, np.cumsum(self.width, axis=1)
-        takes = program.variables(self.follows, upper=1, whole=True)
+        """At most one lot a period has an extra, and it takes all excess seen: whole shares."""
+        program, most = self.program, np.cumsum(self.reaching, axis=1)
+        single = self.follows & (self.multiple[self.product] == 0)
+        takes = program.variables(single, upper=1, whole=True)
         program.at_most(takes, self.setup)
-        program.at_most(self.extra, most[self.product, self.period] * takes)
+        program.at_most(self.extra, most[self.product, self.period] * takes, single)
         taken = self.by_cell(takes)
         program.at_most(taken, 1)
-        program.at_most(
-            self.spread, self.plant.lag * self.width + most * (1 - taken), taken.has_variables
-        )
+        program.at_most(self.waiting, most * (1 - taken), taken.has_variables)
 
     def _scenario(self, scenario: int) -> tuple[Linear, Linear]:
         """The lots and the stocks at the set's low (0), forecast (1) or high (2) demand."""
@@ -216,8 +255,11 @@ class CompactModel(LotModel):
 
         def making(scenario: int) -> Linear:
             size, stock = self._scenario(scenario)
-            drawn = (self.demand.scenarios[scenario] - pins.made[scenario]).sum(axis=1)
-            made = stock[:, -1] + drawn - plant.initial_stock
+            given = pins.arrived[scenario] - pins.used[scenario] + plant.receipts
+            made = stock[:, -1] + (self.demand.scenarios[scenario] - given).sum(axis=1)
+            made -= plant.initial_stock
+            for links in plant.bill.downwards():
+                made += drawn(links, made)
             pinned: Floats = pins.production_cost[scenario].sum(axis=1)
             return self.unit_cost(size, made) + pinned
 
@@ -235,11 +277,17 @@ class CompactModel(LotModel):
             return cost
 
         weights = goal.weights(plant)
-        setups = self.by_product(self.setup * plant.setup_cost[self.slots])
+        if self.sequences:
+            setups = self.by_product(self.sequences.cost)
+        else:
+            setups = self.by_product(self.setup * plant.setup_cost[self.slots])
+            setups += pins.setup_cost[0].sum(axis=1)
         total_weight = float(weights.sum() + goal.worst_case)
-        cost: Linear = total_weight * (setups + pins.setup_cost[0].sum(axis=1))
+        cost: Linear = total_weight * setups
         if not self.demand.width.any():
             return cost + total_weight * cost_at(2)
+        if self.multiple.any():
+            cost += overhang_cost(plant, goal, self.overhang)
         for scenario in np.flatnonzero(weights).tolist():
             cost += weights[scenario] * cost_at(scenario)
         rules = self.reads_demand
@@ -250,15 +298,19 @@ class CompactModel(LotModel):
         return cost
 
     def _worst_case(self, low: Linear, high: Linear, wanted: Flags) -> Linear:
-        """The dearer of two demands in the band, which bounds the worst case from below."""
+        """The dearer of two demands in the band, which bounds the worst case from below.
+
+        Products that components connect take the same one.
+        """
         plant, program = self.plant, self.program
         on_time = wanted & ~self.owes_ever & (self.demand.budget is None)
         # Demand after the last setup is never made up, so it costs most at its low end.
         periods = np.arange(len(plant.periods))
         late = on_time[:, None] & (self.width > 0) & (periods >= len(periods) - LAST_PERIODS)
         later = Linear.of(np.zeros(late.shape))
+        seen = periods + (plant.lag + plant.lead_time)[:, None]
         for period in periods[-LAST_PERIODS:]:
-            later += self.any_setup[:, 0 * periods + period] * (periods + plant.lag <= period)
+            later += self.any_setup[:, 0 * periods + period] * (seen <= period)
         never = program.positive_part(1 - later, 1.0, late)
         high += (never * (tail_sums(plant.holding_cost) * self.width)).sum()
         cheapest = np.full(len(wanted), math.inf)
@@ -268,4 +320,13 @@ class CompactModel(LotModel):
         money = power_of_two(
             (holding + plant.backlog_cost.max(axis=1) + plant.loss_price) * self.unit[:, 0]
         )
-        return high + program.positive_part(low - high, money, either)
+        dearer = low - high
+        if plant.components:
+            group = plant.bill.groups
+            dearer = (dearer * wanted).total_by(group, wanted.shape)
+            first = np.zeros(len(wanted), dtype=bool)
+            first[group[wanted]] = True
+            added = program.positive_part(dearer, money, first)
+            shares: Floats = wanted / np.bincount(group, wanted).clip(1)[group]
+            return high + added[group] * shares
+        return high + program.positive_part(dearer, money, either)

@@ -48,7 +48,7 @@ def add_network(
 def tie_lots_to_need(model: LotModel, lots: Linear, need: Floats, reach: int) -> None:
     """A lot makes what its arcs cover. What lots make beyond that must cover the far need."""
     program = model.program
-    near, far = add_network(model, need, model.period, reach, optional=False)
+    near, far = add_network(model, need, model.arrival, reach, optional=False)
     beyond = program.variables(model.route >= 0, unit=model.unit[model.product, 0])
     program.equal(lots, near + beyond)
     program.at_least(program.running_sum(_later(model.by_cell(beyond), reach) - far, model.unit), 0)
@@ -58,7 +58,7 @@ def tie_extras_to_excess(model: LotModel, extras: Linear, seen: Floats, reach: i
     """The same backwards in time: an extra makes up at most the excess that its arcs cover."""
     program = model.program
     near, far = add_network(
-        model, seen[:, ::-1], seen.shape[1] - 1 - model.period, reach, optional=True
+        model, seen[:, ::-1], seen.shape[1] - 1 - model.arrival, reach, optional=True
     )
     beyond = program.variables(model.route >= 0, unit=model.unit[model.product, 0])
     program.at_most(extras, near + beyond)

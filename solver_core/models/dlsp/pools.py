@@ -47,6 +47,8 @@ class Pools:
             for name, declared in arrays_of(Plant).items()
             if declared.axes[0] in picks and name not in POOLED
         ]
+        if plant.is_sequenced or ("suppliers" in plant.features and plant.is_supplier[machine]):
+            data.append(np.array([machine]))
         if plant.setup_rule.whole_periods:
             data += [ends[routes, first_choice:] for ends in (subproblem.least, subproblem.most)]
         return tuple(values.tobytes() for values in data)
@@ -84,7 +86,10 @@ class Pools:
         subproblem = self.unpooled
         liked = subproblem.least > 0 if liked is None else liked
         setups = subproblem.least.copy()
-        for routes in self.routes:
+        for machines, routes in zip(self.machines, self.routes, strict=True):
+            if self.plant.is_supplier[machines[0]]:
+                setups[routes[0], : counts.shape[1]] = counts[routes[0]]
+                continue
             before = subproblem.running[routes] > 0
             for period in range(counts.shape[1]):
                 now, allowed = (

@@ -5,6 +5,7 @@ It runs on HiGHS, which takes arrays and frees the GIL. SCIP's own LP interface 
 
 import logging
 import math
+from typing import Any
 
 import numpy as np
 from highspy import Highs, HighsBasis, HighsModelStatus
@@ -26,16 +27,24 @@ OPTIONS: dict[str, bool | int | str] = {
 }
 PIVOT_SECONDS = 2e-8  # what a pivot is charged to a work clock, per row
 PRECISE = 1e-9
+LARGE = 3000  # columns
 DUAL, PRIMAL = 1, 4  # HiGHS's names for the simplex methods
 
 
-def solve_lp(program: Program, objective: Linear, timer: Timer) -> tuple[float, Floats]:
-    """The optimum as `Lp.solve` gives it, and its variables. Whole ones count as continuous."""
+def solve_lp(
+    program: Program, objective: Linear, timer: Timer, afresh: bool = False
+) -> tuple[float, Floats]:
+    """The optimum as `Lp.solve` gives it, and its variables. Whole ones count as continuous.
+
+    A large LP is far quicker `afresh`: presolved, and then solved in one go.
+    """
     bounds = program.bounds()
     if bounds is None:
         return math.inf, np.zeros(0)
     costs, unit, offset = program.costs(objective)
     lp = Lp(*bounds, costs, joined(program.rows))
+    if afresh and len(costs) > LARGE:
+        lp.solve_afresh(timer)
     value = lp.solve(timer)
     if math.isfinite(value) and lp.highs.getInfo().max_primal_infeasibility > PRECISE:
         # The audit allows less than HiGHS does. If that is too much to ask, the rough one stands.
@@ -85,6 +94,26 @@ class Lp:
     @property
     def basis(self) -> HighsBasis:
         return self.highs.getBasis()
+
+    def solve_afresh(self, timer: Timer) -> None:
+        """Leaves a basis from which `solve` has little or nothing to do."""
+        highs, seen = self.highs, [0]
+
+        def watch(event: Any) -> None:
+            pivots = event.data_out.simplex_iteration_count
+            timer.clock.charge(
+                max(pivots - seen[0], 0) * (500 + highs.getNumRow()) * PIVOT_SECONDS / 8
+            )
+            seen[0] = pivots
+            event.interrupt(timer.expired())
+
+        highs.setOptionValue("presolve", "on")
+        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
+        highs.cbSimplexInterrupt.subscribe(watch)
+        highs.run()
+        highs.cbSimplexInterrupt.unsubscribe(watch)
+        for option, value in OPTIONS.items():
+            highs.setOptionValue(option, value)
 
     def solve(self, timer: Timer, primal: bool = False) -> float:
         """The optimum: inf if there is no solution, and −inf after numerical trouble.

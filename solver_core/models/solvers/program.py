@@ -59,6 +59,8 @@ class Program:
         self.upper: Floats = np.zeros(0)
         self.whole: Flags = np.zeros(0, dtype=bool)
         self.rows: list[Rows] = []
+        # Per array of variables: its shape, their columns and their cells.
+        self.blocks: list[tuple[tuple[int, ...], Ints, Ints]] = []
         self.contradicted = False  # by a row or a range that has no variable
 
     def variables(
@@ -78,9 +80,8 @@ class Program:
         self.lower = np.concatenate([self.lower, least[free] / size[free]])
         self.upper = np.concatenate([self.upper, most[free] / size[free]])
         self.whole = np.concatenate([self.whole, integer[free].astype(bool)])
-        return Linear(
-            np.where(where & ~free, least, 0.0), np.flatnonzero(free), columns, size[free]
-        )
+        self.blocks.append((free.shape, columns, cells := np.flatnonzero(free)))
+        return Linear(np.where(where & ~free, least, 0.0), cells, columns, size[free])
 
     def at_most(self, left: Linear, right: Linear | ArrayLike, where: Flags | bool = True) -> None:
         rows = self.as_rows(left, right, where)

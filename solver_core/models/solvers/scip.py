@@ -74,6 +74,7 @@ class MipSettings:
 
     style: Literal["thorough", "plain", "proving", "precise"] = "thorough"
     nodes: int = -1
+    solutions: int = -1  # it stops once it has so many
     gap: float = 0.0  # absolute
     cutoff: float = math.inf  # only solutions below it count
     hint: tuple[Linear, Floats] | None = None  # values for some variables, to start from
@@ -147,6 +148,7 @@ class _Solver:
             scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setParams(SETTINGS | lean)
         scip.setParams({"limits/absgap": how.gap / self.unit, "limits/nodes": how.nodes})
+        scip.setParam("limits/solutions", how.solutions)
         if how.style == "precise":
             scip.setParam("numerics/feastol", 1e-9)
         if self.timer.clock.counts_work:

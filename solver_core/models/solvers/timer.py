@@ -63,5 +63,9 @@ class Timer:
         """Ends after this fraction of the time that is left."""
         return self.within(fraction * self.left)
 
+    def extended(self, seconds: float = 0.5) -> "Timer":
+        """For the short work without which a result would be lost."""
+        return replace(self, deadline=self.deadline + seconds)
+
     def until(self, stopped: Callable[[], bool]) -> "Timer":
         return replace(self, stopped=lambda: self.stopped() or stopped())

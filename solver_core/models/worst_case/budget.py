@@ -17,9 +17,10 @@ MOST_SWITCHES = 12
 
 
 def has_pinned_rule(plant: Plant) -> Flags:
-    """Per product, whether one of its pinned lots reads demand."""
+    """Per product, whether one of its pinned lots reads demand, or any reads its demand."""
     reads = np.zeros(len(plant.products), dtype=bool)
-    reads[[plant.product_index[lot.product] for lot in plant.pinned if lot.coefficients]] = True
+    names = {name for lot in plant.pinned for one in lot.reads() for name in (lot.product, one[0])}
+    reads[[plant.product_index[name] for name in names]] = True
     return reads
 
 

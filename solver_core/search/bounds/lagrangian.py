@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.domain.arrays import Floats, Ints
-from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.domain.support import FACTORY, SINGLE_STAGE, knowing
 from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.dlsp.pools import Pools
 from solver_core.models.master import Column, Master
@@ -28,7 +28,7 @@ from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.state import SearchState
 
 log = logging.getLogger(__name__)
-supports = knowing("CLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
+supports = knowing("CLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
 
 MOST_SETUPS = 600_000  # the LPs of a larger plant would take more than a gigabyte
 MOST_SINGLE_PRODUCTS = 150  # beyond this, a few share one LP, which is quicker to build

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, tail_sums, total_by
+from solver_core.domain.arrays import Floats, delayed, tail_sums, total_by
+from solver_core.domain.factory.netting import as_started, net_requirements
 from solver_core.domain.plant import Plant
-from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.domain.support import FACTORY, SINGLE_STAGE, knowing
 from solver_core.models.goal import Goal, cheapest_unit_cost
 
-supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
+supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
 
 MOST_OPERATIONS = 1.5e8  # routes, or products, × periods²
 
@@ -28,10 +29,13 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
     need, floor = plant.requirements(demand)
     total = np.pad(np.cumsum(need, axis=1), ((0, 0), (1, 0)))
     carry, product = tail_sums(plant.holding_cost), plant.route_product
-    unit = plant.unit_cost + carry[product]
-    setup = np.where(
-        plant.lot_limit > 0, plant.setup_cost * (not plant.setup_rule.carries_over), np.inf
+    # Each lot stands in the period in which it arrives.
+    limit, setup, unit = (
+        delayed(values, plant.lead_time[product])
+        for values in (plant.lot_limit.clip(max=1), plant.setup_cost, plant.unit_cost)
     )
+    unit = unit + carry[product]
+    setup = np.where(limit > 0, setup * (not plant.setup_rule.carries_over), np.inf)
     if unit.size * len(plant.periods) > MOST_OPERATIONS:
         # One route per product, with the best of all its routes' prices.
         starts = np.flatnonzero(np.diff(product, prepend=-1))
@@ -54,19 +58,27 @@ def _with_backlog(plant: Plant, demand: Floats) -> float:
     """For the other products: each unit at its cheapest, made early, late or never."""
     unit = np.full(demand.shape, np.inf)
     np.minimum.at(unit, plant.route_product, plant.unit_cost)
+    unit = np.where(plant.lead_time[:, None] > 0, unit.min(axis=1, keepdims=True), unit)
     carry, owing = tail_sums(plant.holding_cost), tail_sums(plant.backlog_cost)
     early = np.minimum.accumulate(unit + carry, axis=1) - carry
     # What is never made costs at least its unit cost in the last period: see `closing_debt`.
     never = np.maximum(cheapest_unit_cost(plant) - plant.backlog_cost[:, -1], 0.0)[:, None]
     late = np.minimum.accumulate(np.minimum(unit - owing, never)[:, ::-1], axis=1)[:, ::-1] + owing
-    need, _ = plant.requirements(demand, 0 * demand)
+    need, _ = plant.requirements(demand, -plant.awaited)
     return float((need * np.minimum(early, late))[(plant.min_stock < 0).any(axis=1)].sum())
 
 
 def lacks_capacity(plant: Plant) -> bool:
-    """Whether one machine, or all together, lack the hours for high demand by some period."""
+    """Whether one machine, or all together, lack the hours for high demand by some period.
+
+    It holds for every kind of plant. So does a need that no lead time lets a lot reach.
+    """
     high = plant.uncertainty_set.equivalent_band()[1]
-    need = np.cumsum(plant.requirements(high, plant.min_net_stock)[0], axis=1)
+    need = net_requirements(plant, high, plant.min_net_stock)
+    too_early = np.arange(len(plant.periods)) < plant.lead_time[:, None]
+    if ((need * too_early).sum(axis=1) > 10 * plant.stock_tolerance[:, 0]).any():
+        return True
+    need = np.cumsum(as_started(plant, need), axis=1)
     fastest = np.zeros(len(plant.products))
     np.maximum.at(fastest, plant.route_product, plant.rate)
     made = fastest > 0

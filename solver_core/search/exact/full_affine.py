@@ -6,6 +6,7 @@ from functools import partial
 from solver_core.domain.arrays import Floats
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.models import affine
 from solver_core.models.affine import AffineModel, count_coefficients
 from solver_core.models.dlsp.pools import Pools
 from solver_core.models.solvers.timer import Timer
@@ -15,9 +16,21 @@ from solver_core.search.parts import audited
 from solver_core.search.state import SearchState
 
 MOST_COEFFICIENTS = 25_000
+UNKNOWN = {
+    "components": "Components",
+    "lot_multiple": "a Lot multiple",
+    "carry_over": "Setup carry-over",
+    "changeovers": "Changeovers",
+    "suppliers": "a supplier in a DLSP",
+}
 
 
-def refuse_if_too_large(plant: Plant, subproblem: Subproblem) -> None:
+def refuse_if_unfit(plant: Plant, subproblem: Subproblem) -> None:
+    if not affine.supports(plant):
+        named = " or ".join(name for feature, name in UNKNOWN.items() if feature in plant.features)
+        raise InputError(
+            f"The full rules cannot plan with {named}. Use the compact rules (--rules compact)."
+        )
     count = count_coefficients(
         plant,
         Pools(plant, subproblem).subproblem() if plant.setup_rule.whole_periods else subproblem,

@@ -20,14 +20,15 @@ LARGEST_WHOLE_LOT = 1e6  # whole variables cannot be scaled, so larger ones give
 
 
 def needs_relaxing(state: SearchState) -> bool:
-    """Whether only the model without whole units gives a bound.
+    """Whether only the model without whole units and multiples gives a bound.
 
     The compact model has fewer whole rules than there are.
     """
     plant = state.plant
     uncertain = state.goal.adaptive and (plant.low < plant.high).any()
-    large = plant.high.sum(axis=1).max() > LARGEST_WHOLE_LOT
-    return bool(plant.whole_units and not plant.setup_rule.whole_periods and (uncertain or large))
+    stepped = plant.lot_step > 0
+    large = (plant.gross_high.sum(axis=1) > LARGEST_WHOLE_LOT * plant.lot_step)[stepped].any()
+    return bool(stepped.any() and not plant.setup_rule.whole_periods and (uncertain or large))
 
 
 def has_two_forms(state: SearchState) -> bool:
@@ -35,11 +36,12 @@ def has_two_forms(state: SearchState) -> bool:
     return state.goal.adaptive and "budget" in state.plant.features
 
 
-def solve_monolithic(state: SearchState, timer: Timer) -> bool:
-    """Whether the model was solved to the end."""
+def solve_monolithic(state: SearchState, timer: Timer, fixed: bool | None = None) -> bool:
+    """Whether the model was solved to the end. Lots are `fixed`, or else as in the best plan."""
     timer.check()
     plant, goal, relaxed = state.plant, state.goal, needs_relaxing(state)
-    subproblem = Subproblem.of(plant, state.incumbent.fixed if state.incumbent else True)
+    usual = state.incumbent.fixed if state.incumbent else True
+    subproblem = Subproblem.of(plant, usual if fixed is None else fixed)
     model = model_of(plant, goal, subproblem, relaxed=relaxed)
     model.tighten()
 

@@ -10,15 +10,16 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import NoPlanError, Result, StoppedBy
+from solver_core.models import affine
 from solver_core.models.coverage import Elastic
 from solver_core.models.dlsp.relaxed import RelaxedDlspModel
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Timer
+from solver_core.search.choose import search
 from solver_core.search.heuristics import drafts
 from solver_core.search.parts import in_order, solve_model
 from solver_core.search.state import SearchState
-from solver_core.search.strategy import search
 
 COMPACT_MEMORY = 2
 MOST_SLOPES = 5_000_000  # setups × periods; a larger model takes gigabytes to build
@@ -44,7 +45,7 @@ def solve_relaxed(state: SearchState, timer: Timer, keep: Callable[[Schedule], o
         drafts.Drafts(static).first_plan(timer)
     if quick := _from_fixed_lots(static, state.goal):
         keep(quick)
-    if state.size * len(state.plant.periods) > MOST_SLOPES:
+    if state.size * len(state.plant.periods) > MOST_SLOPES or not affine.supports(state.plant):
         search(static, timer.share(0.9))
         if better := _from_fixed_lots(static, state.goal):
             keep(better)

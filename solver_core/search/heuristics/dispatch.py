@@ -2,14 +2,15 @@
 
 import numpy as np
 
+from solver_core.domain.arrays import ahead
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.domain.support import FACTORY, SINGLE_STAGE, knowing
 from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 
-supports = knowing("DLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
+supports = knowing("DLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
 
 
 def dispatch(plant: Plant, subproblem: Subproblem, foresight: int, timer: Timer) -> tuple[Lot, ...]:
@@ -17,13 +18,15 @@ def dispatch(plant: Plant, subproblem: Subproblem, foresight: int, timer: Timer)
 
     A product takes its cheapest free machine. It goes above its max stock only to meet demand.
     """
-    low, high = (np.cumsum(one, axis=1) for one in plant.uncertainty_set.equivalent_band())
+    ends = plant.uncertainty_set.equivalent_band()
+    low, high = (np.cumsum(one - plant.receipts, axis=1) for one in ends)
     opening, slack = plant.initial_stock[:, None], plant.stock_tolerance / 2
     needed = np.maximum.accumulate(
         high + np.maximum(plant.min_stock, 0.0) - opening - slack, axis=1
     )
     room = low + plant.max_stock - opening + slack
     fits = np.minimum.accumulate(room[:, ::-1], axis=1)[:, ::-1]
+    needed, fits = (ahead(total, plant.lead_time) for total in (needed, fits))
     runs, periods = subproblem.least > 0, len(plant.periods)
     made, running = np.zeros(len(plant.products)), plant.running
 

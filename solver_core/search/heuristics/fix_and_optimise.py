@@ -1,9 +1,5 @@
 """Fix and optimise: frees the setups of a few products and periods, and solves them again."""
 
-import logging
-import math
-from dataclasses import dataclass
-
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Ints
@@ -11,63 +7,26 @@ from solver_core.models.coverage import Elastic
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.candidate import Candidate, Measure
+from solver_core.search.heuristics.improver import NODES, Improver, Shape
 from solver_core.search.parts import cheaper_best_effort, least_breaches, optimise
 from solver_core.search.state import SearchState
 
-log = logging.getLogger(__name__)
-
-STEP_SECONDS = 0.15
-NODES = 400
-FIRST_SIZE = 60
 PRODUCT_COUNTS = (1, 2, 4, 8, 20)
 MOST_MACHINES = 5  # that one step opens to a product, besides those that it uses
 PROMISING = 0.3  # see `SearchState.note_promising`
-# While steps fail, they get more time and nodes.
-STEPS_PER_EFFORT = 20
-MOST_EFFORT = 8
 
 
-@dataclass
-class Shape:
-    """A kind of neighbourhood, with what it has earned lately."""
-
-    products: int
-    narrow: bool  # it frees only the slots that look promising, and so reaches further
-    size: float = FIRST_SIZE  # how many setups it frees
-    saved: float = 0.0
-    seconds: float = 0.0
-
-
-class FixAndOptimise:
-    """Spends its time on the shapes that have been paying. Threads may share one."""
+class FixAndOptimise(Improver):
+    """A `narrow` shape frees only the slots that look promising, and so reaches further."""
 
     def __init__(self, state: SearchState) -> None:
-        self.state, self.rng = state, state.rng
         counts = sorted({min(count, len(state.plant.products)) for count in PRODUCT_COUNTS})
-        self.shapes = [Shape(count, narrow) for narrow in (True, False) for count in counts]
-        self.failures = 0
+        super().__init__(state, [Shape(count, one) for one in (True, False) for count in counts])
 
-    def run(self, timer: Timer, patience: float = math.inf) -> None:
-        """Until the timer ends, or `patience` steps in a row have brought nothing."""
-        clock, most = timer.clock, self.state.subproblem.size
-        while not timer.expired() and self.state.incumbent and self.failures < patience:
-            shape, started = self._pick(), clock.now()
-            effort = min(1 + self.failures / STEPS_PER_EFFORT, MOST_EFFORT)
-            seconds = effort * STEP_SECONDS
-            clock.charge(0.002)
-            saved = self._step(self.state.incumbent, shape, timer.within(4 * seconds + 0.2), effort)
-            spent = clock.now() - started
-            self.failures = 0 if saved else self.failures + 1
-            shape.size = min(max(shape.size * (1.15 if spent < seconds else 0.8), 15), most + 1)
-            shape.saved, shape.seconds = 0.85 * shape.saved + saved, 0.85 * shape.seconds + spent
-            log.debug("%s in %.2f s: %g saved", shape, spent, saved)
-
-    def _step(self, best: Candidate, shape: Shape, timer: Timer, effort: float) -> float:
-        """Solves one neighbourhood, and gives the money saved.
-
-        A smaller breach counts as the same share of the part's operating cost.
-        """
-        state = self.state
+    def step(self, shape: Shape, timer: Timer, effort: float) -> float:
+        """A smaller breach counts as the same share of the part's operating cost."""
+        state, best = self.state, self.state.incumbent
+        assert best
         products, machine = self._products(best, shape)
         part = best.part(products)
         free = self._free_slots(part, products, machine, shape)
@@ -102,13 +61,6 @@ class FixAndOptimise:
         if self.rng.random() < 0.4:
             return cheaper_best_effort(part, goal, subproblem, timer, nodes, elastic)
         return least_breaches(part.plant, goal, subproblem, timer, nodes // 20, elastic)
-
-    def _pick(self) -> Shape:
-        if untried := [shape for shape in self.shapes if not shape.seconds]:
-            return untried[self.rng.integers(len(untried))]
-        rates = np.array([shape.saved / (shape.seconds or 1) for shape in self.shapes])
-        odds = (rates / (rates.max() or 1)) ** 2 + 0.06
-        return self.shapes[self.rng.choice(len(odds), p=odds / odds.sum())]
 
     def _products(self, best: Candidate, shape: Shape) -> tuple[Ints, int]:
         """A product, and its rivals on one machine; and that machine."""

@@ -5,16 +5,27 @@ at given prices on capacity, or split over several. Real plans can do more than 
 lots, so a path is a good plan but not a bound. A lost sale is a lot that needs no machine.
 """
 
-from collections.abc import Iterator, Mapping
+import math
+from collections.abc import Callable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, Ints, ranges, round_up, running_totals, total_by
+from solver_core.domain.arrays import (
+    Floats,
+    Ints,
+    ahead,
+    ranges,
+    round_down,
+    round_up,
+    running_totals,
+    total_by,
+)
+from solver_core.domain.factory.netting import as_started
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules, lost_so_far
-from solver_core.domain.support import SINGLE_STAGE, knowing
+from solver_core.domain.support import FACTORY, SINGLE_STAGE, knowing
 from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.subproblem import Subproblem
@@ -22,12 +33,20 @@ from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
 from solver_core.search.heuristics.arcs import Arcs, Needs, make_arcs, shortest_path, shortest_paths
 from solver_core.search.heuristics.planner import Choice
 
-supports = knowing("CLSP", *SINGLE_STAGE, "budget", "lost_sale_cost")
+supports = knowing("CLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
 
 LONGEST_ARC = 26
 OVERTIME_EXTRA = 2.0  # times the excess of its own periods
 MOST_ARCS = 8_000_000  # in a larger plant the arcs are shorter
 AT_ONCE = 300_000  # cells of one array operation, which then stays in the cache
+
+
+def _in_steps(values: Floats, step: Floats | float, rounding: Callable[[Floats], Floats]) -> Floats:
+    """Rounded to whole steps, where a step is above 0."""
+    if not np.any(step):
+        return values
+    size = np.where(np.asarray(step) > 0, step, 1.0)
+    return np.where(np.asarray(step) > 0, rounding(values / size) * size, values)
 
 
 class _Offers(NamedTuple):
@@ -78,16 +97,29 @@ class Paths:
 
     def _needs(self, adapts: np.ndarray) -> Needs:
         plant = self.plant
-        pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).scenarios().made
+        pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).scenarios().arrived
         need, stock = plant.requirements(plant.high - pinned_high, np.maximum(plant.min_stock, 0))
-        if plant.whole_units:
-            whole = np.diff(round_up(np.cumsum(need, axis=1)), prepend=0.0)
+        if plant.lot_step.any():
+            whole = np.diff(
+                _in_steps(np.cumsum(need, axis=1), plant.lot_step[:, None], round_up), prepend=0.0
+            )
             need, stock = whole, stock + np.cumsum(whole - need, axis=1)
         min_lot = np.full(len(need), np.inf)
         np.minimum.at(min_lot, plant.route_product[self.routes], plant.smallest_lot[self.routes])
         width = np.maximum(plant.high - plant.low - (pinned_high - pinned_low), 0.0)
         by_product = 1.0 * adapts, cheapest_unit_cost(plant), np.nan_to_num(min_lot, posinf=0.0)
-        return Needs(need, stock, plant.max_stock, width, plant.holding_cost, *by_product)
+        most = plant.max_stock - (plant.lot_multiple * adapts * width.any(axis=1))[:, None]
+        holding, lead = plant.holding_cost, plant.lead_time
+        if lead.any():
+            # Each period stands for the one in which its lots arrive. They miss the excess between.
+            unseen = ahead(np.cumsum(width, axis=1), lead) - np.cumsum(width, axis=1)
+            need, stock, holding = (
+                as_started(plant, need),
+                ahead(stock, lead),
+                ahead(holding, lead, 0.0),
+            )
+            most = ahead(most, lead, np.inf) - unseen
+        return Needs(need, stock, most, width, holding, *by_product)
 
     def _length(self) -> int:
         """The most periods that one lot covers: a few economic cycles of the slowest product."""
@@ -201,7 +233,7 @@ class Paths:
         # Splitting is slow, so it is tried only where a period's need may not fit one machine.
         split = None
         if len(most) > 1 and (quantity[:, 0] > 0.7 * most[: len(routes)].max(axis=0)[:, 0]).any():
-            split = _Split(offers, most, arcs, penalty, self.plant.whole_units)
+            split = _Split(offers, most, arcs, penalty, self._step(routes))
             cost = np.minimum(cost, split.cost)
         path = shortest_path(np.where(quantity > 0, cost, 0.0) + arcs.cost)
         if path is None:
@@ -222,12 +254,15 @@ class Paths:
         route, period, size = (column[lots[0] < len(routes)] for column in lots)
         return Choice(routes[route], period, size)
 
+    def _step(self, routes: Ints) -> float:
+        return float(self.plant.lot_step[self.plant.route_product[routes[0]]])
+
     def _whatever_fits(self, product: int, routes: Ints, offers: _Offers, penalty: float) -> Choice:
         """Moves the need to where there is room: earlier if it can, else later, else never."""
         needs = self.needs.of(slice(product, product + 1))
         room = offers.most(penalty)[:, :, 0]
         room = np.where(
-            room >= offers.least[:, :, 0], np.floor(room) if self.plant.whole_units else room, 0.0
+            room >= offers.least[:, :, 0], _in_steps(room, self._step(routes), round_down), 0.0
         )
         total, least = np.cumsum(needs.need[0]), float(needs.min_lot[0])
         fits = np.minimum(room.sum(axis=0), total[-1] + least)
@@ -277,7 +312,11 @@ class Paths:
                     lost[own, when],
                 )
             reach = min(made_up + room, most)
-            if plant.whole_units and reach < most:  # a whole rule takes all of a period's, or none
+            if multiple := plant.lot_multiple[own]:
+                reach = made_up + multiple * math.floor((reach - made_up) / multiple + 1e-9)
+            elif (
+                plant.whole_units and reach < most
+            ):  # a whole rule takes all of a period's, or none
                 reach = seen[own][seen[own] <= reach].max()
             extras.append(max(reach - made_up, 0.0))
             made_up += extras[-1]
@@ -288,7 +327,7 @@ class _Split:
     """Each arc's lot over several routes: the cheapest are filled, and one more takes the rest."""
 
     def __init__(
-        self, offers: _Offers, room: Floats, arcs: Arcs, penalty: float, whole: bool
+        self, offers: _Offers, room: Floats, arcs: Arcs, penalty: float, step: float
     ) -> None:
         quantity = arcs.quantity
 
@@ -298,7 +337,7 @@ class _Split:
                 cost += np.maximum(size - offers.room, 0.0) * (penalty * offers.hours)
             return cost
 
-        room = np.minimum(np.floor(room) if whole else room, quantity.max() + offers.least)
+        room = np.minimum(_in_steps(room, step, round_down), quantity.max() + offers.least)
         room = np.where(room >= np.maximum(offers.least, 1e-300), room, 0.0)
         full = np.where(room > 0, price(room), 0.0)
         per_unit = np.divide(full, room, out=np.full(room.shape, np.inf), where=room > 0)

@@ -24,7 +24,9 @@ def without_needless_lots(best: Candidate, goal: Goal, cap: float, timer: Timer)
         trial = Candidate.of(
             part.plant, goal, (lot for own in part.lots for lot in own if lot.slot not in tried)
         )
-        assert trial, "fewer lots always fit"
+        if trial is None:  # a later lot may be rounded up to another multiple
+            suspects = {product: lots for product, lots in suspects.items() if lots}
+            continue
         change, room = trial.figures - part.figures, cap - best.total(Measure.WORST)
         as_safe = (change[:, [Measure.UNMET, Measure.BREACH]] <= 0).all(axis=1)
         better = as_safe & (change[:, Measure.SCORE] < 0)
@@ -42,12 +44,15 @@ def _suspects(best: Candidate, goal: Goal) -> dict[int, list[Lot]]:
     """By product, the lots that low, forecast and high demand alone do not show to be needed."""
     plant, lots = best.plant, [lot for own in best.lots for lot in own]
     rules = Rules(plant, Plan(tuple(lots)))
-    played, cells = rules.scenarios(), (rules.product, rules.period)
+    played, cells = (
+        rules.scenarios(),
+        (rules.product, rules.arrival.clip(max=len(plant.periods) - 1)),
+    )
     spare = played.stock[2] - plant.min_net_stock + plant.stock_tolerance
     spare = np.minimum.accumulate(spare[:, ::-1], axis=1)[:, ::-1]
     at = np.flatnonzero(played.quantity[2] <= np.maximum(spare[cells], 0.0))
 
-    product, later = rules.product[at], np.arange(len(plant.periods)) >= rules.period[at, None]
+    product, later = rules.product[at], np.arange(len(plant.periods)) >= rules.arrival[at, None]
     saved = played.quantity[:, at] * plant.unit_cost[rules.route[at], rules.period[at]]
     costs = (played.production_cost + played.setup_cost).sum(axis=2)[:, product] - saved
     costs -= rules.setup_costs()[at]

@@ -8,7 +8,8 @@ Where the rates have no common step, each is rounded: up for a bound, and down f
 Only the stock limits see that rounding, since a run pays exactly for its units and their holding.
 
 A product that may lose sales can buy its way up to the lowest level, at the cost of the loss. That
-gives a schedule but no bound, so `supports` does not name lost sales.
+gives a schedule but no bound, so `supports` does not name lost sales. Nor lead times, with which
+each period stands for the one in which its runs arrive.
 """
 
 import math
@@ -16,7 +17,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, tail_sums
+from solver_core.domain.arrays import Flags, Floats, Ints, ahead, tail_sums
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.closing_debt import debt_prices
@@ -28,7 +29,7 @@ from solver_core.models.subproblem import Subproblem
 from solver_core.models.worst_case.budget import unreachable_holding
 from solver_core.search.heuristics.planner import Choice
 
-supports = knowing("DLSP", *SINGLE_STAGE, "budget")
+supports = knowing("DLSP", *SINGLE_STAGE, "budget", "receipts", "max_cover")
 
 MOST_STATES = 4_000_000  # periods × machines × levels of output, for one product
 MOST_LEVELS = 8000
@@ -41,12 +42,13 @@ class Runs:
     def __init__(self, plant: Plant, goal: Goal, subproblem: Subproblem, timer: Timer) -> None:
         self.plant, self.subproblem, self.timer = plant, subproblem, timer
         demand = plant.uncertainty_set
-        opening = plant.initial_stock[:, None]
+        opening = plant.initial_stock[:, None] + np.cumsum(plant.receipts, axis=1)
         low, high = (np.cumsum(one, axis=1) - opening for one in demand.equivalent_band())
         slack = plant.stock_tolerance / 2
         # Products × periods: the output so far must lie between these.
         self.least, self.most = high + plant.min_stock - slack, low + plant.max_stock + slack
-        self.needed = np.maximum(high + np.maximum(plant.min_stock, 0.0), 0.0)
+        needed = np.maximum(high + np.maximum(plant.min_stock, 0.0), 0.0)
+        self.needed: Floats = np.maximum.accumulate(needed, axis=1)
         self.debt_prices = debt_prices(plant)
         self.slack, self.drawn_at_high = slack, high
 
@@ -67,7 +69,21 @@ class Runs:
         per_unit = plant.unit_cost + tail_sums(holding)[plant.route_product]
         self.loss = plant.loss_price[:, None] + tail_sums(holding)
         self.run_cost = np.where(subproblem.most > 0, per_unit * plant.rate[:, None], np.inf)
+        self.may_owe = plant.min_stock < 0
+        if plant.lead_time.any():
+            self._count_at_the_start(plant.lead_time)
         self.seconds_each = 0.0  # `_Program` charges its own
+
+    def _count_at_the_start(self, lead: Ints) -> None:
+        plant, product = self.plant, self.plant.route_product
+        self.least, self.most, self.needed, self.drawn_at_high, self.loss = (
+            ahead(one, lead)
+            for one in (self.least, self.most, self.needed, self.drawn_at_high, self.loss)
+        )
+        self.kinks = [(ahead(level, lead), ahead(price, lead, 0.0)) for level, price in self.kinks]
+        self.may_owe = ahead(plant.min_stock, lead) < 0
+        held = tail_sums(plant.holding_cost)
+        self.run_cost -= (held - ahead(held, lead, 0.0))[product] * plant.rate[:, None]
 
     def best_of_all(self, prices: Floats) -> tuple[float, Floats]:
         total, load = float(self.constant.sum()), np.zeros(prices.shape)
@@ -130,8 +146,8 @@ class _Program:
         if not for_bound and last_pin < 0:
             # A faster machine than this could run only from the start to keep up with later need.
             pace = np.arange(periods) * rates.max(initial=0)
-            ahead = np.maximum.accumulate((needed - pace / 2)[::-1])[::-1] + pace / 2
-            most = np.minimum(most, ahead + RUNS_AHEAD * rates.max(initial=0))
+            early = np.maximum.accumulate((needed - pace / 2)[::-1])[::-1] + pace / 2
+            most = np.minimum(most, early + RUNS_AHEAD * rates.max(initial=0))
         self.first = np.ceil(np.maximum(runs.least[product], 0.0) / self.step).astype(int)
         self.stop = np.floor(most / (self.step * ratio) + 1e-9).astype(int) + 1
         self.first = np.maximum.accumulate(self.first)
@@ -142,7 +158,7 @@ class _Program:
         runs, cell = self.runs, (self.product, period)
         output = self.step * np.arange(self.first[period], self.stop[period])
         cost = np.zeros(len(output))
-        if runs.plant.min_stock[cell] >= 0:
+        if not runs.may_owe[cell]:
             return cost
         for drawn, price in runs.kinks:
             cost += price[cell] * np.maximum(drawn[cell] - output, 0.0)
@@ -162,7 +178,7 @@ class _Program:
         rest = [np.zeros((count + 2, self.stop[-1] - self.first[-1]))]
         after: list[Floats] = []
         for period in reversed(range(periods)):
-            owes = self.runs.plant.min_stock[self.product, period] < 0
+            owes = self.runs.may_owe[self.product, period]
             after.insert(0, rest[0] + self._stock_cost(period) if owes else rest[0])
             levels = (self.first[period - 1], self.stop[period - 1]) if period else (0, 1)
             rest.insert(0, self._before(period, after[0], *levels))

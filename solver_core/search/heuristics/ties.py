@@ -12,6 +12,8 @@ from solver_core.search.state import SearchState
 
 
 def break_ties(state: SearchState, best: Candidate) -> Candidate:
+    if state.plant.is_sequenced or "suppliers" in state.plant.features:
+        return best
     tidy = (
         _on_the_same_machines
         if state.plant.setup_rule.whole_periods
@@ -58,4 +60,5 @@ def _without_needless_overtime(state: SearchState, best: Candidate) -> Candidate
 
     before = [lot for part in best.lots for lot in part]
     after = [moved(lot) for lot in before]
-    return best if after == before else Candidate.of(plant, state.goal, after) or best
+    tidied = None if after == before else Candidate.of(plant, state.goal, after)
+    return tidied if tidied and not best.beats(tidied) else best

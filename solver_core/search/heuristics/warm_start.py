@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from solver_core.domain.arrays import Flags
-from solver_core.domain.plan import Plan
+from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
@@ -31,7 +31,12 @@ def resume(state: SearchState, start: Plan, guarantee_cap: float | None) -> None
     for lot in placed:
         state.last_setups[plant.locate(lot.slot)] = True
     readable = plant.period_index if state.goal.adaptive else {}
-    lots = [lot for lot in placed if all(period in readable for period in lot.coefficients)]
+    state.last_plan = Plan(tuple(Lot(*lot.slot, 0.0, position=lot.position) for lot in placed))
+    lots = [
+        lot
+        for lot in placed
+        if all(one.period in readable and one.product in plant.product_index for one in lot.reads())
+    ]
     candidate = Candidate.of(plant, state.goal, lots)
     if candidate and candidate.holds and guarantee_cap is not None:
         state.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(Measure.WORST))

@@ -1,0 +1,1 @@
+"""The rows that components, lot multiples and the order of lots add to a model."""

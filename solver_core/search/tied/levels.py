@@ -1,0 +1,147 @@
+"""A first plan for tied products: each level of the bill is planned as a single-stage plant.
+
+The parents' lots are their components' demand, and each setup takes an estimate of its changeover.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from solver_core.domain.arrays import Flags, Floats, Ints, delayed, total_by
+from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.rules import Rules
+from solver_core.models.goal import Goal
+from solver_core.models.solvers.timer import Expired, Timer
+from solver_core.search.best_effort import FIXED_LOTS
+from solver_core.search.candidate import Candidate
+from solver_core.search.state import SearchState
+from solver_core.search.tied.ordering import in_running_order
+
+Planning = Callable[[SearchState, Timer], object]
+HURRIES = (0.3, 10.0)
+
+
+class Caution(NamedTuple):
+    """How much room a draft leaves for what its single stages do not see."""
+
+    lean_periods: int  # leading periods in which parents make no more than they must
+    setup_share: float  # of the way from the quickest changeover to the slowest
+
+
+def cautions(plant: Plant) -> Iterator[Caution]:
+    """From the boldest to the safest. Components are scarcest before the first new lots arrive."""
+    periods = len(plant.periods)
+    leans = (2, 4, 8, periods) if plant.components else (0,)
+    shares = (0.3, 0.6, 1.0, 1.0) if plant.changeovers else (1.0,)
+    steps = range(max(len(leans), len(shares)))
+    found = (
+        Caution(min(leans[step % len(leans)], periods), shares[step % len(shares)])
+        for step in steps
+    )
+    return iter(dict.fromkeys(found))
+
+
+class Levels:
+    def __init__(self, state: SearchState) -> None:
+        self.state, self.plant = state, state.plant
+        self.goal: Goal = FIXED_LOTS if self.plant.components else state.goal
+        self.pins = audit(self.plant, Plan(self.plant.pinned))
+
+    def draft(self, caution: Caution, planning: Planning, timer: Timer) -> Plan:
+        """It may break limits, and its changeovers may not fit."""
+        plant, pins = self.plant, Rules(self.plant, Plan(self.plant.pinned))
+        plain = self._untied(caution, pins)
+        lots, capacity = list(plant.pinned), np.maximum(plant.capacity - self.pins.highest_load, 0)
+        used = plant.bill.links.used(pins.by_product(self.pins.largest_lot[None]))[0]
+        stages = list(self._stages())
+        for done, (products, bought) in enumerate(stages):
+            stage = self._stage(plain, products, bought, used, capacity)
+            inner = SearchState(
+                stage, self.goal, replace(self.state.options, patience=0), timer.clock
+            )
+            with suppress(Expired):
+                planning(inner, timer.share(1 / min(len(stages) - done, 2)))
+            if inner.incumbent is None:
+                raise Expired
+            made = inner.incumbent.plan()
+            rules = Rules(plant, made)
+            used = used + plant.bill.links.used(rules.by_product(rules.constant[None]))[0]
+            capacity = np.maximum(capacity - inner.incumbent.load, 0.0)
+            lots += made.lots
+        return Plan(tuple(lots))
+
+    def ordered(self, plan: Plan) -> tuple[Plan, Candidate | None]:
+        """The draft in running order, and as a candidate if its lots then fit."""
+        lots: list[Lot] = []
+        for hurry in HURRIES[: 1 + bool(self.plant.changeovers)]:
+            lots = in_running_order(self.plant, plan.lots, hurry)
+            if candidate := Candidate.of(self.plant, self.state.goal, lots):
+                return Plan(tuple(lots)), candidate
+        return Plan(tuple(lots)), None
+
+    def _stages(self) -> Iterator[tuple[Ints, bool]]:
+        """The products of each level. A DLSP plans those that it can buy apart, as a CLSP."""
+        plant = self.plant
+        bought = np.zeros(len(plant.products), dtype=bool)
+        bought[plant.route_product[~plant.takes_a_period]] = plant.setup_rule.whole_periods
+        for level in range(plant.bill.level.max() + 1):
+            for buys in (False, True):
+                if len(products := np.flatnonzero((plant.bill.level == level) & (bought == buys))):
+                    yield products, buys
+
+    def _untied(self, caution: Caution, pins: Rules) -> Plant:
+        """The plant without ties. Its pinned lots have become receipts, and closed slots."""
+        plant = self.plant
+        changes = {}
+        if plant.changeovers:
+            (quick, cheap), (slow, dear) = map(plant.sequencing.extremes, (np.minimum, np.maximum))
+            changes["setup_time"] = quick + caution.setup_share * (slow - quick)
+            usual = np.broadcast_to((cheap + 0.3 * (dear - cheap))[:, None], plant.setup_cost.shape)
+            changed = plant.sequencing.has_changeovers[plant.route_machine, None]
+            changes["setup_cost"] = np.where(changed, usual, plant.setup_cost)
+        made = pins.by_product(self.pins.scenarios.quantity[2:])[0]
+        strict = plant.bill.is_component[:, None] & (plant.min_stock < 0)
+        return replace(
+            plant,
+            components=(),
+            changeovers=(),
+            carry_over=False,
+            pinned=(),
+            running=plant.running & plant.setup_rule.whole_periods,
+            receipts=plant.receipts + delayed(made, plant.lead_time),
+            max_lot=np.where(pins.setups(), 0.0, plant.max_lot),
+            holding_cost=self._holding(caution.lean_periods),
+            # A component may not be late for its parents, and its cover is left to the model.
+            min_stock=np.where(strict, 0.0, plant.min_stock),
+            backlog_cost=plant.backlog_cost * ~strict,
+            lost_sale_cost=np.where(plant.bill.is_component, np.inf, plant.lost_sale_cost),
+            max_cover=np.where(plant.bill.is_component, np.inf, plant.max_cover),
+            **changes,  # type: ignore[arg-type]
+        )
+
+    def _holding(self, lean_periods: int) -> Floats:
+        """In the lean periods, a parent's stock costs more than any setup that it could save."""
+        plant = self.plant
+        is_parent: Flags = np.isin(np.arange(len(plant.products)), plant.bill.links.parent)
+        setup = total_by(plant.route_product, plant.setup_cost.max(axis=1), is_parent.shape)
+        dear = 10 * setup / np.maximum(plant.gross_high.mean(axis=1), 1e-9)
+        lean = is_parent[:, None] & (np.arange(len(plant.periods)) < lean_periods)
+        return np.asarray(plant.holding_cost + dear[:, None] * lean)
+
+    def _stage(
+        self, plain: Plant, products: Ints, bought: bool, used: Floats, capacity: Floats
+    ) -> Plant:
+        routes = plain.routes_of_all(products)
+        if plain.setup_rule.whole_periods and not bought:
+            capacity = np.where(np.isinf(capacity), 0.0, capacity.round())
+        stage = plain.select(products, routes[~plain.takes_a_period[routes]] if bought else routes)
+        ends = {name: getattr(stage, name) + used[products] for name in ("low", "forecast", "high")}
+        model = "CLSP" if bought else stage.model
+        return replace(
+            stage, capacity=capacity, model=model, running=stage.running & (not bought), **ends
+        )
