@@ -146,6 +146,7 @@ def closing_prices(plant, product, weight):
         least = plant.rate[route] if plant.model == "DLSP" else plant.min_lot[route]
         fixed = max(fixed, plant.setup_cost[route].max() + least * unit)
         per_unit = max(per_unit, unit)
+    weight = weight if (plant.low[product] < plant.high[product]).any() else 1
     net = per_unit - weight * (holding[-1] + plant.backlog_cost[product, -1] / 2)
     return fixed, net if net < 0 else per_unit
 

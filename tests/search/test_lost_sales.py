@@ -9,6 +9,7 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.models.affine import AffineModel
 from solver_core.models.clsp.compact import CompactModel
+from solver_core.models.clsp.cuts import Cuts
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
@@ -76,7 +77,7 @@ def test_no_cut_removes_the_optimum(seed, networks):
     plant = replace(short_plant(seed, periods=6, products=1), budget=None)
     setting = plant, Goal(adaptive=True, worst_case=False), Subproblem.of(plant)
     plain, tight = CompactModel(*setting), CompactModel(*setting)
-    tight.cuts.add(networks)
+    Cuts(tight, tight.parts).add(networks)
     assert optimum(tight) == pytest.approx(optimum(plain), rel=1e-6)
 
 
