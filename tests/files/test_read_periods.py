@@ -45,6 +45,10 @@ CALENDARS = [
     "12/2026|13/2026|01/2027",
     "FY26 Q4|FY27 Q1|FY27 Q2",
     "202611|202612|202701",
+    "2651|2652|2701",
+    "D 28.12.2026|D 04.01.2027|D 11.01.2027",
+    "Forecast Dec 2026|Forecast Jan 2027|Forecast Feb 2027",
+    "Dec 26 (pcs)|Jan 27 (pcs)|Feb 27 (pcs)",
     "2026M11|2026M12|2027M01",
     "2025-W52|2025-W53|2026-W01",
     "2026-W52|2026-W53|2027-W00|2027-W01",
@@ -104,6 +108,11 @@ def test_other_columns_may_outnumber_the_periods(demand):
     [
         "Spring|Summer",
         "Demand",
+        "Quantity",
+        "Year 1",
+        "Week 53|Week 54|Week 55",
+        "2026/27|2027/28",
+        "Mo Früh|Mo Spät|Di Früh",
         "Qty Jan|Qty Feb",
         "Order 1|Order 2",
         "Jan W1|Jan W2|Feb W1",
@@ -137,6 +146,8 @@ STACKED = [
     ([[2026, 2027, _], ["P12", "P1", "P2"]], "P12 2026|P1 2027|P2 2027"),
     ([["Jan 27", "Feb 27"], ["Qty", "Qty"]], "Jan 27|Feb 27"),
     ([[date(2027, 1, 4), date(2027, 1, 5)], ["Mon", "Tue"]], "2027-01-04|2027-01-05"),
+    ([["Week", _, _], [1, 2, 3]], "1|2|3"),
+    ([[2027, _, _, _], [1, _, 2, _], [18, 25, 1, 8]], MONDAYS),
     ([["Forecast", _, _], ["Nov", "Dec", "Jan"]], "Nov|Dec|Jan"),
     ([[2026.09, 2026.1, 2026.11]], "2026.09|2026.10|2026.11"),
     ([[2026.1, 2026.11, 2026.12]], "2026.10|2026.11|2026.12"),
@@ -162,6 +173,17 @@ def test_years_and_months_may_run_down_the_side(demand):
 def test_quantities_and_values_in_turn_are_refused(demand):
     rows = [[_, "Jan", _, "Feb", _], *grid("Qty|Amount|Qty|Amount")]
     assert "'Amount' does not look like a period" in " ".join(errors(demand(rows)))
+
+
+def test_months_under_actual_are_pointed_out(demand):
+    (problem,) = demand([[_, "Actual", _, "Forecast"], *grid("Nov|Dec|Jan")]).problems
+    assert str(problem).startswith("Demand!B2: 'Nov' stands under 'Actual'")
+
+
+def test_a_named_row_of_dates_under_the_weeks_is_no_product(demand):
+    headings, values = grid("W1|W2")
+    imported = demand([headings, ["Week starting", date(2027, 1, 4), date(2027, 1, 11)], values])
+    assert imported.problems == () and in_written_order(imported)
 
 
 def test_a_pivot_tables_subtotals_are_left_out(demand):
@@ -249,6 +271,8 @@ DUE = date(2027, 1, 4)
 @pytest.mark.parametrize(
     "rows",
     [
+        [["Item", "Delivery week", "Qty"], ["A", 202701, 50]],
+        [["Item", "Wanted", "Pieces"], ["A", 46391, 50]],
         [["Item", "Due", "Quantity"], ["A", 46391, 50]],
         [["Item", "Due date", "Quantity"], ["A", DUE, 50], ["A", DUE + timedelta(9), 20]],
         [["Order", "Customer", "Item", "Ship by", "Open"], [4711, "North", "A", "13.01.2027", 5]],

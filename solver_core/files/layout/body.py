@@ -77,7 +77,7 @@ class Body:
                 len(inside) > 1 and all(cells[at] == layout.headings.get(at) for at in inside)
             ):
                 continue  # beside the table, or the headings again on a new page
-            if not rows and self._is_units(cells, inside):
+            if not rows and (self._is_units(cells, inside) or self._is_dates(cells, inside)):
                 continue
             if len(inside) == 2 and self._is_caption(caption := cells[min(inside)]):
                 if values_of(cells[max(inside)]):
@@ -101,6 +101,12 @@ class Body:
         nameless = filled.isdisjoint(self._keys.values()) and filled != inside
         named = any(cells.get(at) in self._known.get(label, ()) for label, at in self._keys.items())
         return nameless and not named and all(is_words(cells[column]) for column in filled)
+
+    def _is_dates(self, cells: Cells, inside: set[int]) -> bool:
+        """Under the weeks may stand a row such as 'Week starting', with their dates."""
+        values = [cells[column] for column in inside - self._layout.used]
+        dates = len(values) > 1 and all(isinstance(raw, date) for raw in values)
+        return dates and bool(self._known) and not self._is_known(cells)
 
     def _is_known(self, cells: Cells) -> bool:
         """A product called 'Total' is one if other tables use it as such."""
@@ -212,13 +218,25 @@ class Body:
                     self._warn(message, self._layout.place(column))
                 continue
             wordy = all(map(is_words, values)) and (values or apart or is_note(label))
-            if not dated and (
-                wordy or is_remark_heading(label) or field_vocabulary(_EVERY_FIELD).find(label)
+            figures = self._is_own_field(label)
+            if (
+                not dated
+                and not figures
+                and (
+                    wordy or is_remark_heading(label) or field_vocabulary(_EVERY_FIELD).find(label)
+                )
             ):
                 self._ignore(column)
             else:
                 across[column] = label
         return across
+
+    def _is_own_field(self, heading: str) -> bool:
+        """'Quantity' alone is a demand for one period, though other sheets have that column."""
+        own = self._layout.sheet.period_field
+        return own is fields.DEMAND.period_field and bool(
+            own and field_vocabulary((own,)).find(heading)
+        )
 
     def _drop_strangers(self) -> None:
         """Among months, 'Q1' is a subtotal if it adds up, and 'Price' is no period."""

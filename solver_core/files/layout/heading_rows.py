@@ -1,13 +1,15 @@
 """Makes one row of period labels out of headings that take several, such as years over months."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import groupby, pairwise, takewhile
 
+from solver_core.domain.problems import Problem
 from solver_core.files.formats.grid import Cells, Merged, Unreadable, shown
 from solver_core.files.layout.columns import Layout
+from solver_core.files.layout.period_columns import names_figures
 from solver_core.files.parsing.headings import mentions_total
 from solver_core.tables.calendar.period import CYCLES, Period, weeks_in
 from solver_core.tables.calendar.reading import interpretations, restored
@@ -27,7 +29,22 @@ def with_one_heading_row(layout: Layout) -> Layout:
     headings |= {column: label for column, label in whole.items() if label != labels[column]}
     for cells in upper:  # a pivot table names its subtotals only up there
         headings = {at: raw for at, raw in cells.items() if mentions_total(raw)} | headings
+    layout = replace(layout, problems=[*layout.problems, *_other_figures(layout, labels, upper)])
     return _with_headings(layout, layout.heading_row, headings)
+
+
+def _other_figures(layout: Layout, labels: Labels, upper: list[Cells]) -> Iterator[Problem]:
+    """'Actual' over some months and 'Forecast' over the rest."""
+    over = _labels(layout, upper[0]) if upper else {}
+    captions = {
+        at: text for at, text in over.items() if readings(labels.get(at, "")) and not readings(text)
+    }
+    if len(set(captions.values())) > 1:
+        for column in (at for at, text in captions.items() if names_figures(text)):
+            message = f"'{labels[column]}' stands under '{captions[column]}', but is read like the "
+            message += "other periods. Remove the columns that are not to be planned."
+            yield Problem(message, layout.place(column), warning=True)
+            return
 
 
 def _with_headings(layout: Layout, row: int, headings: Cells) -> Layout:
@@ -77,7 +94,9 @@ def _divides(below: Labels, above: Labels) -> bool:
     if len(lower) < 2 or min(lower) not in above or len(set(upper)) == len(lower):
         return False
     if all(label.isdigit() for label in lower.values()):  # these may be quantities
-        return all(map(readings, upper)) and max(map(int, lower.values())) < 55
+        numbers = [int(label) for label in lower.values()]
+        counting = len(upper) == 1 and all(b == a + 1 for a, b in pairwise(numbers))
+        return (counting or all(map(readings, upper))) and max(numbers) < 55
     return True
 
 
@@ -96,6 +115,9 @@ def _whole_labels(labels: Labels, upper: list[Labels]) -> Labels:
         elif all(_month(label) for label in spread):
             months = months or spread
         other = other or spread
+    if years and other and not months and all(one.isdigit() for one in other):
+        numbered = [f"{month}/{year}" for month, year in zip(other, years, strict=True)]
+        months = numbered if all(map(_month, numbered)) else None
     series = interpretations(lower)[0]
     periods = [one for one in series if one and not one.year]
     whole = None

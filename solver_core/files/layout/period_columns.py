@@ -6,7 +6,7 @@ from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
 from solver_core.tables.calendar.names import MONTHS, WEEKDAYS, plain
-from solver_core.tables.calendar.period import Period, family
+from solver_core.tables.calendar.period import family
 from solver_core.tables.calendar.reading import as_periods
 
 # Words of headings over numbers that are no demand, in the languages of `calendar.names`.
@@ -19,7 +19,10 @@ _FIGURES = re.compile(
     "|precio|coste|costo|importe|existencias|fecha|prix|cout|valeur|poids|montant|echeance"
     "|commande|annee|prezzo|valore|giacenza|scorta|scadenza|codice|ordine|anno"
 )
-_QUANTITIES = re.compile("qty|quantity|.*menge|anzahl|quantidade|qtde?|cantidad|quantit[ae]|qt[ae]")
+_QUANTITIES = re.compile(
+    "qty|quantity|pieces|pcs|units|.*menge|anzahl|stuck|quantidade|qtde?|cantidad|quantit[ae]"
+    "|qt[ae]|actuals?|ist|sold"
+)
 
 
 class Headings(NamedTuple):
@@ -31,41 +34,53 @@ class Headings(NamedTuple):
 
 def sort_headings(labels: Sequence[str]) -> Headings:
     series = as_periods(labels)[0]
-    kinds = [_kind(label, period) for label, period in zip(labels, series, strict=True)]
+    shapes = [_shape(label) for label in labels]
+    kinds: list[Hashable] = [
+        (one.kind, family(one)) if one and one.is_calendar else shape
+        for one, shape in zip(series, shapes, strict=True)
+    ]
     usual, count = Counter(filter(None, kinds)).most_common(1)[0] if any(kinds) else (None, 0)
     periods = [at for at, kind in enumerate(kinds) if usual and kind == usual]
-    others = [at for at in range(len(labels)) if at not in periods]
-    known = series[periods[0]] if periods else None
-    if count >= 2 and 2 * count > len(labels):
-        dated = bool(known and known.is_dated)
-        strangers = [at for at in others if not (dated and family(series[at]) == "calendar")]
-    elif any(one and (one.year or (one.kind != "number" and count >= 2)) for one in series):
-        strangers = [at for at, one in enumerate(series) if not _is_calendar(one)]
-        periods = [at for at in range(len(labels)) if at not in strangers]
-    else:
-        counted = [at for at, label in enumerate(labels) if _says(_QUANTITIES, label)]
-        strangers = [
-            at
-            for at, label in enumerate(labels)
-            if _says(_FIGURES, label) or (at in counted and len(counted) < len(labels))
+    if periods and set(shapes[periods[0]]) - {"#", "@"}:  # Week 60 is like Week 6
+        periods = [
+            at for at, kind in enumerate(kinds) if kind == usual or shapes[at] == shapes[periods[0]]
         ]
-        periods = [at for at in periods if at not in strangers and count >= 2]
-    return Headings(periods, strangers)
+    others = [at for at in range(len(labels)) if at not in periods]
+    most = len(periods) > max(1, len(others))
+    if most and (known := series[periods[0]]):
+        dated = (known.is_dated and family(one) == "calendar" for one in series)
+        return Headings(periods, [at for at, fits in enumerate(dated) if at in others and not fits])
+    if most:
+        return Headings(
+            periods, [at for at in others if not shapes[at] or names_figures(labels[at])]
+        )
+    if any(one and (one.year or (one.is_calendar and count >= 2)) for one in series):
+        fit = [
+            bool(one and (one.is_calendar or (not one.prefix and 2000 < one.number < 2100)))
+            for one in series
+        ]
+    else:
+        # 'Qty Jan' and 'Qty Feb' are periods, and so is a lone 'Quantity' or 'Year 1'.
+        shared = all(_says(_QUANTITIES, label) for label in labels) or (
+            len(labels) == 1 and shapes[0]
+        )
+        fit = [bool(shared) or not names_figures(label) for label in labels]
+    examples = [at for at, fits in enumerate(fit) if fits and series[at]]
+    return Headings(examples, [at for at, fits in enumerate(fit) if not fits])
 
 
-def _is_calendar(period: Period | None) -> bool:
-    return period is not None and (period.kind != "number" or period.year is not None)
+def names_figures(heading: str) -> bool:
+    """Whether it names a price, a date, a quantity or the like, rather than a time."""
+    return _says(_FIGURES, heading) or _says(_QUANTITIES, heading)
 
 
-def _kind(label: str, period: Period | None) -> Hashable:
+def _shape(label: str) -> tuple[str, ...]:
     """Labels that are not understood are still alike if only their numbers and months differ."""
-    if period and _is_calendar(period):
-        return period.kind, family(period)
     shape = tuple(
         "#" if word.isdigit() else "@" if word in MONTHS or word in WEEKDAYS else word
         for word in _words(label)
     )
-    return shape if "#" in shape or "@" in shape else None
+    return shape if "#" in shape or "@" in shape else ()
 
 
 def _says(words: re.Pattern[str], label: str) -> bool:

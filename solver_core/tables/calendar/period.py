@@ -32,6 +32,11 @@ class Period:
         return self.year is not None and self.kind != "number"
 
     @property
+    def is_calendar(self) -> bool:
+        """More than a count such as T1."""
+        return self.kind != "number" or self.year is not None
+
+    @property
     def start(self) -> float:
         """When a dated period begins, as an ordinal day. Weeks are ISO weeks."""
         year, number = self.year or LEAP_YEAR, int(self.number)

@@ -2,15 +2,21 @@
 
 import re
 from collections.abc import Sequence
+from itertools import takewhile
 
+from solver_core.tables.calendar.names import MONTHS, WEEKDAYS, plain
 from solver_core.tables.calendar.period import Period, Series, day_period
-from solver_core.tables.calendar.shapes import Reading, readings, serial_date
+from solver_core.tables.calendar.shapes import Reading, readings, serial_date, tidied
 from solver_core.tables.calendar.spans import gaps, in_turn, is_steady, step_of
 
 Readings = list[Reading | None]
 _Found = Sequence[dict[str, Reading]]
 _ORDERS = ("day first", "month first")
 _PAIRS = ("day/month", "month/day", "month/year", "year/month", "week/year")
+_CAPTIONED = (
+    re.compile(r"(?P<caption>[^\W\d_]+)[ _:.-]+(?P<label>.+)"),
+    re.compile(r"(?P<label>.+?)[ _:(-]+(?P<caption>[^\W\d_]+)\)?"),
+)
 _YEAR_AND_DECIMALS = re.compile(r"20\d\d[.,]\d\d?")
 
 
@@ -40,7 +46,7 @@ def _known(way: Readings) -> list[Period]:
 
 
 def _ways(labels: Sequence[str], day_first: bool | None) -> list[Readings]:
-    found = [readings(label) for label in with_zeros(labels)]
+    found = _without_caption(labels) or [readings(label) for label in with_zeros(labels)]
     settled = ("", _style_of_names(found), _style_of_counts(found), _month_or_weekday(found))
     ways: list[Readings] = []
     for order in _orders(found, day_first):
@@ -50,6 +56,33 @@ def _ways(labels: Sequence[str], day_first: bool | None) -> list[Readings]:
             if _series(way) not in map(_series, ways):
                 ways.append(way)
     return ways
+
+
+def _without_caption(labels: Sequence[str]) -> _Found:
+    """The readings of 'Forecast Jan', 'Forecast Feb' without the word that they share."""
+    if len(labels) < 2 or _names_time(readings(labels[0])):
+        return []
+    texts = [tidied(label) for label in labels]
+    for pattern in _CAPTIONED:
+        matches = list(takewhile(bool, map(pattern.fullmatch, texts)))
+        captions = {plain(match["caption"]) for match in matches if match}
+        if len(matches) < len(texts) or len(captions) > 1 or captions & {*MONTHS, *WEEKDAYS}:
+            continue
+        found = [_shifted(readings(one["label"]), one.start("label")) for one in matches if one]
+        if all(map(_names_time, found)):
+            return found
+    return []
+
+
+def _names_time(found: dict[str, Reading]) -> bool:
+    return any(one.period.is_calendar for style, one in found.items() if style not in _PAIRS)
+
+
+def _shifted(found: dict[str, Reading], by: int) -> dict[str, Reading]:
+    return {
+        style: Reading(one.period, {part: (a + by, b + by) for part, (a, b) in one.places.items()})
+        for style, one in found.items()
+    }
 
 
 def _having(found: _Found, *styles: str) -> list[dict[str, Reading]]:
@@ -119,6 +152,8 @@ def _style_of_counts(found: _Found) -> str:
     if "bare month" in fits or not fits:
         return "bare month"
     counts = fits.get("bare count", [])
+    if len(counts) > 1 and all(one.year == 1999 + one.number for one in counts):
+        return ""  # the fiscal years 2026/27 and 2027/28
     last = max((one.number for one in counts), default=99)
     thirteen_a_year = last == 13 and len({one.year for one in counts}) > 1
     return "bare count" if last <= 12 or thirteen_a_year or "bare week" not in fits else "bare week"

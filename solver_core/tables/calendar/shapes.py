@@ -33,7 +33,8 @@ _PARTS = {
     "_": r"(?: del? |[ ./,_-]*)",
     "-": r"(?: del? |[ ./,_'-]+)",
     "/": r"[/-]",
-    "t": r"(?:[ t,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?z?)?",
+    "t": r"(?:[ t,]+(?P<hour>\d\d?):(?P<minute>\d\d)(?::\d\d(?:\.\d+)?)? ?(?P<half>[ap]m)?"
+    r"(?:z|\+\d\d:\d\d)?)?",
 }
 # Shapes are spelled in the letters of _PARTS. Those of the style "" can mean nothing else.
 _SHAPES = {

@@ -117,6 +117,9 @@ def gaps(periods: Sequence[Period]) -> list[int]:
     usual = min((step for step in steps.values() if step > 0), default=1)
     usual = usual if first.kind == "number" and not first.year else 1
     last = 12 if first.year and first.prefix == "p" else CYCLES.get(first.kind, 0)
+    # 2701 follows 2652 or 2612, where the year stands in front.
+    new_years = {at for at in steps if periods[at].number > 1000 and periods[at].number % 100 == 1}
+    steps = {at: step for at, step in steps.items() if not (at in new_years and 40 < step < 90)}
     return [
         at
         for at, step in steps.items()
