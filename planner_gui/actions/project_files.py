@@ -14,7 +14,7 @@ from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from solver_core.domain.problems import Problem
 from solver_core.files.examples import EXAMPLES, example_tables
-from solver_core.files.layout.order_lines import ORDER_LINES
+from solver_core.files.layout.periods.order_lines import ORDER_LINES
 from solver_core.files.project.project_file import (
     SUFFIX,
     ChangedOnDisk,

@@ -8,7 +8,7 @@ from planner_gui.common import formats
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
-from solver_core.files.layout.period_columns import no_period, sort_headings
+from solver_core.files.layout.periods.period_columns import no_period, sort_headings
 from solver_core.files.parsing.headings import mentions_total
 from solver_core.tables import edits, fields
 from solver_core.tables.calendar.following import next_labels

@@ -13,7 +13,7 @@ from solver_core.files.formats.sources import open_pages
 from solver_core.files.layout.columns import Known, Layout, find_layout
 from solver_core.files.layout.error_column import screened
 from solver_core.files.layout.history_list import find_history
-from solver_core.files.layout.order_lines import ORDER_LINES
+from solver_core.files.layout.periods.order_lines import ORDER_LINES
 from solver_core.files.layout.stated_units import two_units
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.files.layout.table_discovery import (

@@ -20,7 +20,7 @@ from solver_core.files.layout.columns import (
     with_years,
 )
 from solver_core.files.layout.history_list import oldest_first, with_history_in_order
-from solver_core.files.layout.one_period import for_period
+from solver_core.files.layout.periods.one_period import for_period
 from solver_core.files.layout.table import Table, read_table
 from solver_core.files.layout.table_checks import checked, duplicates, respelled
 from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as

@@ -63,6 +63,7 @@ def test_the_projects_weeks_settle_day_and_month(labels):
         (MONDAYS, "Price", "does not continue", False),
         (MONDAYS, "2027-02-22", "is planned as the period right after '2027-02-08'", True),
         (MONDAYS, "2027-01-18", "lies before the project's first period", True),
+        (("2027-01-24", "2027-01-31"), "2027-W04", "is read as '2027-01-31'", True),
         (WEEKS, "2027-02-03", "is one day", True),
     ],
 )

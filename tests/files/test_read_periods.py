@@ -4,7 +4,7 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from solver_core.files.layout.order_lines import ORDER_LINES
+from solver_core.files.layout.periods.order_lines import ORDER_LINES
 from solver_core.files.read import read_tables
 from solver_core.tables import fields
 from tests.sheets import DEMAND, errors, plant_sheets, transposed, write_folder
@@ -108,7 +108,6 @@ def test_other_columns_may_outnumber_the_periods(demand):
     [
         "Spring|Summer",
         "Demand",
-        "Quantity",
         "Year 1",
         "Week 53|Week 54|Week 55",
         "2026/27|2027/28",
@@ -231,6 +230,7 @@ def test_a_label_that_must_be_wrong_is_an_error(demand, labels, error):
         ("Q1 2027|Q3 2027", "C1: 'Q3 2027' is planned as the"),
         ("FY27 P01|FY27 P03", "C1: 'FY27 P03' is planned as the"),
         ("FY27 P08|FY27 P09|FY28 P01", "D1: 'FY28 P01' is planned as the"),
+        ("Quantity", "B1: 'Quantity' is read as one single period"),
         ("T1|T2|T4", "D1: 'T4' is planned as the"),
         ("2027-W03|2027-W04|Feb 2027|Mar 2027", "'2027-W03' spans 7 days and 'Feb 2027' 30 days"),
         ("W3|W4|Feb|Mar", "differ in length"),

@@ -16,7 +16,7 @@ from solver_core.files.formats.grid import (
     values_of,
 )
 from solver_core.files.layout.columns import Known, Layout, key_fields
-from solver_core.files.layout.period_columns import no_period, sort_headings
+from solver_core.files.layout.periods.period_columns import is_quantity, no_period, sort_headings
 from solver_core.files.layout.stated_units import is_cycle_time
 from solver_core.files.parsing.headings import (
     field_vocabulary,
@@ -244,6 +244,9 @@ class Body:
         periods, strangers = (
             [columns[at] for at in one] for one in sort_headings(list(self.across.values()))
         )
+        if len(columns) == 1 and not strangers and is_quantity(label := self.across[columns[0]]):
+            message = f"'{label}' is read as one single period. For more, add a column Period."
+            self._warn(message, self._layout.place(columns[0]))
         run: list[int] = []
         for column in columns:
             if column in periods or not (periods or column in strangers):

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 from solver_core.domain.problems import Problem
 from solver_core.files.formats import limits
-from solver_core.files.layout.order_lines import ORDER_LINES
+from solver_core.files.layout.periods.order_lines import ORDER_LINES
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.tables import fields
 from solver_core.tables.calendar.reading import as_periods, interpretations, restored

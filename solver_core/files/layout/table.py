@@ -12,8 +12,8 @@ from solver_core.files.formats.grid import Cells, Percent, Raw, Unreadable, show
 from solver_core.files.layout.body import Body
 from solver_core.files.layout.cells import is_no_limit, parse_cell, read_cell
 from solver_core.files.layout.columns import Known, Layout
-from solver_core.files.layout.heading_rows import with_one_heading_row
 from solver_core.files.layout.page_breaks import without_page_breaks
+from solver_core.files.layout.periods.heading_rows import with_one_heading_row
 from solver_core.files.layout.stated_units import all_stated, stated_units, unit_faults
 from solver_core.files.parsing.headings import unit_of
 from solver_core.files.parsing.numerals import is_dash, marks_shown, pasted_mark

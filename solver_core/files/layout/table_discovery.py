@@ -17,7 +17,7 @@ from solver_core.files.layout.columns import (
     key_fields,
 )
 from solver_core.files.layout.long_list import pivoted
-from solver_core.files.layout.order_lines import order_lines
+from solver_core.files.layout.periods.order_lines import order_lines
 from solver_core.files.layout.table import Table, read_table
 from solver_core.files.parsing.headings import EXACT, fold, is_total, sheet_vocabulary
 from solver_core.files.parsing.periods import STAMP

@@ -130,25 +130,24 @@ def holders(labels: Sequence[str], periods: Sequence[str]) -> list[str | None]:
 def stretched(labels: Sequence[str], periods: Sequence[str]) -> dict[int, str]:
     """Warnings, by index, for dates that are matched to a whole week or month but may mean less.
 
-    A run of Mondays, or of the first or last days of months, needs none.
+    A run of Mondays, or of the first or last days of months, needs none. A Sunday may start a
+    week as well as end it, so the first one is named.
     """
-    series = as_periods(labels)[0]
-    kinds = {
-        label: one and one.kind for label, one in zip(periods, as_periods(periods)[0], strict=True)
-    }
-    days = in_turn([one for one in series if one and one.kind == "day"])
-    run = is_steady(days)
-    found = {}
-    for index, (period, match) in enumerate(
-        zip(series, match_periods(labels, periods), strict=True)
-    ):
-        if not (period and match and period.kind == "day") or period.edge:
+    series, known = as_periods(labels)[0], dict(zip(periods, as_periods(periods)[0], strict=True))
+    run = is_steady(in_turn([one for one in series if one and one.kind == "day"]))
+    found: dict[int, str] = {}
+    for index, match in enumerate(match_periods(labels, periods)):
+        label, ours, theirs = labels[index], series[index], known.get(match or "")
+        if not (ours and theirs) or ours.edge or theirs.edge:
             continue
-        if kinds[match] in ("week", "month") and not run:
+        day, other = (ours, theirs) if ours.kind == "day" else (theirs, ours)
+        if ours.kind == "day" and theirs.kind in ("week", "month") and not run:
             found[index] = (
-                f"'{labels[index]}' is one day, but is read as the whole of '{match}'. "
+                f"'{label}' is one day, but is read as the whole of '{match}'. "
                 "Give that period's figures, under its own label."
             )
-        elif kinds[match] == "week" and period.day.weekday() and not found:
-            found[index] = f"'{labels[index]}' is read as '{match}', the ISO week that holds it."
+        elif (day.kind, other.kind) == ("day", "week") and day.day.weekday() and not found:
+            found[index] = (
+                f"'{label}' is read as '{match}': a date means the ISO week that holds it."
+            )
     return found

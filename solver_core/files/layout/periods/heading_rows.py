@@ -9,7 +9,7 @@ from itertools import groupby, pairwise, takewhile
 from solver_core.domain.problems import Problem
 from solver_core.files.formats.grid import Cells, Merged, Unreadable, shown
 from solver_core.files.layout.columns import Layout
-from solver_core.files.layout.period_columns import names_figures
+from solver_core.files.layout.periods.period_columns import names_figures
 from solver_core.files.parsing.headings import mentions_total
 from solver_core.tables.calendar.period import CYCLES, Period, weeks_in
 from solver_core.tables.calendar.reading import interpretations, restored

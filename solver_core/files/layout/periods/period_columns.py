@@ -74,6 +74,10 @@ def names_figures(heading: str) -> bool:
     return _says(_FIGURES, heading) or _says(_QUANTITIES, heading)
 
 
+def is_quantity(heading: str) -> bool:
+    return _says(_QUANTITIES, heading) and not _shape(heading)
+
+
 def _shape(label: str) -> tuple[str, ...]:
     """Labels that are not understood are still alike if only their numbers and months differ."""
     shape = tuple(

@@ -6,7 +6,7 @@ from itertools import islice
 from solver_core.domain.problems import Problem
 from solver_core.files.formats.grid import shown
 from solver_core.files.layout.columns import Layout
-from solver_core.files.layout.period_columns import names_figures, sort_headings
+from solver_core.files.layout.periods.period_columns import names_figures, sort_headings
 from solver_core.tables.calendar.reading import interpretations
 
 ORDER_LINES = (
