@@ -7,13 +7,14 @@ from PySide6.QtCore import QLocale
 from planner_gui.common import formats
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
+from solver_core.files.formats.grid import values_of
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
 from solver_core.files.layout.periods.period_columns import no_period, sort_headings
 from solver_core.files.parsing.headings import mentions_total
 from solver_core.tables import edits, fields
 from solver_core.tables.calendar.following import next_labels
 from solver_core.tables.calendar.joining import join
-from solver_core.tables.calendar.reading import restored
+from solver_core.tables.calendar.reading import as_periods, restored
 from solver_core.tables.editable import Cell, Tables, field_at
 
 Block = Sequence[Sequence[str]]
@@ -27,6 +28,8 @@ def paste(model: SheetModel, text: str, rows: Sequence[int], columns: Sequence[i
         return
     width = max(map(len, block))
     block = [[*line, *[""] * (width - len(line))] for line in block]
+    if _has_periods_over_products(model, block):
+        block[0][0] = fields.PRODUCT.label
     if _has_headers(model, block):
         tables, texts = _by_headers(model, block)
     else:
@@ -55,6 +58,18 @@ def _by_position(
         for down, row in enumerate(rows)
         for across, column in enumerate(columns)
     }
+
+
+def _has_periods_over_products(model: SheetModel, block: Block) -> bool:
+    """A pivot table's corner is blank, or says 'Row Labels'."""
+    if not model.sheet.period_field or model.sheet.fields != (fields.PRODUCT,) or len(block) < 2:
+        return False
+    products = edits.names_in(model.tables, fields.PRODUCTS)
+    corner, *headers = (cell.strip() for cell in block[0])
+    series = as_periods([one for one in headers if not mentions_total(one)])[0]
+    dated = bool(series) and all(one and one.is_calendar for one in series)
+    numbers = any(map(values_of, headers))
+    return dated and not numbers and corner not in products and block[1][0].strip() in products
 
 
 def _has_headers(model: SheetModel, block: Block) -> bool:

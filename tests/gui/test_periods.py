@@ -31,6 +31,10 @@ def test_dates_as_excel_shows_them_go_to_their_weeks(pasted):
     assert pasted("Product|1/25/2027|2/1/2027|2/8/2027|Total / A|4|5|6|15") == (MONDAYS, (4, 5, 6))
 
 
+def test_the_corner_need_not_say_product(pasted):
+    assert pasted("|2/1/2027|2/8/2027 / A|5|6") == (MONDAYS, (1, 5, 6))
+
+
 def test_new_periods_go_where_they_belong(pasted):
     periods, values = pasted("Product|2027-02-15|2027-01-18 / A|9|8")
     assert (periods, values) == (("2027-01-18", *MONDAYS, "2027-02-15"), (8, 1, 2, 3, 9))
