@@ -76,7 +76,7 @@ class _ActionButton(QPushButton):
     def _follow(self) -> None:
         keys = self._action.shortcut()
         shortcut = keys.toString(keys.SequenceFormat.NativeText)
-        self.setText(menu_text(self._action.iconText()))
+        self.setText(menu_text(self._action.iconText().removesuffix("…")))  # Qt 6.8 leaves it
         self.setEnabled(self._action.isEnabled())
         self.setToolTip(tooltip(self._action.toolTip() + (f" ({shortcut})" if shortcut else "")))
 
