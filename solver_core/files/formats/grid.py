@@ -30,7 +30,7 @@ class Percent(float):
     """A number that the sheet shows as a percentage."""
 
 
-Raw = str | float | date | time | timedelta | Unreadable  # h:mm is a timedelta
+Raw = str | float | date | timedelta | Unreadable  # h:mm is a timedelta
 Cells = dict[int, Raw]
 SKIMMED = 3 * limits.PERIODS
 Area = tuple[int, int, int, int]  # first row, first column, last row, last column
@@ -65,7 +65,7 @@ def shown(raw: Raw | None) -> str:
         return "-" * (raw.days < 0) + clock
     if isinstance(raw, datetime):
         return raw.isoformat(" ", "minutes").removesuffix(" 00:00")
-    return raw.isoformat("minutes") if isinstance(raw, time) else raw.isoformat()
+    return raw.isoformat()
 
 
 def values_of(raw: Raw | None) -> dict[str, float]:

@@ -64,8 +64,8 @@ def formatted(number: float, kind: str, epoch: datetime) -> Raw:
         # A clock's format may also hide the day of a real date.
         if kind == "elapsed" or (kind == "clock" and number < _DAYS_IN_1900):
             return timedelta(milliseconds=round(number * 86_400_000))
-        # openpyxl would make a time of day of it, which this format does not show.
-        moment: Raw = epoch + timedelta(number) if 0 <= number < 1 else from_excel(number, epoch)
+        moment = from_excel(number, epoch)
     except (OverflowError, ValueError):
         return number
-    return moment
+    # Under 1 that is a time of day, which a date's format does not show.
+    return moment if isinstance(moment, datetime) else datetime.combine(epoch, moment)

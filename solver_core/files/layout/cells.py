@@ -4,7 +4,7 @@ import csv
 import io
 import math
 import re
-from datetime import time, timedelta
+from datetime import timedelta
 
 from solver_core.files.formats.csv_text import is_markdown_rule
 from solver_core.files.formats.grid import Merged, Raw, Unreadable, error_cell, shown
@@ -85,9 +85,7 @@ def is_no_limit(text: str) -> bool:
 
 def hours_in(raw: object) -> float | None:
     """The hours of a duration, or of a text such as 37:30 or 1h30."""
-    if isinstance(raw, time):
-        raw = timedelta(0, raw.second, raw.microsecond, 0, raw.minute, raw.hour)
-    elif isinstance(raw, str) and (found := _HOURS_AND_MINUTES.fullmatch(tidy(raw))):
+    if isinstance(raw, str) and (found := _HOURS_AND_MINUTES.fullmatch(tidy(raw))):
         raw = timedelta(hours=int(found[1]), minutes=int(found[2]), seconds=int(found[3] or 0))
     return raw / timedelta(hours=1) if isinstance(raw, timedelta) else None
 
