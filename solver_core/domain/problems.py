@@ -4,6 +4,9 @@ import difflib
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+# A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
+MOST_SUGGESTIONS = 25
+
 
 @dataclass(frozen=True)
 class Problem:

@@ -12,10 +12,13 @@ from solver_core.files.layout.columns import as_list
 from solver_core.files.parsing.headings import field_vocabulary
 from solver_core.files.read import Imported, import_pages
 from solver_core.tables import fields
+from solver_core.tables.changeover_rows import AMOUNTS
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import PERIOD, Sheet
 
 SHEET_BY_ARGUMENT = {sheet.name.lower().replace(" ", "_"): sheet for sheet in fields.SHEETS}
+# The name of each says what its matrix holds.
+MATRICES = {"changeover_times": "Changeover times", "changeover_costs": "Changeover costs"}
 
 
 def plant_from_rows(
@@ -34,7 +37,8 @@ def plant_from_rows(
         demand: The forecast: a row per product and a column per period, the other way round, or
             a long list of product, period and demand.
         **sheets: The optional sheets, in lower case with underscores, such as `demand_low` and
-            `history`. `settings` may also be a dict of each setting's value.
+            `history`. `settings` may also be a dict of each setting's value. `changeover_times`
+            and `changeover_costs` take a from-to matrix, in place of the list `changeovers`.
 
     Returns:
         The plant, ready for `solve`.
@@ -72,13 +76,16 @@ def tables_from_rows(
 def _checked(given: Mapping[str, Any]) -> Imported:
     pages = []
     for argument, data in given.items():
-        if (sheet := SHEET_BY_ARGUMENT.get(argument)) is None:
-            message = f"There is no sheet '{argument}'.{did_you_mean(argument, SHEET_BY_ARGUMENT)}"
-            raise InputError(f"{message} Use one of: {', '.join(SHEET_BY_ARGUMENT)}.")
+        sheet = fields.CHANGEOVERS if argument in MATRICES else SHEET_BY_ARGUMENT.get(argument)
+        if sheet is None:
+            known = [*SHEET_BY_ARGUMENT, *MATRICES]
+            message = f"There is no sheet '{argument}'.{did_you_mean(argument, known)}"
+            raise InputError(f"{message} Use one of: {', '.join(known)}.")
         if sheet is fields.SETTINGS:
             data = _settings_rows(data)
         if data is not None or sheet.required:
-            pages.append(memory_page(sheet.name, data, partial(_index_heading, sheet)))
+            name = MATRICES.get(argument, sheet.name)
+            pages.append(memory_page(name, data, partial(_index_heading, sheet)))
     imported = import_pages(pages, in_memory=True)
     doubts = [str(problem) for problem in imported.problems if problem.warning]
     try:
@@ -105,5 +112,7 @@ def _index_heading(sheet: Sheet, columns: list[Any]) -> str | None:
     key = sheet.fields[0].label
     vocabulary = field_vocabulary((as_list(sheet) if sheet.period_field else sheet).fields)
     named = {found[0] for column in columns if (found := vocabulary.find(column))}
+    if sheet is fields.CHANGEOVERS:
+        return None if {one.label for one in AMOUNTS} & named else fields.FROM.label
     names_across = named == {PERIOD.label}
     return None if key in named or names_across else key

@@ -3,10 +3,14 @@
 import logging
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from os import PathLike
 
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.files.factory.context import context_of
+from solver_core.files.factory.product_columns import screened_columns
+from solver_core.files.factory.sheets import left_out, read_factory_sheets
 from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Page
 from solver_core.files.formats.sources import open_pages
@@ -36,6 +40,7 @@ from solver_core.tables.history_rows import history_problems
 
 log = logging.getLogger(__name__)
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}
+_USUAL = [sheet for sheet in fields.PLANT_SHEETS if not sheet.advanced]
 
 
 @dataclass(frozen=True)
@@ -78,6 +83,30 @@ def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
             problems.append(
                 Problem(message + "or use the import assistant.", sheet.name, sheet.name)
             )
+    imported = _assembled(found, problems, in_memory)
+    return _without_foreign_sheets(imported, found, problems) or imported
+
+
+def _without_foreign_sheets(
+    imported: Imported, found: Mapping[str, Table], problems: Sequence[Problem]
+) -> Imported | None:
+    """The workbook without as few doubtful sheets as rids it of errors, if that does."""
+    errors = errors_in(imported.problems)
+    doubtful = [name for name, table in found.items() if table.doubtful and errors]
+    for count in range(1, len(doubtful) + 1):
+        for names in combinations(doubtful, count):
+            rest = {name: table for name, table in found.items() if name not in names}
+            warnings = [
+                left_out(found[name], [one for one in errors if one.sheet == name] or errors)
+                for name in names
+            ]
+            if (tried := _assembled(rest, [*problems, *warnings], False)).plant:
+                return tried
+    return None
+
+
+def _assembled(read: Mapping[str, Table], said: Sequence[Problem], in_memory: bool) -> Imported:
+    found, problems = dict(read), list(said)
     periods: tuple[str, ...] = ()
     if demand := found.get(fields.DEMAND.name):
         found[fields.DEMAND.name] = demand = demand.in_time_order(silently=in_memory)
@@ -129,17 +158,18 @@ def check_tables_size(tables: Tables) -> None:
 
 
 def read_pages(
-    pages: list[Page], names: Known, in_memory: bool = False
+    pages: list[Page], names: Known, in_memory: bool = False, base: Tables | None = None
 ) -> tuple[dict[str, Table], list[Problem]]:
     """The tables that the pages hold, by sheet name. `names` are known from elsewhere.
 
     Pages `in_memory` were written for Lotwise, so their headings mean what they do here.
+    `base` holds the project's tables, if the pages add to them.
     """
-    chosen, problems = choose_pages(pages, fields.PLANT_SHEETS)
+    chosen, problems = choose_pages(pages, _USUAL)
     known = {label: set(own) for label, own in names.items()}
     layouts: dict[str, Layout] = {}
     # Products and Machines first: they are checked against the limits, and name the rest.
-    for sheet in sorted(fields.PLANT_SHEETS, key=lambda sheet: sheet.name not in _HOMES):
+    for sheet in sorted(_USUAL, key=lambda sheet: sheet.name not in _HOMES):
         if page := chosen.get(sheet.name):
             grid = load_page(page, sheet, known.get("Product", ()))
             if layout := find_layout(sheet, grid, known):
@@ -163,10 +193,6 @@ def read_pages(
             )
             found[name] = read_as(layouts[name].sheet, layouts[name], known | used)[name]
             known.setdefault(label, set()).update(str(row[0]) for row in found[name].rows if row[0])
-    products = known.get(fields.PRODUCT.label, set())
-    listing = found[fields.PRODUCTS.name].rows if fields.PRODUCTS.name in found else []
-    groups = products | {str(row[-2]) for row in listing if row[-2]}
-    known |= {"Component": products, "From": groups, "To": groups}
     for name, layout in layouts.items():
         if name not in _HOMES:
             for other, table in read_as(fields.SHEET_BY_NAME[name], layout, known).items():
@@ -176,10 +202,33 @@ def read_pages(
                     message = f"{other} is a column here and also a sheet. Keep one of them."
                     problems.append(Problem(message, table.name))
     problems += two_units(layouts.values(), across=True)
+    more, remarks = _read_advanced(pages, found, layouts, known, base or Tables(), in_memory)
+    found, problems = found | more, problems + remarks
     history, warnings = find_history(pages, known)
     if history:
         found[fields.HISTORY.name] = history
     return found, problems + warnings
+
+
+def _read_advanced(
+    pages: list[Page],
+    found: Mapping[str, Table],
+    layouts: Mapping[str, Layout],
+    known: Known,
+    base: Tables,
+    in_memory: bool,
+) -> tuple[dict[str, Table], list[Problem]]:
+    """The advanced sheets; and Products anew, if one of its advanced columns is in doubt."""
+    name, demand = fields.PRODUCTS.name, found.get(fields.DEMAND.name)
+    rows = {own: tuple(table.rows) for own, table in found.items()}
+    tables, layout = Tables(demand.periods if demand else (), rows), layouts.get(name)
+    context, products = context_of(tables, base, known, layout, in_memory), {}
+    if layout and (kept := screened_columns(layout, found[name], context)) is not layout:
+        products = read_as(fields.PRODUCTS, kept, known)
+        tables = tables.with_rows(fields.PRODUCTS, products[name].rows)
+        context = context_of(tables, base, known, layout, in_memory)
+    sheets, problems = read_factory_sheets(pages, context)
+    return products | sheets, problems
 
 
 def _placed(

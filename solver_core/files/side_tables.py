@@ -215,7 +215,7 @@ def read_partial(source: Source, current: Tables, aliases: Aliases = NO_ALIASES)
     known = any_name(own, aliases)
     past = choose_pages(pages, [fields.HISTORY])[0].values()
     others = [page for page in pages if page not in past]
-    found, problems = read_pages(others, known)
+    found, problems = read_pages(others, known, base=current)
     history, warnings = read_pages(list(past), known)
     only_history = history and not any(
         find_layout(fields.DEMAND, page.load(None), known) for page in others

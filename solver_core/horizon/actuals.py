@@ -11,10 +11,10 @@ from solver_core.domain.arrays import Floats
 from solver_core.domain.listing import name_list
 from solver_core.domain.plan import Slot
 from solver_core.domain.plant import Plant
-from solver_core.domain.problems import Problem, did_you_mean
+from solver_core.domain.problems import MOST_SUGGESTIONS, Problem, did_you_mean
 from solver_core.horizon.factory.order import has_order, keeps_setup
 from solver_core.tables import fields
-from solver_core.tables.checks import MOST_SUGGESTIONS, cell_fault
+from solver_core.tables.checks import cell_fault
 from solver_core.tables.fields import Field
 
 DEMAND = Field("Demand", "What customers ordered in the period, delivered or not.", unit="units")

@@ -118,7 +118,8 @@ def _capacity(values: Values) -> Floats:
 
     if values.setup_rule.whole_periods:
         given = machines(fields.CAPACITY)
-        normal = np.where(np.isinf(given), np.inf, given != 0)
+        supplier = np.isinf(values.column(fields.MACHINES, fields.CAPACITY))[:, None]
+        normal = np.where(supplier & (given != 0), np.inf, given != 0)
         return np.stack([normal, np.zeros_like(normal)], axis=1)
     usable = machines(fields.PRODUCTIVITY)
     normal = np.where(usable > 0, machines(fields.CAPACITY), 0.0) * usable
@@ -206,8 +207,10 @@ def _stock_limits(values: Values, bill: Bill, forecast: Floats, lead_time: Ints)
         field = fields.MIN_STOCK if typed[cell] > most[cell] else fields.MIN_COVER
         message = (
             f"In {values.tables.periods[cell[1]]}, {field.label} asks for {least[cell]:,g} of "
-            f"'{values.products[product]}', and Max stock allows {most[cell]:,g}. Change one."
+            f"'{values.products[product]}', and Max stock allows {most[cell]:,g}. Change one"
         )
+        varies = (typed[product] != typed[cell]).any() or (most[product] != most[cell]).any()
+        message += ", here or in By period." if varies else "."
         row = values.rows[sheet.name][product][0]
         values.problems.append(problem_at(sheet, row, sheet.column(field), message))
     return {
@@ -221,7 +224,7 @@ def _stock_limits(values: Values, bill: Bill, forecast: Floats, lead_time: Ints)
 def _components(values: Values) -> tuple[Component, ...]:
     sheet = fields.COMPONENTS
     used = values.column(sheet, fields.QUANTITY) * (1 + values.column(sheet, fields.SCRAP))
-    rows = zip(values.rows[sheet.name], used.round(12).tolist(), strict=True)
+    rows = zip(values.rows[sheet.name], (float(f"{one:.15g}") for one in used), strict=True)
     return tuple(Component(str(row[0]), str(row[1]), quantity) for (_, row), quantity in rows)
 
 

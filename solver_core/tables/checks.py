@@ -5,7 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 
-from solver_core.domain.problems import Problem, did_you_mean
+from solver_core.domain.problems import MOST_SUGGESTIONS, Problem, did_you_mean
 from solver_core.tables import fields
 from solver_core.tables.calendar.checks import uneven_periods
 from solver_core.tables.editable import (
@@ -22,8 +22,6 @@ from solver_core.tables.editable import (
 from solver_core.tables.fields import Field, Sheet
 from solver_core.tables.link_checks import check_links
 
-# A suggestion compares a name with every known one, which is too slow for a whole wrong sheet.
-MOST_SUGGESTIONS = 25
 _UNCLEAR_MARK = re.compile(r"(\D*)((?!0)\d{1,3})[.,](\d{3})(\D*)")  # as in 1,234
 
 
@@ -164,6 +162,7 @@ def _zeros_that_stop_work(tables: Tables, model: str) -> Iterator[Problem]:
     """Other systems export 0 for "not set". In By period, a 0 is taken as meant."""
     zeros = (
         (fields.COSTS, fields.MAX_LOT, "so '{0}' is never made in the normal shift of '{1}'"),
+        (fields.PRODUCTS, fields.MAX_COVER, "so '{0}' may never be kept in stock"),
         (fields.MACHINES, fields.PRODUCTIVITY, "so '{0}' makes nothing in its normal shift"),
     )
     for sheet, field, effect in zeros:

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.domain.factory.changeovers import Changeover
 from solver_core.domain.factory.netting import net_requirements
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import Problem
@@ -193,19 +194,32 @@ def _changeovers(values: Values, plant: Plant) -> Iterator[Problem]:
             source, target = (plant.products[products[place]] for place in pair)
             change = f"from '{source}' to '{target}' on '{name}'"
             if rival[pair] >= 0:
-                message = (
-                    f"Row {rows[rule[pair]] + 2} is just as specific, and gives another changeover "
-                    f"{change}. Delete one, or add a row that names all three."
-                )
+                ours, theirs = (plant.changeovers[one[pair]] for one in (rival, rule))
+                message = f"Another row gives this changeover {_amounts(theirs)}. Keep one of them."
+                if ours[:3] != theirs[:3]:
+                    message = (
+                        f"The row {_described(theirs)} is just as specific, and gives the "
+                        f"changeover {change} {_amounts(theirs)}. Delete one, or add a row for "
+                        "just that changeover."
+                    )
                 found[rival[pair]] = problem_at(sheet, rows[rival[pair]], 1, message)
             elif rule[pair] not in found:
                 message = (
                     f"The changeover {change} takes {times[rule[pair]]:g}, and the longest shift "
-                    f"has {longest:g}. So it is never made."
+                    f"has {longest:g}, so it is never made. Check its unit."
                 )
                 column = sheet.column(fields.CHANGEOVER_TIME)
                 found[rule[pair]] = problem_at(sheet, rows[rule[pair]], column, message, True)
     yield from found.values()
+
+
+def _described(one: Changeover) -> str:
+    ends = (f"'{name}'" if name else "any product" for name in (one.source, one.target))
+    return "from {} to {}".format(*ends) + (f" on '{one.machine}'" if one.machine else "")
+
+
+def _amounts(one: Changeover) -> str:
+    return f"a Time of {one.time:g} and " * bool(one.time) + f"a Cost of {one.cost:g}"
 
 
 def _cells(values: Values, sheet: Sheet, field: Field) -> Iterator[tuple[int, tuple[Any, Any]]]:

@@ -1,7 +1,7 @@
 """Setups that depend on what the machine made before."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -32,6 +32,12 @@ class Matrix(NamedTuple):
 
     rule: Ints  # the most specific one that covers the pair
     rival: Ints  # one just as specific that says something else
+
+
+def specificity(names: tuple[object, ...], products: Container[object]) -> int:
+    """Of a row's machine, source and target: a product counts 2, and a family or a machine 1."""
+    machine, *ends = names
+    return (machine is not None) + sum((name is not None) + (name in products) for name in ends)
 
 
 def matrices(
@@ -69,18 +75,16 @@ def _matrix(
     products: tuple[str, ...],
     families: Mapping[str, str],
 ) -> Matrix:
-    """A product counts 2 towards how specific a row is, and a family or a machine counts 1."""
     members: dict[str | None, list[int]] = defaultdict(list)
     for place, product in enumerate(products):
         members[None].append(place)
         if product in families:
             members[families[product]].append(place)
     members |= {product: [place] for place, product in enumerate(products)}
-    weight: dict[str | None, int] = {None: 0} | dict.fromkeys(products, 2)
+    own = set(products)
 
     def specific(index: int) -> int:
-        machine, source, target, *_ = changeovers[index]
-        return (machine is not None) + weight.get(source, 1) + weight.get(target, 1)
+        return specificity(changeovers[index][:3], own)
 
     rule, rival, rank = np.full((3, len(products), len(products)), -1)
     values = np.array([one[3:] for one in changeovers])

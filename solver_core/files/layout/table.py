@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from solver_core.domain.listing import name_list
-from solver_core.domain.problems import Problem, did_you_mean
+from solver_core.domain.problems import MOST_SUGGESTIONS, Problem, did_you_mean
 from solver_core.files.formats import limits
 from solver_core.files.formats.grid import Cells, Percent, Raw, Unreadable, shown
 from solver_core.files.layout.body import Body
@@ -21,12 +21,11 @@ from solver_core.files.parsing.units import Stated
 from solver_core.tables import fields
 from solver_core.tables.calendar.matching import holders, match_periods, stretched
 from solver_core.tables.calendar.order import order_periods
-from solver_core.tables.checks import MOST_SUGGESTIONS
 from solver_core.tables.editable import Cell, Row, field_at
 from solver_core.tables.fields import Field, Sheet
 
 HEADING = -1
-_EVERY = ("all", "any", "alle", "*")
+EVERY = ("all", "any", "alle", "*")
 
 
 @dataclass(frozen=True)
@@ -43,6 +42,7 @@ class Table:
     verbatim: bool = False  # the periods are those of an export
     stated: tuple[Stated, ...] = ()  # the units to compare with those of other tables
     listed: bool = False  # the periods come from the lines of a list, and not from headings
+    doubtful: bool = False  # the sheet may be the workbook's own, and not meant for Lotwise
 
     def period_place(self, index: int) -> str:
         return self.place(HEADING, len(self.sheet.fields) + index)
@@ -175,7 +175,7 @@ class _Parser:
             )
             for group, own in texts.items()
         }
-        self.codes = {label: _by_number(names) for label, names in known.items()}
+        self.codes = {label: by_number(names) for label, names in known.items()}
 
     def fill(self) -> None:
         names_field = self.sheet.fields[0].kind == "choice"
@@ -255,7 +255,7 @@ class _Parser:
         label = fields.PRODUCT.label if field is fields.INITIAL_PRODUCT else field.label
         if name in self.known.get(label, ()) or field in fields.LABELS:
             return name
-        if field.blank and (is_dash(name) or name.casefold() in (field.blank, *_EVERY)):
+        if field.blank and (is_dash(name) or name.casefold() in (field.blank, *EVERY)):
             return None
         # Excel drops the zeros of 00123 when it takes the code for a number.
         number = isinstance(raw, float) or self.plain_text
@@ -264,7 +264,7 @@ class _Parser:
         return name
 
 
-def _by_number(names: Iterable[str]) -> dict[str, str]:
+def by_number(names: Iterable[str]) -> dict[str, str]:
     codes: dict[str, list[str]] = defaultdict(list)
     for name in names:
         if name.isdigit():

@@ -3,12 +3,13 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from solver_core.domain.problems import Problem, did_you_mean, errors_in
+from solver_core.domain.problems import MOST_SUGGESTIONS, Problem, did_you_mean, errors_in
 from solver_core.files.layout.columns import Known
 from solver_core.files.layout.table import Table
 from solver_core.tables.calendar.joining import join
-from solver_core.tables.checks import MOST_SUGGESTIONS, cell_fault
+from solver_core.tables.checks import cell_fault
 from solver_core.tables.editable import Row, field_at
+from solver_core.tables.edits import home_of
 from solver_core.tables.fields import BOTH, VALUE
 
 
@@ -32,7 +33,9 @@ def _wrong_cells(table: Table, known: Known) -> Iterator[Problem]:
             elif field.kind == "name" and field.label in known and cell not in known[field.label]:
                 unknown += 1
                 names = sorted(known[field.label]) if unknown <= MOST_SUGGESTIONS else ()
-                fault = f"'{cell}' is not in {field.label}s.{did_you_mean(str(cell), names)} "
+                home = home_of(field)
+                where = home.name if home else f"{field.label}s"
+                fault = f"'{cell}' is not in {where}.{did_you_mean(str(cell), names)} "
                 fault += "Correct it, or add it there."
             elif field is not VALUE:
                 fault = cell_fault(field, cell)
