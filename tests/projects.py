@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.horizon.actuals import Actuals
@@ -81,6 +83,17 @@ def closed(project, demand=None, **rest):
     """Closes a period at the forecast, but for `demand`, and replans what is left."""
     project = close_period(project, Actuals(forecast(project) | (demand or {}), **rest))
     return project if project.finished else project.replanned()
+
+
+def demand_in_band(plant, rng):
+    """Two thirds of it lie on the band's ends, where a promise is hardest to keep."""
+    share = np.clip(rng.uniform(-1, 2, plant.low.shape), 0, 1)
+    demand = plant.low + share * (plant.high - plant.low)
+    return demand.round() if plant.whole_units else demand
+
+
+def by_product(plant, demand, period):
+    return dict(zip(plant.products, demand[:, period].tolist(), strict=True))
 
 
 def lots_in(project, *periods):

@@ -4,10 +4,11 @@ import pytest
 
 from solver_core import planning
 from solver_core.cli.main import main
+from solver_core.domain.plan import Lot
 from solver_core.domain.result import NoPlanError
 from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
-from tests.projects import planned, shop_tables
+from tests.projects import bike_tables, following, paint_tables, planned, shop_tables
 
 
 @pytest.fixture
@@ -157,3 +158,41 @@ def test_actuals_that_name_another_period_are_not_booked(replan, path):
     assert code != 0 and "The table is for T3, not for T1" in out + err
     assert not load_project(path)[0].closed
     assert replan("--period", "Period 1", actuals=USUAL)[1]["closed"]["period"] == "T1"
+
+
+def test_a_late_receipt_and_the_smaller_lot_are_booked(replan, path):
+    lots = Lot("Bike", "M", "normal", "T1", 10), Lot("Wheel", "S", "normal", "T1", 30)
+    save_project(path, following(bike_tables(), *lots))
+    actuals = "Product,Demand,Received\nBike,9,\nWheel,,4\n"
+    code, _, err = replan(actuals=actuals, as_json=False)
+    assert (code, "but only 14 were there" in err) == (2, True)
+    _, data, _ = replan(actuals=actuals, lots="Product,Machine,Made\nBike,M,7\n")
+    wheel = data["closed"]["products"]["Wheel"]
+    assert [wheel[key] for key in ("used", "due", "received", "still_due")] == [14, 20, 4, 16]
+    assert data["opening_stock"] == {"Bike": 2, "Wheel": 0}
+    on_the_way = {(one["periods"], one["quantity"]) for one in data["closed"]["in_transit"]}
+    assert on_the_way == {(1, 16), (2, 30)}
+
+
+def test_received_is_not_read_for_a_plant_that_receives_nothing(replan):
+    _, data, err = replan(actuals="Product,Demand,Received\nA,24,99\nB,11,99\n")
+    assert data["closed"]["products"]["A"]["received"] == 0
+    assert "Received and Still due are not read" in err
+
+
+def test_the_order_and_a_machine_s_setup_are_corrected(replan, path):
+    names = enumerate(("White", "Red", "Black"), 1)
+    lots = (Lot(name, "M", "normal", "T1", 10, position=at) for at, name in names)
+    save_project(path, following(paint_tables(), *lots))
+    actuals = "Product,Demand\nWhite,10\nRed,10\nBlack,10\n"
+    for flags, lots, fault in (
+        (["--set-up", "M"], "Product,Machine,Position\nRed,M,3\n", "MACHINE=PRODUCT"),
+        ([], "Product,Machine,Made\nRed,M,\n", "neither Made nor Position"),
+        ([], "Product,Machine,Made\nRed,N,1\n", "'N' is not in Machines"),
+        ([], "Product,Machine,Shift,Made\nRed,M,,1\nRed,M,normal,2\n", "duplicate"),
+    ):
+        code, _, err = replan(*flags, actuals=actuals, lots=lots, as_json=False)
+        assert (code, fault in err) == (2, True)
+    lots = "Product,Machine,Position\nRed,M,3\n"
+    closed = replan("--set-up", "M=White", actuals=actuals, lots=lots)[1]["closed"]
+    assert (closed["setup_cost"], closed["set_up_for"]) == (110, {"M": "White"})

@@ -5,11 +5,14 @@ from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 from planner_gui.dialogs import close_period
 from planner_gui.dialogs.bands import CHOSEN
 from planner_gui.dialogs.close_period import COUNT, DEMAND, MADE, MADE_LOT, NEXT, REMARK
-from planner_gui.dialogs.pin import edit_pin
+from planner_gui.dialogs.handover import RECEIVED
+from planner_gui.dialogs.pin import PinDialog, edit_pin
+from planner_gui.pages.history.period import PeriodDetail
 from solver_core import planning
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.result import NoPlanError
-from tests.projects import lots_in, shop_tables
+from solver_core.horizon.closing import reopen_period
+from tests.projects import bike_tables, following, lots_in, paint_tables, shop_tables
 
 
 @pytest.fixture
@@ -365,3 +368,70 @@ def test_typing_a_quantity_pins_the_lot_and_no_change_has_no_price(shop, workspa
 
     assert use(lambda: edit_pin(workspace, "A", "T2"), type_quantity)
     assert shop.project.pins == (Lot("A", "M", "normal", "T2", 60),)
+
+
+def visible_tabs(tabs):
+    return [
+        tabs.tabText(at).replace("&", "") for at in range(tabs.count()) if tabs.isTabVisible(at)
+    ]
+
+
+def test_a_simple_plant_is_asked_for_no_receipts_or_setups(shop, use):
+    def fill(dialog):
+        assert visible_tabs(dialog.tabs) == ["Demand and stock", "Lots made"]
+        assert dialog.table.isColumnHidden(close_period.USED)
+        assert dialog.lots.isColumnHidden(close_period.POSITION)
+
+    assert use("close_period", fill)
+
+
+def test_a_late_receipt_is_entered_and_shown_in_history(workspace, window, use, type_in, settle):
+    lots = Lot("Bike", "M", "normal", "T1", 10), Lot("Wheel", "S", "normal", "T1", 30)
+    workspace.document.apply("Open", following(bike_tables(), *lots))
+    settle()
+
+    def fill(dialog):
+        assert visible_tabs(dialog.tabs)[2:] == ["Receipts"]
+        dialog.tabs.setCurrentIndex(2)
+        type_in(dialog.receipts, 0, RECEIVED, "4")
+        assert "only 14 were there" in dialog._problems[0]
+        dialog.tabs.setCurrentIndex(1)
+        type_in(dialog.lots, 0, MADE_LOT, "7")
+        assert dialog.receipts.entries.rows[0][-1] == "16 late"
+
+    assert use("close_period", fill)
+    assert workspace.document.project.plant().receipts[1].tolist() == [36, 30, 0]
+    workspace.show_page("History")
+    settle()
+    assert {"Used", "Received"} <= set(window.findChild(PeriodDetail).products.ordered.headers)
+
+
+def test_the_order_and_a_setup_are_entered_and_come_back_on_reopening(
+    workspace, use, type_in, settle
+):
+    names = enumerate(("White", "Red", "Black"), 1)
+    lots = (Lot(name, "M", "normal", "T1", 10, position=at) for at, name in names)
+    workspace.document.apply("Open", following(paint_tables(), *lots))
+    settle()
+
+    def fill(dialog):
+        box = dialog.setups.boxes["M"]
+        assert box.currentText() == "As its lots leave it: Black"
+        dialog.tabs.setCurrentIndex(1)
+        type_in(dialog.lots, 1, close_period.POSITION, "3")
+        assert box.currentText() == "As its lots leave it: Red"
+        box.setCurrentText("White")
+
+    assert use("close_period", fill)
+    booking = workspace.document.project.closed[0].booking
+    assert (booking.cost, booking.running) == (110, {"M": "White"})
+    workspace.document.apply("Reopen", reopen_period(workspace.document.project))
+    settle()
+    assert use("close_period")
+    assert workspace.document.project.closed[0].booking == booking
+
+
+def test_a_pin_is_a_whole_multiple(window):
+    dialog = PinDialog(window, following(bike_tables(bike={"Lot multiple": 6})), "Bike", "T2")
+    dialog.quantity.setValue(20)
+    assert dialog.chosen().pins == (Lot("Bike", "M", "normal", "T2", 18),)

@@ -16,7 +16,7 @@ from solver_core.horizon.project import Project
 from solver_core.horizon.replanning import replan
 from solver_core.tables import fields
 from tests.plants import random_tables
-from tests.projects import FAST, planned, shop_tables
+from tests.projects import FAST, by_product, demand_in_band, planned, shop_tables
 
 AIMS = [
     ("CLSP", "adaptive", "scenarios"),
@@ -35,17 +35,6 @@ def guaranteed_projects(model, options, settings, first_seed):
     )
     found = (project for project in projects if project.result.guaranteed_cost is not None)
     return [next(found) for _ in range(PLANTS_PER_CASE)]
-
-
-def demand_in_band(plant, rng):
-    """Two thirds of it lie on the band's ends, where a promise is hardest to keep."""
-    share = np.clip(rng.uniform(-1, 2, plant.low.shape), 0, 1)
-    demand = plant.low + share * (plant.high - plant.low)
-    return demand.round() if plant.whole_units else demand
-
-
-def by_product(plant, demand, period):
-    return dict(zip(plant.products, demand[:, period].tolist(), strict=True))
 
 
 @pytest.mark.parametrize("stopped", [False, True], ids=["searching", "stopped at once"])

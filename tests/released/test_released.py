@@ -22,6 +22,8 @@ from solver_core import (
     save_project,
     solve,
 )
+from solver_core.reporting.history import history_figures, period_row
+from solver_core.reporting.wording import Wording
 from tests.released import surface
 
 HERE = Path(__file__).parent
@@ -85,6 +87,16 @@ def test_a_project_goes_on_to_its_next_period(name):
     later = close_period(project, Actuals(demand)).replanned()
     assert later.result.plant.periods[0] == plant.periods[1]
     assert later.cost_so_far > project.cost_so_far
+
+
+@pytest.mark.parametrize(("name", "shown"), json.loads((HERE / "history.json").read_text()).items())
+def test_a_project_s_history_reads_as_it_did(name, shown):
+    project, _ = load_project(HERE / name)
+    figures = history_figures(project, Wording())
+    assert [[one.title, one.value, one.sentence] for one in figures] == shown["figures"]
+    assert [list(period_row(one)) for one in project.closed] == shown["periods"]
+    stocks = [one.booking.column("calculated_stock").tolist() for one in project.closed]
+    assert stocks == shown["calculated"]
 
 
 def test_results_keep_their_documented_attributes():
