@@ -14,7 +14,7 @@ from solver_core.domain.plant import Plant
 from solver_core.files.formats.sources import Source
 from solver_core.files.layout.cells import split_pasted
 from solver_core.files.side_tables import ActualsTable, read_actuals
-from solver_core.horizon.actuals import FIRM_ORDERS
+from solver_core.horizon.actuals import FIRM_ORDERS, unsold_components
 from solver_core.reporting.history import band_remark
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell
@@ -70,7 +70,11 @@ class DemandDialog(FramedDialog):
 
     def load(self, source: Source) -> None:
         products, aliases = self.plant.products, self.project.aliases
-        when = self.project.current_period, self.project.tables.periods
+        when = (
+            self.project.current_period,
+            self.project.tables.periods,
+            unsold_components(self.plant),
+        )
 
         def loaded(table: ActualsTable) -> None:
             self.take(table)

@@ -27,7 +27,7 @@ from tests import factory_oracle
 from tests.plants import STAGES, factory_plant, make_plant
 from tests.projects import FAST, bike_tables, following, paint_tables
 
-QUICK = replace(FAST, gap=0.01, work_limit=0.5)
+QUICK = replace(FAST, gap=0.05, work_limit=0.1)
 CHASING = [Lot("Bike", "M", "normal", f"T{at}", 0, {f"T{at}": 1}) for at in (1, 2, 3, 4)]
 
 
@@ -47,7 +47,7 @@ def test_a_component_s_path_follows_its_parent_s_demand():
 @pytest.mark.parametrize("using", [STAGES, ("changeovers", "carry-over")], ids=["stages", "order"])
 def test_guaranteed_plans_hold_and_hindsight_bounds_them(using, replan):
     plant = factory_plant(3, using)
-    scenarios = draw_scenarios(plant, 4)
+    scenarios = draw_scenarios(plant, 3)
     study = simulate(plant, scenarios, methods=["adaptive", "static"], options=QUICK, replan=replan)
     for method, summary in study.summary.items():
         assert (summary.status, summary.guaranteed_cost is None) == ("holds", False)

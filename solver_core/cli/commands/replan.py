@@ -26,7 +26,7 @@ from solver_core.files.export.workbooks import check_workbook_name, write_plan_w
 from solver_core.files.lots_table import LotsTable, read_lots
 from solver_core.files.project.project_file import SUFFIX, save_project
 from solver_core.files.side_tables import ActualsTable, read_actuals, read_partial
-from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.actuals import Actuals, unsold_components
 from solver_core.horizon.booking import COST_PARTS, Booking
 from solver_core.horizon.changes import Change
 from solver_core.horizon.closing import close_period, reopen_period
@@ -180,7 +180,8 @@ def _take_steps(
 
 def _current_figures(path: Path, project: Project) -> ActualsTable:
     products, periods = project.plant().products, project.tables.periods
-    return read_actuals(path, products, project.aliases, project.current_period, periods)
+    unsold = unsold_components(project.plant())
+    return read_actuals(path, products, project.aliases, project.current_period, periods, unsold)
 
 
 def _actuals(table: ActualsTable, project: Project, args: argparse.Namespace) -> Actuals:

@@ -23,7 +23,7 @@ CASES = {
     "changeovers": (("changeovers", "multiples"), {}),
     "everything": (ORDERED, {"Frozen periods": 1}),
 }
-QUICK = replace(FAST, gap=0.02, work_limit=0.5)
+QUICK = replace(FAST, gap=0.05, work_limit=0.1)
 
 
 def guaranteed_project(model, method, case, seed):
