@@ -87,6 +87,18 @@ def print_work_list(workspace: Workspace, period: int = 0) -> None:
         _print(workspace, path, lambda: sheet.work_list(period))
 
 
+def print_purchase_list(workspace: Workspace, period: int | None = None) -> None:
+    from planner_gui.printing import printout
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    when = "" if period is None else f" {result.plant.periods[period]}"
+    if path := _ask_path(workspace, "Print the purchase list", f"purchase list{when}.pdf", PDF):
+        sheet = printout.Printout(title, result, stale)
+        _print(workspace, path, lambda: sheet.purchase_list(period))
+
+
 def print_report(workspace: Workspace) -> None:
     from planner_gui.printing import printout
     from planner_gui.printing.pictures import report_charts

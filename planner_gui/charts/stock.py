@@ -5,11 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.diagnosis.limits import set_by_cover
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
 from planner_gui.charts.legend import Style
 from planner_gui.common.formats import number
-from solver_core.domain.arrays import Floats
+from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.result import Result
 
 PATH_COLOURS = (ORANGE, GREEN, YELLOW, SKY)
@@ -34,8 +35,9 @@ def draw_stock(
     """`paths` holds the stock over the plan's periods under named demand scenarios."""
     plant, audit = result.plant, result.audit
     past = [actual.period for actual in actuals] or ["Start"]
-    title = f"Stock of {plant.products[product]}"
-    chart.begin(title, "End of period", "Stock (units)", x_labels=[*past, *plant.periods])
+    name = plant.products[product]
+    title, unit = f"Stock of {name}", plant.units.get(name, "units")
+    chart.begin(title, "End of period", f"Stock ({unit})", x_labels=[*past, *plant.periods])
     # The plan's lines set out from the opening stock, one step before its first period.
     x = np.arange(len(past) - 1, len(past) + len(plant.periods))
 
@@ -44,19 +46,22 @@ def draw_stock(
 
     made = [actual.made for actual in actuals]
     chart.bars(np.arange(len(made)), made, GREY, "Made", width=0.5, opacity=0.7)
-    lots = audit.scenarios.made[1, product]
-    chart.bars(x[1:], np.where(lots > 0, lots, np.nan), GREY, "Lots", width=0.5, opacity=0.35)
+    entering = _draw_flows(chart, result, product, x[1:])
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
     over = "over the band" if plant.uncertainty_set.budget is None else "within the budget"
     chart.band(x, from_opening(lowest), from_opening(highest), BLUE, f"Range {over}")
     if not plant.may_lose[product]:
         chart.line(x[1:], plant.min_stock[product], RED, "Min stock", dashed=True, steps=True)
-    ceiling = plant.max_stock[product]
-    drawn = np.concatenate([from_opening(highest), lots, made, *(paths or {}).values()])
+    ceiling = audit.ceiling[product]
+    covered = set_by_cover(plant, audit)[product]
+    limit = "Max cover" if covered.all() else "Max stock or cover" if covered.any() else "Max stock"
+    drawn = np.concatenate([from_opening(highest), entering, made, *(paths or {}).values()])
     if ceiling.min() <= FAR * drawn.max() or drawn.max() <= 0:
-        chart.line(x[1:], ceiling, PURPLE, "Max stock", dashed=True, steps=True)
+        chart.line(x[1:], ceiling, PURPLE, limit, dashed=True, steps=True)
     elif np.isfinite(ceiling.min()):
-        name = f"Max stock {number(ceiling.min())}, far above"
+        name = f"{limit} far above, at {number(ceiling.min())} or more"
+        if (ceiling == ceiling[0]).all() and not covered.any():
+            name = f"{limit} {number(ceiling[0])}, far above"
         chart.legend.add(name, Style(PURPLE, 2, dashed=True))
     for index, (name, stock) in enumerate((paths or {}).items()):
         colour = PATH_COLOURS[index % len(PATH_COLOURS)]
@@ -67,8 +72,24 @@ def draw_stock(
         counted = [actual.stock for actual in actuals]
         chart.line(np.arange(len(actuals)), counted, INK, "Actual", dots=True)
     broken = np.where(audit.above_max[product] > 0, highest, np.nan)
-    broken = np.where(audit.below_min[product] > 0, lowest, broken)
+    broken = np.where((audit.below_min + audit.missing)[product] > 0, lowest, broken)
     chart.points(x[1:], broken, RED, "Limit can break", symbol="x", size=11)
     if (lost := audit.most_lost[product]).any():
         chart.line(x, -np.append(0.0, lost), RED, "Most lost so far", width=1.5)
     chart.include(y=0)
+
+
+def _draw_flows(chart: Chart, result: Result, product: int, x: Ints) -> Floats:
+    """Bars for what enters the stock and what lots draw, at the forecast. Gives what enters."""
+    plant, played = result.plant, result.audit.scenarios
+    lots, received, used = played.arrived[1, product], plant.receipts[product], played.used[1, product]
+    width, shift = (0.3, 0.16) if used.any() else (0.5, 0.0)
+
+    def bars(at: Floats, units: Floats, colour: str, name: str, base: Floats | float = 0) -> None:
+        units = np.where(units > 0, units, np.nan)
+        chart.bars(at, units, colour, name, base=base, width=width, opacity=0.35)
+
+    bars(x - shift, lots, GREY, "Lots arriving" if plant.lead_time[product] else "Lots")
+    bars(x - shift, received, GREEN, "Receipts", base=lots)
+    bars(x + shift, used, ORANGE, "Used in products")
+    return np.asarray(lots + received)

@@ -34,7 +34,7 @@ class Paper:
     Gathers what goes on each page first, because every footer gives the number of pages.
     """
 
-    def __init__(self, footer: str) -> None:
+    def __init__(self, footer: str, wide: bool = False) -> None:
         self._footer = footer
         self._buffer = QBuffer()
         self._buffer.open(QBuffer.OpenModeFlag.WriteOnly)
@@ -44,6 +44,8 @@ class Paper:
         writer.setResolution(DOTS_PER_INCH)
         letter = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
         writer.setPageSize(QPageSize.PageSizeId.Letter if letter else QPageSize.PageSizeId.A4)
+        if wide:
+            writer.setPageOrientation(QPageLayout.Orientation.Landscape)
         writer.setPageMargins(QMarginsF(16, 16, 16, 12), QPageLayout.Unit.Millimeter)
         self._width, self._height = writer.width(), writer.height() - FOOTER
         self._pages: list[list[Stroke]] = [[]]

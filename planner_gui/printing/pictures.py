@@ -6,9 +6,9 @@ from PySide6.QtWidgets import QWidget
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.costs import draw_costs
-from planner_gui.charts.schedule import draw_schedule
+from planner_gui.charts.schedule import draw_schedule, periods_that_fit, show_periods
 from solver_core.domain.result import Result
-from solver_core.reporting.overview import LotGrid
+from solver_core.reporting.overview import LotGrid, own_machines
 
 WIDTH, TALLEST = 860, 1000
 
@@ -22,9 +22,12 @@ def report_charts(result: Result) -> list[QImage]:
         part.setPalette(paper)
     draw_costs(chart, result)
     images = [_image(chart, 250)]
-    if result.plant.setup_rule.whole_periods:
-        draw_schedule(chart, result, LotGrid(result))
-        images.append(_image(chart, min(TALLEST, 130 + 24 * len(result.plant.machines))))
+    plant, machines = result.plant, len(own_machines(result.plant))
+    if machines and (plant.setup_rule.whole_periods or plant.is_sequenced):
+        grid = LotGrid(result)
+        draw_schedule(chart, grid)
+        show_periods(chart, 0, periods_that_fit(grid))
+        images.append(_image(chart, min(TALLEST, 150 + 24 * machines)))
     chart.deleteLater()
     return images
 

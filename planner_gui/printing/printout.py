@@ -1,4 +1,4 @@
-"""The work list and a short plan report, as PDF. This can run on any thread."""
+"""The work list, the purchase list and a short plan report, as PDF. This can run on any thread."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,6 +7,8 @@ from itertools import groupby
 from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtGui import QImage
 
+from solver_core.reporting.lots import lists
+from solver_core.reporting.lots.lists import ListColumn, WorkItem
 from planner_gui.common.formats import counted, number, percent, wording
 from planner_gui.printing.paper import Paper
 from planner_gui.widgets.theme import LIGHT
@@ -19,9 +21,12 @@ from solver_core.reporting.overview import (
     machine_use,
     stock_margins,
 )
-from solver_core.reporting.plan_details import HOW_TO_SIZE, NOTHING_MADE, lot_kinds
+from solver_core.reporting.plan_details import HOW_TO_SIZE, NOTHING_MADE, NOTHING_ORDERED, lot_kinds
 
 MOST_ROWS = 10  # of each list in the short report
+# Of a list's columns, against 11 for any other.
+WIDTHS = {"Product": 18, "Units": 24, "Rule": 38, "Changeover": 17, "No.": 6, "Unit": 7, "Made": 9}
+WIDTHS |= dict.fromkeys((column.title for column in lists.TIMES), 10)
 
 
 @dataclass(frozen=True)
@@ -33,21 +38,59 @@ class Printout:
     stale: bool
 
     def work_list(self, period: int = 0) -> bytes:
-        paper = self._begin(f"Work list for {self.result.plant.periods[period]}")
-        items = wording.work_list(self.result, period)
-        kind, kinds = lot_kinds(self.result, LotGrid(self.result), period)
+        """What is made in the period, and then what is ordered in it."""
+        plant, grid = self.result.plant, LotGrid(self.result)
+        details = lists.detail_columns(plant)
+        paper = self._begin(f"Work list for {plant.periods[period]}", wide=len(details) > 2)
+        items, bought = wording.work_list(grid, period), wording.purchase_list(grid, period)
         if not items:
             paper.paragraph(NOTHING_MADE)
-        if any(item.lot.coefficients for item in items):
-            paper.paragraph(HOW_TO_SIZE)
+        self._explain(paper, items + bought)
+        if items and lists.is_timed(plant):
+            paper.paragraph(lists.HOURS_NOTE)
+        before = [*lists.order_columns(plant), lists.PRODUCT, *lot_kinds(plant)]
         for machine, lots in groupby(items, lambda item: item.lot.machine):
-            rows = [
-                (one.lot.product, kinds[one.lot.slot], wording.amount(one), one.rule, "")
-                for one in lots
-            ]
-            headers = "Product", kind, "Units", "Rule", "Made"
-            paper.table(machine, headers, rows, {2}, (18, 11, 24, 38, 9))
+            self._add_lots(paper, machine, list(lots), before, details, "Made")
+        self._add_purchases(paper, bought)
         return paper.pdf()
+
+    def purchase_list(self, period: int | None = None) -> bytes:
+        """What is ordered in the period, or in all."""
+        when = "" if period is None else f" for {self.result.plant.periods[period]}"
+        paper = self._begin(f"Purchase list{when}")
+        items = wording.purchase_list(LotGrid(self.result), period)
+        if not items:
+            paper.paragraph(NOTHING_ORDERED)
+        self._explain(paper, items)
+        self._add_purchases(paper, items)
+        return paper.pdf()
+
+    def _explain(self, paper: Paper, items: Sequence[WorkItem]) -> None:
+        if any(item.lot.is_rule or item.smallest < item.largest for item in items):
+            paper.paragraph(f"{HOW_TO_SIZE} {lists.how_to_size(items, self.result.plant)}".strip())
+
+    def _add_purchases(self, paper: Paper, items: Sequence[WorkItem]) -> None:
+        for supplier in self.result.plant.machines:
+            if own := [item for item in items if item.lot.machine == supplier]:
+                before = [*lists.PURCHASE[:2], lists.PRODUCT]
+                self._add_lots(paper, f"Order from {supplier}", own, before, [], "Ordered")
+
+    def _add_lots(
+        self,
+        paper: Paper,
+        title: str,
+        items: Sequence[WorkItem],
+        before: Sequence[ListColumn],
+        after: Sequence[ListColumn],
+        done: str,
+    ) -> None:
+        """With these columns around the units, and an empty one headed `done`, to be filled in."""
+        units, blank = ListColumn("Units", "", wording.amount, True), ListColumn(done, "", lambda _: "")
+        columns = [*before, units, *lists.unit_columns(self.result.plant), *after, lists.RULE, blank]
+        rows = [[column.text(item, wording) for column in columns] for item in items]
+        numbers = {at for at, column in enumerate(columns) if column.is_number}
+        widths = [WIDTHS.get(column.title, 11) for column in columns]
+        paper.table(title, [column.title for column in columns], rows, numbers, widths)
 
     def report(self, charts: Sequence[QImage] = ()) -> bytes:
         result, periods = self.result, self.result.plant.periods
@@ -73,7 +116,8 @@ class Printout:
             for name, load, peak, overtime in machines[:MOST_ROWS]
         ]
         headers = "Machine", "Load at forecast", "Peak", "Overtime hours"
-        paper.table("Machines" + _part(len(machines), "busiest"), headers, rows, {1, 2, 3})
+        if rows:
+            paper.table("Machines" + _part(len(machines), "busiest"), headers, rows, {1, 2, 3})
 
     def _add_stock(self, paper: Paper) -> None:
         plant = self.result.plant
@@ -86,13 +130,13 @@ class Printout:
             title = "Stock against its limits" + _part(len(margins), "nearest")
             paper.table(title, ("Product", "Limit", "Nearest in", "Units to spare"), rows, {3})
 
-    def _begin(self, heading: str) -> Paper:
+    def _begin(self, heading: str, wide: bool = False) -> Paper:
         plant, (warning, _) = self.result.plant, caution(self.result, self.stale, wording)
         # Pages get parted on the shop floor, so each one carries the warning.
         flags = ["Out of date"] * self.stale + ["No guarantee"] * (
             self.result.guaranteed_cost is None
         )
-        paper = Paper(" · ".join((*flags, heading, self.title)))
+        paper = Paper(" · ".join((*flags, heading, self.title)), wide)
         now = QLocale().toString(QDateTime.currentDateTime(), QLocale.FormatType.ShortFormat)
         sizes = counted(len(plant.products), "product"), counted(len(plant.machines), "machine")
         paper.paragraph(heading, points=17, bold=True)

@@ -4,6 +4,8 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from solver_core.domain.plant import Plant
+from solver_core.reporting.lots.lists import HOURS_NOTE, MACHINE, PRODUCT, PURCHASE, RULE, ListColumn, WorkItem, detail_columns, how_to_size, is_timed, order_columns, unit_columns
 from solver_core.cli.command import DONE, NO_GUARANTEE, Report, text_table
 from solver_core.cli.solving import Watch
 from solver_core.domain.facts import Fact
@@ -31,7 +33,8 @@ def remedies_in_time(project: Project, result: Result, watch: Watch) -> tuple[Fa
 
 def plan_report(result: Result, remedies: Sequence[Fact] = ()) -> Report:
     # The verdict comes last, where a terminal leaves it in view.
-    sections = [*_lot_grids(result), _work_list(result), _verdict(result)]
+    grid = LotGrid(result)
+    sections = [*_lot_grids(grid), _work_list(grid), *_purchase_list(grid), _verdict(result)]
     if result.status == "best-effort":
         sections += [_reasons(result), _remedies(remedies)]
     exit_code = NO_GUARANTEE if result.status == "best-effort" else DONE
@@ -90,9 +93,9 @@ def _unmet(fact: Fact) -> dict[str, Any]:
     return {"product": fact.product, **fact.numbers, "reason": " ".join(map(str, fact.parts))}
 
 
-def _lot_grids(result: Result) -> Iterator[str]:
+def _lot_grids(grid: LotGrid) -> Iterator[str]:
     """Products × periods, cut into blocks of periods that fit a line."""
-    plant, grid = result.plant, LotGrid(result)
+    plant = grid.result.plant
     names = plant.products[:MOST_ROWS]
     cells = [
         [WORDING.quantity(made) if lots else "-" for made, lots in zip(*row, strict=True)]
@@ -108,16 +111,38 @@ def _lot_grids(result: Result) -> Iterator[str]:
         yield title + table + left_out(len(plant.products), "products")
 
 
-def _work_list(result: Result) -> str:
-    period, items = result.plant.periods[0], WORDING.work_list(result)
+def _work_list(grid: LotGrid) -> str:
+    plant, items = grid.result.plant, WORDING.work_list(grid)
     if not items:
-        return f"There is nothing to make in {period}."
-    rows = (
-        [item.lot.machine, item.lot.shift, item.lot.product, WORDING.amount(item), item.rule]
-        for item in items[:MOST_ROWS]
-    )
-    table = text_table(["Machine", "Shift", "Product", "Lot", "Rule"], rows)
-    return f"Work list for {period}\n{table}{left_out(len(items), 'lots')}"
+        return f"There is nothing to make in {plant.periods[0]}."
+    place = [
+MACHINE, ListColumn("Shift", "", lambda one: one.lot.shift), *order_columns(plant)    ]
+    table = _lots(plant, items, place, detail_columns(plant))
+    return f"Work list for {plant.periods[0]}\n{table}" + f"\n{HOURS_NOTE}" * is_timed(plant)
+
+
+def _purchase_list(grid: LotGrid) -> Iterator[str]:
+    plant = grid.result.plant
+    if items := WORDING.purchase_list(grid):
+        yield f"Purchase list\n{_lots(plant, items, PURCHASE, [])}"
+
+
+def _lots(
+    plant: Plant, items: list[WorkItem], before: Sequence[ListColumn], after: list[ListColumn]
+) -> str:
+    """A list of lots, with these columns before the product and after the quantity."""
+    columns = [
+        *before,
+        PRODUCT,
+        ListColumn("Lot", "", WORDING.amount),
+        *unit_columns(plant),
+        *after,
+        RULE,
+    ]
+    shown = items[:MOST_ROWS]
+    rows = ([column.text(item, WORDING) for column in columns] for item in shown)
+    table = text_table([column.title for column in columns], rows) + left_out(len(items), "lots")
+    return "\n".join([table, *textwrap.wrap(how_to_size(shown, plant), LINE_WIDTH)])
 
 
 def _verdict(result: Result) -> str:

@@ -11,7 +11,8 @@ from solver_core.domain.proof.audit import Audit
 
 Status = Literal["optimal", "feasible", "best-effort"]
 StoppedBy = Literal["finished", "time limit", "work limit", "stop"]
-StockLimit = Literal["demand", "min stock", "max stock"]  # "demand": stock runs out
+# "demand": stock runs out. "component": lots draw more of the product than is there.
+StockLimit = Literal["demand", "min stock", "max stock", "component"]
 
 
 class NoPlanError(RuntimeError):
@@ -69,7 +70,7 @@ class Shortfall:
         product, period: Where it can break.
         quantity: By how many units at most.
         cause: Why. `reason` has it as a sentence.
-        limit: `demand` (not met), `min stock` or `max stock`.
+        limit: `demand` (not met), `min stock`, `max stock`, or `component` (lots lack it).
     """
 
     product: str

@@ -20,9 +20,10 @@ class Figures:
     def quantity(self, value: float) -> str:
         """Up to two decimals, none of them a trailing zero. A small value keeps three digits."""
         size = abs(value)
-        return self._trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
+        return self.trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
 
-    def _trimmed(self, value: float, most: int) -> str:
+    def trimmed(self, value: float, most: int) -> str:
+        """With at most so many decimals."""
         rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0
         decimals = next((n for n in range(most) if round(rounded, n) == rounded), most)
         return self.number(rounded, decimals)

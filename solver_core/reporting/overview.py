@@ -4,7 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, total_by
+from functools import cached_property
+from solver_core.diagnosis.limits import set_by_cover
+from solver_core.domain.plant import Plant
+from solver_core.reporting.lots.restating import Recipes
+from solver_core.reporting.lots.timetable import Timetable, timetable
+from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.result import Result
 
 COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
@@ -56,8 +61,10 @@ class LotGrid:
         self.period = np.array([periods[lot.period] for lot in lots], dtype=int)
         self.product, self.machine = plant.route_product[route], plant.route_machine[route]
         self.quantity: Floats = result.audit.scenarios.quantity[1]
-        position = np.array([lot.position or np.inf for lot in lots], dtype=float)
-        self.sets_up = plant.sequencing.setups(route, self.period, position).needed
+        self._position = np.array([lot.position or np.inf for lot in lots], dtype=float)
+        self.changes = plant.sequencing.setups(route, self.period, self._position)
+        self.result, self.route, self.sets_up = result, route, self.changes.needed
+        self.bought: Flags = plant.is_supplier[self.machine]
 
         def by_cell(values: np.ndarray) -> Floats:
             return total_by((self.product, self.period), 1.0 * values, plant.forecast.shape)
@@ -67,6 +74,26 @@ class LotGrid:
         self.setups = by_cell(self.sets_up)
         self.overtime_lots = by_cell(plant.route_shift[route])
 
+    @cached_property
+    def timetable(self) -> Timetable:
+        slots = self.route, self.period, self._position
+        return timetable(self.result.plant, *slots, self.changes, self.quantity)
+
+    @cached_property
+    def recipes(self) -> Recipes:
+        return Recipes(self.result.plant, self.result.plan.lots, self.route, self.period)
+
+    def setup_hours(self) -> Floats:
+        """Machines × shifts × periods: the capacity that setups and changeovers take."""
+        plant = self.result.plant
+        where = self.machine, plant.route_shift[self.route], self.period
+        return total_by(where, self.changes.time, plant.capacity.shape)
+
+    def listed(self, chosen: Flags) -> list[int]:
+        """The chosen lots' indices by period and machine, and then as they run."""
+        order = self.timetable.order[chosen[self.timetable.order]]
+        return list(order[np.argsort(self.period[order], kind="stable")].tolist())
+
     def lots_in(self, period: int, product: int | None = None) -> list[int]:
         """Indices into the plan's lots."""
         here = self.period == period
@@ -75,22 +102,50 @@ class LotGrid:
         return [int(index) for index in np.flatnonzero(here)]
 
     def runs(self) -> list[MachineRun]:
+        """Those of the plant's own machines."""
         runs: list[MachineRun] = []
-        for lot in np.lexsort((self.period, self.machine)):
-            period, quantity = int(self.period[lot]), float(self.quantity[lot])
-            if period > 0 and not self.sets_up[lot]:
+        for lot in self.timetable.order[~self.bought[self.timetable.order]].tolist():
+            names = self.machine.item(lot), self.product.item(lot)
+            period, quantity = self.period.item(lot), self.quantity.item(lot)
+            goes_on = runs and runs[-1][:2] == names and runs[-1].last == period - 1
+            if goes_on and not self.sets_up[lot]:
                 runs[-1] = runs[-1]._replace(last=period, quantity=runs[-1].quantity + quantity)
             else:
-                names = int(self.machine[lot]), int(self.product[lot])
-                runs.append(MachineRun(*names, period, period, quantity, bool(self.sets_up[lot])))
+                runs.append(MachineRun(*names, period, period, quantity, self.sets_up.item(lot)))
         return runs
+
+
+def own_machines(plant: Plant) -> list[int]:
+    """All but the suppliers, which have no load and no schedule."""
+    return list(np.flatnonzero(~plant.is_supplier).tolist())
+
+
+def has_flows(plant: Plant) -> bool:
+    """Whether any stock moves by more than its own lots and demand, in their own periods."""
+    return bool(plant.components or plant.lead_time.any() or plant.receipts.any())
+
+
+def stock_flows(result: Result, product: int) -> dict[str, Floats]:
+    """What moves a product's stock at the forecast, by period. Rows that cannot apply are left out.
+
+    Lots count when they arrive, so "Lots started" is for information.
+    """
+    plant, played = result.plant, result.audit.scenarios
+    flows = {
+        "Lots started": (played.made[1], plant.lead_time[product]),
+        "Lots arriving": (played.arrived[1], True),
+        "Receipts": (plant.receipts, plant.receipts[product].any()),
+        "Used in products": (played.used[1], plant.bill.is_component[product]),
+        "Demand": (plant.forecast, plant.high[product].any()),
+    }
+    return {name: values[product] for name, (values, applies) in flows.items() if applies}
 
 
 class Margin(NamedTuple):
     """How near a product's stock can come to a limit, for any demand in the band."""
 
     product: int
-    limit: str | None  # "min stock" or "max stock"; None if the product has neither
+    limit: str | None  # "min stock", "max stock", "max cover" or "component"; None if it has none
     room: float  # units to spare; negative where the limit can break
     period: int  # the first in which there is so little room
     tight_periods: int  # how many have no room to spare
@@ -104,22 +159,29 @@ def stock_margins(result: Result) -> list[Margin]:
     """
     plant, audit = result.plant, result.audit
     tolerance = plant.stock_tolerance
-    below, above = audit.lowest_stock - plant.min_stock, plant.max_stock - audit.highest_stock
+    below, above = audit.lowest_stock - plant.min_stock, audit.ceiling - audit.highest_stock
     below[plant.may_lose] = np.inf  # running out breaks no limit
+    below = np.where(audit.missing > 0, np.minimum(below, -audit.missing), below)
     room = np.minimum(below, above)
     room[np.abs(room) <= tolerance] = 0.0
     least = room.min(axis=1)
     first = (room <= least[:, None] + tolerance).argmax(axis=1)
     tight = (room <= 0).sum(axis=1)
-    demand = plant.high.mean(axis=1)
+    demand = plant.gross_high.mean(axis=1)
     lost = audit.most_lost[:, -1]
     nearness = np.where(lost > 0, np.minimum(least, 0.0), least)
     scale = np.where(demand > 0, demand, 1.0)
     order = np.lexsort((first, -tight, -lost / scale, nearness / scale))
 
+    covered = set_by_cover(plant, audit)
+
     def margin(product: int) -> Margin:
         cell = product, int(first[product])
         nearer = "min stock" if below[cell] <= above[cell] else "max stock"
+        if nearer == "min stock" and audit.missing[cell] > audit.below_min[cell]:
+            nearer = "component"
+        elif nearer == "max stock" and covered[cell]:
+            nearer = "max cover"
         limit = nearer if np.isfinite(least[product]) else None
         return Margin(product, limit, float(least[product]), cell[1], int(tight[product]))
 
@@ -134,6 +196,8 @@ class MachineUse(NamedTuple):
 
 
 def machine_use(result: Result) -> list[MachineUse]:
+    """For each of `own_machines`."""
+
     def share(used: Floats, capacity: Floats) -> Floats:
         return np.asarray(np.divide(used, capacity, out=np.zeros_like(used), where=capacity > 0))
 
@@ -141,4 +205,5 @@ def machine_use(result: Result) -> list[MachineUse]:
     load = share(audit.forecast_load[:, 0].sum(axis=1), normal.sum(axis=1))
     peak = share(audit.highest_load[:, 0], normal).max(axis=1)
     overtime = audit.forecast_load[:, 1].sum(axis=1)
-    return list(map(MachineUse, result.plant.machines, load, peak, overtime))
+    uses = list(map(MachineUse, result.plant.machines, load, peak, overtime))
+    return [uses[machine] for machine in own_machines(result.plant)]

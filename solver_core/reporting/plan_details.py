@@ -3,53 +3,66 @@
 import math
 from collections.abc import Sequence
 
+from solver_core.domain.plant import Plant
+from solver_core.reporting.lots.lists import ListColumn, WorkItem, is_timed
 from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Slot
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import LotGrid, Margin, cost_parts
-from solver_core.reporting.wording import Wording, WorkItem
+from solver_core.reporting.wording import Wording
 
 NOTHING_MADE = "Nothing is made in this period."
 HOW_TO_SIZE = (
     "Units are at the forecast, with the least and the most in brackets. Size each lot by its "
     "rule. For demand outside the band, use the band's nearer end."
 )
-LIMITS = {"min stock": "Min", "max stock": "Max", None: "None"}
+NOTHING_ORDERED = "Nothing is ordered."
+LIMITS = {
+    "min stock": "Min",
+    "max stock": "Max",
+    "max cover": "Max cover",
+    "component": "Use",
+    None: "None",
+}
+LIMIT_NAMES = {"min stock": "Min stock", "max stock": "Max stock", "max cover": "Max cover"}
 
 
-def lot_kinds(result: Result, grid: LotGrid, period: int) -> tuple[str, dict[Slot, str]]:
-    """A work list's second column: its title, and each lot's entry.
+def lot_kinds(plant: Plant) -> list[ListColumn]:
+    """What follows the machine in a work list.
 
     That is the lot's shift; or, where lots take whole periods, whether the machine changes over.
     """
-    lots = {index: result.plan.lots[index] for index in grid.lots_in(period)}
-    if not result.plant.setup_rule.whole_periods:
-        return "Shift", {lot.slot: lot.shift.capitalize() for lot in lots.values()}
-    words = {True: "Set up", False: "Runs on"}
-    return "Setup", {lot.slot: words[bool(grid.sets_up[index])] for index, lot in lots.items()}
+    if not plant.setup_rule.whole_periods:
+        return [ListColumn("Shift", "", lambda one: one.lot.shift.capitalize())]
+    setup = ListColumn("Setup", "", lambda one: "Set up" if one.sets_up else "Runs on")
+    return [setup] * (not plant.is_sequenced)  # else the changeover says more
 
 
-def work_list_summary(items: Sequence[WorkItem], wording: Wording) -> str:
-    """How many lots a period has, and how many of them follow demand."""
-    summary = f"{wording.counted(len(items), 'lot')}." if items else NOTHING_MADE
+def list_summary(items: Sequence[WorkItem], wording: Wording, empty: str = NOTHING_MADE) -> str:
+    """How many lots a list has, and how many of them follow demand."""
+    summary = f"{wording.counted(len(items), 'lot')}." if items else empty
     if ruled := sum(item.smallest < item.largest for item in items):
         which = "each" if ruled == len(items) else f"{ruled} of them"
         summary += f" Demand decides the size of {which}. Units are shown at the forecast."
     return summary
 
 
-def lot_description(result: Result, grid: LotGrid, index: int, wording: Wording) -> str:
+def lot_description(grid: LotGrid, index: int, wording: Wording) -> str:
     """Where the plan's lot of this index is made, its rule, and its range, a line each."""
-    lot, plant, audit = result.plan.lots[index], result.plant, result.audit
-    sizes = grid.quantity[index], audit.smallest_lot[index], audit.largest_lot[index]
-    item = WorkItem(lot, *sizes, wording.rule(lot, plant))
-    place = [lot.machine]
-    if plant.setup_rule.shifts > 1:
-        place.append(f"{lot.shift} shift")
-    place.append("with a setup" if grid.sets_up[index] else "runs on without a setup")
+    plant, (item,) = grid.result.plant, wording.items(grid, [index])
+    place, before = [item.lot.machine], grid.changes.before[index]
+    if not item.bought:
+        place += [f"{item.lot.shift} shift"] * (plant.setup_rule.shifts > 1)
+        place += [f"lot no. {item.step}"] * is_timed(plant)
+        if plant.is_sequenced and item.sets_up and before >= 0:
+            place.append(f"with a changeover from {plant.products[before]}")
+        else:
+            place.append("with a setup" if item.sets_up else "runs on without a setup")
     lines = [", ".join(place), item.rule]
     if item.smallest < item.largest:
         lines.append(f"At the forecast: {wording.amount(item)}.")
+    if item.due != item.lot.period:
+        lines.append(f"Due: {item.due}.")
     return "\n".join(lines)
 
 
@@ -62,7 +75,7 @@ def product_costs(result: Result) -> tuple[list[str], list[tuple[str | float, ..
 
 def limit_breaks(result: Result) -> Flags:
     """Products × periods: where some demand in the band takes the stock outside its limits."""
-    return (result.audit.below_min + result.audit.above_max) > 0
+    return (result.audit.below_min + result.audit.above_max + result.audit.missing) > 0
 
 
 def closing_stock_sentence(result: Result, product: int, period: int, wording: Wording) -> str:
@@ -80,14 +93,13 @@ def margin_sentence(result: Result, margin: Margin, wording: Wording) -> str:
     plant = result.plant
     lowest = result.audit.lowest_stock[margin.product].min()
     name, period = plant.products[margin.product], plant.periods[margin.period]
-    limit, units = f"{LIMITS[margin.limit]} stock", wording.quantity(abs(margin.room))
+    limit, units = LIMIT_NAMES.get(margin.limit or ""), wording.quantity(abs(margin.room))
     units += " unit" if units == "1" else " units"
     if margin.room < 0:
         first = plant.periods[limit_breaks(result)[margin.product].nonzero()[0][0]]
         side = "below" if margin.limit == "min stock" else "above"
-        return (
-            f"{name} can break a limit from {first}: at worst {units} {side} {limit}, in {period}."
-        )
+        breach = f"{side} {limit}" if limit else "short of what lots use"
+        return f"{name} can break a limit from {first}: at worst {units} {breach}, in {period}."
     if margin.limit is None:
         text = f"{name} has no stock limit."
     elif margin.room == 0:

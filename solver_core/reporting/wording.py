@@ -2,9 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
+from solver_core.reporting.lots.lists import WorkItem, changeover_words, due_in
+from solver_core.reporting.lots.restating import Recipe
+from solver_core.reporting.lots.rule_words import RuleWords
+from solver_core.reporting.overview import LotGrid
 from solver_core.diagnosis.coverage import budget_facts, coverage
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.listing import name_list
@@ -30,6 +34,7 @@ LIMIT_BREACHES = {
     "demand": "up to {} units of demand are not met",
     "min stock": "stock can fall {} units below its minimum",
     "max stock": "stock can rise {} units above its maximum",
+    "component": "the lots that use it can lack {} units",
 }
 
 
@@ -39,14 +44,6 @@ class Statement(NamedTuple):
     title: str
     value: str
     sentence: str
-
-
-class WorkItem(NamedTuple):
-    lot: Lot
-    quantity: float  # at the forecast
-    smallest: float  # over the band, as is `largest`
-    largest: float
-    rule: str
 
 
 class Wording(Figures):
@@ -67,52 +64,41 @@ class Wording(Figures):
         return list(map(self.message, facts))
 
     def rule(self, lot: Lot, plant: Plant) -> str:
-        """For example: Make 180, plus the demand of T4 and T5."""
-        terms = list(self._demand_terms(lot, plant))
-        constant = self.quantity(abs(lot.constant))
-        if constant != self.quantity(0) or not terms:
-            terms.insert(0, (lot.constant >= 0, constant))
-        added = ", plus ".join(text for adds, text in terms if adds) or self.quantity(0)
-        taken = "".join(f", less {text}" for adds, text in terms if not adds)
-        return f"Make {added}{taken}."
+        """For a lot apart from its plan. For example: Make 180, plus the demand of T4 and T5."""
+        return RuleWords(plant, self).sentence(lot, Recipe.of(lot))
 
-    def _demand_terms(self, lot: Lot, plant: Plant) -> Iterator[tuple[bool, str]]:
-        """Per share of demand: whether it adds to the lot, and its words."""
-        # A share has as many decimals as it takes to get the lot right to 0.01.
-        high = plant.high[plant.product_index[lot.product]]
-        read = sum(high[plant.period_index[label]] for label in lot.coefficients)
-        decimals = max(3, math.ceil(math.log10(1 + read)))
-        periods_by_share: dict[tuple[bool, str], list[int]] = {}
-        for period in sorted(plant.period_index[label] for label in lot.coefficients):
-            if share := lot.coefficients[plant.periods[period]]:
-                key = share > 0, f"{self._trimmed(100 * abs(share), decimals)}%"
-                periods_by_share.setdefault(key, []).append(period)
-        for (adds, percent), periods in periods_by_share.items():
-            part = "" if percent == self.percent(1) else f"{percent} of "
-            yield adds, f"{part}the demand of {_period_list(periods, plant.periods)}"
-
-    def work_list(self, result: Result, period: int = 0) -> list[WorkItem]:
-        """One period's lots, machine by machine."""
-        plant, audit = result.plant, result.audit
-        items = [
+    def items(self, grid: LotGrid, lots: Iterable[int]) -> list[WorkItem]:
+        """The plan's lots of these indices, as they are listed."""
+        result, times, recipes = grid.result, grid.timetable, grid.recipes
+        plant, audit, words = result.plant, result.audit, RuleWords(result.plant, self)
+        return [
             WorkItem(
-                lot,
-                float(audit.scenarios.quantity[1, index]),
-                float(audit.smallest_lot[index]),
-                float(audit.largest_lot[index]),
-                self.rule(lot, plant),
+                result.plan.lots[at],
+                grid.quantity.item(at),
+audit.smallest_lot.item(at),
+audit.largest_lot.item(at),
+                words.sentence(result.plan.lots[at], recipes.by_use(at), recipes.plain(at)),
+                at,
+                grid.bought.item(at),
+                due_in(plant, grid.product.item(at), grid.period.item(at)),
+                grid.sets_up.item(at),
+                changeover_words(plant, grid.changes.before.item(at), grid.sets_up.item(at)),
+                times.step.item(at),
+                times.start.item(at),
+times.setup.item(at),
+times.run.item(at),
             )
-            for index, lot in enumerate(result.plan.lots)
-            if lot.period == plant.periods[period]
+            for at in lots
         ]
-        return sorted(
-            items,
-            key=lambda item: (
-                plant.machines.index(item.lot.machine),
-                SHIFTS.index(item.lot.shift),
-                plant.product_index[item.lot.product],
-            ),
-        )
+
+    def work_list(self, grid: LotGrid, period: int = 0) -> list[WorkItem]:
+        """The lots that the plant makes in one period, machine by machine, as they run."""
+        return self.items(grid, grid.listed(~grid.bought & (grid.period == period)))
+
+    def purchase_list(self, grid: LotGrid, period: int | None = None) -> list[WorkItem]:
+        """The suppliers' lots that are ordered in one period, or in all."""
+        chosen = grid.bought if period is None else grid.bought & (grid.period == period)
+        return self.items(grid, grid.listed(chosen))
 
     def amount(self, item: WorkItem) -> str:
         """The lot at the forecast, with its range if it has one."""
@@ -213,10 +199,3 @@ class Wording(Figures):
         return f"{best}, at most {self.saving(progress.objective - progress.lower_bound)} to save"
 
 
-def _period_list(periods: Sequence[int], labels: Sequence[str]) -> str:
-    """Rising periods as 'T1, T3 to T6 and T9'."""
-    parts: list[str] = []
-    for _, pairs in itertools.groupby(enumerate(periods), lambda pair: pair[1] - pair[0]):
-        run = [labels[period] for _, period in pairs]
-        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else run
-    return name_list(parts, most=None)

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 
+from solver_core.reporting.overview import LotGrid
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot
 from solver_core.domain.result import Progress
@@ -17,7 +18,7 @@ PLANT = make_plant({"A": [10] * 8}, settings={"Uncertainty": 0.2})
     ("constant", "coefficients", "sentence"),
     [
         (180, {}, "Make 180."),
-        (0, {}, "Make 0."),
+        (0, {}, "Set up only: make nothing."),
         (180, {"T5": 1, "T4": 1}, "Make 180, plus the demand of T4 and T5."),
         (1e-12, {"T1": 1, "T2": 0}, "Make the demand of T1."),
         (-1200.5, {"T1": 1}, "Make the demand of T1, less 1,200.5."),
@@ -60,7 +61,7 @@ def test_numbers_follow_the_given_format():
 
 def test_work_list_has_the_range_of_each_lot():
     plant = make_plant({"A": [10, 10]}, {"A": {"Holding cost": 1}}, settings={"Uncertainty": 0.2})
-    (item,) = WORDING.work_list(solve(plant, Options(patience=0)))
+    (item,) = WORDING.work_list(LotGrid(solve(plant, Options(patience=0))))
     assert (WORDING.amount(item), item.rule) == ("10 (8 to 12)", "Make the demand of T1.")
 
 

@@ -157,7 +157,7 @@ class GridTab(PlanTab):
         self._chosen = plant.products[row], plant.periods[period]
         choices = self._choices.get(self._chosen, [])
         paragraphs = [
-            lot_description(result, grid, lot, wording) for lot in grid.lots_in(period, row)
+            lot_description(grid, lot, wording) for lot in grid.lots_in(period, row)
         ]
         paragraphs = paragraphs or ["Nothing is made."]
         paragraphs += [

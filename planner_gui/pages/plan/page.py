@@ -9,7 +9,7 @@ from planner_gui.pages.plan.grid import GridTab
 from planner_gui.pages.plan.machines import LoadTab, ScheduleTab
 from planner_gui.pages.plan.shortfalls import ShortfallsTab
 from planner_gui.pages.plan.tab import PlanTab
-from planner_gui.pages.plan.work_list import WorkListTab
+from planner_gui.pages.plan.work_list import PurchaseTab, WorkListTab
 from planner_gui.pages.result_page import ResultPage
 from planner_gui.state.plan_cache import PlanCache, plan_cache
 from planner_gui.state.workspace import Workspace
@@ -30,6 +30,7 @@ class PlanPage(ResultPage):
             row.addWidget(card, 1)
         self.shortfalls = ShortfallsTab(workspace)
         self.work_list = WorkListTab(workspace)
+        self.purchases = PurchaseTab(workspace)
         self.grid = GridTab(workspace)
         self.load = LoadTab(workspace)
         self.schedule = ScheduleTab(workspace)
@@ -39,6 +40,7 @@ class PlanPage(ResultPage):
             self.shortfalls: "Shortfalls and remedies",
             self.grid: "All periods",
             self.work_list: "Work list",
+            self.purchases: "Purchase list",
             self.load: "Machine load",
             self.schedule: "Schedule",
             self.costs: "Cost breakdown",

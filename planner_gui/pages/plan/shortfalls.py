@@ -20,6 +20,7 @@ BREACHES = {
     "demand": "Demand not met",
     "min stock": "Under Min stock",
     "max stock": "Over Max stock",
+    "component": "Lots lack it",
 }
 
 

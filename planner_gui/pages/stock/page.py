@@ -16,7 +16,7 @@ from planner_gui.tables.report import CellStyle, ReportTable
 from planner_gui.widgets.controls import label, remember_sizes
 from planner_gui.widgets.theme import colours
 from solver_core.domain.result import Result
-from solver_core.reporting.overview import Margin
+from solver_core.reporting.overview import Margin, has_flows, stock_flows
 from solver_core.reporting.plan_details import LIMITS, margin_sentence
 from solver_core.reporting.wording import COVERED
 
@@ -47,6 +47,9 @@ class StockPage(ResultPage):
         self.paths = ScenarioChooser()
         self.paths.changed.connect(self._draw_chart)
         self.chart = Chart()
+        self.flows = ReportTable()
+        self.flows.setAccessibleName("What moves the stock, at the forecast")
+        self.flows.horizontalHeader().setSectionsClickable(False)
         self._result: Result | None = None
         self._margins: list[Margin] = []
         self._row = 0
@@ -61,6 +64,7 @@ class StockPage(ResultPage):
         top.addWidget(self.paths)
         right.addLayout(top)
         right.addWidget(self.chart, 1)
+        right.addWidget(self.flows)
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         for side, layout in ((overview, left), (detail, right)):
             layout.setContentsMargins(0, 0, 0, 0)
@@ -119,6 +123,24 @@ class StockPage(ResultPage):
         paths = self.paths.stocks(margin.product)
         draw_stock(self.chart, self._result, margin.product, actuals, paths)
         self.verdict.setText(margin_sentence(self._result, margin, wording))
+        self.flows.setVisible(has_flows(self._result.plant))
+        if has_flows(self._result.plant):
+            self._list_flows(self._result, margin.product)
+
+    def _list_flows(self, result: Result, product: int) -> None:
+        flows = stock_flows(result, product) | {"Stock": result.audit.scenarios.stock[1, product]}
+        rows = [
+            [name, *(value or (0 if name == "Stock" else None) for value in values.round(6).tolist())]
+            for name, values in flows.items()
+        ]
+        table = self.flows
+        table.set_rows(
+            ["At forecast", *result.plant.periods],
+            rows,
+            style=lambda row, _: CellStyle(bold=row == len(rows) - 1),
+        )
+        frame = table.horizontalHeader().sizeHint() + table.horizontalScrollBar().sizeHint()
+        table.setFixedHeight(frame.height() + table.verticalHeader().length() + 4)
 
 
 def _row(result: Result, margin: Margin) -> tuple[str | float | None, ...]:

@@ -22,6 +22,7 @@ WIDEST, PAGE_WIDTH = 70, 190  # in characters; a wider table is not squeezed ont
 STYLES: dict[str, dict[str, Any]] = {
     "text": {"num_format": "@", "align": "left"},
     "words": {"text_wrap": True, "align": "left", "indent": 1},
+    "indented": {"indent": 1},
     "general": {"align": "right"},
     "whole": {"num_format": "#,##0", "align": "right"},
     "decimal": {"num_format": "#,##0.00", "align": "right"},
@@ -105,8 +106,9 @@ class Book:
         rows: Iterable[Sequence[Entry]],
         frozen: int = 0,
         filtered: bool = True,
+        legend: str = "",
     ) -> Any:
-        """A sheet to read: a title, a note, and a table whose data starts at FIRST_ROW.
+        """A sheet to read: a title, a note, any legend, and a table whose data starts at FIRST_ROW.
 
         A filtered table can be sorted. So no formula may read it, and its own formulas may hold
         only absolute references to other sheets.
@@ -117,11 +119,28 @@ class Book:
         sheet.set_row(FIRST_ROW - 1, 32)  # the filter buttons sit under the titles
         sheet.write_string(0, 0, name, self.format("title"))
         sheet.write_string(1, 0, note, self.format("note"))
+        if legend:
+            sheet.write_string(2, 0, legend, self.format("note"))
         last_row = self._table(sheet, FIRST_ROW, columns, rows, frozen, "ruled")
         if filtered and last_row >= FIRST_ROW:
             # A filter sorts only its own range, so it spans every column.
             sheet.autofilter(FIRST_ROW - 1, 0, last_row, len(columns) - 1)
         return sheet
+
+    def live(
+        self, name: str, note: str, columns: Sequence[SheetColumn], rows: Iterable[Sequence[Entry]]
+    ) -> Any:
+        """A report whose rows must stay in place, since formulas find things by their row."""
+        sheet = self.report(name, note, columns, rows, frozen=2, filtered=False)
+        sheet.set_tab_color(AMBER)
+        sheet.protect(options={"format_columns": True})
+        return sheet
+
+    def hidden(
+        self, name: str, note: str, columns: Sequence[SheetColumn], rows: Iterable[Sequence[Entry]]
+    ) -> None:
+        """The workings behind a `live` sheet."""
+        self.live(name, note, columns, rows).hide()
 
     def form(
         self,

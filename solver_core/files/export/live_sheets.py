@@ -6,33 +6,40 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
+from solver_core.reporting.lots.lists import MACHINE, PRODUCT, WorkItem, order_columns
+from solver_core.reporting.overview import LotGrid, has_flows
+from solver_core.files.export.linked_lots import LinkedLots
+from solver_core.files.export.lot_sheets import PERIOD, SHIFT
+from solver_core.files.export.live_cells import ACTUAL, FIRST_PERIOD, READ, demand_cells, demand_summands, fits, total
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
 from solver_core.domain.uncertainty import as_read_formula, spent_formula
 from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
-from solver_core.files.export.result_sheets import SLOT_COLUMNS, quantity_style, slot_entries
-from solver_core.reporting.wording import WorkItem
+from solver_core.files.export.result_sheets import quantity_style
 from solver_core.tables import fields
 
-ACTUAL, LIVE, READ, SPENT = "Actual demand", "Live lots", "Rule inputs", "Budget spent"
-FIRST_PERIOD = 2  # the column, on ACTUAL and READ alike
-LONGEST_FORMULA = 8192  # Excel's limit, in characters
+LIVE, SPENT = "Live lots", "Budget spent"
 OUTSIDE = "Outside the band: replan"
 OVERSPENT = "Over the budget: replan"
 
 
-def write_live_rules(book: Book, result: Result, items: Sequence[WorkItem]) -> None:
-    _write_actual_demand(book, result.plant)
-    _write_live_lots(book, result.plant, items)
-    _write_rule_inputs(book, result.plant)
-    if result.plant.uncertainty_set.budget is not None:
-        _write_budget_spent(book, result.plant)
+def write_live_rules(book: Book, grid: LotGrid, items: Sequence[WorkItem]) -> None:
+    plant = grid.result.plant
+    linked = LinkedLots(grid) if has_flows(plant) or plant.lot_multiple.any() else None
+    _write_actual_demand(book, plant)
+    _write_live_lots(book, plant, items, linked)
+    if linked:
+        linked.write_stock(book)
+        linked.write(book)
+    _write_rule_inputs(book, plant)
+    if plant.uncertainty_set.budget is not None:
+        _write_budget_spent(book, plant)
 
 
 def _write_actual_demand(book: Book, plant: Plant) -> None:
     def row(product: int) -> list[Entry]:
-        typed = _cells(product, 0, len(plant.periods) - 1)
+        typed = demand_cells(product, 0, len(plant.periods) - 1)
         outside = f"SUMPRODUCT(({typed}<>\"\")*(ABS({typed}-'{READ}'!{typed})>0.000001))"
         inside = '""'
         if (budget := plant.uncertainty_set.budget) is not None:
@@ -44,54 +51,42 @@ def _write_actual_demand(book: Book, plant: Plant) -> None:
     columns += [SheetColumn(label, "general", 8) for label in plant.periods]
     note = f"Type each period's demand here, and read the lots in {LIVE}. Blank: the forecast."
     rows = map(row, range(len(plant.products)))
-    sheet = book.report(ACTUAL, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
+    sheet = book.live(ACTUAL, note, columns, rows)
     area = FIRST_ROW, FIRST_PERIOD, FIRST_ROW + len(plant.products) - 1, len(columns) - 1
     for cell in itertools.product(range(area[0], area[2] + 1), range(area[1], area[3] + 1)):
         sheet.write_blank(*cell, None, book.format("entry"))
     limits = {"criteria": "between", "minimum": 0, "maximum": fields.LARGEST_NUMBER}
     refusal = {"error_message": "Use a number, 0 or more."}
     sheet.data_validation(*area, {"validate": "decimal", **limits, **refusal})
-    sheet.set_tab_color(AMBER)
-    # The formulas find a product by its row, so sorting would give it another's demand.
-    sheet.protect(options={"format_columns": True})
 
 
-def _write_live_lots(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
+def _write_live_lots(
+    book: Book, plant: Plant, items: Sequence[WorkItem], linked: LinkedLots | None
+) -> None:
+    place = [PERIOD, MACHINE, SHIFT, *order_columns(plant), PRODUCT]
     columns = [
-        SheetColumn("Period"),
-        *SLOT_COLUMNS,
+        *(SheetColumn(one.title, "whole" if one.is_number else "text") for one in place),
         SheetColumn("Lot", f"{quantity_style(plant)} bold"),
         SheetColumn("State", "words", len("Estimate") + 1),
         SheetColumn("Rule", "words"),
     ]
     rows = (
-        [item.lot.period, *slot_entries(item.lot), *_lot_and_state(plant, item), item.rule]
+        [*(one.value(item) for one in place), *_lot_and_state(plant, item, linked), item.rule]
         for item in items
     )
     note = f"A lot is final once the demand that its rule reads is typed in {ACTUAL}."
     book.report(LIVE, note, columns, rows).set_tab_color(AMBER)
 
 
-def _lot_and_state(plant: Plant, item: WorkItem) -> tuple[Entry, Entry]:
-    runs = list(_runs(plant, item.lot))
-    if not runs:
+def _lot_and_state(plant: Plant, item: WorkItem, linked: LinkedLots | None) -> tuple[Entry, Entry]:
+    if not item.lot.is_rule and item.smallest == item.largest:
         return item.quantity, "Final"
-    terms = "".join(f"{share:+.15G}*SUM('{READ}'!{cells})" for share, cells in runs)
-    typed = "+".join(f"COUNT('{ACTUAL}'!{cells})" for _, cells in runs)
-    lot = f"={item.lot.constant:.15G}{terms}"
-    state = f'=IF({typed}={len(item.lot.coefficients)},"Final","Estimate")'
-    if max(len(lot), len(state)) > LONGEST_FORMULA:
+    if linked:
+        lot = linked.lot(item.number)
+    elif not fits(lot := total(item.lot.constant, demand_summands(plant, item.lot.reads()))):
         return None, "Too long for Excel: follow the rule"
-    return Formula(lot, item.quantity), Formula(state, "Estimate")
-
-
-def _runs(plant: Plant, lot: Lot) -> Iterator[tuple[float, str]]:
-    """Each run of periods with one coefficient: the coefficient, and the run's cells."""
-    terms = sorted((plant.period_index[label], share) for label, share in lot.coefficients.items())
-    keyed = [(period - rank, share, period) for rank, (period, share) in enumerate(terms)]
-    for (_, share), run in itertools.groupby(keyed, lambda term: term[:2]):
-        periods = [period for *_, period in run]
-        yield share, _cells(plant.product_index[lot.product], periods[0], periods[-1])
+    state = f'=IF({lot.waiting}=0,"Final","Estimate")'
+    return Formula(lot.units, item.quantity), Formula(state, "Estimate")
 
 
 def _write_rule_inputs(book: Book, plant: Plant) -> None:
@@ -125,11 +120,4 @@ def _write_hidden(
     columns = [SheetColumn("Product"), SheetColumn("")]
     columns += [SheetColumn(label, style) for label in plant.periods]
     rows = ([label, None, *row(product)] for product, label in enumerate(plant.products))
-    sheet = book.report(name, note, columns, rows, frozen=FIRST_PERIOD, filtered=False)
-    sheet.protect(options={"format_columns": True})
-    sheet.hide()
-
-
-def _cells(product: int, first: int, last: int) -> str:
-    row = FIRST_ROW + product
-    return str(xl_range_abs(row, FIRST_PERIOD + first, row, FIRST_PERIOD + last))
+    book.hidden(name, note, columns, rows)

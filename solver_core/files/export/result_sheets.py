@@ -1,9 +1,10 @@
-"""A result as sheets: summary, work list, plan, rules, stock, machine load and scenario costs."""
+"""A result as sheets: summary, shortfalls, plan, stock, machine load and scenario costs."""
 
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from solver_core.reporting.lots.lists import is_timed
 from solver_core.diagnosis.coverage import budget_facts
 from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plan import SHIFTS, Lot
@@ -11,28 +12,22 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result
 from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
-from solver_core.reporting.overview import cost_rows
+from solver_core.reporting.overview import LotGrid, cost_rows, has_flows, stock_flows
 from solver_core.reporting.studies.study_tables import scenario_table, summary_table
 from solver_core.reporting.wording import (
     METHOD_HELP,
     METHOD_NAMES,
     OBJECTIVE_NAMES,
     Wording,
-    WorkItem,
 )
 from solver_core.studies.simulation.outcomes import Simulation
 
-SLOT_COLUMNS = (SheetColumn("Machine"), SheetColumn("Shift"), SheetColumn("Product"))
 SCENARIOS = ("Lowest demand", "Forecast", "Highest demand")
 Rows = Iterator[list[Entry]]
 
 
 def quantity_style(plant: Plant) -> str:
     return "whole" if plant.whole_units else "decimal"
-
-
-def slot_entries(lot: Lot) -> tuple[str, str, str]:
-    return lot.machine, lot.shift, lot.product
 
 
 def write_summary(book: Book, result: Result, wording: Wording) -> None:
@@ -59,6 +54,8 @@ def _summary_rows(result: Result, wording: Wording) -> Rows:
         yield [statement.title, value, statement.sentence]
     for note in wording.notes(result):
         yield ["Note", None, note]
+    if plant.currency:
+        yield ["Currency", plant.currency, None]
     yield ["Method", METHOD_NAMES[method], METHOD_HELP[method]]
     if method == "adaptive":
         yield ["Aim", OBJECTIVE_NAMES[result.options.objective], None]
@@ -84,33 +81,6 @@ def write_shortfalls(book: Book, result: Result, wording: Wording) -> None:
     book.report("Shortfalls", wording.cover(result), columns, rows)
 
 
-def write_work_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
-    period = plant.periods[0]
-    rows = [_lot_row(item) for item in items if item.lot.period == period]
-    note = f"What to make in {period}." if rows else f"There is nothing to make in {period}."
-    book.report("Work list", note, _lot_columns(plant), rows)
-
-
-def write_rules(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
-    note = "Every lot and its rule. For demand outside the band, use the band's nearer end."
-    rows = ([item.lot.period, *_lot_row(item)] for item in items)
-    book.report("Rules", note, [SheetColumn("Period"), *_lot_columns(plant)], rows)
-
-
-def _lot_columns(plant: Plant) -> list[SheetColumn]:
-    style = quantity_style(plant)
-    sizes = (
-        SheetColumn("At forecast", f"{style} bold"),
-        SheetColumn("Least", style),
-        SheetColumn("Most", style),
-    )
-    return [*SLOT_COLUMNS, *sizes, SheetColumn("Rule", "words")]
-
-
-def _lot_row(item: WorkItem) -> list[Entry]:
-    return [*slot_entries(item.lot), item.quantity, item.smallest, item.largest, item.rule]
-
-
 def write_plan(book: Book, result: Result) -> None:
     plant, rules = result.plant, Rules(result.plant, result.plan)
     made = total_by(
@@ -118,7 +88,7 @@ def write_plan(book: Book, result: Result) -> None:
     )
     lots = np.where(rules.setups(), made, np.nan)
     columns = [SheetColumn("Product"), SheetColumn("Machine"), SheetColumn("Shift")]
-    columns += [SheetColumn("Total", f"{quantity_style(plant)} bold"), *_period_columns(plant)]
+    columns += [SheetColumn("Total", f"{quantity_style(plant)} bold"), *period_columns(plant)]
     rows = (
         [*plant.route_names[route], made[route].sum(), *lots[route].tolist()]
         for route in np.unique(rules.route)
@@ -134,10 +104,20 @@ def write_stock(book: Book, result: Result) -> None:
             opening = plant.initial_stock[product]
             highest = _marked(audit.highest_stock[product], audit.above_max[product] > 0)
             forecast = _marked(audit.scenarios.stock[1, product], violated[product])
-            lowest = _marked(audit.lowest_stock[product], audit.below_min[product] > 0)
-            yield [name, "Highest", plant.max_stock[product, 0], opening, *highest]
+            lowest = _marked(audit.lowest_stock[product], (audit.below_min[product] + audit.missing[product]) > 0)
+            least, most = plant.min_stock[product], audit.ceiling[product]
+            yield [name, "Highest", _steady(most), opening, *highest]
             yield [name, "At forecast", None, opening, *forecast]
-            yield [name, "Lowest", plant.min_stock[product, 0], opening, *lowest]
+            yield [name, "Lowest", _steady(least), opening, *lowest]
+            more = {"Upper limit": most, "Lower limit": least}
+            more = {title: limit for title, limit in more.items() if _steady(limit) is None}
+            if audit.missing[product].any():
+                more["Lots can lack"] = audit.missing[product]
+            if has_flows(plant):
+                flows = stock_flows(result, product).items()
+                more |= {f"{title}, at forecast": values for title, values in flows}
+            for title, values in more.items():
+                yield [name, title, None, None, *values.tolist()]
             if plant.loses_sales[product]:
                 usual = audit.scenarios.lost[1, product].cumsum().round(9)
                 yield [name, "Lost so far, at forecast", None, None, *usual.tolist()]
@@ -154,7 +134,12 @@ def write_stock(book: Book, result: Result) -> None:
         f"Stock at each period's end, for any demand {Wording().covered(plant)}. "
         "A shaded cell breaks its limit."
     )
-    book.report("Stock", note, columns + _period_columns(plant), rows(), frozen=2)
+    book.report("Stock", note, columns + period_columns(plant), rows(), frozen=2)
+
+
+def _steady(limit: Floats) -> float | None:
+    """A limit that is the same in every period. Another gets a row of its own."""
+    return float(limit[0]) if (limit == limit[0]).all() else None
 
 
 def _marked(values: Floats, broken: Flags) -> list[Entry]:
@@ -163,16 +148,18 @@ def _marked(values: Floats, broken: Flags) -> list[Entry]:
     return [Styled(value, "bold broken") if flag else value for value, flag in pairs]
 
 
-def write_machine_load(book: Book, result: Result) -> None:
-    plant, audit = result.plant, result.audit
+def write_machine_load(book: Book, grid: LotGrid) -> None:
+    plant, audit = grid.result.plant, grid.result.audit
     lines = {
         "Usable capacity": plant.capacity,
         "Highest load": audit.highest_load,
         "Load at forecast": audit.forecast_load,
     }
+    if is_timed(plant):
+        lines["Of which changeovers"] = grid.setup_hours()
 
     def rows() -> Rows:
-        for machine, shift in np.argwhere(plant.capacity.any(axis=2)):
+        for machine, shift in np.argwhere(plant.capacity.any(axis=2) & ~plant.is_supplier[:, None]):
             for title, values in lines.items():
                 share = values[machine, shift].sum() / plant.capacity[machine, shift].sum()
                 cells = values[machine, shift].tolist()
@@ -229,5 +216,5 @@ def _simulation_column(title: str) -> SheetColumn:
     return SheetColumn(title, "whole" if title == "Violations" else "decimal")
 
 
-def _period_columns(plant: Plant) -> list[SheetColumn]:
+def period_columns(plant: Plant) -> list[SheetColumn]:
     return [SheetColumn(label, quantity_style(plant)) for label in plant.periods]

@@ -3,9 +3,10 @@
 from pathlib import Path
 from threading import Event
 
+from solver_core.reporting.overview import LotGrid
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import Result
-from solver_core.files.export import result_sheets
+from solver_core.files.export import lot_sheets, result_sheets
 from solver_core.files.export.book import Book
 from solver_core.files.export.input_sheets import write_help, write_input, write_input_note
 from solver_core.files.export.live_sheets import write_live_rules
@@ -74,22 +75,23 @@ def write_plan_workbook(
     """
     check_workbook_name(path)
     book, plant, wording = Book(stop), result.plant, wording or Wording()
-    items = [
-        item for period in range(len(plant.periods)) for item in wording.work_list(result, period)
-    ]
+    grid = LotGrid(result)
+    items = wording.items(grid, grid.listed(grid.period >= 0))
     result_sheets.write_summary(book, result, wording)
     if result.shortfalls:
         result_sheets.write_shortfalls(book, result, wording)
-    result_sheets.write_work_list(book, plant, items)
+    lot_sheets.write_work_list(book, plant, items)
+    if plant.is_supplier.any():
+        lot_sheets.write_purchase_list(book, plant, items)
     result_sheets.write_plan(book, result)
-    result_sheets.write_rules(book, plant, items)
+    lot_sheets.write_rules(book, plant, items)
     result_sheets.write_stock(book, result)
-    result_sheets.write_machine_load(book, result)
+    result_sheets.write_machine_load(book, grid)
     result_sheets.write_scenario_costs(book, result)
     if simulation:
         result_sheets.write_simulation(book, simulation, wording)
-    if formulas and any(lot.coefficients for lot in result.plan.lots):
-        write_live_rules(book, result, items)
+    if formulas and any(lot.is_rule for lot in result.plan.lots):
+        write_live_rules(book, grid, items)
     if tables is None:
         write_input_note(book, NO_INPUT)
     else:
