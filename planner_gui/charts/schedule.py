@@ -73,7 +73,7 @@ def _draw_runs(gantt: "_Gantt", grid: LotGrid) -> None:
 
 
 def _draw_lots(gantt: "_Gantt", grid: LotGrid) -> None:
-    """A period's width is all of a machine's usable hours in it: the normal shift, then overtime."""
+    """A period's width is a machine's usable hours in it: the normal shift, then overtime."""
     plant, times, lots = gantt.plant, grid.timetable, np.flatnonzero(~grid.bought)
     machine, period = grid.machine[lots], grid.period[lots]
     normal, overtime = plant.capacity[machine, :, period].T
@@ -98,7 +98,9 @@ def _draw_lots(gantt: "_Gantt", grid: LotGrid) -> None:
 
     gantt.begin(describe)
     extra = np.argwhere((plant.capacity[:, 1] > 0) & ~plant.is_supplier[:, None])
-    shares = [plant.capacity[one, 0, when] / plant.capacity[one, :, when].sum() for one, when in extra]
+    shares = [
+        plant.capacity[one, 0, when] / plant.capacity[one, :, when].sum() for one, when in extra
+    ]
     shifts = [
         _Bar(one, 0, when + HALF_PERIOD * (2 * share - 1), when + HALF_PERIOD)
         for (one, when), share in zip(extra.tolist(), shares, strict=True)
@@ -185,7 +187,10 @@ class _Gantt:
         stopped = [_Bar(machine, 0, period - 0.5, period + 0.5) for machine, period in stops]
         self.boxes(stopped, GREY, "Machine stopped", hatched=True)
         names = [
-            (QRectF(left, self.rows[machine] - HALF_BAR, right - left, 2 * HALF_BAR), plant.products[product])
+            (
+                QRectF(left, self.rows[machine] - HALF_BAR, right - left, 2 * HALF_BAR),
+                plant.products[product],
+            )
             for machine, product, left, right in bars
         ]
         self.chart.plot.add(lambda palette: _BarNames(names, palette))

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solver_core.diagnosis.limits import set_by_cover
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, RED, SKY, YELLOW
 from planner_gui.charts.legend import Style
 from planner_gui.common.formats import number
+from solver_core.diagnosis.limits import set_by_cover
 from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.result import Result
 
@@ -46,7 +46,7 @@ def draw_stock(
 
     made = [actual.made for actual in actuals]
     chart.bars(np.arange(len(made)), made, GREY, "Made", width=0.5, opacity=0.7)
-    entering = _draw_flows(chart, result, product, x[1:])
+    entering = _draw_flows(chart, result, product, x[1:].astype(float))
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
     over = "over the band" if plant.uncertainty_set.budget is None else "within the budget"
     chart.band(x, from_opening(lowest), from_opening(highest), BLUE, f"Range {over}")
@@ -79,10 +79,14 @@ def draw_stock(
     chart.include(y=0)
 
 
-def _draw_flows(chart: Chart, result: Result, product: int, x: Ints) -> Floats:
+def _draw_flows(chart: Chart, result: Result, product: int, x: Floats) -> Floats:
     """Bars for what enters the stock and what lots draw, at the forecast. Gives what enters."""
     plant, played = result.plant, result.audit.scenarios
-    lots, received, used = played.arrived[1, product], plant.receipts[product], played.used[1, product]
+    lots, received, used = (
+        played.arrived[1, product],
+        plant.receipts[product],
+        played.used[1, product],
+    )
     width, shift = (0.3, 0.16) if used.any() else (0.5, 0.0)
 
     def bars(at: Floats, units: Floats, colour: str, name: str, base: Floats | float = 0) -> None:

@@ -7,13 +7,13 @@ from itertools import groupby
 from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtGui import QImage
 
-from solver_core.reporting.lots import lists
-from solver_core.reporting.lots.lists import ListColumn, WorkItem
 from planner_gui.common.formats import counted, number, percent, wording
 from planner_gui.printing.paper import Paper
 from planner_gui.widgets.theme import LIGHT
 from solver_core.domain.result import Result
 from solver_core.reporting.headline import caution, headline
+from solver_core.reporting.lots import lists
+from solver_core.reporting.lots.lists import ListColumn, WorkItem
 from solver_core.reporting.overview import (
     COST_HEADERS,
     LotGrid,
@@ -85,8 +85,18 @@ class Printout:
         done: str,
     ) -> None:
         """With these columns around the units, and an empty one headed `done`, to be filled in."""
-        units, blank = ListColumn("Units", "", wording.amount, True), ListColumn(done, "", lambda _: "")
-        columns = [*before, units, *lists.unit_columns(self.result.plant), *after, lists.RULE, blank]
+        units, blank = (
+            ListColumn("Units", "", wording.amount, True),
+            ListColumn(done, "", lambda _: ""),
+        )
+        columns = [
+            *before,
+            units,
+            *lists.unit_columns(self.result.plant),
+            *after,
+            lists.RULE,
+            blank,
+        ]
         rows = [[column.text(item, wording) for column in columns] for item in items]
         numbers = {at for at, column in enumerate(columns) if column.is_number}
         widths = [WIDTHS.get(column.title, 11) for column in columns]

@@ -4,15 +4,28 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from solver_core.domain.plant import Plant
-from solver_core.reporting.lots.lists import HOURS_NOTE, MACHINE, PRODUCT, PURCHASE, RULE, ListColumn, WorkItem, detail_columns, how_to_size, is_timed, order_columns, unit_columns
 from solver_core.cli.command import DONE, NO_GUARANTEE, Report, text_table
 from solver_core.cli.solving import Watch
 from solver_core.domain.facts import Fact
 from solver_core.domain.plan import Lot
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result, Shortfall
 from solver_core.horizon.operations.advice import find_remedies
 from solver_core.horizon.project import Project
+from solver_core.reporting.lots.lists import (
+    HOURS_NOTE,
+    MACHINE,
+    PRODUCT,
+    PURCHASE,
+    RULE,
+    ListColumn,
+    WorkItem,
+    detail_columns,
+    how_to_size,
+    is_timed,
+    order_columns,
+    unit_columns,
+)
 from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import METHOD_HELP, METHOD_NAMES, Wording
 
@@ -115,8 +128,7 @@ def _work_list(grid: LotGrid) -> str:
     plant, items = grid.result.plant, WORDING.work_list(grid)
     if not items:
         return f"There is nothing to make in {plant.periods[0]}."
-    place = [
-MACHINE, ListColumn("Shift", "", lambda one: one.lot.shift), *order_columns(plant)    ]
+    place = [MACHINE, ListColumn("Shift", "", lambda one: one.lot.shift), *order_columns(plant)]
     table = _lots(plant, items, place, detail_columns(plant))
     return f"Work list for {plant.periods[0]}\n{table}" + f"\n{HOURS_NOTE}" * is_timed(plant)
 

@@ -15,7 +15,7 @@ class Obstacles:
         self.hours = plant.capacity[plant.route_machine, plant.route_shift]
         self.max_lot = np.where(frozen, np.inf, plant.max_lot)
         self.least = np.maximum(plant.smallest_lot, float(plant.whole_units))
-        fitting = (self.hours - plant.setup_time[:, None]) * plant.rate[:, None]
+        fitting = (self.hours - plant.least_setup_time[:, None]) * plant.rate[:, None]
         most = np.minimum(self.max_lot, fitting)
         fits = (most > 0) & (most >= self.least[:, None] * (1 - 1e-12) - 1e-9)
         self.usable: Flags = np.logical_or.accumulate(fits, axis=1)  # in this period or before
@@ -41,13 +41,15 @@ class Obstacles:
         allowed = (hours > 0) & (max_lot > 0)
         if not allowed.any():
             return fact(Kind.NO_LOT_ALLOWED)
-        most, setup, rate = hours[allowed].max(), plant.setup_time[route], plant.rate[route]
+        most, setup, rate = hours[allowed].max(), plant.least_setup_time[route], plant.rate[route]
         if setup >= most:
             return fact(Kind.SETUP_TOO_LONG, needed=setup, hours=most)
         if plant.whole_units and setup + 1 / rate > most:
             return fact(Kind.UNIT_TOO_LONG, needed=setup + 1 / rate, hours=most)
         least = self.least[route]
         if setup + least / rate > most:
-            return fact(Kind.MIN_LOT_TOO_LONG, lot=least, needed=setup + least / rate, hours=most)
+            batch = least <= plant.lot_multiple[plant.route_product[route]]
+            kind = Kind.BATCH_TOO_LONG if batch else Kind.MIN_LOT_TOO_LONG
+            return fact(kind, lot=least, needed=setup + least / rate, hours=most)
         longest = np.flatnonzero(allowed & (hours == most))[0]
         return fact(Kind.MAX_LOT_TOO_SMALL, most=max_lot[longest], lot=least)

@@ -6,7 +6,8 @@ from dataclasses import replace
 from threading import Event
 from typing import NamedTuple
 
-from solver_core.diagnosis.trials import Effort, Trial, ladders
+from solver_core.diagnosis.factory_trials import factory_ladders
+from solver_core.diagnosis.trials import Effort, Trial, as_planned, ladders
 from solver_core.domain.facts import Fact
 from solver_core.domain.options import Options
 from solver_core.domain.result import NoPlanError, Result
@@ -19,7 +20,7 @@ class _Found(NamedTuple):
 
 
 def remedies(
-    result: Result, seconds: float = 10.0, stop: Event | None = None, first: Sequence[Trial] = ()
+    result: Result, seconds: float = 10.0, stop: Event | None = None, first: Sequence[Trial] = (), more: Sequence[Sequence[Trial]] = ()
 ) -> tuple[Fact, ...]:
     """Changes that would each do alone, the most practical first.
 
@@ -28,8 +29,11 @@ def remedies(
         seconds: the time for all trials. What cannot be proven in it is left out.
         stop: set it to end with what has been proven so far.
         first: the caller's own trials, which go before the usual ones.
+        more: the caller's own ladders of trials, each from mild to strong.
     """
-    every = [[trial] for trial in first] + ladders(result)
+    plant = as_planned(result.plant, result)
+    own = [*([trial] for trial in first), *more]
+    every = [*own, *factory_ladders(plant, result), *ladders(plant, result)]
     deadline, stop = time.monotonic() + seconds, stop or Event()
     found: dict[str, _Found] = {}
     for done, ladder in enumerate(every):

@@ -8,6 +8,7 @@ from functools import partial
 
 import numpy as np
 
+from solver_core.diagnosis.limits import cover_limit
 from solver_core.diagnosis.coverage import follows_setting, is_relaxed, whole_points
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
@@ -44,11 +45,13 @@ class Trial:
     proven: bool = False  # by the result's own plan
 
 
-def ladders(result: Result) -> list[list[Trial]]:
+def as_planned(plant: Plant, result: Result) -> Plant:
+    """With no more demand than the result's method promises to cover."""
+    return plant.with_known_demand(plant.forecast) if result.options.method == "forecast" else plant
+
+
+def ladders(plant: Plant, result: Result) -> list[list[Trial]]:
     """Per kind of change, its trials from mild to strong."""
-    plant = result.plant
-    if result.options.method == "forecast":
-        plant = plant.with_known_demand(plant.forecast)
     kinds = (
         _other_method,
         _smaller_min_lots,
@@ -65,14 +68,26 @@ def ladders(result: Result) -> list[list[Trial]]:
     return [ladder for kind in kinds if (ladder := list(kind(plant, result)))]
 
 
+def causes_in(result: Result) -> Iterator[tuple[str, Fact]]:
+    """The shortfalls' causes, and theirs in turn, each with the product that it speaks of."""
+    waiting = [(one.product, one.cause) for one in result.shortfalls]
+    while waiting:
+        product, fact = waiting.pop()
+        yield fact.product or product, fact
+        # The parts of a lot that lacks a component speak of that component.
+        about = fact.product if fact.kind == Kind.COMPONENT_SHORT else product
+        waiting += [(about, part) for part in fact.parts]
+
+
+def blamed_products(plant: Plant, result: Result, *kinds: Kind) -> Flags:
+    """The products that a shortfall's cause of one of these kinds speaks of."""
+    names = {product for product, fact in causes_in(result) if fact.kind in kinds}
+    return np.array([name in names for name in plant.products])
+
+
 def blamed(plant: Plant, result: Result, *kinds: Kind) -> Flags:
-    """The routes that a shortfall's cause of one of these kinds speaks of."""
-    names = {
-        (shortfall.product, fact.machine)
-        for shortfall in result.shortfalls
-        for fact in (shortfall.cause, *shortfall.cause.parts)
-        if fact.kind in kinds
-    }
+    """The same for routes."""
+    names = {(product, fact.machine) for product, fact in causes_in(result) if fact.kind in kinds}
     flags = [not names.isdisjoint({route[:2], (route[0], "")}) for route in plant.route_names]
     return np.array(flags, dtype=bool)
 
@@ -90,6 +105,12 @@ def _usual_hours(plant: Plant) -> Floats:
     return np.asarray(plant.capacity.max(axis=(1, 2)))
 
 
+def _shortage(plant: Plant, result: Result) -> Floats:
+    """Per product, the most that it is short, with what its parents' shortages would draw."""
+    own = np.maximum(result.audit.below_min, result.audit.missing).max(axis=1, keepdims=True)
+    return plant.bill.exploded(own)[:, 0]
+
+
 def _other_method(plant: Plant, result: Result) -> Iterator[Trial]:
     if result.options.method == "static" and not plant.setup_rule.whole_periods:
         yield Trial(Fact(Kind.USE_ADAPTIVE), "method", lambda: plant, method="adaptive")
@@ -100,7 +121,7 @@ def _smaller_min_lots(plant: Plant, result: Result) -> Iterator[Trial]:
     routes = blamed(plant, result, *kinds, Kind.MAX_STOCK_IN_THE_WAY) & (plant.min_lot > 0)
     fitting = (_usual_hours(plant)[plant.route_machine] - plant.setup_time) * plant.rate
     for share in SHRINKING * bool(routes.any()):
-        least = _rounded(share * np.clip(fitting, 0.0, plant.min_lot), np.floor)
+        least = rounded(share * np.clip(fitting, 0.0, plant.min_lot), np.floor)
         least = np.where(routes & (share < 1 or fitting < plant.min_lot), least, plant.min_lot)
         if parts := per_route(Kind.NEW_MIN_LOT, plant, least < plant.min_lot, value=least):
             changed = partial(replace, plant, min_lot=least)
@@ -111,7 +132,7 @@ def _shorter_setups(plant: Plant, result: Result) -> Iterator[Trial]:
     routes = blamed(plant, result, Kind.SETUP_TOO_LONG)
     hours = np.minimum(_usual_hours(plant)[plant.route_machine], plant.setup_time)
     for share in SHRINKING[1:] * bool(routes.any()):
-        time = np.where(routes, _rounded(share * hours, np.floor), plant.setup_time)
+        time = np.where(routes, rounded(share * hours, np.floor), plant.setup_time)
         parts = per_route(Kind.NEW_SETUP_TIME, plant, routes, value=time)
         changed = partial(replace, plant, setup_time=time)
         yield Trial(Fact(Kind.CHANGE_DATA, parts=parts), "setup", changed, Effort.FACTORY)
@@ -126,7 +147,7 @@ def _restarted_machines(plant: Plant, result: Result) -> Iterator[Trial]:
     machines = np.unique(plant.route_machine[blamed(plant, result, Kind.MACHINE_STOPPED)])
     if machines.size:
         capacity = plant.capacity.copy()
-        capacity[machines, 0] = 1.0
+        capacity[machines, 0] = np.where(plant.is_supplier[machines], np.inf, 1.0)[:, None]
         parts = tuple(Fact(Kind.NO_STOPS, machine=plant.machines[one]) for one in machines)
         changed = partial(replace, plant, capacity=capacity)
         yield Trial(Fact(Kind.CHANGE_DATA, parts=parts), "hours", changed, Effort.FACTORY)
@@ -136,10 +157,10 @@ def _longer_periods(plant: Plant, result: Result) -> Iterator[Trial]:
     """More normal hours, for a machine that has none, or too few for one setup or one unit."""
     idle = Kind.NO_HOURS, Kind.CAPACITY_ZERO
     routes = blamed(plant, result, *idle, Kind.SETUP_TOO_LONG, Kind.UNIT_TOO_LONG)
-    routes &= plant.route_shift == 0
+    routes &= (plant.route_shift == 0) & ~plant.is_supplier[plant.route_machine]
     if not routes.any():
         return
-    short = np.maximum(result.audit.below_min.max(axis=1)[plant.route_product], plant.smallest_lot)
+    short = np.maximum(_shortage(plant, result)[plant.route_product], plant.smallest_lot)
     # The hours in which a machine could make up every shortage in one period.
     needed = routes * (np.ceil(short) / plant.rate + plant.setup_time)
     ample = np.bincount(plant.route_machine, needed, len(plant.machines))
@@ -147,7 +168,7 @@ def _longer_periods(plant: Plant, result: Result) -> Iterator[Trial]:
     least = np.maximum(plant.smallest_lot, float(plant.whole_units))
     np.maximum.at(one_lot, plant.route_machine, routes * (least / plant.rate + plant.setup_time))
     for share in np.geomspace(0.5 / len(plant.periods), 1, 24):
-        hours = _rounded(np.maximum(share * ample, one_lot), np.ceil)
+        hours = rounded(np.maximum(share * ample, one_lot), np.ceil)
         capacity = plant.capacity.copy()
         capacity[:, 0] = np.maximum(capacity[:, 0], hours[:, None])
         parts = tuple(
@@ -165,8 +186,9 @@ def _more_overtime(plant: Plant, result: Result) -> Iterator[Trial]:
     """The same share more on each machine that can help, wherever it is not stopped."""
     proof = result.audit
     # Stock that is built ahead for want of hours is a shortage of hours too.
-    short = proof.below_min.max(axis=1)[plant.route_product] > 0
+    short = _shortage(plant, result)[plant.route_product] > 0
     short |= blamed(plant, result, Kind.BUILT_AHEAD)
+    short &= ~plant.is_supplier[plant.route_machine]
     if plant.setup_rule.shifts == 1 or not short.any():
         return
     # A machine also helps by taking other products off one that is short of hours.
@@ -175,9 +197,9 @@ def _more_overtime(plant: Plant, result: Result) -> Iterator[Trial]:
     usual = np.nan_to_num(_usual_hours(plant), posinf=0.0)
     where = plant.capacity.any(axis=1) & np.isin(np.arange(len(usual)), machines)[:, None]
     if not proof.above_max.any():  # later hours would only lower the cost
-        where[:, np.flatnonzero(proof.below_min.any(axis=0))[-1] + 1 :] = False
+        where[:, np.flatnonzero((proof.below_min + proof.missing).any(axis=0))[-1] + 1 :] = False
     for share in OVERTIME_SHARES * bool(where.any()):
-        extra = where * _rounded(share * usual, np.ceil)[:, None]
+        extra = where * rounded(share * usual, np.ceil)[:, None]
         capacity = plant.capacity.copy()
         capacity[:, 1] += extra
         effort = Effort.FACTORY if share <= USUAL_OVERTIME else Effort.DRASTIC
@@ -204,29 +226,34 @@ def _wider_limits(plant: Plant, result: Result, lowering: bool) -> Iterator[Tria
     proof = result.audit
     breach = (proof.above_max + proof.below_min).max()
     can_drop = proof.below_min.any(axis=1, keepdims=True) & (plant.min_stock > 0) & lowering
-    if not breach or not (can_drop if lowering else np.isfinite(plant.max_stock)).any():
+    lasting = cover_limit(plant)  # a Max cover has a remedy of its own
+    if not breach or not (can_drop if lowering else plant.max_stock < lasting).any():
         return
 
     def widened(extra: float) -> Plant:
         least = np.where(can_drop, np.maximum(plant.min_stock - extra, 0.0), plant.min_stock)
-        return replace(plant, min_stock=least, max_stock=plant.max_stock + extra)
+        return replace(plant, min_stock=least, max_stock=np.minimum(plant.max_stock + extra, lasting))
 
     effort = Effort.LESS_COVER if lowering else Effort.FACTORY
-    for extra in _rounded(breach * 2.0 ** np.arange(-2, 5), np.ceil):
+    for extra in rounded(breach * 2.0 ** np.arange(-2, 5), np.ceil):
         yield Trial(partial(_limits_used, plant), "stock limit", partial(widened, extra), effort)
 
 
 def _limits_used(plant: Plant, proof: Result) -> Fact:
-    highest = proof.audit.highest_stock.max(axis=1) - 1e-6
-    lowest = proof.audit.lowest_stock.min(axis=1) + 1e-6
+    highest, lowest = proof.audit.highest_stock - 1e-6, proof.audit.lowest_stock + 1e-6
+    above, below = highest > plant.max_stock, lowest < plant.min_stock
     changes = (
-        (Kind.NEW_MAX_STOCK, highest > plant.max_stock.min(axis=1), np.ceil(highest)),
-        (Kind.NEW_MIN_STOCK, lowest < plant.min_stock.max(axis=1), np.floor(lowest)),
+        (Kind.NEW_MAX_STOCK, Kind.NEW_MAX_STOCKS, plant.max_stock, above, np.ceil(highest), np.max),
+        (Kind.NEW_MIN_STOCK, Kind.NEW_MIN_STOCKS, plant.min_stock, below, np.floor(lowest), np.min),
     )
     parts = tuple(
-        Fact(kind, plant.products[product], numbers={"value": values[product]})
-        for kind, broken, values in changes
-        for product in np.flatnonzero(broken)
+        Fact(
+            steady if (limit[product] == limit[product, 0]).all() else varying,
+            plant.products[product],
+            numbers={"value": extreme(values[product, broken[product]])},
+        )
+        for steady, varying, limit, broken, values, extreme in changes
+        for product in np.flatnonzero(broken.any(axis=1))
     )
     return Fact(Kind.CHANGE_DATA if parts else Kind.SEARCH_LONGER, parts=parts)
 
@@ -264,7 +291,7 @@ def _narrower_band(plant: Plant, result: Result) -> Iterator[Trial]:
         yield Trial(remedy, "band", changed, effort, proven=points == covered)
 
 
-def _rounded(values: Floats, direction: np.ufunc) -> Floats:
+def rounded(values: Floats, direction: np.ufunc) -> Floats:
     """To two significant digits, with `np.floor` or `np.ceil`."""
     unit = 10.0 ** (np.floor(np.log10(np.where(values > 0, values, 1.0))) - 1)
     return np.asarray((direction((values / unit).round(9)) * unit).round(12))

@@ -58,6 +58,21 @@ class Kind(StrEnum):
     NO_ROOM_FOR_MIN_LOT = auto()
     OWING_COSTS_LESS = auto()
     NOT_COVERED_AHEAD = auto()
+    COMPONENT_SHORT = auto()
+    ARRIVES_LATE = auto()
+    ARRIVES_AFTER_PLAN = auto()
+    NO_ROOM_FOR_BATCH = auto()
+    NO_ROOM_FOR_CHANGEOVER = auto()
+    MAX_COVER_IN_THE_WAY = auto()
+    PIN_LACKS_COMPONENT = auto()
+    FROZEN_LACKS_COMPONENT = auto()
+    LOT_LACKS_COMPONENT = auto()
+
+    # What is added to a cause.
+    CHANGEOVERS_TAKE = auto()
+    IN_BATCHES = auto()
+    SET_BY_MAX_COVER = auto()
+    SET_BY_MIN_COVER = auto()
 
     # Why an empty machine cannot make a single lot.
     NO_HOURS = auto()
@@ -70,6 +85,7 @@ class Kind(StrEnum):
     SETUP_TOO_LONG = auto()
     UNIT_TOO_LONG = auto()
     MIN_LOT_TOO_LONG = auto()
+    BATCH_TOO_LONG = auto()
 
     # Why stock cannot stay between its limits, or rises too high.
     DEMAND_SEEN_LATE = auto()
@@ -80,6 +96,11 @@ class Kind(StrEnum):
     RUN_TOO_LARGE = auto()
     MIN_LOT_TOO_LARGE = auto()
     BUILT_AHEAD = auto()
+    LIMITS_CROSS = auto()
+    SIZED_AHEAD = auto()
+    BATCH_TOO_WIDE = auto()
+    BATCH_TOO_LARGE = auto()
+    RECEIPTS_TOO_HIGH = auto()
 
     # Remedies.
     SEARCH_LONGER = auto()
@@ -92,6 +113,7 @@ class Kind(StrEnum):
     SET_UNCERTAINTY = auto()
     NARROW_BANDS = auto()
     SET_BUDGET = auto()
+    SHORTEN_CHANGEOVERS = auto()
 
     # The parts of a remedy: one change to the data each.
     EXTRA_HOURS = auto()
@@ -103,6 +125,14 @@ class Kind(StrEnum):
     NO_MAX_LOT = auto()
     NO_STOPS = auto()
     FULL_PRODUCTIVITY = auto()
+    NEW_MAX_STOCKS = auto()
+    NEW_MIN_STOCKS = auto()
+    NEW_MAX_COVER = auto()
+    NEW_MIN_COVER = auto()
+    NEW_LEAD_TIME = auto()
+    NEW_LOT_MULTIPLE = auto()
+    NO_LOT_MULTIPLE = auto()
+    MORE_RECEIPTS = auto()
 
     # What was left out of History.
     HISTORY_UNNAMED = auto()

@@ -1,4 +1,4 @@
-"""Names the cell behind a zero. A plant knows only its usable hours and closed slots."""
+"""Names the cell behind a cause. A plant knows only its usable hours, closed slots and min stock."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -6,7 +6,7 @@ from functools import cached_property
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import SHIFTS
-from solver_core.domain.result import Result
+from solver_core.domain.result import Result, Shortfall
 from solver_core.horizon.inputs import Inputs
 from solver_core.tables import fields
 from solver_core.tables.values import Values
@@ -34,10 +34,30 @@ class Zeros:
         wiped: Flags = (productivity == 0) & (self.capacity > 0)
         return wiped
 
+    @cached_property
+    def min_covers(self) -> dict[str, float]:
+        """By product, where it has one."""
+        covers = self._values.column(fields.PRODUCTS, fields.MIN_COVER).tolist()
+        return {name: one for name, one in zip(self._values.products, covers, strict=True) if one}
+
+    @cached_property
+    def _set_by_min_cover(self) -> Flags:
+        typed = self._values.by_period(fields.PRODUCTS, fields.MIN_STOCK)
+        return self.inputs.stated_plant.min_stock > typed
+
     def named_in(self, result: Result) -> Result:
         """The result, with each cause that allows two readings narrowed to the true one."""
-        shortfalls = tuple(replace(one, cause=self._named(one.cause)) for one in result.shortfalls)
+        shortfalls = tuple(map(self._explained, result.shortfalls))
         return replace(result, shortfalls=shortfalls, facts=tuple(map(self._named, result.facts)))
+
+    def _explained(self, shortfall: Shortfall) -> Shortfall:
+        cause, name, plant = self._named(shortfall.cause), shortfall.product, self.inputs.stated_plant
+        if name in self.min_covers and (shortfall.limit != "max stock" or "allowed" in cause.numbers):
+            cell = plant.product_index[name], plant.period_index[shortfall.period]
+            note = Fact(Kind.SET_BY_MIN_COVER, name, numbers={"cover": self.min_covers[name]})
+            if self._set_by_min_cover[cell] and note not in cause.parts:
+                cause = replace(cause, parts=(*cause.parts, note))
+        return replace(shortfall, cause=cause)
 
     def _named(self, fact: Fact) -> Fact:
         if not fact.parts and fact.kind not in (Kind.NO_HOURS, Kind.NO_LOT_ALLOWED):

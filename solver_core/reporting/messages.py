@@ -106,6 +106,27 @@ TEMPLATES = {
     Kind.NOT_COVERED_AHEAD: (
         "The last lot is settled before that demand is known, and does not cover all of the band."
     ),
+    Kind.ARRIVES_LATE: "{product} cannot arrive before {period}: its Lead time is {lead:period}.",
+    Kind.ARRIVES_AFTER_PLAN: "{product} cannot arrive by {period}: its Lead time is {lead:period}.",
+    Kind.NO_ROOM_FOR_BATCH: (
+        "Up to {period}, {machine} has {hours:hour} free at best, and one more batch of {product}, "
+        "its Lot multiple of {batch}, takes {needed}."
+    ),
+    Kind.NO_ROOM_FOR_CHANGEOVER: (
+        "Up to {period}, {machine} has {hours:hour} free at best, and fitting {product} into its "
+        "running order takes {needed:hour} of changeovers."
+    ),
+    Kind.MAX_COVER_IN_THE_WAY: (
+        "Making more in time could take the stock of {product} above its Max cover of "
+        "{cover:period}, which allows {most} in {period}."
+    ),
+    Kind.PIN_LACKS_COMPONENT: "The pinned lot of {product} on {machine} uses it.",
+    Kind.FROZEN_LACKS_COMPONENT: "The frozen lot of {product} on {machine} uses it.",
+    Kind.LOT_LACKS_COMPONENT: "The lot of {product} on {machine} uses it.",
+    Kind.CHANGEOVERS_TAKE: "Changeovers take {hours:hour} of {machine} by then.",
+    Kind.IN_BATCHES: "{product} comes in batches of {batch}, its Lot multiple.",
+    Kind.SET_BY_MAX_COVER: "The upper limit of {product} is its Max cover of {cover:period}.",
+    Kind.SET_BY_MIN_COVER: "The lower limit of {product} is its Min cover of {cover:period}.",
     Kind.NO_HOURS: "{machine} has no hours up to {period}: its Capacity or Productivity is 0.",
     Kind.CAPACITY_ZERO: "{machine} has a Capacity of 0 up to {period}.",
     Kind.PRODUCTIVITY_ZERO: "{machine} has a Productivity of 0, so its hours cannot be used.",
@@ -125,6 +146,18 @@ TEMPLATES = {
     Kind.DEMAND_SEEN_LATE: "Demand is known only at the end and can vary by {spread}, "
     + _TOO_CLOSE,
     Kind.FIXED_LOTS_VARY: "With fixed lots the stock can vary by {spread} by then, " + _TOO_CLOSE,
+    Kind.BATCH_TOO_LONG: "One batch of {product}, its Lot multiple of {lot}, " + _TOO_LONG,
+    Kind.LIMITS_CROSS: "The stock of {product} must be at least {least}, but at most {most}.",
+    Kind.SIZED_AHEAD: (
+        "With a Lead time of {lead:period}, demand for {product} can vary by {spread} after its "
+        "lot is sized, " + _TOO_CLOSE
+    ),
+    Kind.BATCH_TOO_WIDE: "The Lot multiple of {product} is {batch}, " + _TOO_CLOSE,
+    Kind.BATCH_TOO_LARGE: "The Lot multiple is {batch}, " + _NO_LESS,
+    Kind.RECEIPTS_TOO_HIGH: (
+        "The opening stock of {stock} and Receipts of {received} up to {period} are too much, "
+        "even if none of it is made."
+    ),
     Kind.OPENING_TOO_HIGH: "The opening stock of {stock} is too high, even if nothing is made.",
     Kind.FROZEN_TOO_LARGE: "The plan is frozen up to {period}, so its lots cannot shrink.",
     Kind.PIN_TOO_LARGE: "A pinned lot of {product} cannot shrink.",
@@ -144,6 +177,15 @@ TEMPLATES = {
         "data, as by Forecast error, do not follow the Uncertainty setting."
     ),
     Kind.SET_BUDGET: "Set a Budget of {budget}: the plan then survives " + _MISSES,
+    Kind.SHORTEN_CHANGEOVERS: "Shorten every Time in Changeovers by {share:%}.",
+    Kind.NEW_MAX_STOCKS: "{product} to {value}",
+    Kind.NEW_MIN_STOCKS: "{product} to {value}",
+    Kind.NEW_MAX_COVER: "{product} to {value:period}",
+    Kind.NEW_MIN_COVER: "{product} to {value:period}",
+    Kind.NEW_LEAD_TIME: "{product} to {value:period}",
+    Kind.NEW_LOT_MULTIPLE: "{product} to {value}",
+    Kind.NO_LOT_MULTIPLE: "{product}",
+    Kind.MORE_RECEIPTS: "{value} of {product} in {period}",
     Kind.EXTRA_HOURS: "{hours:hour} on {machine} in {period}",
     Kind.NEW_MAX_STOCK: "{product} to {value}",
     Kind.NEW_MIN_STOCK: "{product} to {value}",
@@ -312,7 +354,21 @@ class _Filler(Formatter):
         return self.figures.quantity(value) + noun
 
 
-def _machines_full(fact: Fact, figures: Figures) -> str:
+def _component_short(fact: Fact, figures: Figures) -> str:
+    """The path down the bill, and then what holds up its last component."""
+    path, last = [fact.product], fact
+    while last.parts[0].kind == Kind.COMPONENT_SHORT:
+        last = last.parts[0]
+        path.append(last.product)
+    root, others = last.parts[0], (*last.parts[1:], *(fact.parts[1:] if fact is not last else ()))
+    words = message(root, figures)
+    if root.kind in (Kind.HOURS_MISSING, Kind.RUNS_MISSING):
+        words = _machines_full(root, figures, f", which makes {root.product},")
+    lacking = f"Making more in {fact.period} would take more of the component {', and so of '.join(path)}."
+    return " ".join([lacking, words, *(message(one, figures) for one in others)])
+
+
+def _machines_full(fact: Fact, figures: Figures, making: str = "") -> str:
     missing, machines = fact.numbers["missing"], fact.numbers["machines"]
     one, many = "hour is", "hours are"
     if fact.kind == Kind.RUNS_MISSING:
@@ -320,8 +376,9 @@ def _machines_full(fact: Fact, figures: Figures) -> str:
     amount = f"{figures.quantity(missing)} {one if missing == 1 else many}"
     full = f"full up to {fact.period}: {amount} missing"
     if machines == 1:
-        return _with_parts(f"{fact.machine} is {full}.", fact, figures)
-    which = f"that can take a lot of {fact.product}" if fact.parts else f"for {fact.product}"
+        return _with_parts(f"{fact.machine}{making} is {full}.", fact, figures)
+    idle = any(part.product and part.machine for part in fact.parts)
+    which = f"that can take a lot of {fact.product}" if idle else f"for {fact.product}"
     sentence = f"All {machines:.0f} machines {which} are {full} on {fact.machine}."
     return _with_parts(sentence, fact, figures)
 
@@ -390,6 +447,14 @@ def _target(fact: Fact, figures: Figures) -> str:
 CHANGE_VERBS = {
     Kind.NEW_MAX_STOCK: "raise the Max stock of",
     Kind.NEW_MIN_STOCK: "lower the Min stock of",
+    Kind.NEW_MAX_STOCKS: "in each period in which it is lower, raise the Max stock of",
+    Kind.NEW_MIN_STOCKS: "in each period in which it is higher, lower the Min stock of",
+    Kind.NEW_MAX_COVER: "raise the Max cover of",
+    Kind.NEW_MIN_COVER: "lower the Min cover of",
+    Kind.NEW_LEAD_TIME: "shorten the Lead time of",
+    Kind.NEW_LOT_MULTIPLE: "lower the Lot multiple of",
+    Kind.NO_LOT_MULTIPLE: "clear the Lot multiple of",
+    Kind.MORE_RECEIPTS: "get a rush delivery, and add it to Receipts:",
     Kind.NEW_MIN_LOT: "lower the Min lot of",
     Kind.NEW_SETUP_TIME: "shorten the Setup time of",
     Kind.NEW_HOURS: "raise the Capacity of",
@@ -401,6 +466,7 @@ CHANGE_VERBS = {
 COMPOSED: dict[Kind, Callable[[Fact, Figures], str]] = {
     Kind.HOURS_MISSING: _machines_full,
     Kind.RUNS_MISSING: _machines_full,
+    Kind.COMPONENT_SHORT: _component_short,
     Kind.ADD_OVERTIME: _overtime,
     Kind.CHANGE_DATA: _changes,
     Kind.OWED_AT_END: _unmet,

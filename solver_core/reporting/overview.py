@@ -1,16 +1,16 @@
 """A result summed up for the eye: its costs by kind, its lots by cell, its nearness to limits."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from functools import cached_property
 from solver_core.diagnosis.limits import set_by_cover
+from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plant import Plant
+from solver_core.domain.result import Result
 from solver_core.reporting.lots.restating import Recipes
 from solver_core.reporting.lots.timetable import Timetable, timetable
-from solver_core.domain.arrays import Flags, Floats, total_by
-from solver_core.domain.result import Result
 
 COST_HEADERS = ("Cost", "Low demand", "Forecast", "High demand")
 

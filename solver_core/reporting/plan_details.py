@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from solver_core.domain.plant import Plant
-from solver_core.reporting.lots.lists import ListColumn, WorkItem, is_timed
 from solver_core.domain.arrays import Flags
-from solver_core.domain.plan import Slot
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
+from solver_core.reporting.lots.lists import ListColumn, WorkItem, is_timed
 from solver_core.reporting.overview import LotGrid, Margin, cost_parts
 from solver_core.reporting.wording import Wording
 

@@ -1,24 +1,22 @@
 """A result in the planner's words, the same in the window, the terminal and the export."""
 
-import itertools
 import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from solver_core.reporting.lots.lists import WorkItem, changeover_words, due_in
-from solver_core.reporting.lots.restating import Recipe
-from solver_core.reporting.lots.rule_words import RuleWords
-from solver_core.reporting.overview import LotGrid
 from solver_core.diagnosis.coverage import budget_facts, coverage
 from solver_core.domain.facts import Fact, Kind
-from solver_core.domain.listing import name_list
-from solver_core.domain.plan import SHIFTS, Lot
+from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result, Shortfall
 from solver_core.reporting.figures import Figures
+from solver_core.reporting.lots.lists import WorkItem, changeover_words, due_in
+from solver_core.reporting.lots.restating import Recipe
+from solver_core.reporting.lots.rule_words import RuleWords
 from solver_core.reporting.messages import METHOD_NAMES as METHOD_NAMES
 from solver_core.reporting.messages import PLAYER_NAMES as PLAYER_NAMES
 from solver_core.reporting.messages import message
+from solver_core.reporting.overview import LotGrid
 
 METHOD_HELP = {
     "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
@@ -75,8 +73,8 @@ class Wording(Figures):
             WorkItem(
                 result.plan.lots[at],
                 grid.quantity.item(at),
-audit.smallest_lot.item(at),
-audit.largest_lot.item(at),
+                audit.smallest_lot.item(at),
+                audit.largest_lot.item(at),
                 words.sentence(result.plan.lots[at], recipes.by_use(at), recipes.plain(at)),
                 at,
                 grid.bought.item(at),
@@ -85,8 +83,8 @@ audit.largest_lot.item(at),
                 changeover_words(plant, grid.changes.before.item(at), grid.sets_up.item(at)),
                 times.step.item(at),
                 times.start.item(at),
-times.setup.item(at),
-times.run.item(at),
+                times.setup.item(at),
+                times.run.item(at),
             )
             for at in lots
         ]
@@ -197,5 +195,3 @@ times.run.item(at),
         if progress.lower_bound is None:
             return best
         return f"{best}, at most {self.saving(progress.objective - progress.lower_bound)} to save"
-
-

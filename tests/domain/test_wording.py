@@ -2,11 +2,11 @@ from dataclasses import replace
 
 import pytest
 
-from solver_core.reporting.overview import LotGrid
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot
 from solver_core.domain.result import Progress
 from solver_core.planning import solve
+from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import Wording
 from tests.plants import make_plant
 

@@ -156,9 +156,7 @@ class GridTab(PlanTab):
         plant, period = result.plant, max(column - 1, 0)
         self._chosen = plant.products[row], plant.periods[period]
         choices = self._choices.get(self._chosen, [])
-        paragraphs = [
-            lot_description(grid, lot, wording) for lot in grid.lots_in(period, row)
-        ]
+        paragraphs = [lot_description(grid, lot, wording) for lot in grid.lots_in(period, row)]
         paragraphs = paragraphs or ["Nothing is made."]
         paragraphs += [
             f"{mark} {KEY[mark]} on {slot.machine}, {slot.shift} shift." for mark, slot in choices

@@ -1,9 +1,16 @@
 """What the machines do: their load against capacity, and a Gantt chart."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QScrollBar, QSpinBox, QVBoxLayout, QWidget
-
 from PySide6.QtCore import Qt
-from planner_gui.widgets.controls import label
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QScrollArea,
+    QScrollBar,
+    QSpinBox,
+    QVBoxLayout,
+    QWidget,
+)
+
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.load import draw_load
 from planner_gui.charts.schedule import draw_schedule, periods_that_fit, show_periods
@@ -12,6 +19,7 @@ from planner_gui.pages.plan.tab import PlanTab
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.report import ReportTable
+from planner_gui.widgets.controls import label
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import machine_use, own_machines
 from solver_core.reporting.wording import COVERED

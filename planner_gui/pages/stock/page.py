@@ -130,7 +130,10 @@ class StockPage(ResultPage):
     def _list_flows(self, result: Result, product: int) -> None:
         flows = stock_flows(result, product) | {"Stock": result.audit.scenarios.stock[1, product]}
         rows = [
-            [name, *(value or (0 if name == "Stock" else None) for value in values.round(6).tolist())]
+            [
+                name,
+                *(value or (0 if name == "Stock" else None) for value in values.round(6).tolist()),
+            ]
             for name, values in flows.items()
         ]
         table = self.flows

@@ -56,7 +56,9 @@ class LinkedLots:
         """The formulas for the size of the plan's lot of this index, from any sheet."""
         rounded = self.plant.lot_multiple[self.grid.product[lot]] > 0
         waiting = WAITING_SO_FAR if rounded else WAITING
-        return Summand(f"='{SUMS}'!${MADE}${self._row[lot]}", f"'{SUMS}'!${waiting}${self._row[lot]}")
+        return Summand(
+            f"='{SUMS}'!${MADE}${self._row[lot]}", f"'{SUMS}'!${waiting}${self._row[lot]}"
+        )
 
     def write(self, book: Book) -> None:
         names = [SheetColumn("Product"), SheetColumn("Period")]

@@ -4,19 +4,25 @@ import itertools
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_rowcol_to_cell
 
-from solver_core.reporting.lots.lists import MACHINE, PRODUCT, WorkItem, order_columns
-from solver_core.reporting.overview import LotGrid, has_flows
-from solver_core.files.export.linked_lots import LinkedLots
-from solver_core.files.export.lot_sheets import PERIOD, SHIFT
-from solver_core.files.export.live_cells import ACTUAL, FIRST_PERIOD, READ, demand_cells, demand_summands, fits, total
-from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.domain.result import Result
 from solver_core.domain.uncertainty import as_read_formula, spent_formula
 from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
+from solver_core.files.export.linked_lots import LinkedLots
+from solver_core.files.export.live_cells import (
+    ACTUAL,
+    FIRST_PERIOD,
+    READ,
+    demand_cells,
+    demand_summands,
+    fits,
+    total,
+)
+from solver_core.files.export.lot_sheets import PERIOD, SHIFT
 from solver_core.files.export.result_sheets import quantity_style
+from solver_core.reporting.lots.lists import MACHINE, PRODUCT, WorkItem, order_columns
+from solver_core.reporting.overview import LotGrid, has_flows
 from solver_core.tables import fields
 
 LIVE, SPENT = "Live lots", "Budget spent"

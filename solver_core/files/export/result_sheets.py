@@ -1,17 +1,17 @@
 """A result as sheets: summary, shortfalls, plan, stock, machine load and scenario costs."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
-from solver_core.reporting.lots.lists import is_timed
 from solver_core.diagnosis.coverage import budget_facts
 from solver_core.domain.arrays import Flags, Floats, total_by
-from solver_core.domain.plan import SHIFTS, Lot
+from solver_core.domain.plan import SHIFTS
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result
 from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
+from solver_core.reporting.lots.lists import is_timed
 from solver_core.reporting.overview import LotGrid, cost_rows, has_flows, stock_flows
 from solver_core.reporting.studies.study_tables import scenario_table, summary_table
 from solver_core.reporting.wording import (
@@ -104,7 +104,9 @@ def write_stock(book: Book, result: Result) -> None:
             opening = plant.initial_stock[product]
             highest = _marked(audit.highest_stock[product], audit.above_max[product] > 0)
             forecast = _marked(audit.scenarios.stock[1, product], violated[product])
-            lowest = _marked(audit.lowest_stock[product], (audit.below_min[product] + audit.missing[product]) > 0)
+            lowest = _marked(
+                audit.lowest_stock[product], (audit.below_min[product] + audit.missing[product]) > 0
+            )
             least, most = plant.min_stock[product], audit.ceiling[product]
             yield [name, "Highest", _steady(most), opening, *highest]
             yield [name, "At forecast", None, opening, *forecast]

@@ -3,7 +3,6 @@
 from pathlib import Path
 from threading import Event
 
-from solver_core.reporting.overview import LotGrid
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import Result
 from solver_core.files.export import lot_sheets, result_sheets
@@ -12,6 +11,7 @@ from solver_core.files.export.input_sheets import write_help, write_input, write
 from solver_core.files.export.live_sheets import write_live_rules
 from solver_core.files.export.provenance import differences
 from solver_core.horizon.project import Project
+from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation.outcomes import Simulation
 from solver_core.tables import fields

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from solver_core.horizon.operations.column_trials import column_ladders
 from solver_core.diagnosis.remedies import remedies
-from solver_core.diagnosis.trials import Effort, Trial, blamed, per_route
+from solver_core.diagnosis.trials import Effort, Trial, as_planned, blamed, per_route
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
@@ -35,7 +36,15 @@ def find_remedies(
         *_released(project, held),
     ]
     held = held.window(0, len(result.plant.periods))
-    return remedies(replace(result, plant=held), seconds, stop, trials)
+    more = column_ladders(project, result, lambda edited: as_planned(_as_held(edited), result))
+    found = remedies(replace(result, plant=held), seconds, stop, trials, more)
+    # Lowering a Min stock does nothing for a product that its Min cover holds up.
+    covered, lowering = Zeros(project.inputs).min_covers, (Kind.NEW_MIN_STOCK, Kind.NEW_MIN_STOCKS)
+    return tuple(
+        remedy
+        for remedy in found
+        if not any(part.kind in lowering and part.product in covered for part in remedy.parts)
+    )
 
 
 def _released(project: Project, held: Plant) -> Iterator[Trial]:

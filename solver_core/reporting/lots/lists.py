@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from solver_core.reporting.figures import Figures
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
+from solver_core.reporting.figures import Figures
 
 
 class WorkItem(NamedTuple):
@@ -49,7 +49,9 @@ CHANGEOVER = ListColumn(
 )
 TIMES = (
     ListColumn("Setup h", "The hours of its changeover.", lambda one: one.setup_hours, True),
-    ListColumn("Run h", "The hours that it runs, at the forecast.", lambda one: one.run_hours, True),
+    ListColumn(
+        "Run h", "The hours that it runs, at the forecast.", lambda one: one.run_hours, True
+    ),
     ListColumn("Start", f"When its changeover begins. {HOURS_NOTE}", lambda one: one.start, True),
     ListColumn("End", f"When its last unit is made. {HOURS_NOTE}", lambda one: one.end, True),
 )

@@ -47,7 +47,7 @@ class _Use:
 
 
 class Recipes:
-    """The recipes of a plan's lots, which have these routes and periods. Each is found on demand."""
+    """The recipes of a plan's lots, which have these routes and periods. Found on demand."""
 
     def __init__(self, plant: Plant, lots: tuple[Lot, ...], route: Ints, period: Ints) -> None:
         self._plant, self._lots, self._period = plant, lots, period
