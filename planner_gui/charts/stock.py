@@ -10,7 +10,7 @@ from planner_gui.charts.colours import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, R
 from planner_gui.charts.legend import Style
 from planner_gui.common.formats import number
 from solver_core.diagnosis.limits import set_by_cover
-from solver_core.domain.arrays import Floats, Ints
+from solver_core.domain.arrays import Floats
 from solver_core.domain.result import Result
 
 PATH_COLOURS = (ORANGE, GREEN, YELLOW, SKY)

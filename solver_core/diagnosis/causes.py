@@ -102,7 +102,8 @@ class Causes:
         if pinned.any() and self.frozen[route, period]:
             kind = Kind.FROZEN_LACKS_COMPONENT
         cause = self.of_shortage(component, period, self.audit.missing[component, period])
-        return Fact(kind, *plant.route_names[route][:2], plant.periods[period], parts=(cause,))
+        parent, machine, _ = plant.route_names[route]
+        return Fact(kind, parent, machine, plant.periods[period], parts=(cause,))
 
     def _too_late(self, product: int) -> Fact:
         plant, lead = self.plant, self.plant.lead_time.item(product)
@@ -178,7 +179,9 @@ class Causes:
             return Fact(step[0], *names, numbers=step[1])
         hours = units / rate + room.setup[fastest, so_far].min()
         numbers["missing"] = np.ceil(hours * 100 - 1e-6) / 100
-        return Fact(Kind.HOURS_MISSING, *names, numbers=numbers, parts=self._changing(machine, start))
+        return Fact(
+            Kind.HOURS_MISSING, *names, numbers=numbers, parts=self._changing(machine, start)
+        )
 
     def _step_too_large(
         self, route: int, so_far: slice, units: float
@@ -205,11 +208,15 @@ class Causes:
         plant, rules = self.plant, self.rules
         own = (plant.route_machine[rules.route] == machine) & (rules.period <= start)
         hours = rules.changes.time[own].sum() * plant.is_sequenced
-        fact = Fact(Kind.CHANGEOVERS_TAKE, machine=plant.machines[machine], numbers={"hours": hours})
+        fact = Fact(
+            Kind.CHANGEOVERS_TAKE, machine=plant.machines[machine], numbers={"hours": hours}
+        )
         return (fact,) if hours else ()
 
     def _too_narrow(self, product: int, period: int) -> Fact | None:
-        fact = too_narrow(self.plant, self.audit, (product, period), not len(self.rules.terms.owner))
+        fact = too_narrow(
+            self.plant, self.audit, (product, period), not len(self.rules.terms.owner)
+        )
         return fact and replace(fact, parts=self._cover(product, period))
 
     def _cover(self, product: int, period: int) -> tuple[Fact, ...]:
@@ -237,7 +244,9 @@ class Causes:
         if not has_lots or unmade >= self.audit.above_max[cell] - self.tolerance[product]:
             if received:
                 numbers = {"stock": opening, "received": received}
-                return Fact(Kind.RECEIPTS_TOO_HIGH, name, "", plant.periods[period], numbers=numbers)
+                return Fact(
+                    Kind.RECEIPTS_TOO_HIGH, name, "", plant.periods[period], numbers=numbers
+                )
             return Fact(Kind.OPENING_TOO_HIGH, numbers={"stock": opening})
         if reason := self._too_narrow(product, period):
             return reason

@@ -38,7 +38,13 @@ def _rush_orders(plant: Plant, result: Result) -> Iterator[Trial]:
     for share in RECEIPT_SHARES * bool(need.any()):
         extra = np.ceil(rounded(share * need, np.ceil))
         parts = tuple(
-            Fact(Kind.MORE_RECEIPTS, plant.products[p], "", plant.periods[t], numbers={"value": extra[p, t]})
+            Fact(
+                Kind.MORE_RECEIPTS,
+                plant.products[p],
+                "",
+                plant.periods[t],
+                numbers={"value": extra[p, t]},
+            )
             for p, t in np.argwhere(extra)
         )
         changed = partial(replace, plant, receipts=plant.receipts + extra)

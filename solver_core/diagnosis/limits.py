@@ -38,7 +38,9 @@ def too_narrow(plant: Plant, audit: Audit, cell: tuple[int, int], fixed: bool) -
     if allowed < -tolerance:
         return fact(Kind.LIMITS_CROSS, least=plant.min_stock[cell], most=audit.ceiling[cell])
     lead = plant.lead_time[product]
-    widths = plant.uncertainty_set.width[product, max(period + 1 - lead - plant.lag, 0) : period + 1]
+    widths = plant.uncertainty_set.width[
+        product, max(period + 1 - lead - plant.lag, 0) : period + 1
+    ]
     unseen = widths.sum() if plant.budget is None else min(plant.budget, 1) * widths.max(initial=0)
     if unseen > allowed:
         kind = Kind.SIZED_AHEAD if lead else Kind.DEMAND_SEEN_LATE

@@ -20,7 +20,11 @@ class _Found(NamedTuple):
 
 
 def remedies(
-    result: Result, seconds: float = 10.0, stop: Event | None = None, first: Sequence[Trial] = (), more: Sequence[Sequence[Trial]] = ()
+    result: Result,
+    seconds: float = 10.0,
+    stop: Event | None = None,
+    first: Sequence[Trial] = (),
+    more: Sequence[Sequence[Trial]] = (),
 ) -> tuple[Fact, ...]:
     """Changes that would each do alone, the most practical first.
 

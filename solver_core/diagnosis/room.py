@@ -78,5 +78,7 @@ class Room:
         source, target = np.broadcast_arrays(source, target)
         product, known = self.plant.route_product, target >= 0
         time = np.zeros(target.shape)
-        time[known] = self.plant.sequencing.change(source[known], target[known], 0 * target[known])[0]
+        time[known] = self.plant.sequencing.change(source[known], target[known], 0 * target[known])[
+            0
+        ]
         return np.asarray(time * ((source < 0) | (product[source] != product[target])))

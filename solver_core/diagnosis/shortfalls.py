@@ -1,19 +1,12 @@
 """Says where a plan can break a stock limit, and why, in the planner's terms. It never solves."""
 
-from dataclasses import replace
-from functools import cached_property
-from itertools import pairwise
-
 import numpy as np
 
 from solver_core.diagnosis.causes import Causes
-from solver_core.diagnosis.obstacles import Obstacles
-from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import Audit
-from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result, Shortfall
 
 
@@ -79,5 +72,3 @@ def lost_sales(result: Result) -> tuple[Fact, ...]:
         numbers = {"forecast": usual[product], "high": most[product]}
         facts.append(Fact(Kind.SALES_LOST, *names, numbers=numbers, parts=(cause,)))
     return tuple(facts)
-
-

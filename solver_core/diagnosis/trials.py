@@ -8,8 +8,8 @@ from functools import partial
 
 import numpy as np
 
-from solver_core.diagnosis.limits import cover_limit
 from solver_core.diagnosis.coverage import follows_setting, is_relaxed, whole_points
+from solver_core.diagnosis.limits import cover_limit
 from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.options import Method
@@ -232,7 +232,9 @@ def _wider_limits(plant: Plant, result: Result, lowering: bool) -> Iterator[Tria
 
     def widened(extra: float) -> Plant:
         least = np.where(can_drop, np.maximum(plant.min_stock - extra, 0.0), plant.min_stock)
-        return replace(plant, min_stock=least, max_stock=np.minimum(plant.max_stock + extra, lasting))
+        return replace(
+            plant, min_stock=least, max_stock=np.minimum(plant.max_stock + extra, lasting)
+        )
 
     effort = Effort.LESS_COVER if lowering else Effort.FACTORY
     for extra in rounded(breach * 2.0 ** np.arange(-2, 5), np.ceil):

@@ -1,4 +1,4 @@
-"""Names the cell behind a cause. A plant knows only its usable hours, closed slots and min stock."""
+"""Names the cell behind a cause. A plant knows only usable hours, closed slots and min stock."""
 
 from dataclasses import replace
 from functools import cached_property
@@ -51,8 +51,14 @@ class Zeros:
         return replace(result, shortfalls=shortfalls, facts=tuple(map(self._named, result.facts)))
 
     def _explained(self, shortfall: Shortfall) -> Shortfall:
-        cause, name, plant = self._named(shortfall.cause), shortfall.product, self.inputs.stated_plant
-        if name in self.min_covers and (shortfall.limit != "max stock" or "allowed" in cause.numbers):
+        cause, name, plant = (
+            self._named(shortfall.cause),
+            shortfall.product,
+            self.inputs.stated_plant,
+        )
+        if name in self.min_covers and (
+            shortfall.limit != "max stock" or "allowed" in cause.numbers
+        ):
             cell = plant.product_index[name], plant.period_index[shortfall.period]
             note = Fact(Kind.SET_BY_MIN_COVER, name, numbers={"cover": self.min_covers[name]})
             if self._set_by_min_cover[cell] and note not in cause.parts:

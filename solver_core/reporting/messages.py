@@ -364,7 +364,8 @@ def _component_short(fact: Fact, figures: Figures) -> str:
     words = message(root, figures)
     if root.kind in (Kind.HOURS_MISSING, Kind.RUNS_MISSING):
         words = _machines_full(root, figures, f", which makes {root.product},")
-    lacking = f"Making more in {fact.period} would take more of the component {', and so of '.join(path)}."
+    chain = ", and so of ".join(path)
+    lacking = f"Making more in {fact.period} would take more of the component {chain}."
     return " ".join([lacking, words, *(message(one, figures) for one in others)])
 
 

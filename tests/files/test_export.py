@@ -82,7 +82,10 @@ def test_sorting_by_a_filter_keeps_rows_and_formulas_whole(tmp_path):
     rule = Lot("@B", "-M", "normal", "T3", 2, {"T1": 1, "T2": 0.5})
     result = with_lots(solve(build_plant(tables), QUICK), rule)
     write_plan_workbook(tmp_path / "plan.xlsx", result, tables)
-    workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    assert_sorting_is_safe(openpyxl.load_workbook(tmp_path / "plan.xlsx"))
+
+
+def assert_sorting_is_safe(workbook):
     sortable = [sheet for sheet in workbook if sheet.auto_filter.ref]
     assert {"Plan", "Stock", "Machine load", "Live lots"} <= {sheet.title for sheet in sortable}
     for sheet in sortable:
@@ -174,8 +177,9 @@ def test_another_ending_is_refused(tmp_path, result):
 def recalculated(tmp_path, typed):
     """The exported plan, once this demand is typed into it."""
     workbook = openpyxl.load_workbook(tmp_path / "plan.xlsx")
-    for row, values in zip(workbook["Actual demand"]["C5:F6"], typed, strict=True):
-        for cell, value in zip(row, values, strict=True):
+    for row, values in enumerate(typed, 5):
+        for column, value in enumerate(values, 3):
+            cell = workbook["Actual demand"].cell(row, column)
             assert not cell.protection.locked
             cell.value = value
     workbook.save(tmp_path / "typed.xlsx")

@@ -41,6 +41,7 @@ def test_both_costs_are_shown_and_explained(page, load, plan):
         "All periods",
         "Work list",
         "Machine load",
+        "Schedule",
         "Cost breakdown",
         "Changes",
     ]

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from solver_core.horizon.operations.column_trials import column_ladders
 from solver_core.diagnosis.remedies import remedies
 from solver_core.diagnosis.trials import Effort, Trial, as_planned, blamed, per_route
 from solver_core.domain.facts import Fact, Kind
@@ -16,6 +15,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
 from solver_core.horizon.active_plan import fits
 from solver_core.horizon.freezing import freeze
+from solver_core.horizon.operations.column_trials import column_ladders
 from solver_core.horizon.operations.pins import without_pins
 from solver_core.horizon.project import Project
 from solver_core.horizon.replanning import rest_of

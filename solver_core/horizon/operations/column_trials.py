@@ -29,9 +29,7 @@ def column_ladders(
     """`plant_of` gives the plant that a changed project would plan."""
     plant, values = result.plant, Values(project.tables)
 
-    def trials(
-        field: Field, kind: Kind, effort: Effort, steps: list[Floats]
-    ) -> Iterator[Trial]:
+    def trials(field: Field, kind: Kind, effort: Effort, steps: list[Floats]) -> Iterator[Trial]:
         now, column = values.column(fields.PRODUCTS, field), fields.PRODUCTS.column(field)
         for step in steps:
             lower = {values.products[one]: step.item(one) for one in np.flatnonzero(step < now)}
@@ -46,7 +44,7 @@ def column_ladders(
 
     late = blamed_products(plant, result, *LATE, Kind.SIZED_AHEAD)
     # Lead times add up along the bill, so those above a late component count too.
-    late |= plant.bill.rolled_up(1.0 * late) > 0
+    late |= plant.bill.rolled_up(late.astype(float)) > 0
     lead = 1.0 * plant.lead_time
     leads = [(lead - late * cut).clip(0) for cut in range(1, int((lead * late).max()) + 1)]
     cover = values.column(fields.PRODUCTS, fields.MIN_COVER)
