@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from operator import methodcaller
 from typing import NamedTuple
 
 from PySide6.QtCore import Qt
@@ -38,7 +39,7 @@ class Command(NamedTuple):
 _UP, _DOWN = Qt.SortOrder.AscendingOrder, Qt.SortOrder.DescendingOrder
 CELLS = (
     Command("cut", "Cu&t", SheetView.cut, "Ctrl+X"),
-    Command("paste", "&Paste", SheetView.paste, "Ctrl+V"),
+    Command("paste", "&Paste", methodcaller("paste"), "Ctrl+V"),
     Command("clear", "C&lear cells", SheetView.clear_cells, "Del"),
     Command("fill_down", "Fill &down", SheetView.fill_down, "Ctrl+D"),
     Command("fill_right", "Fill ri&ght", SheetView.fill_right, "Ctrl+R"),
@@ -47,7 +48,11 @@ ROWS = (
     Command("add_row", "&Add a row", structure.add_row, "Ctrl+Shift+N", _has_rows),
     Command("insert_rows", "&Insert rows", structure.insert_rows, "Ctrl++", _has_rows),
     Command(
-        "delete_rows", "D&elete rows", structure.delete_rows, "Ctrl+-", SheetView.selected_rows
+        "delete_rows",
+        "D&elete rows",
+        structure.delete_rows,
+        "Ctrl+-",
+        methodcaller("selected_rows"),
     ),
 )
 PERIODS = (

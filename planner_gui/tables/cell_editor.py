@@ -34,6 +34,27 @@ def typed_text(editor: QWidget) -> str:
     return editor.currentText() if isinstance(editor, QComboBox) else cast(QLineEdit, editor).text()
 
 
+class _Completion(QObject):
+    """As in Excel, proposes the rest of the only choice that starts with what has been typed."""
+
+    def __init__(self, line: QLineEdit, choices: list[str]) -> None:
+        super().__init__(line)
+        self._choices, self._typed = choices, ""
+        line.textEdited.connect(self._propose)
+
+    def _propose(self, text: str) -> None:
+        line, start = cast(QLineEdit, self.parent()), text.casefold()
+        deleting, self._typed = self._typed.startswith(start), start
+        fitting = {one for one in self._choices if one.casefold().startswith(start)}
+        if len(fitting) != 1 or deleting or line.cursorPosition() < len(text):
+            return
+        name = fitting.pop()
+        # Only within a word: P1 and Ale may be new names, beside P10 and Ale light.
+        if len(name) == len(text) or name[len(text) - 1 : len(text) + 1].isalpha():
+            line.setText(name)
+            line.setSelection(len(text), len(name) - len(text))
+
+
 class CellEditor(CellPainter):
     """The delegate that opens an editor on a cell, and writes what was typed to the model."""
 
@@ -58,9 +79,10 @@ class CellEditor(CellPainter):
     def createEditor(self, parent: QWidget, option: QStyleOptionViewItem, index: Index) -> QWidget:
         if choices := self._model.choices(self._model.order[index.row()], index.column()):
             box = QComboBox(parent, editable=True, insertPolicy=QComboBox.InsertPolicy.NoInsert)
-            # Completion would turn a typed P1 into P10.
+            # Qt's completion would turn a typed P1 into P10.
             box.setCompleter(cast(QCompleter, None))
             box.addItems(choices)
+            _Completion(cast(QLineEdit, box.lineEdit()), choices)
             box.activated.connect(self.finish)
             self.editor = box
         else:

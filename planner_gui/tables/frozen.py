@@ -31,7 +31,7 @@ class _Header(QHeaderView):
                 self.fontMetrics().horizontalAdvance(f"{len(self._model.rows):02}") + 18, 0
             )
         lines = [header.count("\n") for header in self._model.headers]
-        telling = {1, 3, lines.index(max(lines)) if lines else 0}
+        telling = {1, 2, 3, lines.index(max(lines)) if lines else 0}
         sections = (at for at in telling if at < self.count())
         return reduce(QSize.expandedTo, map(self.sectionSizeFromContents, sections), QSize(0, 0))
 

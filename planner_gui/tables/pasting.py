@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLocale
 
 from planner_gui.common import formats
+from planner_gui.tables import hidden_columns
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.grid import values_of
@@ -30,11 +31,18 @@ def paste(model: SheetModel, text: str, rows: Sequence[int], columns: Sequence[i
     block = [[*line, *[""] * (width - len(line))] for line in block]
     if _has_periods_over_products(model, block):
         block[0][0] = fields.PRODUCT.label
+    before, hidden = model.rows, [at for at in range(len(model.headers)) if not model.is_used(at)]
     if _has_headers(model, block):
         tables, texts = _by_headers(model, block)
     else:
+        if not hidden_columns.settle(model, columns[0], width):
+            return
+        if any(map(model.is_used, hidden)):  # the selection was made without them
+            columns = columns[:1]
         tables, texts = _by_position(model, block, rows, columns)
+        hidden = []
     model.write(f"Paste into {model.sheet.name}", _parsed(model, tables, texts), tables)
+    hidden_columns.report(model, hidden, before)
 
 
 def _by_position(
@@ -85,7 +93,8 @@ def _has_headers(model: SheetModel, block: Block) -> bool:
 def _column_named(model: SheetModel, header: str) -> int | None:
     name = header.strip().casefold()
     for column, field in enumerate(model.sheet.fields):
-        if name == field.label.casefold() or name in field.synonyms:
+        # A 'Shelf life' mostly counts days.
+        if name == field.label.casefold() or (name in field.synonyms and field.unit != "periods"):
             return column
     return None
 
@@ -110,14 +119,16 @@ def _by_headers(model: SheetModel, block: Block) -> tuple[Tables, Texts]:
             )
         columns[column] = at
     keys = range(sheet.key_width)
-    if absent := [sheet.fields[key].label for key in keys if key not in columns]:
+    needed = [key for key in keys if sheet.fields[key].required]
+    if absent := [sheet.fields[key].label for key in needed if key not in columns]:
         raise InputError(f"The copied block has headers, but none for {absent[0]}. Copy it too.")
     existing = {tuple(row[key] or "" for key in keys): at for at, row in enumerate(model.rows)}
     texts: Texts = {}
     added = len(model.rows)
     for line in (line for line in block[1:] if any(line)):
         # A name that comes twice gets a second row, which is then marked as a duplicate.
-        row = existing.pop(tuple(line[columns[key]].strip() for key in keys), added)
+        names = (line[columns[key]].strip() if key in columns else "" for key in keys)
+        row = existing.pop(tuple(names), added)
         added += row == added
         texts |= {(row, column): line[at] for column, at in columns.items()}
     return tables, texts

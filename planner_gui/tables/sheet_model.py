@@ -18,7 +18,16 @@ from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.history.following import followed_coverage
 from solver_core.horizon.operations.renaming import Kind, renamed
 from solver_core.tables import edits, fields
-from solver_core.tables.editable import Cell, Row, Tables, field_at, is_blank, setup_rule_of
+from solver_core.tables.editable import (
+    Cell,
+    Row,
+    Tables,
+    field_at,
+    is_blank,
+    is_unlimited,
+    product_labels,
+    setup_rule_of,
+)
 from solver_core.tables.fields import Field, Sheet
 
 Cells = Mapping[tuple[int, int], Cell]
@@ -47,6 +56,15 @@ def cell_text(cell: Cell, field: Field, grouped: bool = False) -> str:
     return formats.exact(value) + sign
 
 
+def marked(look: Look, problem: Problem | None) -> Look:
+    if problem is None:
+        return look
+    colours, look = theme.colours(), look._replace(tip=problem.message)
+    if problem.warning:
+        return look._replace(background=colours.warning_soft, mark=colours.warning)
+    return look._replace(background=colours.danger_soft, mark=colours.danger)
+
+
 class SheetModel(OrderedModel):
     """Shows one sheet of the document, and turns each edit into an undo step.
 
@@ -62,6 +80,8 @@ class SheetModel(OrderedModel):
         self.filter_columns = len(sheet.fields)
         self.marks: dict[tuple[int, int], Problem] = {}
         self.closed: set[int] = set()
+        self.frozen_columns = sheet.key_width
+        self.revealed: set[int] = set()  # columns that stay in sight, once wanted or filled
         self.setup_rule = setup_rule_of(self.tables)
         self.sync()
 
@@ -84,6 +104,7 @@ class SheetModel(OrderedModel):
             and problem.row is not None
             and problem.column is not None
         }
+        self._reveal(rows)
         if drawn == (rows, headers, self.closed, self.setup_rule, self.marks):
             return
         count = len(self.rows)
@@ -103,6 +124,17 @@ class SheetModel(OrderedModel):
         self.rows, self.headers = rows, headers
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(headers) - 1)
         self.dataChanged.emit(self.index(0, 0), self.index(len(self.order) - 1, len(headers) - 1))
+
+    def _reveal(self, rows: tuple[Row, ...]) -> None:
+        troubled = {column for _, column in self.marks}
+        for column, field in enumerate(self.sheet.fields):
+            if not self.is_used(column):
+                cells = (row[column] for row in rows if self.is_on_request(column))
+                filled = (
+                    is_unlimited(one) if field.unlimited else one is not None for one in cells
+                )
+                if column in troubled or any(filled):
+                    self.revealed.add(column)
 
     def _read(self) -> tuple[tuple[Row, ...], tuple[str, ...]]:
         return self.tables.rows(self.sheet), self.tables.headers(self.sheet)
@@ -125,18 +157,31 @@ class SheetModel(OrderedModel):
         return field_at(self.sheet, self.row(row), column)
 
     def is_used(self, column: int) -> bool:
-        """Whether the chosen model reads this column."""
+        """Whether the column is in sight: the chosen model reads it, and the plant needs it."""
         named = self.sheet.fields
-        return column >= len(named) or self.setup_rule.name in named[column].models
+        if column >= len(named) or column in self.revealed:
+            return True
+        return self.setup_rule.name in named[column].models and not self.is_on_request(column)
+
+    def is_on_request(self, column: int) -> bool:
+        """Whether the column is hidden only until it is wanted or filled."""
+        if column >= len(self.sheet.fields):
+            return False
+        field, rule = self.sheet.fields[column], self.setup_rule
+        if field is fields.INITIAL_PRODUCT:
+            return not rule.carries_over
+        return field.advanced or (field.unlimited and rule.name not in field.models)
 
     def is_locked(self, row: int, column: int) -> bool:
         return column in self.closed
 
     def choices(self, row: int, column: int) -> list[str]:
         field = self.field(row, column)
-        if field.kind == "name" and field is not fields.PERIOD:
-            home = fields.MACHINES if field.label == fields.MACHINE.label else fields.PRODUCTS
-            return [] if home is self.sheet else edits.names_in(self.tables, home)
+        if field in (fields.FAMILY, fields.UNIT):
+            return sorted(set(product_labels(self.tables, field).values()))
+        if (home := edits.home_of(field)) and home is not self.sheet:
+            families = edits.families_in(self.tables) * (field in (fields.FROM, fields.TO))
+            return list(dict.fromkeys([*families, *edits.names_in(self.tables, home)]))
         return list(field.choices)
 
     def advice(self, row: int, column: int) -> str:
@@ -177,6 +222,7 @@ class SheetModel(OrderedModel):
             known = set(edits.names_in(before, self.sheet))
             added = [name for name in edits.names_in(after, self.sheet) if name not in known]
             after = edits.with_product_rows(after, fields.DEMAND, added)
+            after = edits.with_families_followed(before, after)
         if after != self.tables:
             self.document.apply(text, project.edited(after))
             self.sync()
@@ -202,17 +248,9 @@ class SheetModel(OrderedModel):
             _is_number(self.field(row, column)),
             hint=self.row(row)[column] is None,
         )
-        if problem and problem.warning:
-            return look._replace(
-                background=colours.warning_soft, mark=colours.warning, tip=problem.message
-            )
-        if problem:
-            return look._replace(
-                background=colours.danger_soft, mark=colours.danger, tip=problem.message
-            )
-        if column in self.closed:
+        if column in self.closed and not problem:
             return look._replace(background=colours.window, foreground=colours.muted)
-        return look
+        return marked(look, problem)
 
     def _shown(self, row: int, column: int) -> str:
         """A blank shows what it means."""

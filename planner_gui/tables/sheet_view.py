@@ -31,7 +31,7 @@ class SheetView(FrozenTable):
     """The table on the Data page, with a spreadsheet's commands for cells."""
 
     def __init__(self, model: SheetModel) -> None:
-        super().__init__(model, model.sheet.key_width)
+        super().__init__(model, model.frozen_columns)
         self.sheet_model = model
         self.setAccessibleName(model.sheet.name)
         self.cell_editor = CellEditor(model, self)
@@ -59,17 +59,21 @@ class SheetView(FrozenTable):
     def _fit(self) -> None:
         model = self.sheet_model
         # Widths that the user has dragged last until the table changes its shape.
-        shape = (model.headers, model.setup_rule, len(model.rows).bit_length())
+        hidden = [not model.is_used(column) for column in range(len(model.sheet.fields))]
+        for column, is_hidden in enumerate(hidden):
+            self.setColumnHidden(column, is_hidden)
+        shape = (model.headers, model.setup_rule, len(model.rows).bit_length(), hidden)
         if shape != self._fitted:
             self._fitted = shape
             self.fit_columns(NARROWEST_COLUMN)
             for column in range(self.frozen):
                 self.setColumnWidth(column, max(self.columnWidth(column), NARROWEST_NAME_COLUMN))
-        for column in range(len(model.sheet.fields)):
-            self.setColumnHidden(column, not model.is_used(column))
 
     def show_cell(self, row: int, column: int) -> None:
         model = self.sheet_model
+        if not model.is_used(column):
+            model.revealed.add(column)
+            self._fit()
         if row in model.order and column < len(model.headers):
             self.go_to(model.order.index(row), column)
 
@@ -104,6 +108,7 @@ class SheetView(FrozenTable):
             pasting.paste(model, QApplication.clipboard().text(), rows or [0], columns or [0])
         except InputError as error:
             model.workspace.refuse("Paste", error)
+        self._fit()
 
     def fill_with(self, text: str) -> None:
         model = self.sheet_model

@@ -99,6 +99,8 @@ QListWidget#navigation::item {{ padding: 8px; margin: 1px 0; border-radius: 6px;
 QListWidget#navigation::item:hover {{ background: {window}; }}
 QListWidget#navigation::item:selected {{ background: {accent_soft}; color: {text}; }}
 QListWidget#navigation::item:focus {{ border-color: {accent}; }}
+QTreeWidget#bill {{ border: none; background: transparent; }}
+QTreeWidget#bill::item {{ padding: 2px; }}
 QListWidget#problems {{ border: none; background: transparent; outline: none; }}
 QListWidget#problems::item {{ padding: 2px; }}
 QListWidget#problems::item:hover, QListWidget#problems::item:selected {{ color: {text};

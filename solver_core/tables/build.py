@@ -13,6 +13,7 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.uncertainty import band, band_in_units
 from solver_core.tables import fields
+from solver_core.tables.bill_rows import bill_lines
 from solver_core.tables.checks import check_cells
 from solver_core.tables.editable import Cell, Tables, problem_at, product_labels
 from solver_core.tables.fields import Field
@@ -222,10 +223,7 @@ def _stock_limits(values: Values, bill: Bill, forecast: Floats, lead_time: Ints)
 
 
 def _components(values: Values) -> tuple[Component, ...]:
-    sheet = fields.COMPONENTS
-    used = values.column(sheet, fields.QUANTITY) * (1 + values.column(sheet, fields.SCRAP))
-    rows = zip(values.rows[sheet.name], (float(f"{one:.15g}") for one in used), strict=True)
-    return tuple(Component(str(row[0]), str(row[1]), quantity) for (_, row), quantity in rows)
+    return tuple(map(Component._make, bill_lines(values.tables)))
 
 
 def _changeovers(values: Values) -> tuple[Changeover, ...]:

@@ -1,9 +1,9 @@
 """The Data page: what do we know? The tables, their problems and the demand band."""
 
-from typing import TYPE_CHECKING
+from typing import cast
 
 from PySide6.QtCore import QPoint, Qt, QTimer
-from PySide6.QtGui import QIcon, QKeyEvent
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
@@ -11,7 +11,6 @@ from PySide6.QtWidgets import (
     QMenu,
     QSplitter,
     QStackedWidget,
-    QTabBar,
     QVBoxLayout,
     QWidget,
 )
@@ -19,10 +18,13 @@ from PySide6.QtWidgets import (
 from planner_gui.actions import editing, structure
 from planner_gui.common import formats
 from planner_gui.common.errors import contained
-from planner_gui.common.escaping import tooltip
 from planner_gui.pages.base import Page
 from planner_gui.pages.data.guide import Guide
-from planner_gui.pages.data.problems import ProblemList, problem_icon
+from planner_gui.pages.data.matrix import LIST, MatrixChooser, MatrixView
+from planner_gui.pages.data.matrix_model import MatrixModel
+from planner_gui.pages.data.problems import ProblemList
+from planner_gui.pages.data.product_panel import DEMAND_SHEETS, ProductPanel
+from planner_gui.pages.data.sheet_tabs import SHEET_NAMES, MoreButton, SheetTabs
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.settings_model import SettingsModel
 from planner_gui.tables.sheet_model import SheetModel
@@ -32,12 +34,7 @@ from planner_gui.widgets.panels import Banner
 from solver_core.domain.problems import Problem
 from solver_core.tables import edits, fields
 
-if TYPE_CHECKING:
-    from planner_gui.pages.data.band import BandChart
-
-SHEET_NAMES = [sheet.name for sheet in fields.SHEETS]
-DEMAND_SHEETS = (fields.DEMAND, fields.DEMAND_LOW, fields.DEMAND_HIGH)
-CHART_DELAY_MILLISECONDS = 60
+MATRIX = "Changeover matrix"  # its key among the views of the sheets
 
 
 class DataPage(Page):
@@ -46,37 +43,29 @@ class DataPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.views: dict[str, SheetView] = {}
-        self.chart: BandChart | None = None
         self._last_problem = -1
-        # Holding an arrow key down should not wait for a chart of every row.
-        self.chart_timer = QTimer(self, singleShot=True, interval=CHART_DELAY_MILLISECONDS)
-        self.chart_timer.timeout.connect(self._draw_band)
         self.guide = Guide(workspace, self)
         self.remarks = Banner()
         self.remarks.add_button(button("Read them", self._read_remarks))
-        self.tabs = QTabBar(expanding=False)
-        for sheet in fields.SHEETS:
-            self.tabs.setTabToolTip(self.tabs.addTab(sheet.name), tooltip(sheet.help))
-        self.stack, self.problems, self.chart_holder = (
-            QStackedWidget(),
-            ProblemList(),
-            QStackedWidget(),
-        )
+        self.tabs, self.more, self.chooser = SheetTabs(), MoreButton(workspace), MatrixChooser()
+        self.stack, self.problems = QStackedWidget(), ProblemList()
+        self.panel = ProductPanel(workspace)
         self.advice = ElidedLabel()
         self._lay_out()
         self.problems.chosen.connect(lambda problem: self._show_problem(problem, focus=False))
         self.problems.opened.connect(self._show_problem)
-        self.tabs.currentChanged.connect(self._turn_to)
+        self.tabs.currentChanged.connect(self._turn)
+        self.chooser.changed.connect(self._turn)
         self.tabs.tabBarClicked.connect(lambda _: QTimer.singleShot(0, self, self.setFocus))
         self.document.loaded.connect(self._start_over)
-        self.show_sheet(fields.PRODUCTS.name)
+        self._start_over()
 
     @property
     def view(self) -> SheetView:
-        return self.views[SHEET_NAMES[self.tabs.currentIndex()]]
+        return cast(SheetView, self.stack.currentWidget())
 
     def refresh(self) -> None:
-        self.view.refresh()
+        self._choose_view()
         self.guide.refresh()
         self._list_problems()
         remarks = self.document.remarks
@@ -87,13 +76,16 @@ class DataPage(Page):
         self._follow_cell()
 
     def show_sheet(self, name: str) -> SheetView:
-        self.tabs.setCurrentIndex(SHEET_NAMES.index(name))
+        self.tabs.turn_to(name)
         self.view.refresh()
         return self.view
 
     def show_cell(self, sheet: str, row: int | None = None, column: int | None = None) -> None:
         view = self.show_sheet(sheet)
         if row is not None:
+            if isinstance(view, MatrixView):
+                self.chooser.form.setCurrentText(LIST)
+                view = self.view
             if row not in view.sheet_model.order:
                 self.filter.clear()
             view.show_cell(row, column or 0)
@@ -110,7 +102,7 @@ class DataPage(Page):
             self._show_problem(problems[self._last_problem])
 
     def turn(self, step: int) -> None:
-        self.show_cell(SHEET_NAMES[(self.tabs.currentIndex() + step) % len(SHEET_NAMES)])
+        self.show_cell(self.tabs.neighbour(step))
 
     def finish_typing(self) -> None:
         for view in self.views.values():
@@ -135,15 +127,19 @@ class DataPage(Page):
         rows.addWidget(self.stack, 1)
         rows.addWidget(self.advice)
         self.splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for part in (sheet, self.chart_holder, self.problems):
+        for part in (sheet, self.panel, self.problems):
             self.splitter.addWidget(part)
         self.splitter.setStretchFactor(0, 1)
         remember_sizes(self.splitter, "data", [340, 210, 120])
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(6)
-        for widget in (self.guide, self.remarks, self.tabs):
+        for widget in (self.guide, self.remarks):
             column.addWidget(widget)
+        tabs = QHBoxLayout()
+        tabs.addWidget(self.tabs, 1)
+        tabs.addWidget(self.more)
+        column.addLayout(tabs)
         column.addLayout(self._tools())
         column.addWidget(self.splitter, 1)
 
@@ -164,26 +160,45 @@ class DataPage(Page):
         tools.addWidget(self.add_periods)
         tools.addWidget(self.add_row)
         tools.addWidget(self.delete_rows)
+        tools.addWidget(self.chooser)
         tools.addWidget(self.filter)
         return tools
 
-    def _turn_to(self, position: int) -> None:
+    def _turn(self) -> None:
         self.finish_typing()
-        sheet = fields.SHEETS[position]
-        if sheet.name not in self.views:
-            self.views[sheet.name] = self._make_view(sheet)
-        self.view.refresh()
+        self._choose_view()
+        sheet = self.view.sheet_model.sheet
         self.filter.setText(self.view.sheet_model.filter_text)
-        self.stack.setCurrentWidget(self.view)
         self.setFocusProxy(self.view)
+        self.chooser.setVisible(sheet is fields.CHANGEOVERS)
         self.purpose.setText(sheet.help)
         self.add_periods.setVisible(sheet.period_field is not None)
-        self.add_row.setVisible(sheet is not fields.SETTINGS)
+        self.add_row.setVisible(bool(self.view.sheet_model.spare_rows))
         self._follow_cell()
 
-    def _make_view(self, sheet: fields.Sheet) -> SheetView:
+    def _choose_view(self) -> None:
+        """Brings the view of the current tab to the front, and up to date."""
+        sheet, chosen = fields.SHEETS[self.tabs.currentIndex()], None
+        if sheet is fields.CHANGEOVERS:
+            fresh = not {sheet.name, MATRIX} & self.views.keys()
+            self.chooser.follow(self.document.project.tables, fresh)
+            chosen = self.chooser.slice
+        name = MATRIX if chosen else sheet.name
+        if name not in self.views:
+            self.views[name] = self._make_view(name)
+        self.stack.setCurrentWidget(view := self.views[name])
+        if chosen and isinstance(view, MatrixView):
+            view.matrix.show_slice(chosen)
+        view.refresh()
+
+    def _make_view(self, name: str) -> SheetView:
+        sheet = fields.SHEET_BY_NAME.get(name)
         kind = SettingsModel if sheet is fields.SETTINGS else SheetModel
-        view = SheetView(kind(self.workspace, sheet))
+        view = (
+            SheetView(kind(self.workspace, sheet))
+            if sheet
+            else MatrixView(MatrixModel(self.workspace))
+        )
         view.addActions([self.workspace.actions[key] for key in editing.SHEET_KEYS])
         view.selectionModel().selectionChanged.connect(self._follow_cell)
         view.selectionModel().currentChanged.connect(self._follow_cell)
@@ -223,25 +238,10 @@ class DataPage(Page):
         text = model.advice(model.order[here.row()], here.column()) if here.isValid() else ""
         self.advice.setText(text)
         products = len(model.tables.rows(fields.PRODUCTS))
-        self.delete_rows.setVisible(model.sheet is not fields.SETTINGS or bool(model.marks))
+        self.delete_rows.setVisible(bool(model.spare_rows or model.marks))
         self.list_products.setVisible(model.sheet in DEMAND_SHEETS and len(model.rows) < products)
-        # The chart needs sound data, and otherwise leaves its room to the problems.
-        if model.sheet not in DEMAND_SHEETS or not self.document.checking:
-            self.chart_holder.setVisible(model.sheet in DEMAND_SHEETS and bool(self.document.plant))
+        self.panel.follow(self.view)
         self.workspace.update_actions()
-        self.chart_timer.start()
-
-    def _draw_band(self) -> None:
-        model, here = self.view.sheet_model, self.view.currentIndex()
-        if not self.chart_holder.isVisible():
-            return
-        if self.chart is None:
-            from planner_gui.pages.data.band import BandChart
-
-            self.chart = BandChart()
-            self.chart_holder.addWidget(self.chart)
-        product = model.row(model.order[here.row()])[0] if here.isValid() else None
-        self.chart.show_product(self.document, product)
 
     def _list_problems(self) -> None:
         problems = self.document.problems
@@ -249,10 +249,7 @@ class DataPage(Page):
             # The guide is already asking for the empty tables, one at a time.
             problems = [problem for problem in problems if problem.row is not None]
         self.problems.show_problems(problems, self.document.project.tables)
-        only_warnings = {problem.sheet: problem.warning for problem in reversed(problems)}
-        for position, name in enumerate(SHEET_NAMES):
-            mark = problem_icon(only_warnings[name]) if name in only_warnings else QIcon()
-            self.tabs.setTabIcon(position, mark)
+        self.tabs.follow(self.document.project.tables, problems)
 
     def _show_problem(self, problem: Problem, focus: bool = True) -> None:
         if problem.sheet in SHEET_NAMES:
@@ -274,14 +271,13 @@ class DataPage(Page):
 
     def _start_over(self) -> None:
         """Another project keeps none of the last one's sorting, filter or widths."""
-        self.filter.clear()
+        if self.views:
+            self.filter.clear()
         old, self.views = self.views, {}
         for view in old.values():
             view.cell_editor.cancel()
-        self.tabs.blockSignals(True)
-        self.tabs.setCurrentIndex(SHEET_NAMES.index(fields.PRODUCTS.name))
-        self.tabs.blockSignals(False)
-        self._turn_to(self.tabs.currentIndex())
+        self.tabs.start_over()
+        self._turn()
         for view in old.values():
             self.stack.removeWidget(view)
             view.deleteLater()

@@ -1,11 +1,17 @@
 """Reads from-to matrices of changeover times or costs as rows of Changeovers."""
 
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
-from solver_core.domain.problems import MOST_SUGGESTIONS, Problem, did_you_mean
-from solver_core.files.factory.context import Context
+from solver_core.domain.problems import (
+    MOST_SUGGESTIONS,
+    InputError,
+    Problem,
+    did_you_mean,
+    errors_in,
+)
+from solver_core.files.factory.context import Context, context_of
 from solver_core.files.factory.matrix_layout import (
     Block,
     captions,
@@ -13,15 +19,16 @@ from solver_core.files.factory.matrix_layout import (
     ends_named,
     find_blocks,
 )
-from solver_core.files.formats.grid import Grid, Raw, shown
+from solver_core.files.formats.grid import Cells, Grid, Raw, shown, values_of
 from solver_core.files.layout.cells import hours_in, read_cell
+from solver_core.files.layout.columns import names_of
 from solver_core.files.layout.table import EVERY, by_number
 from solver_core.files.parsing.headings import words
-from solver_core.files.parsing.numerals import is_dash, pasted_mark
+from solver_core.files.parsing.numerals import is_dash, pasted_mark, tidy
 from solver_core.files.parsing.unit_words import CLOCK, CURRENCIES, SCALE, named, plain
 from solver_core.files.parsing.units import Stated, scale_fault
 from solver_core.tables.changeover_rows import Key
-from solver_core.tables.editable import Cell
+from solver_core.tables.editable import Cell, Tables
 from solver_core.tables.fields import CHANGEOVER_COST, CHANGEOVER_TIME, Field
 
 CHANGEOVER_WORD = (
@@ -153,6 +160,22 @@ class Matrices:
             self.stated.append(Stated(field, word[0] if word else f"{unit}s", place))
         if scale := re.search(SCALE, said):
             self.problems.append(Problem(scale_fault(scale[0]), place))
+
+
+def pasted_matrices(
+    block: Sequence[Sequence[str]], tables: Tables, field: Field, machine: str | None, decimal: str
+) -> Matrices | None:
+    """A copied block that has names across and down. Unless it says otherwise, it holds `field`
+    for `machine`. Raises InputError if a cell is in doubt."""
+    lines = ({at: tidy(text) for at, text in enumerate(line) if tidy(text)} for line in block)
+    rows: dict[int, Cells] = {row: dict(cells) for row, cells in enumerate(lines) if cells}
+    if values_of(rows.get(0, {}).get(0)):
+        return None  # figures alone, even if products have such codes
+    grid = Grid(f"{field.label} {machine or 'all'}", rows, plain_text=True, usual_decimal=decimal)
+    read = Matrices(grid, context_of(Tables(), tables, names_of(tables), None, False))
+    if errors := errors_in(read.problems):
+        raise InputError(f"Nothing was pasted. {errors[0].message}")
+    return read if read.found else None
 
 
 def _without_machines(
