@@ -12,9 +12,11 @@ from planner_gui.common.file_kinds import ANYTHING, PROJECTS, TABLES
 from planner_gui.state.plan_cache import prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
-from solver_core.domain.problems import Problem
+from solver_core.domain.listing import name_list
+from solver_core.domain.problems import Problem, errors_in
 from solver_core.files.examples import EXAMPLES, example_tables
 from solver_core.files.layout.periods.order_lines import ORDER_LINES
+from solver_core.files.parsing.units import UnitProblem
 from solver_core.files.project.project_file import (
     SUFFIX,
     ChangedOnDisk,
@@ -25,6 +27,8 @@ from solver_core.files.project.project_file import (
 )
 from solver_core.files.read import read_tables
 from solver_core.horizon.project import Project
+from solver_core.tables.editable import Tables
+from solver_core.tables.fields import DEMAND, SETTINGS, SHEETS
 
 MOST_RECENT_FILES = 10
 
@@ -130,8 +134,7 @@ class ProjectFiles(QObject):
             self._workspace.notify(f"{path.name} was not opened.")
             return
         project, stamp = opened.project, opened.stamp
-        if stamp is None and not any(project.tables.sheets.values()):
-            self._offer_assistant(path)
+        if stamp is None and self._offer_assistant(path, opened):
             return
         self._document.load(project, path if stamp else None, path.stem, stamp, opened.remarks)
         self._remember(path)
@@ -144,32 +147,54 @@ class ProjectFiles(QObject):
                 sheet = orders[0].place.rpartition("!")[0]
                 self._assist(path, self._document.project, repeat=False, sheet=sheet)
                 return
-        if unread := [str(remark) for remark in opened.remarks if not remark.warning]:
+        unread = list(map(str, errors := errors_in(opened.remarks)))
+        if not all(isinstance(one, UnitProblem) for one in errors):  # those have been shown
             heading = f"{path.name} is open, with {formats.counted(len(unread), 'problem')}:"
             self._workspace.refuse("Not everything could be read", "\n".join([heading, *unread]))
 
-    def _offer_assistant(self, path: Path) -> None:
-        question = (
-            f"{path.name} has no filled table in the Lotwise layout. The import assistant lets "
-            "you say which sheet and column holds what."
-        )
-        if self._workspace.confirm("Another layout", question, "Open the assistant"):
-            self._assist(path, None, repeat=False)
+    def _offer_assistant(self, path: Path, opened: _Opened) -> bool:
+        """For a workbook in another layout or in other units. False: open it as it was read."""
+        tables, errors = opened.project.tables, errors_in(opened.remarks)
+        assist, anyway = "Open the assistant", "Open it as it is"
+        lacking = [sheet.name for sheet in SHEETS if sheet.required and not tables.rows(sheet)]
+        if any(one.message == ORDER_LINES for one in errors):
+            lacking = [name for name in lacking if name != DEMAND.name]
+        if not any(tables.sheets.values()):
+            title, found = "Another layout", "has no filled table in the Lotwise layout"
+        elif any(one.sheet in lacking for one in errors):
+            title, found = "Another layout", f"has no {name_list(lacking)} in the Lotwise layout"
+        elif units := [str(one) for one in errors if isinstance(one, UnitProblem)]:
+            question = f"Some figures of {path.name} would be misread as they stand. The import "
+            question += "assistant can convert times, amounts and scales.\n\n" + "\n".join(units)
+            answer = self._workspace.ask("Other units", question, assist, anyway, "Cancel")
+            if answer == assist:
+                settings = Tables().with_rows(SETTINGS, tables.rows(SETTINGS))
+                self._assist(path, Project(settings), repeat=False, new=True)
+            return answer != anyway
+        else:
+            return False
+        question = f"{path.name} {found}. The import assistant proposes what each sheet holds."
+        choices = [assist, *[anyway] * any(tables.sheets.values()), "Cancel"]
+        if (answer := self._workspace.ask(title, question, *choices)) == assist:
+            self._assist(path, Project(), repeat=False, new=True)
+        return answer != anyway
 
-    def _assist(self, path: Path, into: Project | None, repeat: bool, sheet: str = "") -> None:
-        """Imports as one undo step; into a new project if none is given."""
+    def _assist(
+        self, path: Path, base: Project, repeat: bool, sheet: str = "", new: bool = False
+    ) -> None:
+        """Imports as one undo step. A `new` project takes the place of the open one."""
         from planner_gui.dialogs.importing.assistant import ImportAssistant
 
-        base = into or Project()
-        dialog = ImportAssistant(
-            self._workspace, base.tables, base.mappings, path, repeat, base.closed_periods
-        )
-        dialog.first_sheet = sheet
+        dialog = ImportAssistant(self._workspace, base, path, repeat, sheet=sheet)
         if self._workspace.run_dialog(dialog):
-            if into is None:
-                self._document.load(base, title=path.stem)
+            if new:
+                self._document.load(Project(), title=path.stem)
+            stage = dialog.outcome.stage
             imported = replace(
-                self._document.project, tables=dialog.tables, mappings=dialog.mappings
+                self._document.project,
+                tables=stage.tables,
+                mappings=dialog.mappings,
+                aliases=stage.aliases,
             )
             self._document.apply(f"Import {path.name}", imported)
             self._workspace.show_page("Data").setFocus()

@@ -75,7 +75,7 @@ def close_and_replan(workspace: Workspace) -> None:
     dialog = ClosePeriodDialog(workspace)
     if not workspace.run_dialog(dialog):
         return
-    actuals = dialog.actuals()
+    actuals, project = dialog.actuals(), dialog.project
 
     def booked(closed: Project) -> None:
         told = " ".join(booking_sentences(closed.closed[-1].booking, wording))
@@ -88,7 +88,7 @@ def enter_orders(workspace: Workspace) -> None:
     if workspace.ready_plant() is not None:
         dialog = OrdersDialog(workspace)
         if workspace.run_dialog(dialog):
-            project = workspace.document.project.with_orders(dialog.orders())
+            project = dialog.project.with_orders(dialog.orders())
             told = f"The orders for {project.current_period} are entered."
             _apply_and_replan(workspace, "Enter firm orders", project, told)
 

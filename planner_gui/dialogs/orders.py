@@ -1,20 +1,27 @@
 """Asks for the current period's firm orders. The Close period dialog builds on the same grid."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 from planner_gui.common import formats
 from planner_gui.dialogs.frame import FramedDialog
+from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
-from planner_gui.widgets.controls import action_button
+from planner_gui.widgets.controls import action_button, button
 from solver_core.domain.plant import Plant
-from solver_core.files.formats.sources import Source
+from solver_core.domain.problems import InputError
+from solver_core.files.formats.sources import Pasted, Source
 from solver_core.files.layout.cells import split_pasted
-from solver_core.files.side_tables import ActualsTable, read_actuals
-from solver_core.horizon.actuals import FIRM_ORDERS, unsold_components
+from solver_core.files.mapping.saved import actuals_in, current_figures
+from solver_core.files.parsing.headings import field_vocabulary
+from solver_core.files.side_tables import ActualsTable, NoTable
+from solver_core.horizon.actuals import FIRM_ORDERS
 from solver_core.reporting.history import band_remark
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell
@@ -46,6 +53,9 @@ class DemandDialog(FramedDialog):
         self.table.paste_requested.connect(self.paste)
         self.table.entries.edited.connect(self.note_edit)
         self._edited = False
+        self._file: Path | None = None
+        self.assist = button("Open the import a&ssistant", self._open_assistant)
+        self.banner.add_button(self.assist)
         self.filter = QLineEdit(placeholderText="Find a product", clearButtonEnabled=True)
         self.filter.setMaximumWidth(260)
         self.filter.textChanged.connect(self.table.entries.set_filter)
@@ -69,27 +79,53 @@ class DemandDialog(FramedDialog):
         raise NotImplementedError
 
     def load(self, source: Source) -> None:
-        products, aliases = self.plant.products, self.project.aliases
-        when = (
-            self.project.current_period,
-            self.project.tables.periods,
-            unsold_components(self.plant),
-        )
+        """A file in another layout goes to the assistant. For one with a fault, that is offered."""
+        project = self.project
+        self._file = None if isinstance(source, Pasted) else Path(source)
 
-        def loaded(table: ActualsTable) -> None:
-            self.take(table)
-            if table.warnings and not self.table.entries.marks:
-                self.tell(table.warnings, "warning")
+        def work(_: Job) -> ActualsTable | InputError:
+            try:
+                return current_figures(project, source)
+            except InputError as error:
+                return error
 
-        self.in_background(
-            "Reading", lambda _: read_actuals(source, products, aliases, *when), loaded
-        )
+        def loaded(table: ActualsTable | InputError) -> None:
+            if isinstance(table, ActualsTable):
+                self._take_read(table)
+                return
+            self.tell(table.problems, "danger")
+            self.assist.setVisible(self._file is not None)
+            if self._file and isinstance(table, NoTable):
+                QTimer.singleShot(0, self, self._open_assistant)
+
+        self.in_background("Reading", work, loaded)
+
+    def _take_read(self, table: ActualsTable) -> None:
+        self.take(table)
+        if table.warnings and not self.table.entries.marks:
+            self.tell(table.warnings, "warning")
+
+    def _open_assistant(self) -> None:
+        """Its mappings and aliases are saved with what this dialog books."""
+        from planner_gui.dialogs.importing.assistant import ImportAssistant
+
+        assert self._file
+        period = self.plant.periods[0]
+        dialog = ImportAssistant(self.workspace, self.project, self._file, period=period)
+        dialog.setParent(self, dialog.windowFlags())
+        if self.workspace.run_dialog(dialog):
+            stage = dialog.outcome.stage
+            self.project = replace(self.project, mappings=dialog.mappings, aliases=stage.aliases)
+            self._take_read(actuals_in(stage, ()))
+
+    def tell(self, lines: Sequence[object], kind: str) -> None:
+        self.assist.hide()
+        super().tell(lines, kind)
 
     def paste(self) -> None:
         """Cells that come with their headings are read like a file."""
         first = next(iter(split_pasted(self.clipboard().text)), [])
-        headings = {fields.PRODUCT.label.casefold(), *fields.PRODUCT.synonyms}
-        if headings.intersection(cell.strip().casefold() for cell in first):
+        if any(map(field_vocabulary((fields.PRODUCT,)).find, first)):
             self.load(self.clipboard())
         else:
             self.paste_cells(self.table)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from solver_core.cli.streams import print_problems
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.files.mapping.apply import apply_saved
+from solver_core.files.mapping.saved import apply_saved
 from solver_core.files.project.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.history.following import typed_errors
@@ -65,7 +65,9 @@ def open_file(path: Path, imports: Sequence[Path] = ()) -> Opened:
 
 def with_imports(project: Project, imports: Sequence[Path]) -> Project:
     for path in imports:
-        imported = apply_saved(project.tables, project.mappings, path, project.closed_periods)
+        imported = apply_saved(
+            project.tables, project.mappings, path, project.closed_periods, project.aliases
+        )
         raise_or_warn(imported.problems)
         project = project.with_tables(imported.tables)
     return project

@@ -6,6 +6,7 @@ from solver_core.domain.listing import name_list
 from solver_core.domain.problems import Problem
 from solver_core.files.layout.columns import Known
 from solver_core.files.layout.table import HEADING, Table
+from solver_core.tables import fields
 from solver_core.tables.aliases import LEFT_OUT, Aliases, combined, in_force, label_of
 from solver_core.tables.editable import Row
 from solver_core.tables.edits import home_of
@@ -39,6 +40,11 @@ def aliased(table: Table, known: Known, aliases: Aliases, key_width: int) -> Tab
             for at, cell in enumerate(old)
         )
         if any(row[at] == LEFT_OUT for at in columns):
+            if table.sheet is fields.DEMAND and any(row[1:]):
+                message = (
+                    f"'{old[0]}' has demand, but is left out, as chosen in the import assistant."
+                )
+                problems.append(Problem(message, table.place(line, 0), warning=True))
             continue
         twin = first.setdefault(row[:key_width], line) if key_width else line
         # A row that is written twice stays, to be reported as a duplicate.

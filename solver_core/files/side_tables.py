@@ -73,6 +73,10 @@ _PAST = tuple(
 # fmt: on
 
 
+class NoTable(InputError):
+    """The file is in another layout: no sheet has the table, or several may."""
+
+
 @dataclass(frozen=True)
 class ActualsTable:
     """Filled cells only, by product."""
@@ -254,10 +258,10 @@ def only_layout(pages: Sequence[Page], sheet: Sheet, known: Known) -> Layout:
     candidates = [named] if named else [page for page in pages if not page.hidden]
     layouts = [one for page in candidates if (one := find_layout(sheet, page.load(None), known))]
     if not layouts:
-        raise InputError([no_headings(sheet, candidates[0].name if candidates else "")])
+        raise NoTable([no_headings(sheet, candidates[0].name if candidates else "")])
     if len(layouts) > 1:
         names = name_list([f"'{layout.grid.name}'" for layout in layouts])
-        raise InputError(f"The sheets {names} could all be meant. Name the right one {sheet.name}.")
+        raise NoTable(f"The sheets {names} could all be meant. Name the right one {sheet.name}.")
     return layouts[0]
 
 

@@ -1,13 +1,16 @@
 import json
 from dataclasses import replace
 from datetime import date, datetime
+from types import SimpleNamespace
 
 import pytest
 
 from solver_core.domain.problems import InputError
-from solver_core.files.mapping.apply import apply_saved
-from solver_core.files.mapping.import_mapping import ImportMapping, with_mapping
-from solver_core.files.mapping.preview import ImportSession
+from solver_core.files.mapping.applying.apply import Stage
+from solver_core.files.mapping.import_mapping import ImportMapping, with_mappings
+from solver_core.files.mapping.proposing.guess import guess_mapping
+from solver_core.files.mapping.saved import apply_saved
+from solver_core.files.mapping.session import ImportSession
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
 from tests.plants import make_tables
@@ -35,9 +38,13 @@ def preview(tmp_path):
     """The guessed mapping, with the planner's changes."""
 
     def make(rows, tables=PLANT, **changes):
-        session = ImportSession(write_book(tmp_path / "export 1.xlsx", {"Sheet1": rows}))
+        path = write_book(tmp_path / "export 1.xlsx", {"Sheet1": rows})
+        session = ImportSession(path, Stage(tables))
         session.open(())
-        return session.preview(0, tables, replace(session.guess(0, tables).mapping, **changes))
+        mapping = replace(guess_mapping(session.grid(0), tables), **changes)
+        outcome = session.preview([(0, mapping)], {})
+        shown = vars(outcome.previews[0])
+        return SimpleNamespace(**shown, tables=outcome.stage.tables, matches=outcome.open_matches)
 
     return make
 
@@ -104,13 +111,14 @@ def test_faults_in_order_lines(preview):
         ["A", None, 1],
     ]
     assert sorted(error[:9] for error in errors(preview(rows))) == [
-        f"Sheet1!{at}" for at in ("A2", "B3", "B5", "C4")
+        f"Sheet1!{at}" for at in ("B3", "B5", "C4")
     ]
+    assert [match.written for match in preview(rows).matches] == ["C"]
     far = preview([rows[0], ["A", "2025-01-03", 5], ["A", "2125-01-03", 5]])
     assert "weeks between the due dates 2025-01-03 and 2125-01-03" in errors(far)[0]
 
 
-def test_a_matrix_of_rates_is_blank_where_a_machine_cannot_make_a_product(preview):
+def test_a_matrix_of_rates_is_blank_where_a_machine_cannot_make_a_product(preview, tmp_path):
     tables = PLANT.with_rows(
         fields.COSTS, [(*row[:3], 7.0, *row[4:]) for row in PLANT.rows(fields.COSTS)]
     )
@@ -123,7 +131,10 @@ def test_a_matrix_of_rates_is_blank_where_a_machine_cannot_make_a_product(previe
         ("B", "M1", 2.5, 7),
     ]
     unknown = preview([["Item", "M1", "M3"], ["A", 1, 2]])
-    assert errors(unknown)[0].startswith("Sheet1!C1: 'M3' is not in Machines")
+    assert [match[:2] for match in unknown.matches] == [("Machine", "M3")]
+    later = write_csv(tmp_path / "export 2.csv", [["Item", "M1", "M3"], ["A", 1, 2]])
+    (error,) = errors(apply_saved(PLANT, [unknown.mapping.to_json()], later))
+    assert error.startswith("export 2!C1: 'M3' is not in Machines")
 
 
 def test_one_table_is_updated_and_the_rest_is_kept(preview):
@@ -145,7 +156,9 @@ def test_a_column_can_be_left_out_of_the_periods(preview):
 
 def test_a_saved_mapping_reads_the_next_file_with_its_columns_elsewhere(preview, tmp_path):
     first = preview(ORDERS, Tables(), columns=JOINED, skipped=("Order",))
-    saved = json.loads(json.dumps(with_mapping(with_mapping((), first.mapping), first.mapping)))
+    saved = json.loads(
+        json.dumps(with_mappings(with_mappings((), [first.mapping]), [first.mapping]))
+    )
     assert [ImportMapping.from_json(one) for one in saved] == [first.mapping]
     rows = [["QTY", "size", "Article", "Delivery date"], [9, "1 l", "Cola", "2025-01-21"]]
     imported = apply_saved(first.tables, saved, write_csv(tmp_path / "next.csv", rows))

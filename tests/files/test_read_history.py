@@ -4,8 +4,8 @@ import pytest
 
 from solver_core import InputError, Project, export_plan, read_tables, suggest_bands
 from solver_core.files.formats.sources import Pasted, open_pages
-from solver_core.files.mapping.apply import apply_mapping
-from solver_core.files.mapping.guess import guess_mapping
+from solver_core.files.mapping.applying.apply import apply_mapping
+from solver_core.files.mapping.proposing.guess import guess_mapping
 from solver_core.files.side_tables import import_history, read_partial
 from solver_core.tables import fields
 from tests.histories import HEADINGS, shop_with_past

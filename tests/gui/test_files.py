@@ -126,6 +126,7 @@ def test_a_fault_that_only_the_file_shows_is_raised_again_before_planning(
         "Demand": "Product,T1\nA,5",
     }.items():
         (tmp_path / f"{name}.csv").write_text(text)
+    answers.append("Open it as it is")
     window.files.open(tmp_path)
     settle()
     answers.append("Cancel")

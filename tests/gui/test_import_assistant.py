@@ -4,7 +4,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from planner_gui.dialogs.importing.assistant import ImportAssistant
-from solver_core.files.mapping import preview
+from solver_core.files.mapping import session
 from solver_core.tables import fields
 from tests.plants import make_tables
 from tests.sheets import write_book, write_csv
@@ -59,12 +59,13 @@ def test_orders_are_mapped_once_undone_in_one_step_and_then_repeated(
 ):
     def steps(dialog):
         assert dialog.form.content.currentText() == "Demand: order lines with due dates"
-        assert not dialog.confirm.isEnabled()
-        assert "orders 1!B2: 'Cola' is not in Products" in dialog.problems.item(0).text()
+        assert dialog.form.second_name.currentText() == "Size"
+        choose(dialog.form.second_name, "No second column")
+        assert dialog.go.text() == "&Next: names"
         choose(dialog.form.second_name, "Size")
-        assert dialog.outcome.model().index(1, 2).data() == "7"
+        assert dialog.sheets.outcome.model().index(1, 2).data() == "7"
         assert workspace.document.project.tables == TABLES
-        dialog.confirm.click()
+        dialog.go.click()
 
     assert not workspace.actions["repeat_import"].isEnabled()
     assist(write_csv(tmp_path / "orders 1.csv", ORDERS), steps)
@@ -82,12 +83,12 @@ def test_orders_are_mapped_once_undone_in_one_step_and_then_repeated(
 
 def test_a_repeat_with_a_problem_stays_open_and_cancel_changes_nothing(assist, workspace, tmp_path):
     def refuse(dialog):
-        assert "Initial stock must be a number" in dialog.problems.item(0).text()
-        assert not dialog.confirm.isEnabled()
+        assert "Initial stock must be a number" in dialog.sheets.problems.item(0).text()
+        assert not dialog.go.isEnabled()
         dialog.reject()
 
     path = write_csv(tmp_path / "stock.csv", [["SKU", "On hand"], ["Cola 1 l", 5]])
-    assist(path, lambda dialog: dialog.confirm.click())
+    assist(path, lambda dialog: dialog.go.click())
     before = workspace.document.project
     assist(write_csv(path, [["SKU", "On hand"], ["Cola 1 l", "many"]]), refuse, "repeat_import")
     assert workspace.document.project is before
@@ -100,14 +101,18 @@ def test_two_sheets_go_in_as_one_step(assist, choose, settle, workspace, tmp_pat
     }
 
     def steps(dialog):
-        choose(dialog.form.content, "Products")
-        dialog.form.heading_row.setValue(2)
+        dialog.sheets.sheets.setCurrentCell(0, 0)
         settle()
+        choose(dialog.form.content, "Products")
+        for row, heading in ((1, "Stock list"), (2, "Nr")):
+            dialog.form.heading_row.setValue(row)
+            settle()
+            assert dialog.form.pickers["Product"].currentText() == heading
         choose(dialog.form.pickers["Initial stock"], "Ist")
-        dialog.another.click()
+        dialog.sheets.sheets.setCurrentCell(1, 0)
         settle()
         assert dialog.form.content.currentText().startswith("Costs: rates")
-        dialog.confirm.click()
+        dialog.go.click()
 
     assist(write_book(tmp_path / "erp.xlsx", sheets), steps)
     plant = workspace.document.project.plant()
@@ -117,24 +122,44 @@ def test_two_sheets_go_in_as_one_step(assist, choose, settle, workspace, tmp_pat
     assert workspace.document.project.tables == TABLES
 
 
-def test_what_was_kept_can_be_imported_alone(assist, settle, workspace, tmp_path):
+def test_a_second_sheet_is_not_proposed_to_overwrite_the_first(
+    assist, choose, settle, workspace, tmp_path
+):
     def steps(dialog):
-        dialog.another.click()
+        listed = dialog.sheets.sheets
+        assert [listed.texts(row)[1] for row in (1, 2)] == ["Nothing to import"] * 2
+        listed.setCurrentCell(1, 0)
         settle()
-        assert not dialog.confirm.isEnabled()
-        dialog.only_kept.click()
+        choose(dialog.form.content, "Demand: one column")
+        assert "overwrites Demand from 'Plan'" in dialog.sheets.problems.item(0).text()
+        choose(dialog.form.content, "Nothing")
+        dialog.go.click()
 
-    sheets = {"Plan": [["Item", "T1", "T2"], ["Cola 1 l", 8, 9]], "Empty": []}
+    old = [["Item", "T1", "T2"], ["Cola 1 l", 1, 1]]
+    sheets = {"Plan": [old[0], ["Cola 1 l", 8, 9]], "Plan (2)": old, "Empty": []}
     assist(write_book(tmp_path / "a.xlsx", sheets), steps)
     assert demand(workspace)[0] == ("Cola 1 l", 8, 9)
 
 
+def test_one_sheet_is_read_for_two_tables(assist, choose, settle, workspace, tmp_path):
+    def steps(dialog):
+        dialog.sheets.again.click()
+        settle()
+        choose(dialog.form.content, "Costs: per product")
+        choose(dialog.form.pickers["Setup cost"], "Fixed")
+        dialog.go.click()
+
+    assist(write_csv(tmp_path / "a.csv", [["SKU", "On hand", "Fixed"], ["Cola 2 l", 5, 70]]), steps)
+    plant = workspace.document.project.plant()
+    assert (plant.initial_stock.tolist(), plant.setup_cost.max()) == ([0, 5], 70)
+
+
 def test_a_period_column_is_left_out_by_its_tick(assist, settle, workspace, tmp_path):
     def steps(dialog):
-        assert not dialog.confirm.isEnabled()
+        assert not dialog.go.isEnabled()
         dialog.form.across.item(1).setCheckState(Qt.CheckState.Unchecked)
         settle()
-        dialog.confirm.click()
+        dialog.go.click()
 
     assist(
         write_csv(tmp_path / "a.csv", [["Item", "Price", "T1", "T2"], ["Cola 1 l", 3, 8, 9]]), steps
@@ -143,18 +168,18 @@ def test_a_period_column_is_left_out_by_its_tick(assist, settle, workspace, tmp_
 
 
 def test_a_damaged_file_is_explained_and_read_off_the_gui_thread(assist, monkeypatch, tmp_path):
-    threads, open_pages = [], preview.open_pages
+    threads, open_pages = [], session.open_pages
 
     def watched(path):
         threads.append(threading.current_thread())
         return open_pages(path)
 
     def steps(dialog):
-        assert "damaged" in dialog.banner.message.text()
-        assert not dialog.confirm.isEnabled()
+        assert "damaged" in dialog.sheets.banner.message.text()
+        assert not dialog.go.isEnabled()
         dialog.reject()
 
-    monkeypatch.setattr(preview, "open_pages", watched)
+    monkeypatch.setattr(session, "open_pages", watched)
     (tmp_path / "a.xlsx").write_bytes(b"PK\x03\x04 cut off")
     assist(tmp_path / "a.xlsx", steps)
     assert threads and threading.main_thread() not in threads

@@ -68,7 +68,7 @@ def test_a_workbook_with_order_lines_is_offered_to_the_assistant(
 ):
     def confirm(assistant):
         settle()
-        assistant.confirm.click()
+        assistant.go.click()
         return assistant.result()
 
     monkeypatch.setattr(ImportAssistant, "exec", confirm)

@@ -1,120 +1,106 @@
-"""The import assistant: preview a sheet, confirm what it holds, see the result, apply it."""
+"""The import assistant: confirm what each sheet holds, match the names, convert the units."""
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import (
-    QDialog,
-    QFrame,
-    QHBoxLayout,
-    QListWidget,
-    QScrollArea,
-    QVBoxLayout,
-)
+from PySide6.QtWidgets import QDialog, QHBoxLayout, QPushButton, QTabWidget, QVBoxLayout
 
 from planner_gui.common import formats
-from planner_gui.dialogs.importing.form import ImportForm
+from planner_gui.dialogs.importing.names_tab import NamesTab
+from planner_gui.dialogs.importing.sheets_tab import SheetsTab
+from planner_gui.dialogs.importing.units_tab import Edit, UnitsTab
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
-from planner_gui.tables.report import CellStyle, ReportTable
-from planner_gui.widgets import theme
 from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Banner
-from solver_core.domain.problems import InputError, cell_name
-from solver_core.files.mapping.import_mapping import ImportMapping, with_mapping
-from solver_core.files.mapping.preview import ImportSession, Preview
-from solver_core.tables.checks import cell_fault
-from solver_core.tables.editable import Tables, field_at
-from solver_core.tables.fields import VALUE
+from solver_core.domain.problems import InputError, Problem, errors_in
+from solver_core.files.mapping.applying.apply import Stage
+from solver_core.files.mapping.contents import ACTUALS_CONTENTS, PLANT_CONTENTS
+from solver_core.files.mapping.import_mapping import ImportMapping, with_mappings
+from solver_core.files.mapping.preview import Sample
+from solver_core.files.mapping.session import Choices, ImportSession, Outcome
+from solver_core.horizon.project import Project
+from solver_core.tables.build import check_tables
 
 Value = TypeVar("Value")
-MOST_PROBLEMS_SHOWN = 200
+Entry = tuple[int, ImportMapping | None]  # a page, and what is read from it
+
+
+class _Tried(NamedTuple):
+    entries: list[Entry]
+    outcome: Outcome
+    sample: Sample | InputError
+    lacking: list[Problem]  # what would still keep the project from being planned
 
 
 class ImportAssistant(QDialog):
-    """The dialog that maps a file's own sheets and columns to Lotwise's tables.
+    """The dialog that maps a file's own sheets, columns, names and units to Lotwise's.
 
-    Once accepted, `tables` and `mappings` are the project's new ones.
+    Once it is accepted, `outcome` has the new tables and aliases, and `mappings` are to be saved.
 
-    With `repeat`, the saved mappings are applied, and it only stays open if there is a problem.
+    Args:
+        repeat: Apply the saved mappings, and stay open only if there is something to look at.
+        period: Read this period's actuals, and not the project's tables.
+        sheet: Propose something for this sheet only.
     """
 
     def __init__(
         self,
         workspace: Workspace,
-        tables: Tables,
-        mappings: tuple[dict[str, Any], ...],
+        project: Project,
         path: Path,
         repeat: bool = False,
-        closed: tuple[str, ...] = (),
+        period: str = "",
+        sheet: str = "",
     ) -> None:
         super().__init__(workspace.window)
-        self.setWindowTitle(f"Import {path.name}")
-        self.tables, self.mappings = tables, mappings
-        self._workspace = workspace
-        self._session = ImportSession(path, closed)
+        self.setWindowTitle(f"Import {path.name}" + (f" for {period}" if period else ""))
+        stage = Stage(project.tables, project.closed_periods, project.aliases, period)
+        self.outcome, self.mappings = Outcome(stage, [], []), project.mappings
+        self._workspace, self._session = workspace, ImportSession(path, stage)
         self._job: Job | None = None
-        self._preview: Preview | None = None
-        self._waiting: list[tuple[int, ImportMapping]] = []  # saved mappings still to repeat
-        self._repeating = repeat
-        self.first_sheet = ""  # the one to start on, if not the file's first
-        self._done: list[str] = []
+        self._entries: list[Entry] = []
+        self._choices: Choices = {}
+        self._repeated: list[ImportMapping] = []
+        self._repeating, self._only_sheet, self._moving_on = repeat, sheet, False
 
-        self.form = ImportForm()
-        self.source, self.outcome = ReportTable(), ReportTable()
-        self.outcome_title = label("Result", "heading")
-        self.notice, self.banner = Banner(), Banner()
-        self.problems = QListWidget()
-        self.problems.setWordWrap(True)
-        self.problems.setFixedHeight(92)
-        self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.problems.hide()
-        self.progress = label(role="muted", wrap=True)
-        self.another = button("Keep, and map &another sheet", self._keep_and_continue)
-        self.confirm = button("&Import", self._finish, primary=True)
-        self.only_kept = button("Import only what is &kept", self._accept_kept)
-        self.only_kept.hide()
+        self.sheets = SheetsTab(ACTUALS_CONTENTS if period else PLANT_CONTENTS)
+        self.form, self.names, self.units = self.sheets.form, NamesTab(), UnitsTab()
+        self.tabs, self.notice = QTabWidget(), Banner()
+        self.status = label(role="muted", wrap=True)
+        self.go = button("&Import", self._go, primary=True)
         self._arrange()
 
-        self.form.sheet_chosen.connect(self._show_sheet)
+        self.sheets.row_chosen.connect(self._try)
+        self.sheets.again_requested.connect(self._read_again)
         self.form.layout_chosen.connect(lambda: self._propose(None))
         self.form.heading_row_chosen.connect(
             lambda: self._propose(self.form.heading_row.value() - 1)
         )
-        self.form.edited.connect(lambda: self._try(self.form.mapping()))
+        self.form.edited.connect(self._take_form)
+        self.names.decided.connect(self._take_choices)
+        self.units.edited.connect(self._take_edit)
+        self.tabs.currentChanged.connect(self._show_next_step)
         self.form.setEnabled(False)
-        session = self._session
-        self._run(lambda: session.open(mappings), self._opened)
+        session, saved = self._session, project.mappings
+        self._run(lambda: session.open(saved, guess=not repeat), self._opened)
 
     def _arrange(self) -> None:
-        questions = QScrollArea(widgetResizable=True)
-        questions.setWidget(self.form)
-        questions.setFrameShape(QFrame.Shape.NoFrame)
-        questions.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        questions.setFixedWidth(self.fontMetrics().averageCharWidth() * 78)
-        views = QVBoxLayout()
-        views.addWidget(label("The sheet", "heading"))
-        views.addWidget(self.source, 1)
-        views.addWidget(self.outcome_title)
-        views.addWidget(self.outcome, 1)
-        views.addWidget(self.banner)
-        views.addWidget(self.problems)
-        middle = QHBoxLayout()
-        middle.addWidget(questions)
-        middle.addLayout(views, 1)
+        for tab, title in ((self.sheets, "Sheets"), (self.names, "Names"), (self.units, "Units")):
+            self.tabs.addTab(tab, title)
         buttons = QHBoxLayout()
-        buttons.addWidget(self.progress, 1)
-        for one in (self.only_kept, self.another, self.confirm, button("Cancel", self.reject)):
-            one.setAutoDefault(False)
-            buttons.addWidget(one)
+        buttons.addWidget(self.status, 1)
+        buttons.addWidget(self.go)
+        buttons.addWidget(button("Cancel", self.reject))
         outer = QVBoxLayout(self)
-        outer.setContentsMargins(16, 14, 16, 14)
+        outer.setContentsMargins(16, 10, 16, 14)
         outer.addWidget(self.notice)
-        outer.addLayout(middle, 1)
+        outer.addWidget(self.tabs, 1)
         outer.addLayout(buttons)
-        self.resize(1240, 660)
+        for one in self.findChildren(QPushButton):
+            one.setAutoDefault(False)
+        self.resize(1280, 680)
 
     def done(self, code: int) -> None:
         if self._job:
@@ -125,151 +111,157 @@ class ImportAssistant(QDialog):
         """Only the latest question is answered, and nothing can be imported meanwhile."""
         if self._job:
             self._job.cancel()
-        self._preview = None
-        self._allow_import(False)
-        self.banner.show_message("Reading…")
+        self.status.setText("Reading…")
         runner = self._workspace.runner
         self._job = runner.start("", lambda _: work(), on_done, on_failed=self._failed, tied=False)
+        self._show_next_step()
 
     def _failed(self, error: Exception) -> None:
         self._repeating = False
-        self.form.setEnabled(self.form.sheet.count() > 0)
-        self.banner.show_message(str(error), "danger")
-        for table in (self.source, self.outcome):
-            table.set_rows([], [])
+        self.status.clear()
+        self.sheets.show_failure(str(error))
         if not isinstance(error, InputError):
             self._workspace.report_failure("Import", error)
 
-    def _opened(self, misfit: str) -> None:
-        self.form.sheet.addItems(self._session.titles)
-        self.form.sheet.setCurrentText(self.first_sheet)
-        self._waiting = list(self._session.saved)
+    def _opened(self, found: tuple[list[tuple[int, ImportMapping]], str, bool]) -> None:
+        parts, misfit, repeated = found
+        pages = self._session.pages
+        if self._only_sheet:
+            parts = [part for part in parts if pages[part[0]].name == self._only_sheet]
+        self._repeated = [mapping for _, mapping in parts if repeated]
         if self._repeating and misfit:
             self._repeating = False
             self.notice.show_message(misfit, "warning")
-        self._next()
+        for page in range(len(pages)):
+            self._entries += [part for part in parts if part[0] == page] or [(page, None)]
+        first = next((at for at, (_, mapping) in enumerate(self._entries) if mapping), 0)
+        self._moving_on = self._repeating
+        self._try(first)
 
-    def _next(self) -> None:
-        if self._waiting:
-            page, mapping = self._waiting.pop(0)
-            self.form.sheet.setCurrentIndex(page)
-            self._try(mapping)
-        else:
-            self._show_sheet()
+    @property
+    def _row(self) -> int:
+        return max(self.sheets.sheets.currentRow(), 0)
 
-    def _show_sheet(self) -> None:
-        session, page, tables = self._session, self.form.sheet.currentIndex(), self.tables
-        self.form.setEnabled(False)
-        self._run(lambda: session.guess(page, tables), self._show)
+    def _try(
+        self, row: int | None = None, propose: Callable[[], ImportMapping] | None = None
+    ) -> None:
+        session, entries, choices = self._session, list(self._entries), self._choices
+        current = self._row if row is None else row
+
+        def work() -> _Tried:
+            if propose:
+                entries[current] = (entries[current][0], propose())
+            outcome = session.preview([(page, one) for page, one in entries if one], choices)
+            lacking = [] if session.stage.period else check_tables(outcome.stage.tables)[1]
+            try:
+                sample: Sample | InputError = session.sample(*entries[current])
+            except InputError as error:
+                sample = error
+            return _Tried(entries, outcome, sample, errors_in(lacking))
+
+        self.form.lock_details(True)
+        self._run(work, lambda tried: self._show(tried, current))
 
     def _propose(self, heading_row: int | None) -> None:
-        session, page, tables = self._session, self.form.sheet.currentIndex(), self.tables
-        layout = self.form.chosen_layout()
-        self.form.lock_details(True)
-        self._run(lambda: session.propose(page, tables, layout, heading_row), self._show)
+        session, page, blank = self._session, self._entries[self._row][0], self.form.chosen_layout()
+        if blank is None:
+            self._entries[self._row] = (page, None)
+        self._try(propose=(lambda: session.propose(page, blank, heading_row)) if blank else None)
 
-    def _try(self, mapping: ImportMapping) -> None:
-        session, page, tables = self._session, self.form.sheet.currentIndex(), self.tables
-        self._run(lambda: session.preview(page, tables, mapping), self._show)
+    def _take_form(self) -> None:
+        self._entries[self._row] = (self._entries[self._row][0], self.form.mapping())
+        self._try()
 
-    def _show(self, preview: Preview) -> None:
-        self._preview = preview
-        if self._repeating and not preview.problems:
+    def _read_again(self) -> None:
+        self._entries.insert(self._row + 1, (self._entries[self._row][0], None))
+        self._try(self._row + 1)
+
+    def _take_choices(self, choices: Choices) -> None:
+        self._choices = {**self._choices, **choices}
+        self._try()
+
+    def _take_edit(self, edit: Edit) -> None:
+        mapped = [(at, page, one) for at, (page, one) in enumerate(self._entries) if one]
+        for position, (at, page, mapping) in enumerate(mapped):
+            self._entries[at] = (page, edit(position, mapping))
+        self._try()
+
+    def _show(self, tried: _Tried, row: int) -> None:
+        self._job, self._entries, outcome = None, tried.entries, tried.outcome
+        self.outcome = outcome
+        if self._repeating and outcome.ready and not any(one.problems for one in outcome.previews):
             self._finish()
             return
-        self.form.setEnabled(True)
-        self.form.lock_details(False)
-        self.form.show_mapping(preview.mapping, list(preview.columns.values()))
-        self._show_source(preview)
-        self._show_outcome(preview)
-        self._show_problems(preview)
-
-    def _show_source(self, preview: Preview) -> None:
-        colours, mapping = theme.colours(), preview.mapping
-        meanings = {name: field for field, names in mapping.columns.items() for name in names}
-        columns, lines = list(preview.columns), list(preview.sample)
-        wrong = {problem.place: problem for problem in preview.problems}
-
-        def style(row: int, position: int) -> CellStyle | None:
-            if position == 0:
-                return CellStyle(foreground=colours.muted)
-            line, column = lines[row], columns[position - 1]
-            if problem := wrong.get(preview.grid.place(line, column)):
-                colour = colours.warning_soft if problem.warning else colours.danger_soft
-                return CellStyle(background=colour, tip=problem.message)
-            if line < mapping.heading_row or preview.columns[column] in mapping.skipped:
-                return CellStyle(foreground=colours.muted)
-            heading = line == mapping.heading_row
-            return CellStyle(background=colours.accent_soft, bold=True) if heading else None
-
-        def title(index: int, is_row: bool) -> str:
-            return str(index + 1) if is_row != mapping.transposed else cell_name(0, index)[:-1]
-
-        headers = [
-            title(column, False) + (f" → {meanings[name]}" if name in meanings else "")
-            for column, name in preview.columns.items()
+        self._repeating = False
+        previews, pages = iter(outcome.previews), self._session.pages
+        rows = [
+            (pages[page].name + " (hidden)" * pages[page].hidden, next(previews) if one else None)
+            for page, one in self._entries
         ]
-        rows = [(title(line, True), *cells) for line, cells in preview.sample.items()]
-        self.source.set_rows(["", *headers], rows, style=style)
-
-    def _show_outcome(self, preview: Preview) -> None:
-        sheet, colours = preview.mapping.target, theme.colours()
-        self.outcome_title.setText(f"{sheet.name} after the import")
-        if preview.tables is None:
-            self.outcome.set_rows([], [])
-            return
-        headers, rows = preview.tables.headers(sheet), preview.tables.rows(sheet)
-
-        def style(row: int, column: int) -> CellStyle | None:
-            if column not in preview.changes.cells.get(row, ()):
-                return None
-            cell, field = rows[row][column], field_at(sheet, rows[row], column)
-            wrong = cell is not None and field is not VALUE and cell_fault(field, cell)
-            return CellStyle(background=colours.danger_soft if wrong else colours.good_soft)
-
-        exact = dict.fromkeys(range(len(headers)), formats.exact)
-        self.outcome.set_rows(headers, rows, exact, style)
-
-    def _show_problems(self, preview: Preview) -> None:
-        errors = [problem for problem in preview.problems if not problem.warning]
-        listed = sorted(preview.problems, key=lambda problem: problem.warning)
-        self.problems.clear()
-        self.problems.addItems([str(problem) for problem in listed[:MOST_PROBLEMS_SHOWN]])
-        self.problems.setVisible(preview.tables is not None and bool(listed))
-        if preview.tables is None:
-            self.banner.show_message("\n".join(map(str, errors)), "warning")
-        elif errors:
-            count = formats.counted(len(errors), "problem")
-            self.banner.show_message(f"{count} to mend first, here or in the file:", "danger")
+        self.sheets.show_list(rows, row)
+        if isinstance(tried.sample, InputError):
+            self.sheets.show_failure(str(tried.sample))
         else:
-            self.banner.show_message(preview.changes.summary, "warning" if listed else "good")
-        self._allow_import(not errors)
+            self.sheets.show_sheet(tried.sample, rows[row][1])
+        self.names.show_outcome(outcome)
+        self.units.show_outcome(outcome)
+        asking = sum(preview.asks_units for preview in outcome.previews)
+        waiting = len(outcome.open_matches)
+        self.tabs.setTabText(1, f"Names ({waiting:,} to check)" if waiting else "Names")
+        self.tabs.setTabText(2, "Units (to confirm)" if asking else "Units")
+        self.tabs.setTabVisible(1, bool(outcome.matches))
+        self.status.setText(self._summary(tried))
+        if self._moving_on:
+            self._moving_on = False
+            self.tabs.setCurrentWidget(self._tab_that_waits() or self.sheets)
+        self._show_next_step()
 
-    def _allow_import(self, allowed: bool) -> None:
-        self.confirm.setEnabled(allowed)
-        self.another.setEnabled(allowed)
+    def _summary(self, tried: _Tried) -> str:
+        previews = tried.outcome.previews
+        if not previews:
+            return "Say what at least one sheet holds."
+        if faulty := [preview.mapping.sheet for preview in previews if preview.faults]:
+            return f"Mend the sheet {faulty[0]}, or choose to import nothing from it."
+        sheets = formats.counted(len({preview.mapping.sheet for preview in previews}), "sheet")
+        if self._session.stage.period:
+            return f"{sheets} will be read."
+        if tried.lacking:
+            return f"{sheets} will be read. To fill in afterwards: {tried.lacking[0]}"
+        return f"{sheets} will be read. The project then has all that a plan needs."
 
-    def _keep(self) -> None:
-        if self._preview and self._preview.tables:
-            self.tables = self._preview.tables
-            self.mappings = with_mapping(self.mappings, self._preview.mapping)
-            self._done.append(f"{self._preview.mapping.table}: {self._preview.changes.summary}")
-            self.progress.setText("Kept so far. " + " ".join(self._done))
+    def _tab_that_waits(self) -> NamesTab | UnitsTab | None:
+        if self.outcome.open_matches:
+            return self.names
+        return self.units if any(one.asks_units for one in self.outcome.previews) else None
 
-    def _keep_and_continue(self) -> None:
-        self._keep()
-        self.only_kept.show()
-        sheets = self.form.sheet
-        sheets.setCurrentIndex(min(sheets.currentIndex() + 1, sheets.count() - 1))
-        self._next()
+    def _show_next_step(self) -> None:
+        """One button leads through whatever is left to do."""
+        waiting = self._tab_that_waits()
+        if waiting is None:
+            text = "&Import"
+        elif waiting is self.tabs.currentWidget():
+            text = "&Accept these names" if waiting is self.names else "&Convert as shown"
+        else:
+            text = "&Next: names" if waiting is self.names else "&Next: units"
+        self.go.setText(text)
+        # Leaving a figure for this button starts a job, which must not swallow the click.
+        self.go.setEnabled(bool(waiting) or (self._job is None and self.outcome.ready))
+
+    def _go(self) -> None:
+        waiting = self._tab_that_waits()
+        if waiting is None:
+            self._finish()
+        elif waiting is not self.tabs.currentWidget():
+            self.tabs.setCurrentWidget(waiting)
+        else:
+            self._moving_on = True
+            (self.names.accept_all if waiting is self.names else self.units.confirm_all)()
 
     def _finish(self) -> None:
-        self._keep()
-        if self._waiting:
-            self._next()
-        else:
-            self._accept_kept()
-
-    def _accept_kept(self) -> None:
-        self._workspace.notify("Imported. " + " ".join(self._done))
+        """Saved mappings that were on show give way, also where the planner dropped one."""
+        shown = self._repeated
+        kept: list[dict[str, Any]] = [
+            one for one in self.mappings if not shown or ImportMapping.from_json(one) not in shown
+        ]
+        self.mappings = with_mappings(kept, [one.mapping for one in self.outcome.previews])
         self.accept()

@@ -1,6 +1,6 @@
-"""The import assistant's questions: what a sheet holds, and in which columns."""
+"""The import assistant's questions about one sheet: what it holds, and in which columns."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
@@ -18,33 +18,40 @@ from PySide6.QtWidgets import (
 
 from planner_gui.common.escaping import tooltip
 from planner_gui.widgets.controls import label
-from solver_core.files.mapping.guess import CONTENTS
+from solver_core.files.mapping.contents import Content
 from solver_core.files.mapping.import_mapping import ImportMapping
+from solver_core.files.mapping.preview import Preview
 from solver_core.tables import fields
 
+NOTHING = "Nothing to import"
 BUCKETS = {"Days": "day", "Weeks (Monday to Sunday)": "week", "Months": "month"}
 DECIMALS = {"As the cells show": None, "1,234.5": ".", "1.234,5": ","}
 DATE_ORDERS = {"As the cells show": None, "Day/month/year": True, "Month/day/year": False}
 MODES = {"Update, and keep the rest": False, "Replace the table": True}
+STOCK_TIMES = {"At the end of its period": False, "At the start of its period": True}
 SECOND_NAME_HELP = "For a product that is named by two columns, such as article and size."
+MODE_HELP = (
+    "Update changes only what the file lists. Replace also removes the other rows. "
+    "Either way, the table keeps its values in columns that the file does not have."
+)
 LAST_SHEET_ROW = 1_048_576
 
 
 class ImportForm(QWidget):
     """The controls with which the user describes one sheet.
 
-    `show_mapping` sets the answers without a signal. Only the user's changes are announced.
+    `show_preview` sets the answers without a signal. Only the user's changes are announced.
     """
 
-    sheet_chosen = Signal()
     layout_chosen = Signal()  # the columns must be looked for again
     heading_row_chosen = Signal()
     edited = Signal()
 
-    def __init__(self) -> None:
+    def __init__(self, contents: Mapping[str, Content]) -> None:
         super().__init__()
+        self._contents: dict[str, Content | None] = {NOTHING: None, **contents}
         self._shown = ImportMapping(fields.DEMAND.name, "grid")
-        self.sheet, self.content = _combo({}), _combo(CONTENTS)
+        self.content = _combo(self._contents)
         self.heading_row = QSpinBox(minimum=1, maximum=LAST_SHEET_ROW)
         self.heading_row.setKeyboardTracking(False)
         self.transposed = QCheckBox("Headings run down the side")
@@ -52,53 +59,72 @@ class ImportForm(QWidget):
         self.second_name: QComboBox | None = None
         self.across = QListWidget()
         self.across.setFixedHeight(104)
+        self.start, self.period, self.opening = _combo({}), _combo({}), _combo(STOCK_TIMES)
+        self.start.setToolTip(tooltip("The forecast for earlier periods goes to History."))
         self.bucket, self.decimal = _combo(BUCKETS), _combo(DECIMALS)
         self.day_first, self.mode = _combo(DATE_ORDERS), _combo(MODES)
-        self.mode.setToolTip(
-            tooltip(
-                "Update changes only what the file lists. Replace also removes the other rows. "
-                "Either way, the table keeps its values in columns that the file does not have."
-            )
-        )
+        self.mode.setToolTip(tooltip(MODE_HELP))
         self.adds_names = QCheckBox("Add new products and machines")
+        self._top, self._columns, self._options = _form(), _form(), _form()
+        self._details = QWidget()
+        self._arrange()
 
-        self._top, self._columns, self._options = forms = (_form(), _form(), _form())
-        _add_row(self._top, "&Sheet", self.sheet)
-        _add_row(self._top, "It &holds", self.content)
-        _add_row(self._top, "Headings in &row", self.heading_row)
-        _add_row(self._top, "", self.transposed)
-        for text, widget in (
-            ("Periods", self.across),
-            ("Add &up into", self.bucket),
-            ("&Dates", self.day_first),
-            ("&Numbers", self.decimal),
-            ("&Existing data", self.mode),
-            ("", self.adds_names),
-        ):
-            _add_row(self._options, text, widget)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 10, 0)
-        titles = ("1. What is on the sheet?", "2. Which column is which?", "3. How is it read?")
-        for title, form in zip(titles, forms, strict=True):
-            column.addWidget(label(title, "heading"))
-            column.addLayout(form)
-            column.addSpacing(8)
-        column.addStretch()
-
-        self.sheet.activated.connect(self.sheet_chosen)
         self.content.activated.connect(self.layout_chosen)
         self.transposed.clicked.connect(self.layout_chosen)
         self.heading_row.valueChanged.connect(self.heading_row_chosen)
-        for combo in (self.bucket, self.decimal, self.day_first, self.mode):
+        for combo in self._details.findChildren(QComboBox):
             combo.activated.connect(self.edited)
         self.adds_names.clicked.connect(self.edited)
         self.across.itemChanged.connect(self.edited)
 
-    def show_mapping(self, mapping: ImportMapping, names: list[str]) -> None:
-        """`names` are the sheet's columns."""
-        self._shown = mapping
+    def _arrange(self) -> None:
+        _add_row(self._top, "It &holds", self.content)
+        _add_row(self._top, "Headings in &row", self.heading_row)
+        _add_row(self._top, "", self.transposed)
+        for text, widget in (
+            ("&Plan from", self.start),
+            ("Each stoc&k is", self.opening),
+            ("Read the peri&od", self.period),
+            ("Periods", self.across),
+            ("Add &up into", self.bucket),
+            ("&Dates", self.day_first),
+            ("Nu&mbers", self.decimal),
+            ("&Existing data", self.mode),
+            ("", self.adds_names),
+        ):
+            _add_row(self._options, text, widget)
+        details = QVBoxLayout(self._details)
+        details.setContentsMargins(0, 0, 0, 0)
+        titles = ("Which column is which?", "How is it read?")
+        for title, form in zip(titles, (self._columns, self._options), strict=True):
+            details.addSpacing(4)
+            details.addWidget(label(title, "heading"))
+            details.addLayout(form)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 10, 0)
+        column.addLayout(self._top)
+        column.addWidget(self._details)
+        column.addStretch()
+
+    def show_preview(self, preview: Preview | None, names: list[str]) -> None:
+        """`names` are the sheet's columns. Without a preview, the sheet is not imported."""
         self.blockSignals(True)
-        self.content.setCurrentIndex(list(CONTENTS.values()).index((mapping.table, mapping.form)))
+        content = preview.mapping.content if preview else None
+        self.content.setCurrentIndex(list(self._contents.values()).index(content))
+        self._details.setVisible(preview is not None)
+        self.lock_details(False)
+        for widget in (self.heading_row, self.transposed):
+            self._top.setRowVisible(widget, preview is not None)
+        if preview:
+            self._shown = preview.mapping
+            self._show_options(preview)
+            self._show_columns(preview.mapping, names)
+        else:
+            self.transposed.setChecked(False)
+        self.blockSignals(False)
+
+    def _show_options(self, preview: Preview) -> None:
+        mapping = preview.mapping
         self.heading_row.setValue(mapping.heading_row + 1)
         self.transposed.setChecked(mapping.transposed)
         self.adds_names.setChecked(mapping.adds_names)
@@ -107,43 +133,52 @@ class ImportForm(QWidget):
             (self.decimal, DECIMALS, mapping.decimal),
             (self.day_first, DATE_ORDERS, mapping.day_first),
             (self.mode, MODES, mapping.replaces),
+            (self.opening, STOCK_TIMES, mapping.opening),
         ):
             combo.setCurrentIndex(list(options.values()).index(value))
-        self._show_columns(mapping, names)
-        self._options.setRowVisible(self.across, mapping.shape.period_field is not None)
-        self._options.setRowVisible(self.bucket, mapping.form == "orders")
-        self._options.setRowVisible(self.day_first, mapping.target.period_field is not None)
-        _retitle(self._options, self.across, "Machines" if mapping.form == "matrix" else "Periods")
-        _retitle(
-            self._top, self.heading_row, f"Headings in {'column' if mapping.transposed else '&row'}"
-        )
-        self.blockSignals(False)
+        _fill(self.start, "The first period", preview.periods, (mapping.start,))
+        found = preview.period and not mapping.period
+        usual = f"The one that fits: {preview.period}" if found else "The one that fits"
+        _fill(self.period, usual, preview.periods, (mapping.period,))
+        periodic, whole = mapping.content.wide is not None, not mapping.value
+        one_period = periodic and mapping.table in (fields.PRODUCTS.name, "Actuals")
+        for widget, shown in (
+            (self.start, mapping.target is fields.DEMAND),
+            (self.opening, one_period and mapping.value.endswith("stock")),
+            (self.period, one_period),
+            (self.across, mapping.shape.period_field is not None),
+            (self.bucket, mapping.form == "orders"),
+            (self.day_first, periodic),
+            (self.mode, whole and mapping.table != "Actuals" and "per " not in mapping.form),
+            (self.adds_names, mapping.table not in (fields.HISTORY.name, "Actuals")),
+        ):
+            self._options.setRowVisible(widget, shown)
+        _retitle(self._options, self.across, "Periods" if periodic else "Columns")
+        where = "column" if mapping.transposed else "&row"
+        _retitle(self._top, self.heading_row, f"Headings in {where}")
 
     def lock_details(self, locked: bool) -> None:
-        """While the columns are being looked for, the later steps still show the old ones."""
-        for form in (self._columns, self._options):
-            for row in range(form.rowCount()):
-                item = form.itemAt(row, QFormLayout.ItemRole.FieldRole)
-                if item and (widget := item.widget()):
-                    widget.setEnabled(not locked)
+        """While the columns are being looked for, the details still show the old ones."""
+        self._details.setEnabled(not locked)
 
-    def chosen_layout(self) -> ImportMapping:
-        """The answers of the first step alone."""
-        table, form = CONTENTS[self.content.currentText()]
-        return ImportMapping(table, form, transposed=self.transposed.isChecked())
+    def chosen_layout(self) -> ImportMapping | None:
+        """The content alone, if there is one."""
+        content, transposed = (
+            self._contents[self.content.currentText()],
+            self.transposed.isChecked(),
+        )
+        if content is None:
+            return None
+        return ImportMapping(
+            content.table, content.form, value=content.value, transposed=transposed
+        )
 
     def mapping(self) -> ImportMapping:
         columns: dict[str, tuple[str, ...]] = {
-            field: (picker.currentText(),)
-            for field, picker in self.pickers.items()
-            if picker.currentIndex() > 0
+            field: (_chosen(picker),) for field, picker in self.pickers.items() if _chosen(picker)
         }
-        if (
-            fields.PRODUCT.label in columns
-            and self.second_name
-            and self.second_name.currentIndex() > 0
-        ):
-            columns[fields.PRODUCT.label] += (self.second_name.currentText(),)
+        if fields.PRODUCT.label in columns and self.second_name and _chosen(self.second_name):
+            columns[fields.PRODUCT.label] += (_chosen(self.second_name),)
         used = {name for names in columns.values() for name in names}
         wide = self._shown.shape.period_field is not None
         skipped = tuple(
@@ -155,6 +190,9 @@ class ImportForm(QWidget):
             self._shown,
             columns=columns,
             skipped=skipped,
+            start=_chosen(self.start),
+            period=_chosen(self.period),
+            opening=STOCK_TIMES[self.opening.currentText()],
             bucket=BUCKETS[self.bucket.currentText()],
             decimal=DECIMALS[self.decimal.currentText()],
             day_first=DATE_ORDERS[self.day_first.currentText()],
@@ -163,27 +201,22 @@ class ImportForm(QWidget):
         )
 
     def _show_columns(self, mapping: ImportMapping, names: list[str]) -> None:
-        labels = [field.label for field in mapping.shape.fields]
-        if labels != list(self.pickers):
+        if [field.label for field in mapping.shape.fields] != list(self.pickers):
             self._make_pickers(mapping)
         for field in mapping.shape.fields:
-            chosen = mapping.columns.get(field.label, ())
             blank = "Choose a column…" if field in mapping.needed else "Not in this sheet"
-            _fill(self.pickers[field.label], blank, names, chosen[:1])
+            _fill(self.pickers[field.label], blank, names, mapping.columns.get(field.label, ()))
         if self.second_name:
-            _fill(
-                self.second_name,
-                "No second column",
-                names,
-                mapping.columns.get(fields.PRODUCT.label, ())[1:],
-            )
+            second = mapping.columns.get(fields.PRODUCT.label, ())[1:]
+            _fill(self.second_name, "No second column", names, second)
         used = {name for own in mapping.columns.values() for name in own}
         if names != [self.across.item(index).text() for index in range(self.across.count())]:
             self.across.clear()
             for name in names:
                 QListWidgetItem(name, self.across)
         for index, name in enumerate(names):
-            skipped = name in mapping.skipped and mapping.shape.period_field is not None
+            # A column that no longer names the product is no period either.
+            skipped = name in (*mapping.skipped, *used) and mapping.shape.period_field is not None
             item = self.across.item(index)
             item.setCheckState(Qt.CheckState.Unchecked if skipped else Qt.CheckState.Checked)
             item.setHidden(name in used)
@@ -211,7 +244,7 @@ class ImportForm(QWidget):
 
 
 def _add_row(form: QFormLayout, text: str, widget: QWidget) -> None:
-    """The three steps' labels are equally wide, so that their fields line up."""
+    """All labels are equally wide, so that the fields of the three forms line up."""
     title = label(text)
     title.setBuddy(widget)
     title.setFixedWidth(
@@ -228,10 +261,14 @@ def _combo(options: Mapping[str, object]) -> QComboBox:
     return combo
 
 
-def _fill(combo: QComboBox, blank: str, names: list[str], chosen: tuple[str, ...]) -> None:
+def _fill(combo: QComboBox, blank: str, names: Sequence[str], chosen: tuple[str, ...]) -> None:
     combo.clear()
     combo.addItems([blank, *names])
     combo.setCurrentIndex(names.index(chosen[0]) + 1 if chosen and chosen[0] in names else 0)
+
+
+def _chosen(combo: QComboBox) -> str:
+    return combo.currentText() if combo.currentIndex() > 0 else ""
 
 
 def _form() -> QFormLayout:

@@ -24,9 +24,10 @@ from solver_core.domain.problems import InputError, Problem
 from solver_core.files.atomic import check_writable
 from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
 from solver_core.files.lots_table import LotsTable, read_lots
+from solver_core.files.mapping.saved import current_figures
 from solver_core.files.project.project_file import SUFFIX, save_project
-from solver_core.files.side_tables import ActualsTable, read_actuals, read_partial
-from solver_core.horizon.actuals import Actuals, unsold_components
+from solver_core.files.side_tables import ActualsTable, read_partial
+from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.booking import COST_PARTS, Booking
 from solver_core.horizon.changes import Change
 from solver_core.horizon.closing import close_period, reopen_period
@@ -154,7 +155,7 @@ def _take_steps(
                 f"The period to close is {project.current_period}, not {args.period}. "
                 "Nothing was booked."
             )
-        table = _current_figures(args.actuals, project)
+        table = current_figures(project, args.actuals, unattended=True)
         next_demand = dict(table.next_demand)
         project = close_period(project, _actuals(table, project, args))
         booking = project.closed[-1].booking
@@ -168,7 +169,7 @@ def _take_steps(
         told.append(f"Merged {args.merge}. {merge.summary}")
     project = with_imports(project, args.imports)
     if args.orders:
-        table = _current_figures(args.orders, project)
+        table = current_figures(project, args.orders)
         print_problems(table.warnings)
         next_demand |= table.demand
     if next_demand and project.finished:
@@ -176,12 +177,6 @@ def _take_steps(
     elif next_demand:
         project = project.with_orders(next_demand)
     return project, booking, told
-
-
-def _current_figures(path: Path, project: Project) -> ActualsTable:
-    products, periods = project.plant().products, project.tables.periods
-    unsold = unsold_components(project.plant())
-    return read_actuals(path, products, project.aliases, project.current_period, periods, unsold)
 
 
 def _actuals(table: ActualsTable, project: Project, args: argparse.Namespace) -> Actuals:

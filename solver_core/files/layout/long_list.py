@@ -13,6 +13,9 @@ from solver_core.tables.calendar.spans import in_turn, is_steady
 from solver_core.tables.editable import Row
 from solver_core.tables.fields import Sheet
 
+_MAY_BE_ORDERS = (fields.DEMAND, fields.DEMAND_LOW, fields.RECEIPTS)
+_ADD_UP = ", or add up order lines with the import assistant."
+
 
 def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
     """A long list as a table of `sheet`, with the field labelled `value` under the periods."""
@@ -34,7 +37,7 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
         if (twin := lines[row[:width]].setdefault(period, line)) != line and row[0] is not None:
             names = " ".join(f"'{name}'" for name in row[:width] if name)
             message = f"{names} in '{row[width]}' is a duplicate of {table.place(twin, 0)}. "
-            message += "Keep one row, or add up order lines with the import assistant."
+            message += "Keep one row" + (_ADD_UP if sheet in _MAY_BE_ORDERS else ".")
             repeats.append(Problem(message, table.place(line, 0)))
     if _are_orders(labels, repeats):
         repeats = [Problem(ORDER_LINES, table.place(HEADING, width), sheet.name)]

@@ -9,9 +9,17 @@ from solver_core.files.formats.grid import Cells, is_words, shown, values_of
 from solver_core.files.layout.cells import hours_in, parse_cell
 from solver_core.files.layout.columns import Layout
 from solver_core.files.parsing.headings import Vocabulary, unit_of
-from solver_core.files.parsing.unit_words import CLOCK, Unit, amount_named, parse_unit, plain
+from solver_core.files.parsing.unit_words import (
+    AMOUNTS,
+    CLOCK,
+    Unit,
+    amount_named,
+    parse_unit,
+    plain,
+)
 from solver_core.files.parsing.units import (
     Stated,
+    UnitProblem,
     heading_fault,
     scale_fault,
     time_base,
@@ -140,7 +148,7 @@ def unit_faults(layout: Layout) -> list[Problem]:
                 fault += "and minutes. Type plain numbers, or change the heading to hours."
             faults[grid.place(max(layout.heading_row, 0), column)] = fault
     faults |= {one.place: heading_fault(one.field, one.unit) for one in row_units(layout)}
-    found = [Problem(fault, where) for where, fault in faults.items() if fault]
+    found = [UnitProblem(fault, where) for where, fault in faults.items() if fault]
     return [*found, *_rate_in_disguise(layout), *two_units([layout])]
 
 
@@ -168,10 +176,10 @@ def _rate_in_disguise(layout: Layout) -> Iterator[Problem]:
             how = f"{top} ÷ these values" if top else "3600 ÷ the seconds that one unit takes"
             message = f"There is no column Rate, and '{heading}' is the time for one unit. Add "
             message += f"Rate, the units per hour: {how}. The import assistant can convert it."
-            yield Problem(message, layout.place(column))
+            yield UnitProblem(message, layout.place(column))
         elif is_speed(heading):
             message = f"There is no column Rate, but '{heading}' looks like it. Give the units per "
-            yield Problem(message + "hour under the heading Rate.", layout.place(column))
+            yield UnitProblem(message + "hour under the heading Rate.", layout.place(column))
 
 
 def measures(layout: Layout) -> Iterator[tuple[int, str, str, str]]:
@@ -179,13 +187,18 @@ def measures(layout: Layout) -> Iterator[tuple[int, str, str, str]]:
     column = measure_column(layout)
     named = layout.columns.get(fields.PRODUCT.label)
     # In a bill of materials the unit is the component's.
-    if column is None or not named or "Component" in layout.columns:
+    if column is None or not named or fields.COMPONENT.label in layout.columns:
         return
     for row, cells in layout.grid.below(layout.heading_row).items():
         product, text = _name(cells, named), shown(cells.get(column)).strip()
         said = parse_unit(text)
         if product and text and not (said.time or said.per_time or said.money or values_of(text)):
-            yield row, product, text, amount_named(text) or plain(text).rstrip(".s")
+            yield row, product, text, measure_named(text)
+
+
+def measure_named(text: str) -> str:
+    """One spelling for 'PC' and 'pieces', or for 'Roll' and 'rolls'."""
+    return text if text in AMOUNTS else amount_named(text) or plain(text).rstrip(".s")
 
 
 def _name(cells: Cells, columns: Iterable[int]) -> str:
@@ -205,5 +218,5 @@ def two_units(layouts: Iterable[Layout], across: bool = False) -> Iterator[Probl
             earlier = first.setdefault(product, (unit, text, place))
             if earlier[0] != unit and key not in seen:
                 message = f"'{product}' is counted in {text} here, but in {earlier[1]} at "
-                yield Problem(message + f"{earlier[2]}. Give one product in one unit.", place)
+                yield UnitProblem(message + f"{earlier[2]}. Give one product in one unit.", place)
             seen.add(key)

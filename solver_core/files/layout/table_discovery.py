@@ -107,7 +107,11 @@ def no_headings(sheet: Sheet, page: str) -> Problem:
     labels = " and ".join(f"'{one.label}'" for one in key_fields(sheet))
     labels += ", then the periods" if sheet.period_field else ""
     message = f"No row has the headings of {sheet.name}. Add one with {labels}, "
-    return Problem(message + "or use the import assistant.", page)
+    if sheet.name not in (*fields.SHEET_BY_NAME, "Actuals", "Forecast", "Actual"):
+        return Problem(message.removesuffix(", ") + ".", page)  # the assistant has no such table
+    where = "Import in Close period, whose assistant reads other layouts"
+    how = where if sheet.name == "Actuals" else "the import assistant"
+    return Problem(f"{message}or use {how}.", page)
 
 
 def read_as(sheet: Sheet, layout: Layout, known: Known) -> dict[str, Table]:

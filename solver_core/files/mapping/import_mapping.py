@@ -1,44 +1,29 @@
 """How to read one sheet that is not in the Lotwise layout. It is kept in the project as JSON."""
 
+import json
+import math
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 from typing import Any
 
 from solver_core.domain.problems import InputError, cell_name
 from solver_core.files.formats.grid import Grid, shown
-from solver_core.files.layout.columns import HEADING_ROWS, Layout, as_list, key_fields
+from solver_core.files.layout.columns import HEADING_ROWS, Layout, key_fields
+from solver_core.files.mapping.contents import CONTENTS, TARGETS, Content
 from solver_core.files.parsing.headings import fold
-from solver_core.tables import fields
-from solver_core.tables.fields import BOTH, Field, Sheet
+from solver_core.tables.fields import Field, Sheet
 
-# fmt: off
-DUE_DATE = Field(
-    "Due date", "The day by which the order line must be delivered.", "name", required=BOTH,
-    synonyms=("date", "due", "delivery date", "ship date", "requested date", "required date",
-              "datum", "liefertermin", "lieferdatum", "termin", "fällig", "fälligkeit"))
-QUANTITY = Field(
-    "Quantity", "The units that the order line asks for.", unit="units", required=BOTH,
-    synonyms=("qty", "order quantity", "order qty", "open quantity", "open qty", "demand",
-              "menge", "auftragsmenge", "bestellmenge", "offene menge", "anzahl"))
-# fmt: on
 BUCKETS = ("day", "week", "month")
-_FORMS = {
-    "rows": fields.SHEETS,
-    "grid": tuple(sheet for sheet in fields.SHEETS if sheet.period_field),
-    "orders": (fields.DEMAND, fields.DEMAND_LOW),
-    "matrix": (fields.COSTS,),
-}
 
 
 @dataclass(frozen=True)
 class ImportMapping:
     """Columns go by their headings, so that the next file may have them elsewhere.
 
-    The forms are `rows` (one per record), `grid` (periods across), `orders` (lines to add up by
-    due date) and `matrix` (rates, with machines across).
+    `table`, `form` and `value` are one of the `CONTENTS`.
     """
 
     table: str
@@ -54,25 +39,32 @@ class ImportMapping:
     day_first: bool | None = None
     replaces: bool = False  # what the file does not list is removed
     adds_names: bool = False  # unknown products and machines are new ones
+    value: str = ""
+    start: str = ""  # the first period to plan: a forecast for earlier ones goes to History
+    opening: bool = False  # a stock is that at its period's start, not at its end
+    period: str = ""  # the one period to read, where the planner overrules the choice
+    units: Mapping[str, str] = field(default_factory=dict)  # where the planner overrules the sheet
+    amount: str = ""  # what the project counts its products in, if a sheet has said so
+    figures: Mapping[str, float] = field(default_factory=dict)  # such as the hours in a shift
+    confirmed: tuple[str, ...] = ()  # the keys of the conversions that the planner agreed to
+
+    @property
+    def content(self) -> Content:
+        return Content(self.table, self.form, self.value)
 
     @property
     def target(self) -> Sheet:
-        return fields.SHEET_BY_NAME[self.table]
+        return TARGETS[self.table]
 
     @property
     def shape(self) -> Sheet:
-        """The table as the file has it."""
-        if self.form == "orders":
-            return Sheet("Orders", "", (fields.PRODUCT, DUE_DATE, QUANTITY))
-        if self.form == "matrix":
-            return Sheet("Rates", "", (fields.PRODUCT,), replace(fields.RATE, positive=False))
-        listed = self.form == "rows" and self.target.period_field
-        return as_list(self.target) if listed else self.target
+        return self.content.shape
 
     @property
     def needed(self) -> list[Field]:
         """The fields that must have a column."""
-        listed = self.form == "rows" and self.target.period_field
+        listed = self.form == "rows" and self.content.wide
+
         return [*key_fields(self.shape), *(self.shape.fields[-1:] if listed else ())]
 
     @property
@@ -81,22 +73,24 @@ class ImportMapping:
         return fold(re.sub(r"\d+|\.\w+$", "", self.file))
 
     def to_json(self) -> dict[str, Any]:
-        columns = {label: list(headings) for label, headings in self.columns.items()}
-        return asdict(self) | {"columns": columns, "skipped": list(self.skipped)}
+        stored: dict[str, Any] = json.loads(json.dumps(asdict(self)))
+        return stored
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any]) -> "ImportMapping":
         try:
             columns = {label: tuple(map(str, one)) for label, one in stored["columns"].items()}
-            skipped = tuple(map(str, stored.get("skipped", ())))
-            mapping = cls(**{**stored, "columns": columns, "skipped": skipped})
+            lists = {key: tuple(map(str, stored.get(key, ()))) for key in ("skipped", "confirmed")}
+            mapping = cls(**{**stored, "columns": columns, **lists})
+            texts = (mapping.file, mapping.sheet, mapping.start, mapping.period, mapping.amount)
             sound = (
-                mapping.target in _FORMS[mapping.form]
+                mapping.content in CONTENTS.values()
                 and mapping.bucket in BUCKETS
                 and mapping.decimal in (None, ".", ",")
                 and mapping.day_first in (None, True, False)
                 and isinstance(mapping.heading_row, int)
-                and isinstance(mapping.file + mapping.sheet, str)
+                and all(isinstance(text, str) for text in (*texts, *mapping.units.values()))
+                and all(0 <= figure < math.inf for figure in mapping.figures.values())
                 and set(columns) <= {one.label for one in mapping.shape.fields}
             )
         except (AttributeError, KeyError, TypeError):
@@ -146,19 +140,21 @@ def column_names(grid: Grid, row: int) -> dict[int, str]:
     return names
 
 
-def with_mapping(
-    saved: tuple[dict[str, Any], ...], mapping: ImportMapping
+def with_mappings(
+    saved: Iterable[dict[str, Any]], mappings: Sequence[ImportMapping]
 ) -> tuple[dict[str, Any], ...]:
-    """A table keeps one mapping for each kind of file: the latest."""
+    """New mappings take the place of those that read the same from this kind of file."""
 
     def is_other(stored: dict[str, Any]) -> bool:
         try:
             old = ImportMapping.from_json(stored)
         except InputError:
             return False
-        same_sheet = old.sheet == mapping.sheet or old.columns == mapping.columns
-        return not (
-            old.table == mapping.table and old.file_kind == mapping.file_kind and same_sheet
+        return not any(
+            (old.table, old.value, old.file_kind) == (new.table, new.value, new.file_kind)
+            and (old.sheet == new.sheet or old.columns == new.columns)
+            for new in mappings
         )
 
-    return (*filter(is_other, saved), mapping.to_json())
+    # Next month's file has its stock in another column.
+    return (*filter(is_other, saved), *(replace(one, period="").to_json() for one in mappings))

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from functools import cache, lru_cache
 
 from solver_core.files.parsing import translations, unit_words
-from solver_core.files.parsing.unit_words import plain
+from solver_core.files.parsing.unit_words import is_one_span, plain
 from solver_core.tables.fields import Field, Sheet
 
 _BRACKETS = re.compile(r"[(\[{][^()\[\]{}]*[)\]}]")
@@ -64,6 +64,7 @@ def unit_of(heading: str) -> str:
     # In 'Stock min' and 'Lote mín' the last word is no minute.
     if loose.strip(" ,_.") == "min" and not re.search("time|zeit|temp|tiempo|cycle|ciclo", rest):
         loose = ""
+    loose = rest.rstrip(".")[-len(loose) :] if loose and len(plain(rest)) == len(rest) else loose
     beside = [loose.strip(" ,_")] if loose else _TRAILING_UNIT.findall(rest)
     return " ".join(_BRACKETS.findall(text) + beside + _ADVERB.findall(plain(rest)))
 
@@ -73,7 +74,11 @@ def _loose_unit(text: str) -> str:
     text = plain(text)
     found = _LOOSE_UNIT.search(text) if len(text) <= _LONGEST_HEADING else None
     unit = found[0].rstrip(".") if found else ""
-    return "" if len(words(unit)) == len(words(text)) == 1 else unit
+    alone = len(words(unit)) == 1
+    # Nor is the last word of 'Stock at the end of the month'.
+    return (
+        "" if alone and (len(words(text)) == 1 or is_one_span(unit.replace("/", "per "))) else unit
+    )
 
 
 def _spellings(parts: list[str]) -> tuple[str, ...]:

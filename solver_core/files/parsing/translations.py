@@ -18,7 +18,7 @@ SOLD = _phrases(
 STOCK = _phrases(
     "estoque, estoques, saldo, saldo em estoque, estoque atual, estoque disponível",
     "inventario, existencias, existencia, inventario actual, stock actual",
-    "stock, stocks, stock actuel, stock disponible",
+    "stock, stocks, stock actuel, stock disponible, inventaire",
     "giacenza, giacenze, scorta, scorte, giacenza attuale, magazzino")
 QUANTITY = _phrases(
     "quantidade, qtd, qtde, quant",

@@ -97,6 +97,12 @@ def named(text: str, units: Mapping[str, str]) -> str | None:
     return next(found, None)
 
 
+def is_one_span(text: str) -> bool:
+    """'(week)', as opposed to '(weeks)'."""
+    singular = "day|tag|dia|jour|giorno|week|woche|semana|semaine|settimana|month|monat|mese?|mois"
+    return re.fullmatch(rf"\W*(?:{singular}|year|jahr|ann?o|annee)\W*", plain(text)) is not None
+
+
 def amount_named(text: str) -> str | None:
     """The amount that a whole cell names, as in a column of units of measure."""
     word = plain(text).strip(" .")

@@ -12,6 +12,7 @@ from solver_core.files.parsing.unit_words import (
     CURRENCIES,
     SCALE,
     SPANS,
+    is_one_span,
     parse_unit,
     plain,
 )
@@ -20,12 +21,13 @@ from solver_core.tables.fields import Field
 
 REMEDY = "Convert the numbers if need be, and change the heading."
 _CAPACITIES = (fields.CAPACITY, fields.OVERTIME_CAPACITY)
-_ONE_SPAN = re.compile(
-    r"\W*(?:day|tag|dia|jour|giorno|week|woche|semana|semaine|settimana|month|monat|mes|mois|mese)\W*"
-)
 # The most of each that a period can hold.
 _MOST_DAYS = {"day": 1, "week": 7, "month": 31}
 _MOST_IN_A_DAY = {"shift": 4, "day": 1, "week": 1 / 5, "month": 1 / 20, "year": 1 / 200}
+
+
+class UnitProblem(Problem):
+    """A figure that would be misread as it stands. The window offers the assistant for it."""
 
 
 class Stated(NamedTuple):
@@ -63,7 +65,7 @@ def span_of(field: Field, unit: str) -> str | None:
 
 def _is_bare_span(field: Field, unit: str) -> bool:
     """'Capacity (week)' is for a week, where 'Capacity (days)' counts days."""
-    return field in _CAPACITIES and _ONE_SPAN.fullmatch(plain(unit)) is not None
+    return field in _CAPACITIES and is_one_span(unit)
 
 
 def scale_fault(unit: str) -> str:
@@ -130,6 +132,7 @@ def mixed_units(
     for field, unit, place in stated:
         said, base = parse_unit(unit), time_base(field, unit)
         amount = said.per_amount if is_cost(field) else said.amount
+        amount = None if field is fields.QUANTITY else amount  # that counts the component
         for kind, name in (
             ("time", base and not whole_periods and f"{base}s"),
             ("money", is_cost(field) and said.money),
@@ -137,7 +140,7 @@ def mixed_units(
         ):
             if name and (earlier := first.setdefault(kind, (field, name)))[1] != name:
                 message = f"{field.label} counts in {name}, but {earlier[0].label} in {earlier[1]}."
-                yield Problem(message + " Convert one of them, and change its heading.", place)
+                yield UnitProblem(message + " Convert one of them, and change its heading.", place)
         yield from _other_length(Stated(field, unit, place), length, whole_periods)
     if not whole_periods:
         yield from _assumed_times(stated, length, capacity)
@@ -150,12 +153,12 @@ def _other_length(stated: Stated, length: str | None, whole_periods: bool) -> It
     )
     if field.unit == "periods" and (span := parse_unit(unit).time) and span != length:
         message = f"{field.label} is read in periods, but its heading says {span}s. "
-        yield Problem(message + REMEDY, place, warning=length is None)
+        yield UnitProblem(message + REMEDY, place, warning=length is None)
     elif span and span != length:
         message = f"{field.label} is read per period, but its heading says per {span}. "
         # Labels with a date may be those of shifts or hours.
         unsure = length is None or (length == "day" and span in (*CLOCK, "shift"))
-        yield Problem(message + REMEDY, place, warning=unsure)
+        yield UnitProblem(message + REMEDY, place, warning=unsure)
 
 
 def _assumed_times(
@@ -173,9 +176,9 @@ def _assumed_times(
         if impossible := 0 < most < capacity and capacity > 1:
             message = f"{field.label} counts in {base}s, but a Capacity of {capacity:g} cannot be "
             message += f"{base}s in a {length}. Convert one of them, and change its heading."
-        yield Problem(message, place, warning=not impossible)
+        yield UnitProblem(message, place, warning=not impossible)
     elif fields.RATE not in with_unit and base in SPANS:
         message = f"Rate states no unit of time, so it is read per {base}, as Capacity counts "
-        yield Problem(
+        yield UnitProblem(
             message + f"{base}s. If it is per hour, give hours here.", place, warning=True
         )

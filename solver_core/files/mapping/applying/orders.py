@@ -8,7 +8,8 @@ from datetime import date, timedelta
 from solver_core.domain.problems import Problem
 from solver_core.files.formats import limits
 from solver_core.files.layout.table import HEADING, Table
-from solver_core.files.parsing.periods import interpretations, match_periods
+from solver_core.tables.calendar.matching import match_periods
+from solver_core.tables.calendar.reading import interpretations
 from solver_core.tables.editable import Cell
 from solver_core.tables.fields import Sheet
 
@@ -24,7 +25,7 @@ def summed(
     quantities: dict[Cell, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     first_line: dict[Cell, int] = {}
     for line, (product, due, quantity) in enumerate(lines.rows):
-        if product is not None and due in days and isinstance(quantity, float):
+        if product is not None and due in days and isinstance(quantity, float) and quantity >= 0:
             first_line.setdefault(product, line)
             quantities[product][days[due].strftime(_LABELS[bucket])].append(quantity)
     labels: list[str] = []

@@ -1,0 +1,1 @@
+"""Reads mapped sheets, and updates the tables with them."""
