@@ -78,13 +78,15 @@ class ClosePeriodDialog(DemandDialog):
         self.tabs.addTab(self.table, "&Demand and stock")
         self.tabs.addTab(self._lots_tab(), "&Lots made")
         self.tabs.setTabVisible(
-            self.tabs.addTab(self.receipts, "Rece&ipts"), bool(self.receipts.entries.rows)
+            self.tabs.addTab(self.receipts, "R&eceipts"), bool(self.receipts.entries.rows)
         )
         self.tabs.setTabVisible(
             self.tabs.addTab(self.setups, "Se&tups left"), bool(self.setups.boxes)
         )
         self.body.addWidget(self.tabs)
         self._fill(given)
+        if plant.components or self.receipts.entries.rows:
+            self.resize(self.width() + 160, self.height())  # for Received and Used
         self.table.setColumnHidden(NEXT, not later)
         self.table.setColumnHidden(CAME_IN, not self.receipts.entries.rows)
         self.table.setColumnHidden(USED, not plant.components)

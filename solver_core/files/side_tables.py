@@ -137,9 +137,9 @@ def actuals_of(table: Table) -> ActualsTable:
 
 
 def read_scenarios(
-    source: Source, products: Sequence[str], periods: Sequence[str]
+    source: Source, products: Sequence[str], periods: Sequence[str], unsold: Collection[str] = ()
 ) -> ScenarioTable:
-    """Every scenario must give every product's demand in every period."""
+    """Every scenario must give every product's demand in every period, but the `unsold` ones'."""
     known = {fields.PRODUCT.label: set(products)}
     layout = only_layout(open_pages(source), SCENARIOS, known)
     table = read_as(SCENARIOS, layout, known)[SCENARIOS.name].aligned(periods, "the plan")
@@ -150,6 +150,7 @@ def read_scenarios(
         problems.append(Problem(f"There is no demand for {name_list(absent)}. Add it.", table.name))
     rows = {row[:2]: row[2:] for row in table.rows}
     names = tuple(dict.fromkeys(str(row[0]) for row in table.rows if row[0]))
+    rows = {(name, product): (0.0,) * len(periods) for name in names for product in unsold} | rows
     for name in names:
         if absent := [product for product in products if (name, product) not in rows]:
             message = f"Scenario '{name}' has no row for {name_list(absent)}. Add one for each."

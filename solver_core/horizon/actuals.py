@@ -88,9 +88,10 @@ class Actuals:
         return np.array(list(map(self.received.get, plant.products, plant.receipts[:, 0])), float)
 
 
-def unsold_components(plant: Plant) -> list[str]:
-    """The components that expect no customer in the first period, so need no Demand entered."""
-    return list(compress(plant.products, plant.bill.is_component & (plant.high[:, 0] == 0)))
+def unsold_components(plant: Plant, periods: int | None = 1) -> list[str]:
+    """The components that expect no customer in so many periods, so need no Demand entered."""
+    unsold = plant.bill.is_component & ~plant.high[:, :periods].any(axis=1)
+    return list(compress(plant.products, unsold))
 
 
 def actuals_problems(

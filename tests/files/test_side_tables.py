@@ -100,3 +100,9 @@ def test_faults_of_a_partial_table(current):
     found = errors(read_partial(pasted("Product|Jan 25 / B|1"), current))
     assert "'Jan 25' does not continue the project's periods" in found[0]
     assert "A2: 'B' is not in Products" in found[1]
+
+
+def test_scenarios_may_leave_out_a_component_that_is_not_sold():
+    pasted = Pasted("Scenario\tProduct\tT1\nBoom\tBike\t14\n")
+    table = read_scenarios(pasted, ["Bike", "Wheel"], ["T1"], ["Wheel"])
+    assert table.demand.tolist() == [[[14], [0]]]

@@ -136,8 +136,11 @@ class CompareTab(_SimulationTab):
 
         def read(plant: Plant) -> dict[str, Floats]:
             from solver_core.files.side_tables import read_scenarios
+            from solver_core.horizon.actuals import unsold_components
 
-            table = read_scenarios(path, plant.products, plant.periods)
+            table = read_scenarios(
+                path, plant.products, plant.periods, unsold_components(plant, None)
+            )
             return dict(zip(table.names, table.demand, strict=True))
 
         self.simulate("Comparing methods", plant, read)

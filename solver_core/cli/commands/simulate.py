@@ -13,6 +13,7 @@ from solver_core.domain.arrays import Floats
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.files.side_tables import read_scenarios
+from solver_core.horizon.actuals import unsold_components
 from solver_core.horizon.project import Project
 from solver_core.reporting.studies.study_tables import Table, scenario_table, summary_table
 from solver_core.reporting.studies.study_verdicts import NOT_REPLANNED, favours_rules
@@ -86,7 +87,9 @@ def _scenarios(args: argparse.Namespace, project: Project) -> dict[str, Floats]:
         return draw_scenarios(plant, **drawing)
     if args.scenarios is not None or args.stress is not None:
         raise InputError("--demand gives the scenarios. Leave out --scenarios and --stress.")
-    table = read_scenarios(args.demand, plant.products, plant.periods)
+    table = read_scenarios(
+        args.demand, plant.products, plant.periods, unsold_components(plant, None)
+    )
     print_problems(table.warnings)
     return dict(zip(table.names, table.demand, strict=True))
 

@@ -60,7 +60,7 @@ def _cleared_productivity(project: Project, result: Result) -> Iterator[Trial]:
     machines = np.unique(plant.route_machine[blamed(plant, result, Kind.PRODUCTIVITY_ZERO)])
     if machines.size:
         capacity = plant.capacity.copy()
-        capacity[machines, 0] += (zeros.unproductive * zeros.capacity)[machines]
+        capacity[machines, 0] += np.where(zeros.unproductive, zeros.capacity, 0.0)[machines]
         parts = tuple(Fact(Kind.FULL_PRODUCTIVITY, machine=plant.machines[one]) for one in machines)
         remedy = Fact(Kind.CHANGE_DATA, parts=parts)
         yield Trial(remedy, "hours", lambda: _as_held(project, capacity=capacity))
