@@ -102,6 +102,11 @@ def test_an_unclear_due_date_is_asked_about(preview):
     assert preview(rows, bucket="month", day_first=False).tables.periods == ("2025-03",)
 
 
+def test_due_dates_that_excel_has_swapped_are_refused(preview):
+    rows = [["Item", "Due", "Qty"], ["A", "19/01/2027", 5], ["A", "2027-11-01", 5]]
+    assert errors(preview(rows))[0].startswith("Sheet1!B3: Day and month look swapped")
+
+
 def test_faults_in_order_lines(preview):
     rows = [
         ["Item", "Due", "Qty"],

@@ -295,6 +295,13 @@ def test_a_demand_as_large_as_a_date_is_a_demand(demand):
     assert imported.plant.forecast.tolist() == [[46391, 46398]]
 
 
+def test_receipts_are_read_by_the_same_calendar(demand):
+    receipts = [[_, "jan/27", "fev/27"], ["Product", 25, 1], ["A", 5, 6]]
+    imported = demand(grid("2027-W03|2027-W04|2027-W05"), Receipts=receipts)
+    assert imported.problems == ()
+    assert imported.tables.rows(fields.RECEIPTS) == (("A", None, 5, 6),)
+
+
 def test_a_report_printed_on_pages(read, clean):
     def page(number, *rows):
         title = [["Forecast list", f"Page {number}"], ["Plant 10", f"09:1{number}"]]

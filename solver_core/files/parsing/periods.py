@@ -4,11 +4,6 @@ import hashlib
 import json
 from collections.abc import Sequence
 
-from solver_core.tables.calendar.matching import grain as grain
-from solver_core.tables.calendar.matching import match_periods as match_periods
-from solver_core.tables.calendar.reading import dated as dated
-from solver_core.tables.calendar.reading import interpretations as interpretations
-
 STAMP = "lotwise:"
 
 

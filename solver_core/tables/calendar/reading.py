@@ -221,5 +221,7 @@ def swapped_dates(labels: Sequence[str]) -> list[int]:
     if texts:
         closer = after[-1].start - after[0].start < before[-1].start - before[0].start
         return changed if closer and all(one.day.day > 12 for one in texts) else []
+    if step_of(before) and not gaps(before):
+        return []  # 1, 4, 7 and 10 January may be meant
     step = step_of(after)
     return changed if len(after) > 3 and is_steady(after) and step and step.days != 1 else []

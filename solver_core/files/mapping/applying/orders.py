@@ -9,7 +9,8 @@ from solver_core.domain.problems import Problem
 from solver_core.files.formats import limits
 from solver_core.files.layout.table import HEADING, Table
 from solver_core.tables.calendar.matching import match_periods
-from solver_core.tables.calendar.reading import interpretations
+from solver_core.tables.calendar.order import swapped_message
+from solver_core.tables.calendar.reading import interpretations, swapped_dates
 from solver_core.tables.editable import Cell
 from solver_core.tables.fields import Sheet
 
@@ -56,8 +57,11 @@ def _due_days(lines: Table, day_first: bool | None, problems: list[Problem]) -> 
         if row[1] is not None:
             first_line.setdefault(str(row[1]), line)
     explained = {problem.place for problem in problems}
+    texts = list(first_line)
+    if swapped := [texts[at] for at in swapped_dates(texts)]:
+        problems.append(Problem(swapped_message(swapped), lines.place(first_line[swapped[0]], 1)))
     days: dict[Cell, date] = {}
-    ways = zip(*interpretations(list(first_line), day_first), strict=True)
+    ways = zip(*interpretations(texts, day_first), strict=True)
     for (text, line), (period, *others) in zip(first_line.items(), ways, strict=True):
         if any(other != period for other in others):
             message = f"'{text}' could be day/month or month/day, and the column does not settle "
