@@ -35,21 +35,24 @@ The file can be opened again as input; the result sheets are then ignored.
 |---|---|
 | Summary | the status, the guaranteed cost, the cost at the forecast and the method |
 | Shortfalls | each stock limit that can break, and why; only if one can |
-| Work list | the first open period's lots, machine by machine, each with its range and rule |
+| Work list | the first open period's lots, as they run, each with its range and rule; and its changeover and hours where the order matters |
+| Purchase list | every order from a supplier, with its due period; only if there are suppliers |
 | Plan | lots at the forecast, by product, machine, shift and period |
 | Rules | every lot's range and rule |
-| Stock | the highest, forecast and lowest stock at each period's end, and lost sales |
-| Machine load | usable capacity, the highest load and the load at the forecast |
+| Stock | the highest, forecast and lowest stock at each period's end, its limits, lost sales, and what arrives, is received and is used |
+| Machine load | usable capacity, the highest load and the load at the forecast, with its changeovers |
 | Scenario costs | the cost by kind at the lowest, forecast and highest demand |
 | Methods compared, Scenarios played | the window's last simulation, if there is one |
 | Actual demand, Live lots | the rules as formulas; only if some lot follows demand |
+| Live stock | the stock that those lots give; only with components, lead times, receipts or multiples |
 | About the input | only if the input lacks something: closed periods, firm orders or pins |
 
 Type demand into Actual demand, and Live lots gives the lots. A blank cell counts as the forecast,
 and a lot says Final once every demand that it reads is typed. Like the plan itself, the formulas
 read demand clipped to the band (on the hidden sheet Rule inputs); a product whose demand has left
-its band, or overspent the `Budget`, is flagged, and needs a replan. The tests recalculate the
-formulas in LibreOffice; they have not been run in Excel.
+its band, or overspent the `Budget`, is flagged, and needs a replan. Components' use and the
+rounding to multiples are worked out on the hidden sheets Lot sums and Lot parts. The tests
+recalculate the formulas in LibreOffice; they have not been run in Excel.
 
 A name that starts with `=`, `+`, `-` or `@` is written as text. A file is replaced in one step:
 if it is read-only or open in Excel, or the disk is full, the old file stays as it was.

@@ -47,7 +47,7 @@ def periods_that_fit(grid: LotGrid) -> int:
 
 
 def show_periods(chart: Chart, first: int, count: int) -> None:
-    margin = min(0.1, count / 100)
+    margin = 0.02
     chart.plot.area.setXRange(first - 0.5 - margin, first + count - 0.5 + margin, padding=0)
 
 
@@ -200,7 +200,7 @@ class _Gantt:
 
 
 class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
-    """Writes each name inside its bar, as far as it fits."""
+    """Writes each name inside its bar, upright if it is narrow, and as far as it fits."""
 
     def __init__(self, names: list[tuple[QRectF, str]], palette: QPalette) -> None:
         super().__init__()
@@ -215,11 +215,17 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
     @contained
     def paint(self, painter: QPainter, *_: object) -> None:
         to_pixels, metrics = painter.worldTransform(), painter.fontMetrics()
-        painter.setWorldTransform(QTransform())
         painter.setPen(self._colour)
         for bar, name in self._names:
             place = to_pixels.mapRect(bar)
-            text = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(place.width()) - 3)
-            if text.strip("…") and place.height() >= metrics.ascent():
+            wide = metrics.horizontalAdvance(name) + 3
+            upright = metrics.ascent() <= place.width() < wide <= place.height()
+            painter.setWorldTransform(QTransform().rotate(-90 * upright))
+            if upright:
+                place = QTransform().rotate(90).mapRect(place)
+            text = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(place.width()) - 2)
+            # The end of a short name reads as another name: "…1" for P11.
+            legible = text == name or len(text) > 2
+            if legible and place.height() >= metrics.ascent():
                 flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine
                 painter.drawText(place, flags, text)

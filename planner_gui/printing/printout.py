@@ -26,7 +26,7 @@ from solver_core.reporting.plan_details import HOW_TO_SIZE, NOTHING_MADE, NOTHIN
 MOST_ROWS = 10  # of each list in the short report
 # Of a list's columns, against 11 for any other.
 WIDTHS = {"Product": 18, "Units": 24, "Rule": 38, "Changeover": 17, "No.": 6, "Unit": 7, "Made": 9}
-WIDTHS |= dict.fromkeys((column.title for column in lists.TIMES), 10)
+WIDTHS |= {"Setup h": 13, "Run h": 10, "Start": 10, "End": 10}
 
 
 @dataclass(frozen=True)
@@ -100,6 +100,8 @@ class Printout:
         rows = [[column.text(item, wording) for column in columns] for item in items]
         numbers = {at for at, column in enumerate(columns) if column.is_number}
         widths = [WIDTHS.get(column.title, 11) for column in columns]
+        if len(after) > 2:  # the page is wide
+            widths[columns.index(lists.RULE)] += 14
         paper.table(title, [column.title for column in columns], rows, numbers, widths)
 
     def report(self, charts: Sequence[QImage] = ()) -> bytes:

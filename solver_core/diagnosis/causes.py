@@ -139,14 +139,23 @@ class Causes:
                 names = plant.products[product], "", plant.periods[cell[1]]
                 cause = Fact(Kind.MAX_COVER_IN_THE_WAY, *names, numbers=numbers)
             return replace(cause, parts=self._batch(product))
+        # Scraps of room go unused where each step also takes hours for its components.
+        scraps = self.room.units[own, : start + 1][open_slots].sum()
+        if plant.components and scraps < units:
+            return self._capacity_missing(product, start, units - scraps)
         return Fact(Kind.ROOM_UNUSED)
 
     def _lacking(self, product: int, period: int, units: float) -> Fact | None:
-        """A component of which neither stock nor more lots could supply so many more units."""
+        """A component of which neither stock nor more lots could supply so many more units.
+
+        The one whose stock would run out first is asked first.
+        """
         plant, links = self.plant, self.plant.bill.links
-        for _, child, quantity in zip(*links.pick(links.parent == product), strict=True):
-            spare = self.audit.lowest_net_stock[child] - np.maximum(plant.min_stock[child], 0.0)
-            lack = quantity * units - spare[period:].clip(0)
+        _, children, quantities = links.pick(links.parent == product)
+        floor = np.maximum(plant.min_stock[children], 0.0)
+        spares = (self.audit.lowest_net_stock[children] - floor)[:, period:].clip(0)
+        for link in np.argsort(spares.min(axis=1) / quantities, kind="stable"):
+            child, lack = children[link], quantities[link] * units - spares[link]
             if not (short := lack > self.tolerance[child]).any():
                 continue
             cell = int(child), period + int(short.argmax())

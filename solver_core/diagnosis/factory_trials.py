@@ -34,7 +34,12 @@ def _rush_orders(plant: Plant, result: Result) -> Iterator[Trial]:
     if not blamed_products(plant, result, *LATE).any():
         return
     early = np.arange(len(plant.periods)) < plant.lead_time[:, None]
-    need = net_requirements(plant, plant.high, plant.min_net_stock, rounding=True) * early
+    need = np.zeros(plant.receipts.shape)
+    # Level by level, since what is delivered needs no components.
+    for level in np.unique(plant.bill.level[early[:, 0]]):
+        helped = replace(plant, receipts=plant.receipts + need)
+        late = net_requirements(helped, plant.high, plant.min_net_stock, rounding=True) * early
+        need += late * (plant.bill.level == level)[:, None]
     for share in RECEIPT_SHARES * bool(need.any()):
         extra = np.ceil(rounded(share * need, np.ceil))
         parts = tuple(

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
+from solver_core.domain.plant import Plant
+from solver_core.domain.listing import name_list
+from solver_core.reporting.figures import UNGROUPED
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.result import Result
 from solver_core.reporting.wording import METHOD_NAMES, Statement, Wording
@@ -18,6 +21,25 @@ class Notice(NamedTuple):
 
     text: str
     severity: Severity
+
+
+def plant_summary(plant: Plant) -> str:
+    """What kind of plant the data describes, in one sentence."""
+    counted, levels = UNGROUPED.counted, plant.bill.level.max(initial=0) + 1
+    products = counted(len(plant.products), "product") + f" on {levels} levels" * int(levels > 1)
+    suppliers = int(plant.is_supplier.sum())
+    sizes = [products, counted(len(plant.machines) - suppliers, "machine")]
+    sizes += [counted(suppliers, "supplier")] * bool(suppliers)
+    sizes.append(counted(len(plant.periods), "open period"))
+    rules = {
+        "lead times": plant.lead_time.any(),
+        "receipts": plant.receipts.any(),
+        "lot multiples": plant.lot_multiple.any(),
+        "setup carry-over": plant.carry_over,
+        "changeovers": plant.changeovers,
+    }
+    used = name_list([name for name, applies in rules.items() if applies])
+    return f"A {plant.model} with {name_list(sizes)}." + f" It has {used}." * bool(used)
 
 
 def headline(result: Result, stale: bool, wording: Wording) -> list[Statement]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from solver_core.domain.listing import name_list
 from solver_core.domain.arrays import Flags
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
@@ -63,6 +64,19 @@ def lot_description(grid: LotGrid, index: int, wording: Wording) -> str:
     if item.due != item.lot.period:
         lines.append(f"Due: {item.due}.")
     return "\n".join(lines)
+
+
+def bill_sentences(plant: Plant, product: int, wording: Wording) -> list[str]:
+    """What a unit of the product takes, and what the product goes into."""
+    name = plant.products[product]
+    takes = [
+        f"{wording.trimmed(one.quantity, 6)} × {one.component}"
+        for one in plant.components
+        if one.product == name
+    ]
+    goes_into = [one.product for one in plant.components if one.component == name]
+    lists = {"A unit takes": takes, "It goes into": goes_into}
+    return [f"{verb} {name_list(names)}." for verb, names in lists.items() if names]
 
 
 def product_costs(result: Result) -> tuple[list[str], list[tuple[str | float, ...]]]:

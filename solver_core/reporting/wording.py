@@ -140,7 +140,7 @@ class Wording(Figures):
         covered = self.covered(result.plant)
         if result.guaranteed_cost is not None:
             sentence = f"No demand {covered} costs more than this, or breaks a limit."
-            value = self.money(result.guaranteed_cost)
+            value = self.priced(result.guaranteed_cost, result.plant)
             return Statement("Guaranteed cost", value, sentence + self._scope(result))
         if result.status == "best-effort":
             sentence = f"Some demand {covered} breaks a stock limit, so nothing is guaranteed."
@@ -152,7 +152,11 @@ class Wording(Figures):
 
     def forecast_cost(self, result: Result) -> Statement:
         sentence = "What the plan costs if demand is exactly the forecast." + self._scope(result)
-        return Statement("Cost at forecast", self.money(result.forecast_cost), sentence)
+        value = self.priced(result.forecast_cost, result.plant)
+        return Statement("Cost at forecast", value, sentence)
+
+    def priced(self, value: float, plant: Plant) -> str:
+        return f"{self.money(value)} {plant.currency}".rstrip()
 
     def _scope(self, result: Result) -> str:
         """What a total covers, if that is not simply the whole horizon."""

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from tests.reporting.test_lists import press_tables
 from solver_core.cli.commands import plan as plan_command
 from solver_core.cli.main import main
 from solver_core.cli.solving import Watch
@@ -200,3 +201,12 @@ def test_the_stopping_flags_reach_the_search_and_are_not_kept(lotwise):
     used = project.result.options
     assert (used.gap, used.avoidable_gap, used.work_limit, used.seed) == (None, 0.05, 9, 4)
     assert project.options == Options(counterpart=True)
+
+
+def test_check_shows_receipts_as_typed_and_sums_up_the_plant(lotwise):
+    export_tables("press.xlsx", press_tables())
+    assert lotwise("check press.xlsx --json")["tables"]["Receipts"]["rows"] == [["C", 0, 6]]
+    text = lotwise("check press.xlsx")
+    assert "A CLSP with 3 products on 2 levels, 1 machine, 1 supplier and 2 open periods." in text
+    assert "Lead time" in text
+    assert "Lead time" not in lotwise("check plant.xlsx")

@@ -105,6 +105,12 @@ def test_a_changeover_that_does_not_fit_is_named():
     )
 
 
+def test_a_machine_that_makes_both_levels_is_full_with_scraps_of_room():
+    batches = {name: {"Lot multiple": 5} for name in "AB"}
+    tables = make_tables({"A": [30], "B": [0]}, batches, {"M": {"Capacity": 27}}, components=[("A", "B")])
+    assert "is full up to T1" in Project(tables, FAST).replanned().result.shortfalls[0].reason
+
+
 def test_room_on_every_level_is_not_blamed_on_a_component():
     assert "has room" in diagnosed(result_of(chain())).shortfalls[0].reason
 

@@ -9,6 +9,8 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
+from planner_gui.printing.printout import Printout
+from tests.reporting.test_lists import press
 from solver_core.files.export import workbooks
 from solver_core.files.read import read_tables
 from tests.gui.results import HOSTILE, click_tab, line, overloaded, shop
@@ -179,3 +181,16 @@ def test_quitting_during_an_export_asks_first(
     assert "Writing data.xlsx has not finished" in messages[-1]
     assert path.exists()
     assert window.close()
+
+
+def test_a_factorys_lists_print_with_times_and_orders(tmp_path):
+    def words(pdf):
+        (tmp_path / "list.pdf").write_bytes(pdf)
+        return " ".join(" ".join(pages_of(tmp_path / "list.pdf")).split())
+
+    printout = Printout("Press", press(), stale=False)
+    work = words(printout.work_list())
+    assert "2 A Normal 10 From B 3 5 4 12 Make 10." in work
+    assert "T1 T2 C 10 kg Order 10." in work
+    assert "Order 5." not in work
+    assert "Order 5." in words(printout.purchase_list())

@@ -2,6 +2,9 @@ import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QDialog
 
+from solver_core.domain.options import Options
+from solver_core.horizon.project import Project
+from tests.reporting.test_lists import press, press_tables
 from solver_core.domain.plan import Lot, Slot
 from solver_core.tables import fields
 from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, overloaded, shop
@@ -222,3 +225,26 @@ def test_enter_on_a_cell_leads_to_forbidding_its_lot(page, load, plan, qtbot, mo
     assert page.document.project.forbidden == (Slot("B", "N", "normal", "T3"),)
     assert cells(page.grid.table)[1][3] == "×"
     assert "× Forbidden on N, normal shift." in page.grid.rules.toPlainText()
+
+
+def test_a_factory_has_times_purchases_and_a_gantt_chart(page, workspace, settle, qtbot):
+    project = Project(press_tables(), Options(patience=0))
+    workspace.document.load(project.accept(press()))
+    settle()
+    work = click_tab(qtbot, page.tabs, "Work list")
+    assert cells(work.table)[1] == ["M", "Normal", "2", "A", "10", "", "From B", "3", "5", "4", "12"]
+    assert "The Purchase list has 1 order" in work.summary.text()
+    orders = click_tab(qtbot, page.tabs, "Purchase list")
+    assert cells(orders.table)[0] == ["T1", "T2", "S", "C", "10", "kg"]
+    load = click_tab(qtbot, page.tabs, "Machine load")
+    assert [row[0] for row in cells(load.table)] == ["M"]
+    assert "Of which changeovers: 4" in load.chart.hover_text(0, 0)
+    chart = click_tab(qtbot, page.tabs, "Schedule").chart
+    assert chart.legend.names == ["Overtime shift", "Steel", "Brass", "Changeover"]
+    # Hour 9 of the period's 50.
+    assert chart.hover_text(-0.3, 0).splitlines() == [
+        "M in T1: A (Steel)",
+        "10 units, from hour 4 to 12 of the normal shift",
+        "Changeover from B: 3 hours",
+    ]
+    assert chart.hover_text(0.1, 0) == "M in T1: idle"

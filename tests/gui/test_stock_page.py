@@ -1,5 +1,8 @@
 import pytest
 
+from solver_core.horizon.project import Project
+from tests.reporting.test_lists import press, press_tables
+from tests.gui.results import cells
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.studies.simulation.simulate import simulate
@@ -110,3 +113,16 @@ def test_lost_sales_are_drawn_priced_and_booked(page, workspace, load, plan):
     detail.show_period(close_period(workspace.document.project, Actuals({"A": 50})).closed, 0)
     assert cells(detail.products) == [["A", "20", "50", "20", "0", "30", "310.00"]]
     assert cells(detail.costs)[0][-2:] == ["270.00", "310.00"]
+
+
+def test_a_components_stock_shows_what_is_received_and_used(window, workspace, settle):
+    workspace.document.load(Project(press_tables()).accept(press()))
+    page = window.pages.show_page("Stock")
+    settle()
+    page.show_product("C")
+    assert {"Lots arriving", "Receipts", "Used in products"} <= set(page.chart.legend.names)
+    assert cells(page.flows)[2:] == [
+        ["Receipts", "", "6"],
+        ["Used in products", "20", "20"],
+        ["Stock", "4", "0"],
+    ]

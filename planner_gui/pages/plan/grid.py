@@ -23,7 +23,7 @@ from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Card
 from planner_gui.widgets.theme import colours
 from solver_core.domain.plan import Slot
-from solver_core.reporting.plan_details import closing_stock_sentence, limit_breaks, lot_description
+from solver_core.reporting.plan_details import bill_sentences, closing_stock_sentence, limit_breaks, lot_description
 
 SETUP, OVERTIME, PINNED, FORBIDDEN, BREAKS = "•", "▲", "◆", "×", "!"
 KEY = {
@@ -162,6 +162,7 @@ class GridTab(PlanTab):
             f"{mark} {KEY[mark]} on {slot.machine}, {slot.shift} shift." for mark, slot in choices
         ]
         paragraphs.append(closing_stock_sentence(result, row, period, wording))
+        paragraphs += bill_sentences(plant, row, wording)
         self.heading.setText(" in ".join(self._chosen))
         self.rules.setPlainText("\n\n".join(paragraphs))
 

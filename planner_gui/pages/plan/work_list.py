@@ -101,6 +101,8 @@ class _ListTab(PlanTab):
             style=style,
             header_tips=[column.tip for column in columns],
         )
+        if has_rules:  # it stretches over what is left
+            self.table.setColumnWidth(len(columns) - 1, 40 * self.fontMetrics().averageCharWidth())
         self.rule.hide()
         self.legend.setText(lists.how_to_size(items, plant))
         self.legend.setVisible(bool(self.legend.text()))

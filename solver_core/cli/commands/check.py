@@ -9,6 +9,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from solver_core.reporting.headline import plant_summary
 from solver_core.cli.command import (
     BAD_INPUT,
     DONE,
@@ -50,6 +51,8 @@ def run(args: argparse.Namespace) -> Report:
         "problems": errors,
     }
     sections = [_text(tables, sheet, rows) for sheet, rows in sheets.items() if rows]
+    if plant:
+        sections.append(plant_summary(plant))
     if project.closed:
         sections.append(f"Closed periods: {', '.join(project.closed_periods)}")
     sections.append(f"Errors to mend: {len(errors)}" if errors else "The data has no errors.")
@@ -66,7 +69,9 @@ def _understood(tables: Tables, sheet: Sheet, plant: Plant | None) -> list[Row]:
         return [tuple(map(_rounded, row)) for row in rows]
     if sheet is fields.BY_PERIOD:
         rows = (row for row in rows if not is_blank(row[len(sheet.fields) :]))
-    elif plant and sheet.period_field:
+    elif sheet is fields.RECEIPTS:
+        rows = (_with_defaults(sheet, row) for row in rows if any(row[1:]))
+    elif plant and sheet in (fields.DEMAND, fields.DEMAND_LOW, fields.DEMAND_HIGH):
         rows = _demand_rows(tables, sheet, plant)
     else:
         rows = (_with_defaults(sheet, row) for row in rows)
@@ -108,5 +113,12 @@ def _text(tables: Tables, sheet: Sheet, rows: list[Row]) -> str:
             return "-" if in_periods else field_at(sheet, row, column).blank or "-"
         return cell if isinstance(cell, str) else f"{cell:.{DIGITS}g}"
 
-    cells = ([shown(row, column) for column in range(len(row))] for row in rows)
-    return f"{sheet.name}\n{text_table(tables.headers(sheet), cells)}"
+    # A simple plant looks simple: an advanced column that says nothing is left to the JSON.
+    unused = {
+        column
+        for column, field in enumerate(sheet.fields)
+        if field.advanced and all(row[column] == _default(field) for row in rows)
+    }
+    headers = {at: title for at, title in enumerate(tables.headers(sheet)) if at not in unused}
+    cells = ([shown(row, column) for column in headers] for row in rows)
+    return f"{sheet.name}\n{text_table(list(headers.values()), cells)}"

@@ -118,6 +118,8 @@ def how_to_size(items: Sequence[WorkItem], plant: Plant) -> str:
     notes = []
     if any(" used in " in item.rule for item in items if item.lot.terms):
         notes.append("“Used” is what that period's lots draw of the product, so size those first.")
+    if any("without rounding" in item.rule for item in items if item.lot.terms):
+        notes.append("“Without rounding” takes them as their rules give them, before any round-up.")
     if any(plant.lot_multiple[plant.product_index[lot.product]] for lot in rules):
         notes.append(
             "“In batches” means: round up to whole batches, and note that round-up for the "
