@@ -35,16 +35,16 @@ The file can be opened again as input; the result sheets are then ignored.
 |---|---|
 | Summary | the status, the guaranteed cost, the cost at the forecast and the method |
 | Shortfalls | each stock limit that can break, and why; only if one can |
-| Work list | the first open period's lots, as they run, each with its range and rule; and its changeover and hours where the order matters |
+| Work list | the first open period's lots as they run, with ranges, rules, and any changeovers |
 | Purchase list | every order from a supplier, with its due period; only if there are suppliers |
 | Plan | lots at the forecast, by product, machine, shift and period |
 | Rules | every lot's range and rule |
-| Stock | the highest, forecast and lowest stock at each period's end, its limits, lost sales, and what arrives, is received and is used |
-| Machine load | usable capacity, the highest load and the load at the forecast, with its changeovers |
+| Stock | the highest, forecast and lowest stock with its limits, losses, arrivals, receipts and use |
+| Machine load | usable capacity, the highest load, the load at the forecast, and changeovers |
 | Scenario costs | the cost by kind at the lowest, forecast and highest demand |
 | Methods compared, Scenarios played | the window's last simulation, if there is one |
 | Actual demand, Live lots | the rules as formulas; only if some lot follows demand |
-| Live stock | the stock that those lots give; only with components, lead times, receipts or multiples |
+| Live stock | the stock that they give; only with components, lead times, receipts or multiples |
 | About the input | only if the input lacks something: closed periods, firm orders or pins |
 
 Type demand into Actual demand, and Live lots gives the lots. A blank cell counts as the forecast,

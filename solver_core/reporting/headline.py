@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from solver_core.domain.plant import Plant
-from solver_core.domain.listing import name_list
-from solver_core.reporting.figures import UNGROUPED
 from solver_core.domain.facts import Fact, Kind
+from solver_core.domain.listing import name_list
+from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
+from solver_core.reporting.figures import UNGROUPED
 from solver_core.reporting.wording import METHOD_NAMES, Statement, Wording
 
 MOST_NOTES = 6  # a plan from an altered file can have one for every lot

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from solver_core.domain.listing import name_list
 from solver_core.domain.arrays import Flags
+from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
 from solver_core.reporting.lots.lists import ListColumn, WorkItem, is_timed

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests.reporting.test_lists import press_tables
 from solver_core.cli.commands import plan as plan_command
 from solver_core.cli.main import main
 from solver_core.cli.solving import Watch
@@ -24,6 +23,7 @@ from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from tests.plants import make_tables, random_tables
+from tests.reporting.test_lists import press_tables
 
 TABLES = make_tables(
     {"A": [10, 20, 30]},

@@ -91,7 +91,7 @@ def two_on_a_line(demand):
 def test_the_root_cause_is_named_and_has_its_remedy(tables, reason, remedy):
     project = Project(tables, FAST).replanned()
     assert reason in project.result.shortfalls[0].reason
-    remedies = list(map(str, find_remedies(project, seconds=60)))
+    remedies = list(map(str, find_remedies(project, seconds=20)))
     assert [text for text in remedies if remedy in text], remedies
     if "cover" in reason and "at least" not in reason:
         assert not [text for text in remedies if "Max stock" in text or "Min stock" in text]
@@ -107,7 +107,9 @@ def test_a_changeover_that_does_not_fit_is_named():
 
 def test_a_machine_that_makes_both_levels_is_full_with_scraps_of_room():
     batches = {name: {"Lot multiple": 5} for name in "AB"}
-    tables = make_tables({"A": [30], "B": [0]}, batches, {"M": {"Capacity": 27}}, components=[("A", "B")])
+    tables = make_tables(
+        {"A": [30], "B": [0]}, batches, {"M": {"Capacity": 27}}, components=[("A", "B")]
+    )
     assert "is full up to T1" in Project(tables, FAST).replanned().result.shortfalls[0].reason
 
 
@@ -124,7 +126,7 @@ def test_a_pin_whose_component_can_be_missing_is_named(late):
     assert shortfall.reason.startswith(
         "The pinned lot of A on MA uses it. B cannot arrive before T2"
     )
-    assert "Remove the pinned and forbidden lots." in map(str, find_remedies(project, seconds=60))
+    assert "Remove the pinned and forbidden lots." in map(str, find_remedies(project, seconds=20))
 
 
 def test_receipts_that_overflow_are_named():

@@ -10,11 +10,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 
 from planner_gui.printing.printout import Printout
-from tests.reporting.test_lists import press
 from solver_core.files.export import workbooks
 from solver_core.files.read import read_tables
 from tests.gui.results import HOSTILE, click_tab, line, overloaded, shop
 from tests.plants import make_tables
+from tests.reporting.test_lists import press
 
 
 @pytest.fixture

@@ -3,12 +3,12 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QDialog
 
 from solver_core.domain.options import Options
-from solver_core.horizon.project import Project
-from tests.reporting.test_lists import press, press_tables
 from solver_core.domain.plan import Lot, Slot
+from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, overloaded, shop
 from tests.plants import make_tables
+from tests.reporting.test_lists import press, press_tables
 
 
 @pytest.fixture
@@ -232,7 +232,19 @@ def test_a_factory_has_times_purchases_and_a_gantt_chart(page, workspace, settle
     workspace.document.load(project.accept(press()))
     settle()
     work = click_tab(qtbot, page.tabs, "Work list")
-    assert cells(work.table)[1] == ["M", "Normal", "2", "A", "10", "", "From B", "3", "5", "4", "12"]
+    assert cells(work.table)[1] == [
+        "M",
+        "Normal",
+        "2",
+        "A",
+        "10",
+        "",
+        "From B",
+        "3",
+        "5",
+        "4",
+        "12",
+    ]
     assert "The Purchase list has 1 order" in work.summary.text()
     orders = click_tab(qtbot, page.tabs, "Purchase list")
     assert cells(orders.table)[0] == ["T1", "T2", "S", "C", "10", "kg"]

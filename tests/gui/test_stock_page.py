@@ -1,13 +1,12 @@
 import pytest
 
-from solver_core.horizon.project import Project
-from tests.reporting.test_lists import press, press_tables
-from tests.gui.results import cells
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
+from solver_core.horizon.project import Project
 from solver_core.studies.simulation.simulate import simulate
 from tests.gui.results import cells, click_cell, overloaded, shop
 from tests.plants import losing_tables, make_tables
+from tests.reporting.test_lists import press, press_tables
 
 
 @pytest.fixture

@@ -6,17 +6,16 @@ import re
 import numpy as np
 import pytest
 
-from solver_core.domain.options import Options
 from solver_core.domain.plan import SHIFTS, Term
 from solver_core.domain.proof.rules import Rules
-from solver_core.planning import solve
+from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import Wording
+from solver_core.tables.build import build_plant
 from tests.domain.test_overview import result_of
-from tests.plants import factory_plant, make_tables
+from tests.plants import factory_tables, make_tables
 
 WORDING = Wording(lambda value, decimals: f"{value:.{decimals}f}")
-QUICK = Options(patience=0, gap=0.2, work_limit=3)
 PART = re.compile(
     r"(?:([\d.]+)(% of| ×) )?"
     r"(the demand of|the demand for (\w+) in|what (?:is|was|would be) used in)"
@@ -77,6 +76,10 @@ def followed(result, demand, planned):
     return made
 
 
+def fields_of(lot):
+    return *lot.slot, lot.constant, lot.coefficients, lot.terms
+
+
 def assert_true(result):
     plant, rng = result.plant, np.random.default_rng(0)
     for demand in rng.uniform(plant.low, plant.high, (5, *plant.low.shape)):
@@ -84,11 +87,15 @@ def assert_true(result):
         assert followed(result, demand, planned) == pytest.approx(planned, abs=0.1)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(15))
 @pytest.mark.parametrize("batches", [False, True])
 def test_the_words_give_the_lots(seed, batches):
     using = ["components", "lead times", "suppliers", "receipts"] + ["multiples"] * batches
-    result = solve(factory_plant(seed, using, products=5, periods=5), QUICK)
+    tables, rng = factory_tables(seed, using, products=6, periods=6), np.random.default_rng(seed)
+    plant = build_plant(tables)
+    route, period = np.nonzero(rng.random(plant.max_lot.shape) < 0.3)
+    sizes = Sizes(route, period, *rng.uniform(0, [[40], [15]], (2, len(route))))
+    result = result_of(tables, *map(fields_of, first_in_first_out(plant, sizes)))
     assert_true(result)
     if not batches:
         assert not [item.rule for item in listed(result) if "demand for" in item.rule]

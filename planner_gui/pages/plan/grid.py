@@ -23,7 +23,12 @@ from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.panels import Card
 from planner_gui.widgets.theme import colours
 from solver_core.domain.plan import Slot
-from solver_core.reporting.plan_details import bill_sentences, closing_stock_sentence, limit_breaks, lot_description
+from solver_core.reporting.plan_details import (
+    bill_sentences,
+    closing_stock_sentence,
+    limit_breaks,
+    lot_description,
+)
 
 SETUP, OVERTIME, PINNED, FORBIDDEN, BREAKS = "•", "▲", "◆", "×", "!"
 KEY = {

@@ -9,7 +9,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from solver_core.reporting.headline import plant_summary
 from solver_core.cli.command import (
     BAD_INPUT,
     DONE,
@@ -21,6 +20,7 @@ from solver_core.cli.command import (
 )
 from solver_core.cli.loading import add_file_argument, open_file
 from solver_core.domain.plant import Plant
+from solver_core.reporting.headline import plant_summary
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Cell, Row, Tables, field_at, filled_rows, is_blank
