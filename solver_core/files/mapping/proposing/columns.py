@@ -21,6 +21,7 @@ from solver_core.tables.calendar.matching import grain
 from solver_core.tables.calendar.shapes import readings
 from solver_core.tables.editable import Tables
 
+_MAIN_FIELDS = (*fields.PRODUCTS.fields, *fields.MACHINES.fields, *fields.COSTS.fields)
 # In each table, the column that a topic stands for.
 SAME_AS = {SALES: ("Demand", "Quantity"), STOCK: ("Closing stock",), FORECAST: ("Quantity",)}
 
@@ -105,8 +106,11 @@ class _Sheet:
                 self.found.setdefault(label, (column,))
 
         figures = [at for at in self._free() if self.top.texts(at) and not self.top.is_wordy(at)]
-        for column in figures:
-            if not field_vocabulary(EVERY_FIELD).find(name := self.names[column]) or (
+        # Beside the hours of a shift, the number of shifts is the capacity.
+        for column in sorted(
+            figures, key=lambda at: parse_unit(self.names[at]).per_time == "shift"
+        ):
+            if not field_vocabulary(_MAIN_FIELDS).find(name := self.names[column]) or (
                 parse_unit(unit_of(name)).money and topic_of(name) == fields.UNIT_COST.label
             ):
                 take(topic_of(name), column)
@@ -152,11 +156,11 @@ class _Sheet:
         if not self.shape.period_field:
             return self._free()
         first = min((own[0] for own in self.found.values()), default=0)
-        machines = self.known.get(fields.MACHINE.label, ())
+        named = {name for own in self.known.values() for name in own}
         return [
             at
             for at in self._free()
-            if not readings(name := self.names[at]) and name not in machines
+            if not readings(name := self.names[at]) and name not in named
             if is_remark_heading(name)
             or (at < first and not self.top.texts(at))
             or field_vocabulary(EVERY_FIELD).find(name)

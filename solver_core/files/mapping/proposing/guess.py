@@ -55,7 +55,8 @@ def guesses(
         tops.append(Top(replace(head, rows=dict(islice(head.rows.items(), 60))).transposed()))
     found = []
     for content in contents:
-        for top in tops if content.form in ("grid", "matrix") else tops[:1]:
+        turns = content.form in ("grid", "matrix") or not (content.wide or content.key_width > 1)
+        for top in tops if turns else tops[:1]:
             blank = ImportMapping(content.table, content.form, value=content.value)
             mapping = propose(top, blank, tables, known)
             layout = replace(mapping, transposed=False).locate(top.grid)
@@ -77,9 +78,10 @@ def _fit(mapping: ImportMapping, layout: Layout, known: Known, own: Sequence[str
         return score + _matrix_fit(mapping, layout, known, [*about[1:], about[0]])
     if not mapping.content.wide:
         keys = mapping.shape.fields[: mapping.content.key_width]
-        if mapping.target is fields.CHANGEOVERS and not {"From", "To"} & set(mapping.columns):
-            return UNFIT
         figures = set(mapping.columns) - {one.label for one in keys}
+        changes = figures and {"From", "To"} & set(mapping.columns)
+        if mapping.target is fields.CHANGEOVERS and not changes:
+            return UNFIT
         telling = figures - {fields.FAMILY.label, fields.UNIT.label}
         if not (figures or is_named or len(keys) > 1):
             return UNFIT

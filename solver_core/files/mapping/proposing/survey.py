@@ -160,7 +160,8 @@ def _fitted_together(
         amount = amount_named(str(units.pop() or "")) or amount
     if not amount:
         layouts = ((m, m.locate(grids[at])) for at, m in filter(None, [demand, *parts]))
-        amount = next((one for m, own in layouts if own and (one := counted_in(own, m))), "")
+        stated = next((one for m, own in layouts if own and (one := counted_in(own, m))), set())
+        amount = stated.pop() if len(stated) == 1 else ""
     horizon = list(stage.tables.periods)
     if not horizon and demand and (forecast := read(demand, demand[1].form != "grid")):
         horizon = list(forecast.table.in_time_order().periods)

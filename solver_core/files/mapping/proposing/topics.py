@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 from solver_core.files.layout.stated_units import is_speed
 from solver_core.files.mapping.units.stating import names_cycle_time
 from solver_core.files.parsing import translations
-from solver_core.files.parsing.headings import Vocabulary, unit_of, words
+from solver_core.files.parsing.headings import Vocabulary, field_vocabulary, unit_of, words
 from solver_core.files.parsing.unit_words import CLOCK, parse_unit
 from solver_core.tables import fields
 
@@ -14,11 +14,11 @@ FORECAST, SALES, STOCK = "Demand", "Actual", "Initial stock"
 _LONGEST_PHRASE = 4
 # fmt: off
 _MORE = {
-    FORECAST: "forecast, forecasts, sales plan, sales budget, absatzplan, planabsatz, orders, "
-              "order book, aufträge, plano de vendas, plan de ventas, plan de ventes, previstas, "
-              "piano vendite, pedidos, carteira, commandes, ordini, previsões, pronósticos",
+    FORECAST: "forecast, forecasts, absatzplan, planabsatz, orders, order book, aufträge, "
+              "pedidos, carteira, commandes, ordini, previsões, pronósticos",
     SALES: "sales, sold, actuals, actual demand, actual sales, shipments, shipped, invoices, "
-           "invoiced, absatz, ist, faturamento, facturación, history, historie, histórico",
+           "invoiced, absatz, ist, faturamento, facturación, history, historie, histórico, "
+           "vendida, vendidas, vendidos, vendues, vendute",
     STOCK: "stock, stocks, inventory, bestand, bestände, lager, lagerbestand, closing stock",
     "Receipts": "purchase orders, bestellungen, pedidos de compra, commandes fournisseurs",
     "Rate": "rates, speeds, output, throughput, taxas, tasas, velocidades, cadências, tempi ciclo",
@@ -31,6 +31,9 @@ _MORE = {
                   "tempos de setup, tiempos de cambio, réglage, attrezzaggio, troca, preparação, "
                   "cambio, changement",
 }
+_PLANNED = frozenset((
+    "plan", "planned", "budget", "target", "expected", "plano", "piano", "orçamento", "meta",
+    "presupuesto", "previstas", "prevista", "estimadas", "prévues", "previste", "objectif"))
 _OPENING = frozenset((
     "opening", "initial", "starting", "beginning", "start", "anfangsbestand", "inicial",
     "iniciales", "iniziale", "ouverture", "début", "início", "inicio"))
@@ -60,14 +63,16 @@ def topic_of(text: str) -> str | None:
     """The field, or sheet, that the longest known phrase in the text stands for."""
     if names_cycle_time(text):
         return fields.RATE.label
-    parts = words(text)[:12]
+    # Any sheet may count a quantity.
+    parts = [one for one in words(text)[:12] if not field_vocabulary((fields.QUANTITY,)).find(one)]
     for length in range(min(_LONGEST_PHRASE, len(parts)), 0, -1):
         phrases = (parts[at : at + length] for at in range(len(parts) - length + 1))
         # 'Sales in' is no phrase of two words.
         whole = (one for one in phrases if not {one[0], one[-1]} & translations.SMALL_WORDS)
         found = [one[0] for phrase in whole if (one := _vocabulary().find(" ".join(phrase)))]
         if found:
-            return _by_unit(_strongest(found), text)
+            topic = _strongest(found)
+            return _by_unit(FORECAST if topic == SALES and _PLANNED & set(parts) else topic, text)
     return fields.RATE.label if is_speed(text) else None
 
 

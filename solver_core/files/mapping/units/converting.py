@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from solver_core.domain.problems import Problem
-from solver_core.files.formats.grid import shown
+from solver_core.files.formats.grid import shown, values_of
 from solver_core.files.layout import stated_units as stated
 from solver_core.files.layout.columns import Layout
 from solver_core.files.layout.table import HEADING, Table
@@ -18,7 +18,12 @@ from solver_core.files.mapping.units.factors import (
     convertible,
     unit_choices,
 )
-from solver_core.files.mapping.units.stating import column_units, figures_of, with_cycle_hours
+from solver_core.files.mapping.units.stating import (
+    column_units,
+    figure_columns,
+    figures_of,
+    with_cycle_hours,
+)
 from solver_core.files.parsing.unit_words import parse_unit
 from solver_core.files.parsing.units import Stated, heading_fault, is_cost
 from solver_core.tables import fields
@@ -26,6 +31,9 @@ from solver_core.tables.editable import Cell
 from solver_core.tables.fields import Field
 
 ASK_UNITS = "under Units in the import assistant."  # ends each error that only wants an answer
+
+
+_Given = tuple[tuple[str, float], ...]
 
 
 class Measured(NamedTuple):
@@ -49,25 +57,29 @@ def converted(
         one for one in table.problems if one not in handled or "such as 1:30" in one.message
     ]
     rows, row_units = [list(row) for row in table.rows], _row_units(table, layout, bases)
+    given = _row_figures(table, layout, setting.length)
     width, measured = len(table.sheet.fields), []
     for column in figures:
         across = column is table.sheet.period_field
         cells = range(width, width + len(table.periods)) if across else [table.sheet.column(column)]
         place = table.name if across else table.place(HEADING, cells[0])
-        done: dict[tuple[str, str, str], Conversion | None] = {}
+        done: dict[tuple[str, str, str, _Given], Conversion | None] = {}
         for index, row in enumerate(rows):
-            how = _unit_of_row(column, units[column.label], row_units.get(index), setting)
-            if how not in done:
-                done[how] = conversion_for(column, how[0], replace(setting, amount=how[1]), how[2])
+            unit, amount, product = _unit_of_row(
+                column, units[column.label], row_units.get(index), setting
+            )
+            if (how := (unit, amount, product, given.get(index, ()))) not in done:
+                own_setting = replace(setting, amount=amount, given=how[-1])
+                done[how] = conversion_for(column, unit, own_setting, product)
             if (one := done[how]) and one.changes:
                 for at in cells:
                     row[at] = one.apply(cell) if isinstance(cell := row[at], float) else cell
-        for (unit, _, _), one in done.items():
+        for (unit, *_), one in done.items():
             if fault := _fault(column, unit, one, mapping):
                 problems.append(Problem(fault, place))
         used = [one for one in done.values() if one and one.changes]
         measured.append(Measured(column.label, units[column.label], unit_choices(column), used))
-    if fields.UNIT in table.sheet.fields:
+    if fields.UNIT.label in layout.columns:
         for index, own in row_units.items():
             rows[index][table.sheet.column(fields.UNIT)] = bases.get(own.product)
     changed: list[tuple[Cell, ...]] = list(map(tuple, rows))
@@ -107,15 +119,15 @@ class _RowUnit(NamedTuple):
 
 
 def _row_units(table: Table, layout: Layout, bases: Mapping[str, str]) -> dict[int, _RowUnit]:
-    """What a column of units says, by the table's row."""
+    """By the table's row: what a column of units says, or else the product's own unit."""
+    usual = {
+        index: _RowUnit(base := stated.measure_named(bases[name]), name, base)
+        for index, (name, *_) in enumerate(table.rows)
+        if table.sheet.fields[0] is fields.PRODUCT and isinstance(name, str) and name in bases
+    }
     column = stated.measure_column(layout)
     if column is None:
-        return {}
-    first = layout.columns[
-        next(one.label for one in table.sheet.fields if one.label in layout.columns)
-    ]
-    at = next(index for index, one in enumerate(table.sheet.fields) if one.label in layout.columns)
-    index_of = {table.place(index, at): index for index in range(len(table.rows))}
+        return usual
     below = layout.grid.below(layout.heading_row).items()
     found = {
         row: _RowUnit(shown(cells[column]).casefold()) for row, cells in below if column in cells
@@ -123,8 +135,30 @@ def _row_units(table: Table, layout: Layout, bases: Mapping[str, str]) -> dict[i
     found = {row: one for row, one in found.items() if _is_time(one.text)}
     for row, product, _, unit in stated.measures(layout):
         found[row] = _RowUnit(unit, product, stated.measure_named(bases[product]))
-    places = {row: layout.grid.place(row, first[0]) for row in found}
-    return {index_of[places[row]]: one for row, one in found.items() if places[row] in index_of}
+    index_of = _indices(table, layout)
+    return usual | {index_of[row]: one for row, one in found.items() if row in index_of}
+
+
+def _row_figures(table: Table, layout: Layout, length: str | None) -> dict[int, _Given]:
+    columns = figure_columns(layout, length)
+    return {
+        index: tuple(
+            (question, numbers.pop())
+            for question, column in columns.items()
+            if len(numbers := set(values_of(layout.grid.rows[row].get(column)).values())) == 1
+        )
+        for row, index in (_indices(table, layout) if columns else {}).items()
+    }
+
+
+def _indices(table: Table, layout: Layout) -> dict[int, int]:
+    """The table's row for each of the sheet's that was read."""
+    at, field = next(one for one in enumerate(table.sheet.fields) if one[1].label in layout.columns)
+    index_of = {table.place(index, at): index for index in range(len(table.rows))}
+    places = {
+        row: layout.grid.place(row, layout.columns[field.label][0]) for row in layout.grid.rows
+    }
+    return {row: index_of[place] for row, place in places.items() if place in index_of}
 
 
 def _is_time(text: str) -> bool:
@@ -142,10 +176,13 @@ def _unit_of_row(
         timed = column.label in (fields.RATE.label, fields.CAPACITY.label)
         return (own.text if timed else unit), setting.amount, ""
     said = parse_unit(unit)
-    if own.text == own.base or column.unit in ("hours", "periods", "per setup"):
+    if column.unit in ("hours", "periods", "per setup"):
         return unit, own.base, ""
-    product = "" if convertible(own.text, own.base) else own.product
-    if {said.amount, said.per_amount} - {None, "units"}:  # the heading has its own
+    headed = {said.amount, said.per_amount} - {None, "units"}
+    given = str(headed.pop()) if headed else own.text
+    # What a box or a kilogram holds differs from product to product.
+    product = "" if given in (own.base, "pieces") or convertible(given, own.base) else own.product
+    if given in (own.base, said.amount, said.per_amount):
         return unit, own.base, product
     each = is_cost(column) or bool(said.time and said.per_amount)
     unit = f"{unit or 'money'} per '{own.text}'" if each else f"'{own.text}' {unit}"

@@ -66,6 +66,15 @@ class Setting:
     whole_periods: bool
     amount: str
     figures: Mapping[str, float]
+    given: tuple[tuple[str, float], ...] = ()  # figures that the sheet has, and so are not asked
+
+
+def hours_question(span: str) -> str:
+    return f"Working hours in a {span}"
+
+
+def days_question(length: str | None) -> str:
+    return f"Working days in a {length or 'period'}"
 
 
 def convertible(amount: str, other: str) -> bool:
@@ -144,12 +153,14 @@ class _Working:
         self.asked: dict[str, float] = {}
 
     def _ask(self, question: str, usual: float = 0.0) -> float:
+        if question in (given := dict(self.setting.given)):
+            return given[question]
         self.asked[question] = self.setting.figures.get(question, usual)
         return self.asked[question]
 
     def hours(self, time: str | None) -> float:
         if time in _WORKING_HOURS:
-            return self._ask(f"Working hours in a {time}", _WORKING_HOURS[time])
+            return self._ask(hours_question(time), _WORKING_HOURS[time])
         return _HOURS[time or "hour"]
 
     def period_hours(self) -> float:
@@ -160,12 +171,11 @@ class _Working:
         """How many of these are worked in a period."""
         length = self.setting.length
         if span in ("shift", "day") and span != length:
-            noun = "Shifts" if span == "shift" else "Working days"
-            return self._ask(
-                f"{noun} in a {length or 'period'}", _WORKING_DAYS.get(length or "", 0)
-            )
+            shifts = f"Shifts in a {length or 'period'}"
+            question = shifts if span == "shift" else days_question(length)
+            return self._ask(question, _WORKING_DAYS.get(length or "", 0))
         if span and length == "day" and span != length:
-            return 1 / (self._ask(f"Working days in a {span}", _WORKING_DAYS.get(span, 0)) or 1.0)
+            return 1 / (self._ask(days_question(span), _WORKING_DAYS.get(span, 0)) or 1.0)
         return self.in_calendar(span)
 
     def in_calendar(self, span: str | None) -> float:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import time, timedelta
 
-from solver_core.files.formats.grid import Grid, shown
+from solver_core.files.formats.grid import Grid, shown, values_of
 from solver_core.files.layout import stated_units as stated
 from solver_core.files.layout.cells import hours_in
 from solver_core.files.layout.columns import Layout
@@ -14,10 +14,12 @@ from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.units.factors import (
     Setting,
     convertible,
+    days_question,
+    hours_question,
     size_of,
 )
 from solver_core.files.parsing.headings import unit_of
-from solver_core.files.parsing.unit_words import ADVERB, Unit, amount_named, parse_unit
+from solver_core.files.parsing.unit_words import ADVERB, Unit, parse_unit
 from solver_core.files.parsing.units import is_cost, title_scale
 from solver_core.tables import fields
 from solver_core.tables.fields import Field
@@ -48,6 +50,8 @@ def column_units(layout: Layout, mapping: ImportMapping) -> dict[str, str]:
             texts = [shown(layout.headings.get(layout.columns[column.label][0]))]
             unit = headed.get(column.label) or _bare_unit(column, texts[0])
             unit = unit or _title_unit(column, list(titles(layout)), len(figures_of(layout)) == 1)
+        if column is fields.CAPACITY and _are_daily_shifts(unit, layout):
+            unit = "shifts per day"
         if column.label == fields.RATE.label and any(map(names_cycle_time, texts)):
             unit = _cycle_unit(unit, layout)
         unit = re.sub(r"^(?:in|em|en) ", "", unit.strip("()[] "))
@@ -67,6 +71,27 @@ def figures_of(layout: Layout) -> list[Field]:
     mapped = [one for one in sheet.fields if one.label in layout.columns]
     every = [*mapped, *filter(None, [sheet.period_field])]
     return [one for one in every if one.kind in ("number", "count") and (one.unit or is_cost(one))]
+
+
+def _are_daily_shifts(unit: str, layout: Layout) -> bool:
+    """A machine that works '2 shifts' does so every day."""
+    said, columns = parse_unit(unit), layout.columns.get(fields.CAPACITY.label)
+    if not columns or said.time != "shift" or said.per_time:
+        return False
+    rows = layout.grid.below(layout.heading_row).values()
+    return all(one <= 3 for cells in rows for one in values_of(cells.get(columns[0])).values())
+
+
+def figure_columns(layout: Layout, length: str | None) -> dict[str, int]:
+    """Columns that answer a conversion's question for each row, such as 'Hours per shift'."""
+    found = {}
+    for column in sorted(layout.skipped):
+        said = parse_unit(shown(layout.headings.get(column)))
+        if said.time == "hour" and said.per_time in ("shift", "day"):
+            found[hours_question(said.per_time)] = column
+        elif said.time == "day" and said.per_time in (None, length):
+            found[days_question(length)] = column
+    return found if fields.CAPACITY.label in layout.columns else {}
 
 
 def _bare_unit(column: Field, heading: str) -> str:
@@ -124,26 +149,25 @@ def with_cycle_hours(layout: Layout) -> Layout:
     return replace(layout, grid=grid)
 
 
-def counted_in(layout: Layout, mapping: ImportMapping) -> str:
-    """The one amount that the sheet counts its products in, if it says so."""
+def counted_in(layout: Layout, mapping: ImportMapping) -> set[str]:
+    """The amounts that the sheet says it counts its products in."""
     units = column_units(layout, mapping)
     amounts = {
         parse_unit(units[one.label]).amount for one in figures_of(layout) if not is_cost(one)
     }
-    amounts |= {amount_named(text) for _, _, text, _ in stated.measures(layout)}
-    amounts -= {None, "units"}
-    return str(amounts.pop()) if len(amounts) == 1 else ""
+    listed = {unit for *_, unit in stated.measures(layout)}
+    return listed or {one for one in amounts if one and one != "units"}
 
 
 def product_units(layout: Layout, setting: Setting, known: Mapping[str, str]) -> dict[str, str]:
-    """The unit to count each product in that a column of units names.
+    """The unit to count each product in that is `known`, or that a column of units names.
 
     That is the one `known` for it; else the project's, if that is of its kind; else its most usual.
     """
     counts: dict[str, Counter[str]] = defaultdict(Counter)
     for _, product, text, _ in stated.measures(layout):
         counts[product][text] += 1
-    units = {}
+    units = dict(known)
     for product, texts in counts.items():
         usual = texts.most_common(1)[0][0]
         amount = stated.measure_named(usual)
