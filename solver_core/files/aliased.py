@@ -24,11 +24,13 @@ def any_name(known: Known, aliases: Aliases) -> dict[str, set[str]]:
     return {label: {*names, *aliases.get(label, ())} for label, names in known.items()}
 
 
-def aliased(table: Table, known: Known, aliases: Aliases, key_width: int) -> Table:
-    """Rows that only an alias gives the same key become one; see `combined`."""
+def aliased(
+    table: Table, known: Known, aliases: Aliases, key_width: int, adds_up: bool = False
+) -> Table:
+    """Rows that an alias gives the same key are `combined`. If it `adds_up`, any such rows are."""
     own = in_force(aliases, known)
     columns = {at: own[label] for at, label in name_columns(table.sheet).items() if own.get(label)}
-    if not columns:
+    if not (columns or adds_up):
         return table
     rows: dict[int, Row] = {}
     first: dict[Row, int] = {}
@@ -48,7 +50,7 @@ def aliased(table: Table, known: Known, aliases: Aliases, key_width: int) -> Tab
             continue
         twin = first.setdefault(row[:key_width], line) if key_width else line
         # A row that is written twice stays, to be reported as a duplicate.
-        if twin == line or old[:key_width] in written:
+        if twin == line or (old[:key_width] in written and not adds_up):
             rows[line] = row
         else:
             ours, theirs = (row, rows[twin]) if row == old else (rows[twin], row)

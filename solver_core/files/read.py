@@ -29,6 +29,7 @@ from solver_core.files.layout.table_discovery import (
 )
 from solver_core.files.parsing.headings import fold
 from solver_core.files.parsing.units import mixed_units
+from solver_core.files.product_units import other_headed_units, units_by_name
 from solver_core.horizon.history.following import with_learnt_bands
 from solver_core.tables import fields
 from solver_core.tables.build import check_tables
@@ -127,6 +128,7 @@ def _assembled(read: Mapping[str, Table], said: Sequence[Problem], in_memory: bo
     check_tables_size(tables)
     plant, checked = check_tables(with_learnt_bands(tables))
     problems += [*unit_problems(found.values(), periods), *_idle_machines(found)]
+    problems += other_headed_units(found.values(), units_by_name(tables))
     everything = _placed(problems, found, [*checked, *history_problems(tables)])
     for name, table in found.items():
         log.info("%s: %d rows, from '%s'", name, len(table.rows), table.name)

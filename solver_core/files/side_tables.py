@@ -24,6 +24,7 @@ from solver_core.files.layout.periods.one_period import for_period
 from solver_core.files.layout.table import Table, read_table
 from solver_core.files.layout.table_checks import checked, duplicates, respelled
 from solver_core.files.layout.table_discovery import choose_pages, no_headings, read_as
+from solver_core.files.product_units import other_units, units_by_name
 from solver_core.files.read import Imported, read_pages, unit_problems
 from solver_core.horizon import actuals
 from solver_core.horizon.history.sheet import with_imported
@@ -111,15 +112,17 @@ def read_actuals(
     period: str | None = None,
     periods: Sequence[str] = (),
     unsold: Collection[str] = (),
+    units: Mapping[str, str] | None = None,
 ) -> ActualsTable:
     """Given the `period`, one of `periods`, a table that says it is for another is refused.
 
-    The Demand of `unsold` products may be blank.
+    The Demand of `unsold` products may be blank. `units` are what the products are counted in.
     """
     known = {fields.PRODUCT.label: set(products)}
     names = any_name(known, aliases)
     layout = only_layout(open_pages(source), ACTUALS, names)
     table = read_table(for_period(layout, period, periods) if period else layout, names)
+    table.problems.extend(other_units([table], units or {}))
     table = aliased(table, known, aliases, 1)
     rows = [(row[0], row[1] or 0.0, *row[2:]) if row[0] in unsold else row for row in table.rows]
     return actuals_of(checked(replace(table, rows=rows), known, 1))
@@ -244,6 +247,8 @@ def read_partial(source: Source, current: Tables, aliases: Aliases = NO_ALIASES)
             found[sheet.name] = table
             problems += found[sheet.name].problems
     problems += unit_problems(found.values(), horizon)
+    if fields.PRODUCTS.name not in found:
+        problems += other_units(found.values(), units_by_name(current, aliases))
     used = {period for table in found.values() for period in table.periods}
     periods = tuple(period for period in horizon if period in used)
     sheets = {

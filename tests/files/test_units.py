@@ -6,7 +6,9 @@ import pytest
 
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted
-from solver_core.files.side_tables import read_actuals
+from solver_core.files.mapping.saved import current_figures
+from solver_core.files.side_tables import read_actuals, read_partial
+from solver_core.horizon.project import Project
 from tests.sheets import (
     COSTS,
     DEMAND,
@@ -217,6 +219,19 @@ def test_one_product_in_two_units_is_refused(read):
     master = with_column(PRODUCTS, "UoM", "t", "kg", "kg")
     (error,) = errors(read(Products=master, Demand=listed(*["kg"] * 9)))
     assert error.startswith("Demand!D2: 'Käse' is counted in kg here, but in t at Products!E2")
+
+
+def test_a_products_unit_binds_headings_actuals_and_merges(read):
+    master = with_column(PRODUCTS, "Unit", "kg", "kg", "box")
+    (error,) = errors(read(Products=master, Costs=with_cell(COSTS, 0, 2, "Rate (pcs/h)")))
+    assert error.startswith("Costs!C1: Rate counts in pieces, but 'Käse' in kilograms")
+    project = Project(read(Products=master).tables)
+    with pytest.raises(InputError, match="C2: 'Käse' is counted in t here, but in kg in Products"):
+        current_figures(project, Pasted("Product\tDemand\tUoM\nKäse\t5\tt"))
+    assert current_figures(project, Pasted("Product\tDemand (pcs)\n1001\t5")).demand == {"1001": 5}
+    for text in ("Product (t)\tT4\nKäse\t5", "Product\tPeriod\tQty\tUoM\nKäse\tT4\t5\tt"):
+        (error,) = errors(read_partial(Pasted(text), project.tables))
+        assert error.endswith("Give one product in one unit.")
 
 
 @pytest.mark.parametrize("cell", [time(1, 30), "1:30", "01:30:00", "1h30"])

@@ -235,6 +235,28 @@ def test_a_stock_of_other_periods_is_not_taken_without_a_word(attempt):
     assert said("2027-W05", "2027-W06") == [(False, "No column has the stock at the s")]
 
 
+def test_one_grid_may_hold_forecast_sales_and_stock_for_each_product(imported):
+    grid = [["Produto", "Tipo", "jan/27", "fev/27"]]
+    for name, size in (("A", 10), ("B", 20)):
+        grid += [
+            [name, "Previsão", size, size + 1],
+            [None, "Vendas", size + 2],
+            [None, "Estoque", 3],
+        ]
+    project = imported({"PCP": grid, "Machines": SHOP["Machines"], "Costs": SHOP["Costs"]})
+    assert project.tables.rows(fields.DEMAND) == (("A", 11), ("B", 21))
+    assert project.tables.rows(fields.HISTORY)[1] == ("B", "jan/27", 20, 22, None)
+    assert project.plant().initial_stock.tolist() == [3, 3]
+
+
+def test_a_wrong_cell_stops_nothing_in_a_column_that_is_not_read_or_in_history(attempt):
+    stock = [["Item", "2026-W53", "2027-W01"], ["A", 4, "#N/A"]]
+    sales = [["Item", "2026-W52", "2026-W53", "2027-W01"], ["A", -2, 4, "#N/A"]]
+    outcome = attempt(SHOP | {"Stock": stock, "Sales": sales})
+    found = [(one.place, one.warning) for shown in outcome.previews for one in shown.problems]
+    assert (found, outcome.stage.tables.periods) == ([("Sales!B2", True)], tuple(WEEKS))
+
+
 def test_one_list_gives_the_past_and_the_forecast(imported):
     listed = [["Item", "Month", "Forecast", "Actual"], ["A", "2027-01", 9, 11], ["A", "2027-02", 8]]
     project = imported(SHOP | {"Demand": listed})

@@ -154,6 +154,21 @@ def test_one_sheet_is_read_for_two_tables(assist, choose, settle, workspace, tmp
     assert (plant.initial_stock.tolist(), plant.setup_cost.max()) == ([0, 5], 70)
 
 
+def test_rows_of_one_product_are_chosen_or_added_up(assist, choose, settle, workspace, tmp_path):
+    def steps(dialog):
+        assert "duplicate" in dialog.sheets.problems.item(0).text()
+        choose(dialog.form.only, "Only where Customer is North")
+        assert dialog.outcome.stage.tables.rows(fields.DEMAND)[0] == ("Cola 1 l", 8, 9)
+        choose(dialog.form.only, "All")
+        dialog.form.adds_up.click()
+        settle()
+        dialog.go.click()
+
+    rows = [["Cola 1 l", "North", 8, 9], ["Cola 1 l", "South", 1, 1], ["Cola 2 l", "North", 2, 2]]
+    assist(write_csv(tmp_path / "a.csv", [["Item", "Customer", "T1", "T2"], *rows]), steps)
+    assert demand(workspace) == (("Cola 1 l", 9, 10), ("Cola 2 l", 2, 2))
+
+
 def test_a_period_column_is_left_out_by_its_tick(assist, settle, workspace, tmp_path):
     def steps(dialog):
         assert not dialog.go.isEnabled()

@@ -20,7 +20,7 @@ from planner_gui.common.escaping import tooltip
 from planner_gui.widgets.controls import label
 from solver_core.files.mapping.contents import Content
 from solver_core.files.mapping.import_mapping import ImportMapping
-from solver_core.files.mapping.preview import Preview
+from solver_core.files.mapping.preview import Preview, Sample
 from solver_core.tables import fields
 
 NOTHING = "Nothing to import"
@@ -65,6 +65,8 @@ class ImportForm(QWidget):
         self.day_first, self.mode = _combo(DATE_ORDERS), _combo(MODES)
         self.mode.setToolTip(tooltip(MODE_HELP))
         self.adds_names = QCheckBox("Add new products and machines")
+        self.only, self.adds_up = _combo({}), QCheckBox("Add up rows of the same product")
+        self._kinds: list[tuple[str, ...]] = [()]
         self._top, self._columns, self._options = _form(), _form(), _form()
         self._details = QWidget()
         self._arrange()
@@ -74,7 +76,8 @@ class ImportForm(QWidget):
         self.heading_row.valueChanged.connect(self.heading_row_chosen)
         for combo in self._details.findChildren(QComboBox):
             combo.activated.connect(self.edited)
-        self.adds_names.clicked.connect(self.edited)
+        for box in (self.adds_names, self.adds_up):
+            box.clicked.connect(self.edited)
         self.across.itemChanged.connect(self.edited)
 
     def _arrange(self) -> None:
@@ -82,6 +85,8 @@ class ImportForm(QWidget):
         _add_row(self._top, "Headings in &row", self.heading_row)
         _add_row(self._top, "", self.transposed)
         for text, widget in (
+            ("Ro&ws", self.only),
+            ("", self.adds_up),
             ("&Plan from", self.start),
             ("Each stoc&k is", self.opening),
             ("Read the peri&od", self.period),
@@ -106,8 +111,8 @@ class ImportForm(QWidget):
         column.addWidget(self._details)
         column.addStretch()
 
-    def show_preview(self, preview: Preview | None, names: list[str]) -> None:
-        """`names` are the sheet's columns. Without a preview, the sheet is not imported."""
+    def show_preview(self, preview: Preview | None, sample: Sample) -> None:
+        """Without a preview, the sheet is not imported."""
         self.blockSignals(True)
         content = preview.mapping.content if preview else None
         self.content.setCurrentIndex(list(self._contents.values()).index(content))
@@ -118,7 +123,8 @@ class ImportForm(QWidget):
         if preview:
             self._shown = preview.mapping
             self._show_options(preview)
-            self._show_columns(preview.mapping, names)
+            self._show_kinds(preview.mapping, sample)
+            self._show_columns(preview.mapping, list(sample.columns.values()))
         else:
             self.transposed.setChecked(False)
         self.blockSignals(False)
@@ -128,6 +134,7 @@ class ImportForm(QWidget):
         self.heading_row.setValue(mapping.heading_row + 1)
         self.transposed.setChecked(mapping.transposed)
         self.adds_names.setChecked(mapping.adds_names)
+        self.adds_up.setChecked(mapping.adds_up)
         for combo, options, value in (
             (self.bucket, BUCKETS, mapping.bucket),
             (self.decimal, DECIMALS, mapping.decimal),
@@ -143,6 +150,10 @@ class ImportForm(QWidget):
         periodic, whole = mapping.content.wide is not None, not mapping.value
         one_period = periodic and mapping.table in (fields.PRODUCTS.name, "Actuals")
         for widget, shown in (
+            (
+                self.adds_up,
+                mapping.adds_up or (bool(preview.faults) and mapping.content.can_add_up),
+            ),
             (self.start, mapping.target is fields.DEMAND),
             (self.opening, one_period and mapping.value.endswith("stock")),
             (self.period, one_period),
@@ -156,6 +167,17 @@ class ImportForm(QWidget):
         _retitle(self._options, self.across, "Periods" if periodic else "Columns")
         where = "column" if mapping.transposed else "&row"
         _retitle(self._top, self.heading_row, f"Headings in {where}")
+
+    def _show_kinds(self, mapping: ImportMapping, sample: Sample) -> None:
+        used = {name for own in mapping.columns.values() for name in own}
+        kinds = [one for one in sample.kinds(mapping.heading_row) if one[0] not in used]
+        self._kinds = list(dict.fromkeys([(), *kinds, mapping.only]))
+        self.only.clear()
+        self.only.addItems(
+            ["Only where {} is {}".format(*one) if one else "All" for one in self._kinds]
+        )
+        self.only.setCurrentIndex(self._kinds.index(mapping.only))
+        self._options.setRowVisible(self.only, len(self._kinds) > 1)
 
     def lock_details(self, locked: bool) -> None:
         """While the columns are being looked for, the details still show the old ones."""
@@ -190,6 +212,8 @@ class ImportForm(QWidget):
             self._shown,
             columns=columns,
             skipped=skipped,
+            only=self._kinds[self.only.currentIndex()],
+            adds_up=self.adds_up.isChecked(),
             start=_chosen(self.start),
             period=_chosen(self.period),
             opening=STOCK_TIMES[self.opening.currentText()],

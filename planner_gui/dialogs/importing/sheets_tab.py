@@ -106,7 +106,7 @@ class SheetsTab(QWidget):
 
     def show_sheet(self, sample: Sample, preview: Preview | None) -> None:
         self.form.setEnabled(True)
-        self.form.show_preview(preview, list(sample.columns.values()))
+        self.form.show_preview(preview, sample)
         self.source_title.setText(f"The sheet {sample.grid.name}")
         self.again.setEnabled(preview is not None)
         self._show_source(sample, preview)

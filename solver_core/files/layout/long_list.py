@@ -1,6 +1,7 @@
 """Turns a list with one row per product and period into a table with periods across."""
 
 from collections import defaultdict
+from dataclasses import replace
 from itertools import pairwise
 
 from solver_core.domain.problems import Problem
@@ -60,9 +61,8 @@ def pivoted(table: Table, sheet: Sheet, value: str) -> Table:
         return table.place(min(found[row].values()), column if column < width else 0)
 
     periods = tuple(restored(labels))
-    return Table(
-        sheet, table.name, rows, periods, place, problems, {}, stated=table.stated, listed=True
-    )
+    wide = Table(sheet, table.name, rows, periods, place, problems, {}, listed=True)
+    return replace(wide, stated=table.stated, measures=table.measures)
 
 
 def _are_orders(labels: list[str], repeats: list[Problem]) -> bool:

@@ -196,6 +196,12 @@ def measures(layout: Layout) -> Iterator[tuple[int, str, str, str]]:
             yield row, product, text, measure_named(text)
 
 
+def first_measures(layout: Layout) -> dict[str, tuple[str, str]]:
+    """Each product's first unit, as written, and its cell."""
+    column, found = measure_column(layout) or 0, reversed(list(measures(layout)))
+    return {product: (text, layout.grid.place(row, column)) for row, product, text, _ in found}
+
+
 def measure_named(text: str) -> str:
     """One spelling for 'PC' and 'pieces', or for 'Roll' and 'rolls'."""
     return text if text in AMOUNTS else amount_named(text) or plain(text).rstrip(".s")

@@ -1,8 +1,9 @@
 """Reads one table's cells, and remembers where in the file each came from."""
 
+import dataclasses
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from solver_core.domain.listing import name_list
@@ -14,7 +15,12 @@ from solver_core.files.layout.cells import is_no_limit, parse_cell, read_cell
 from solver_core.files.layout.columns import Known, Layout
 from solver_core.files.layout.page_breaks import without_page_breaks
 from solver_core.files.layout.periods.heading_rows import with_one_heading_row
-from solver_core.files.layout.stated_units import all_stated, stated_units, unit_faults
+from solver_core.files.layout.stated_units import (
+    all_stated,
+    first_measures,
+    stated_units,
+    unit_faults,
+)
 from solver_core.files.parsing.headings import unit_of
 from solver_core.files.parsing.numerals import is_dash, marks_shown, pasted_mark
 from solver_core.files.parsing.units import Stated
@@ -41,6 +47,8 @@ class Table:
     units: dict[str, str]  # what each field's heading says about its unit
     verbatim: bool = False  # the periods are those of an export
     stated: tuple[Stated, ...] = ()  # the units to compare with those of other tables
+    # What a column of units says of each product, and where.
+    measures: Mapping[str, tuple[str, str]] = dataclasses.field(default_factory=dict)
     listed: bool = False  # the periods come from the lines of a list, and not from headings
     doubtful: bool = False  # the sheet may be the workbook's own, and not meant for Lotwise
 
@@ -133,7 +141,7 @@ def read_table(
     )
     _Parser(table, layout, known, raws, decimal).fill()
     problems += unit_faults(layout)
-    return replace(table, stated=tuple(all_stated(layout)))
+    return replace(table, stated=tuple(all_stated(layout)), measures=first_measures(layout))
 
 
 def _joined(cells: Cells, columns: tuple[int, ...]) -> Raw | None:

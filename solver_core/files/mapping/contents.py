@@ -79,6 +79,12 @@ class Content(NamedTuple):
         return target
 
     @property
+    def can_add_up(self) -> bool:
+        """Whether two rows of one product may be those of two customers, or two warehouses."""
+        counts = self.table in ("Products", "Actuals") and not self.wide
+        return counts or (self.form == "grid" and self.shape.fields == (fields.PRODUCT,))
+
+    @property
     def key_width(self) -> int:
         """How many leading cells tell the rows apart, once periods run across."""
         alone = self.wide or self.form != "rows"

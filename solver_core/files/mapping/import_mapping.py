@@ -40,6 +40,8 @@ class ImportMapping:
     replaces: bool = False  # what the file does not list is removed
     adds_names: bool = False  # unknown products and machines are new ones
     value: str = ""
+    only: tuple[str, ...] = ()  # a heading and a text, if only the rows with that text are read
+    adds_up: bool = False  # rows of the same product are added, and no duplicates
     start: str = ""  # the first period to plan: a forecast for earlier ones goes to History
     opening: bool = False  # a stock is that at its period's start, not at its end
     period: str = ""  # the one period to read, where the planner overrules the choice
@@ -80,11 +82,15 @@ class ImportMapping:
     def from_json(cls, stored: Mapping[str, Any]) -> "ImportMapping":
         try:
             columns = {label: tuple(map(str, one)) for label, one in stored["columns"].items()}
-            lists = {key: tuple(map(str, stored.get(key, ()))) for key in ("skipped", "confirmed")}
+            lists = {
+                key: tuple(map(str, stored.get(key, ())))
+                for key in ("skipped", "confirmed", "only")
+            }
             mapping = cls(**{**stored, "columns": columns, **lists})
             texts = (mapping.file, mapping.sheet, mapping.start, mapping.period, mapping.amount)
             sound = (
                 mapping.content in CONTENTS.values()
+                and len(mapping.only) in (0, 2)
                 and mapping.bucket in BUCKETS
                 and mapping.decimal in (None, ".", ",")
                 and mapping.day_first in (None, True, False)

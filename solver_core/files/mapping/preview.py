@@ -6,10 +6,11 @@ from itertools import islice
 
 from solver_core.domain.listing import plural
 from solver_core.domain.problems import Problem, errors_in
-from solver_core.files.formats.grid import Grid, shown
+from solver_core.files.formats.grid import Grid, is_words, shown
 from solver_core.files.layout.columns import names_of
 from solver_core.files.mapping.applying.apply import Stage
 from solver_core.files.mapping.import_mapping import ImportMapping, column_names
+from solver_core.files.mapping.proposing.top import MOST_KINDS
 from solver_core.files.mapping.units.converting import ASK_UNITS, Measured
 from solver_core.files.side_tables import ACTUALS
 from solver_core.tables import fields
@@ -17,6 +18,7 @@ from solver_core.tables.editable import Row
 from solver_core.tables.fields import HOMES, Sheet
 
 SAMPLE_ROWS = 500
+_MOST_COLUMNS_OF_KINDS = 30
 SAMPLE_COLUMNS = 1100
 
 
@@ -25,6 +27,17 @@ class Sample:
     grid: Grid  # turned, if the mapping is transposed
     columns: dict[int, str]
     rows: dict[int, list[str]]  # by row of the sheet, a text for each of `columns`
+
+    def kinds(self, heading_row: int) -> list[tuple[str, str]]:
+        """Each heading and text by which rows can be chosen: those of a column with few texts."""
+        found = []
+        below = [cells for row, cells in self.rows.items() if row > heading_row]
+        for at, heading in enumerate(list(self.columns.values())[:_MOST_COLUMNS_OF_KINDS]):
+            texts = [cells[at] for cells in below if cells[at]]
+            own = list(dict.fromkeys(texts))
+            if 1 < len(own) <= MOST_KINDS and len(own) < len(texts) and all(map(is_words, own)):
+                found += [(heading, text) for text in own]
+        return found
 
 
 @dataclass(frozen=True)

@@ -17,6 +17,7 @@ from solver_core.files.mapping.applying.reading import misfit, read_mapped
 from solver_core.files.mapping.applying.sequence import rank
 from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.proposing.survey import survey
+from solver_core.files.product_units import units_by_name
 from solver_core.files.read import Imported, unit_problems
 from solver_core.files.side_tables import ACTUALS, ActualsTable, NoTable, actuals_of, read_actuals
 from solver_core.horizon.actuals import unsold_components
@@ -111,7 +112,8 @@ def current_figures(project: Project, source: Source, unattended: bool = False) 
         return actuals_in(*_applied(stage, fitting(own, open_pages(source), file, actuals=True)))
     try:
         unsold = unsold_components(plant)
-        return read_actuals(source, plant.products, project.aliases, period, periods, unsold)
+        units = units_by_name(project.tables, project.aliases)
+        return read_actuals(source, plant.products, project.aliases, period, periods, unsold, units)
     except NoTable:
         sales = _sales_grid(project, stage, open_pages(source)) if unattended or not file else []
         if not sales:

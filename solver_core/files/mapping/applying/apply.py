@@ -63,7 +63,7 @@ def apply_mapping(
 def apply_read(stage: Stage, read: Read) -> Applied:
     mapping, target = read.mapping, read.mapping.target
     width = 2 if mapping.form == "matrix" else mapping.content.key_width
-    table = aliased(read.table, names_of(stage.tables), stage.aliases, width)
+    table = aliased(read.table, names_of(stage.tables), stage.aliases, width, mapping.adds_up)
     tables = stage.tables
     if mapping.adds_names and target not in (fields.HISTORY, fields.CHANGEOVERS, ACTUALS):
         for label, names in replace(read, table=table).names.items():
@@ -125,7 +125,7 @@ def _one_column(stage: Stage, table: Table, mapping: ImportMapping) -> Applied:
             stage = _with_actuals(stage, cells)
         else:
             stage = replace(stage, tables=updated(tables, target, cells))
-    return Applied(stage, (*table.problems, *problems), label or "")
+    return Applied(stage, (*periods.problems_of(table, label, target), *problems), label or "")
 
 
 def _with_actuals(stage: Stage, cells: NewCells) -> Stage:

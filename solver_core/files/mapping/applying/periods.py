@@ -17,13 +17,13 @@ from solver_core.tables.calendar.joining import continues
 from solver_core.tables.calendar.matching import holders, match_periods
 from solver_core.tables.calendar.order import order_periods
 from solver_core.tables.editable import Cell, Row, Tables
-from solver_core.tables.fields import BY_PERIOD, HISTORY, Field
+from solver_core.tables.fields import BY_PERIOD, HISTORY, Field, Sheet
 
 
 def filled_periods(table: Table) -> list[str]:
-    """Without the last ones if they have only blanks and zeros: those have not happened yet."""
+    """Without the last ones if they have no number but 0: those have not happened yet."""
     count = len(table.periods)
-    while count and not any(row[count] for row in table.rows):
+    while count and not any(isinstance(row[count], float) and row[count] for row in table.rows):
         count -= 1
     return list(table.periods[:count])
 
@@ -87,6 +87,24 @@ def actuals_period(
     message = f"There are no figures for {period}, only for {name_list(filled_periods(table))}."
     return None, [
         Problem(message if filled_periods(table) else "There are no figures.", table.name)
+    ]
+
+
+def problems_of(table: Table, label: str | None, target: Sheet) -> list[Problem]:
+    """A wrong cell is no matter in a column that is not read, and only a flaw in History."""
+    if not table.problems:
+        return []
+    read = filled_periods(table) if target is HISTORY else [label] if label else table.periods
+    is_read = {
+        table.place(row, 1 + at): period in read
+        for at, period in enumerate(table.periods)
+        for row, cells in enumerate(table.rows)
+        if cells[1 + at] is not None
+    }
+    return [
+        replace(one, warning=True) if target is HISTORY and one.place in is_read else one
+        for one in table.problems
+        if is_read.get(one.place, True)
     ]
 
 

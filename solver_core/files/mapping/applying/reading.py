@@ -5,18 +5,19 @@ from dataclasses import dataclass, replace
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError, Problem
 from solver_core.files.aliased import any_name, name_columns
-from solver_core.files.formats.grid import Grid
+from solver_core.files.formats.grid import Cells, Grid, shown
 from solver_core.files.layout.columns import Layout, names_of, with_years
 from solver_core.files.layout.long_list import pivoted
 from solver_core.files.layout.periods.one_period import for_period
 from solver_core.files.layout.table import HEADING, Table, read_table
 from solver_core.files.layout.table_checks import checked
 from solver_core.files.mapping.applying.orders import summed
-from solver_core.files.mapping.import_mapping import ImportMapping
+from solver_core.files.mapping.import_mapping import ImportMapping, column_names
 from solver_core.files.mapping.units.converting import Measured, converted
 from solver_core.files.mapping.units.factors import Setting
 from solver_core.files.mapping.units.stating import product_units, with_cycle_hours
-from solver_core.tables import fields
+from solver_core.files.parsing.headings import fold
+from solver_core.files.product_units import units_by_name
 from solver_core.tables.aliases import NO_ALIASES, Aliases
 from solver_core.tables.calendar.matching import grain
 from solver_core.tables.calendar.reading import dated
@@ -64,7 +65,7 @@ def read_mapped(
     if layout is None:
         raise InputError([misfit(mapping, grid.name)])
     known = {label: own for label, own in any_name(names_of(tables), aliases).items() if own}
-    layout, wide = with_years(layout), mapping.content.wide
+    layout, wide = with_years(_only_rows(layout, mapping)), mapping.content.wide
     if period and not wide:
         layout = for_period(layout, period, tables.periods)
     across = mapping.form != "matrix"
@@ -73,7 +74,7 @@ def read_mapped(
         raise InputError([Problem("There are no rows under these headings.", grid.name)])
     length = grain(tables.periods or (table.periods if across else ()))
     setting = Setting(length, setup_rule_of(tables).whole_periods, mapping.amount, mapping.figures)
-    units = product_units(layout, setting, _stated_units(tables, aliases))
+    units = product_units(layout, setting, units_by_name(tables, aliases))
     table, measured = converted(table, layout, mapping, setting, units)
     if mapping.form == "matrix":
         table = _listed(table, mapping)
@@ -88,12 +89,22 @@ def read_mapped(
     return Read(mapping, layout, table, measured, units)
 
 
-def _stated_units(tables: Tables, aliases: Aliases) -> dict[str, str]:
-    """The Unit of each product that has one, under each of its names."""
-    column = fields.PRODUCTS.column(fields.UNIT)
-    units = {str(row[0]): str(row[column]) for row in tables.rows(fields.PRODUCTS) if row[column]}
-    others = aliases.get(fields.PRODUCT.label, {}).items()
-    return {alias: units[name] for alias, name in others if name in units} | units
+def _only_rows(layout: Layout, mapping: ImportMapping) -> Layout:
+    """Those with the chosen text. A product's name may stand in the first of its rows only."""
+    if not mapping.only:
+        return layout
+    heading, wanted = mapping.only
+    names = column_names(layout.grid, layout.heading_row)
+    column = next((at for at, name in names.items() if fold(name) == fold(heading)), None)
+    if column is None:
+        raise InputError([misfit(mapping, layout.grid.name)])
+    rows = {row: cells for row, cells in layout.grid.rows.items() if row <= layout.heading_row}
+    keys, above = layout.columns.get(layout.sheet.fields[0].label, ()), Cells()
+    for row, cells in layout.grid.below(layout.heading_row).items():
+        above = {at: cells[at] for at in keys if at in cells} or above
+        if fold(shown(cells.get(column))) == fold(wanted):
+            rows[row] = dict(sorted((above | cells).items()))
+    return replace(layout, grid=replace(layout.grid, rows=rows), skipped=layout.skipped | {column})
 
 
 def _listed(matrix: Table, mapping: ImportMapping) -> Table:

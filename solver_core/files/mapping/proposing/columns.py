@@ -16,6 +16,7 @@ from solver_core.files.parsing.headings import (
     unit_of,
 )
 from solver_core.files.parsing.unit_words import parse_unit
+from solver_core.files.side_tables import ACTUALS
 from solver_core.tables import fields
 from solver_core.tables.calendar.matching import grain
 from solver_core.tables.calendar.shapes import readings
@@ -32,16 +33,27 @@ def propose(top: Top, mapping: ImportMapping, tables: Tables, known: Known) -> I
     columns = {label: tuple(map(sheet.names.__getitem__, at)) for label, at in sheet.found.items()}
     return replace(
         mapping,
+        only=top.kinds.get(wanted_topic(mapping) or "", ()),
         sheet=top.grid.name,
         transposed=top.grid.flipped,
         heading_row=top.row,
         columns=columns,
-        skipped=tuple(sheet.names[column] for column in sheet.left_out()),
+        skipped=(*(sheet.names[at] for at in sheet.left_out()), *top.kind_headings),
         bucket=grain(tables.periods) or mapping.bucket,
         replaces=mapping.form == "orders" and not mapping.value,
         adds_names=not all(map(tables.rows, fields.HOMES.values()))
         and defines_names(replace(mapping, columns=columns)),
     )
+
+
+def wanted_topic(mapping: ImportMapping) -> str | None:
+    """What a grid or a list of periods must be about, to be proposed for this content."""
+    value = mapping.content.value_field if mapping.content.wide else None
+    if value is None or value in (fields.PAST_FORECAST, fields.PAST_STOCK):
+        return None
+    if mapping.target is ACTUALS:
+        return SALES if value.label == FORECAST else STOCK
+    return value.label
 
 
 def defines_names(mapping: ImportMapping) -> bool:
@@ -73,7 +85,8 @@ class _Sheet:
 
     def _free(self) -> list[int]:
         used = {column for columns in self.found.values() for column in columns}
-        return [column for column in self.names if column not in used]
+        kinds = self.top.kind_headings
+        return [at for at, name in self.names.items() if at not in used and name not in kinds]
 
     def _hits(self, label: str, *columns: int) -> int:
         return len(set(self.top.texts(*columns)).intersection(self.known.get(label, ())))
@@ -126,6 +139,7 @@ class _Sheet:
         (first,) = self.found[label]
         others = [at for name, own in self.found.items() if name != label for at in own]
         keys = [at for at in others if self._is_key(at)]
+        keys += (at for at, name in self.names.items() if name in self.top.kind_headings)
         beside = [
             at
             for at in (first + 1, first - 1)

@@ -11,10 +11,10 @@ from solver_core.files.layout.columns import HEADING_ROWS, Known, Layout, names_
 from solver_core.files.layout.periods.heading_rows import with_one_heading_row
 from solver_core.files.mapping.contents import PLANT_CONTENTS, Content
 from solver_core.files.mapping.import_mapping import ImportMapping
-from solver_core.files.mapping.proposing.columns import propose
+from solver_core.files.mapping.proposing.columns import propose, wanted_topic
 from solver_core.files.mapping.proposing.names import suggestions
 from solver_core.files.mapping.proposing.top import SAMPLE, Top, named_in
-from solver_core.files.mapping.proposing.topics import FORECAST, SALES, STOCK, first_topic, topic_of
+from solver_core.files.mapping.proposing.topics import FORECAST, SALES, first_topic, topic_of
 from solver_core.files.mapping.units.stating import titles
 from solver_core.files.parsing.headings import field_vocabulary, sheet_vocabulary, words
 from solver_core.files.side_tables import ACTUALS
@@ -26,8 +26,6 @@ from solver_core.tables.editable import Tables
 UNFIT = -100.0
 _PERIOD_WORD = re.compile(r"[tpsw]?|per.*|sem.*|sett.*|week|month|m[eo]i?se?|day|dia")
 _MOST_JUDGED = 30  # names, so that a long sheet is judged as quickly as a short one
-# The topic that a sheet must have, where that is not the label of its figures.
-_TOPICS = {"Closing stock": STOCK, "Opening stock": None, "Forecast": None, "Value": None}
 
 
 class Guess(NamedTuple):
@@ -77,6 +75,12 @@ def _fit(mapping: ImportMapping, layout: Layout, known: Known, own: Sequence[str
     if mapping.form == "matrix":
         return score + _matrix_fit(mapping, layout, known, [*about[1:], about[0]])
     if not mapping.content.wide:
+        if (
+            mapping.transposed
+            and score <= 0.5
+            and not field_vocabulary(mapping.shape.fields[:1]).find(corner[0])
+        ):
+            return UNFIT  # nothing says that names run across
         keys = mapping.shape.fields[: mapping.content.key_width]
         figures = set(mapping.columns) - {one.label for one in keys}
         changes = figures and {"From", "To"} & set(mapping.columns)
@@ -105,6 +109,7 @@ def _fit(mapping: ImportMapping, layout: Layout, known: Known, own: Sequence[str
         heading = shown(layout.headings.get(layout.columns[mapping.shape.fields[-1].label][0]))
         about = [heading] if topic_of(heading) == SALES else [*about, heading]
         score += 3.2 + (_dates_fit(layout) if mapping.form == "orders" else 0)
+    about = [*mapping.only[1:]] or about
     return score + (2 if mapping.target is fields.BY_PERIOD else _topic_fit(mapping, about))
 
 
@@ -118,15 +123,12 @@ def _repeats(layout: Layout, labels: Iterable[str]) -> bool:
 
 def _topic_fit(mapping: ImportMapping, about: list[str]) -> float:
     """Grids all look alike, so their names decide. One that says nothing may be the demand."""
-    value, topic = mapping.content.value_field, first_topic(about)
-    assert value
-    wanted = _TOPICS.get(value.label, value.label)
-    if mapping.target is ACTUALS and wanted == FORECAST:
-        return {SALES: 2.0, None: 0.0}.get(topic, UNFIT / 4)
+    wanted, topic = wanted_topic(mapping), first_topic(about)
     if topic is not None:
         return 2 if topic == wanted else UNFIT / 4
-    machines = mapping.target is fields.MACHINES and value is fields.CAPACITY
-    return 0 if wanted == FORECAST else -0.1 if machines else UNFIT / 4
+    if wanted == FORECAST or (wanted == SALES and mapping.target is ACTUALS):
+        return 0
+    return -0.1 if wanted == fields.CAPACITY.label else UNFIT / 4
 
 
 def _dates_fit(layout: Layout) -> float:

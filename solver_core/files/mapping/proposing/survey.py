@@ -68,7 +68,8 @@ def _chosen(ranked: dict[int, list[Guess]]) -> list[Part]:
     taken: set[tuple[str, str]] = set()
 
     def take(page: int, mapping: ImportMapping) -> None:
-        used = {name for at, one in parts if at == page for name in _figure_columns(one)}
+        beside = (one for at, one in parts if at == page and one.only == mapping.only)
+        used = {name for one in beside for name in _figure_columns(one)}
         wanted = claims(mapping)
         lost = {label for table, label in wanted if (table, label) in taken}
         lost |= {label for _, label in wanted if used.intersection(mapping.columns.get(label, ()))}
@@ -102,6 +103,8 @@ def _figure_columns(mapping: ImportMapping) -> set[str]:
 def _goes_beside(mapping: ImportMapping, main: ImportMapping) -> bool:
     """A product's stock may stand beside its forecast, and its costs beside its stock."""
     key = mapping.shape.fields[0].label
+    if main.only or mapping.only:
+        return bool(main.only) and mapping.form == main.form and mapping.only not in ((), main.only)
     if mapping.form == main.form == "rows" and mapping.content.wide and main.content.wide:
         both = {one.value or one.table for one in (mapping, main)} == {FORECAST, SALES}
         return both and _figure_columns(mapping).isdisjoint(_figure_columns(main))
@@ -122,7 +125,11 @@ def _like_saved(
 ) -> ImportMapping:
     """This month's actuals stand on the sheet that history, or the first stock, came from."""
     for old in saved:
-        if (old.sheet, old.form) == (mapping.sheet, mapping.form) and old.value and mapping.value:
+        if (
+            (old.sheet, old.form, old.only) == (mapping.sheet, mapping.form, mapping.only)
+            and old.value
+            and mapping.value
+        ):
             same = replace(mapping, columns={"Product": old.columns.get("Product", ())})
             if old.form == "grid" and old.transposed == mapping.transposed and same.locate(grid):
                 mapping = replace(same, skipped=old.skipped)
@@ -188,7 +195,7 @@ def _fitted_together(
 
 def _is_opening(stock: Read, horizon: Sequence[str], stage: Stage) -> bool:
     """Unless a title says, a stock is a closing one; but not if its columns start with the plan."""
-    if (said := says_opening(titles(stock.layout))) is not None:
+    if (said := says_opening([*stock.mapping.only[1:], *titles(stock.layout)])) is not None:
         return said
     own = match_periods(stock.table.in_time_order().periods, horizon)
     return not stage.period and bool(own and horizon) and own[0] == horizon[0]

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from functools import cache
+from functools import cache, cached_property
 from itertools import islice, pairwise
 
 from solver_core.files.formats.grid import Cells, Grid, Raw, is_words, shown, values_of
@@ -10,6 +10,7 @@ from solver_core.files.layout.cells import hours_in
 from solver_core.files.layout.columns import HEADING_ROWS
 from solver_core.files.mapping.contents import DUE_DATE
 from solver_core.files.mapping.import_mapping import column_names
+from solver_core.files.mapping.proposing.topics import FORECAST, SALES, STOCK, topic_of
 from solver_core.files.parsing.headings import (
     field_vocabulary,
     is_total,
@@ -18,6 +19,8 @@ from solver_core.tables import fields
 from solver_core.tables.calendar.shapes import readings
 
 SAMPLE = 200
+MOST_KINDS = 12
+_KINDS = (FORECAST, SALES, STOCK)
 EVERY_FIELD = tuple(one for sheet in fields.PLANT_SHEETS for one in sheet.fields)
 
 
@@ -35,6 +38,21 @@ class Top:
         """The columns' cells, joined, of each row that has some and is no total."""
         cells = ([row[at] for at in columns if at in row] for row in self.rows)
         return [" ".join(map(shown, own)) for own in cells if own and not any(map(is_total, own))]
+
+    @cached_property
+    def kinds(self) -> dict[str, tuple[str, str]]:
+        """If a column marks rows as forecast, sales or stock: its heading and each text."""
+        for column in list(self.names)[:6]:
+            texts = list(dict.fromkeys(self.texts(column)))
+            topics = {topic_of(text): text for text in reversed(texts[:MOST_KINDS])}
+            found = {one: (self.names[column], topics[one]) for one in _KINDS if one in topics}
+            if len(found) > 1 and len(texts) <= MOST_KINDS:
+                return found
+        return {}
+
+    @property
+    def kind_headings(self) -> set[str]:
+        return {heading for heading, _ in self.kinds.values()}
 
     def _is_wordy(self, column: int) -> bool:
         cells = [row[column] for row in self.rows if column in row]

@@ -44,7 +44,7 @@ def column_units(layout: Layout, mapping: ImportMapping) -> dict[str, str]:
     for column in figures_of(layout):
         if column is layout.sheet.period_field:
             corner = [shown(layout.headings.get(at)) for at in sorted(layout.used)]
-            texts = [*corner, *titles(layout)]
+            texts = [*mapping.only[1:], *corner, *titles(layout)]
             unit = _title_unit(column, texts)
         else:
             texts = [shown(layout.headings.get(layout.columns[column.label][0]))]
