@@ -44,6 +44,13 @@ def test_a_translation_gives_way_to_an_english_heading_and_a_code_to_the_product
     assert (errors(imported), imported.tables) == ([], clean)
 
 
+def test_every_sheet_and_every_everyday_column_has_translations():
+    columns = {one.label for sheet in fields.SHEETS for one in sheet.fields}
+    rare = {label for label in columns if label.startswith("Overtime ")}
+    assert columns - rare <= set(translations.HEADINGS)
+    assert set(fields.SHEET_BY_NAME) <= set(translations.SHEET_NAMES)
+
+
 @pytest.mark.parametrize("sheet", fields.SHEETS, ids=lambda sheet: sheet.name)
 def test_no_translation_is_taken_by_another_column_of_its_sheet(sheet):
     vocabulary = field_vocabulary(sheet.fields)

@@ -48,6 +48,21 @@ def test_merging_machines_keeps_every_product_makeable_and_one_capacity():
     assert [row[:3] for row in tables.rows(fields.COSTS)] == [("A", "M1", 2), ("B", "M1", 4)]
 
 
+def test_merging_and_aliases_reach_components_changeovers_and_receipts():
+    tables = make_tables({"A": [1], "B": [0], "B2": [0]})
+    tables = tables.with_rows(fields.COMPONENTS, [("A", "B2", 2.0, None)])
+    tables = tables.with_rows(fields.RECEIPTS, [("B", 5.0), ("B2", 7.0)])
+    changes = [("M", "A", "B", 1.0, None), ("M", "A", "B2", 3.0, 9.0), ("M", "B2", "A", 2.0, None)]
+    project = merged(Project(tables.with_rows(fields.CHANGEOVERS, changes)), "product", "B2", "B")
+    assert project.tables.rows(fields.COMPONENTS) == (("A", "B", 2, None),)
+    assert project.tables.rows(fields.RECEIPTS) == (("B", 12),)
+    assert project.tables.rows(fields.CHANGEOVERS) == (
+        ("M", "A", "B", 1, 9),
+        ("M", "B", "A", 2, None),
+    )
+    assert project.plant().products == ("A", "B")
+
+
 def test_one_products_firm_orders_or_band_do_not_pass_for_those_of_both():
     with pytest.raises(InputError, match="'A' has firm orders in T1, and 'B' has not"):
         merged(Project(shop_tables()).with_orders({"A": 21}), "product", "B", "A")
