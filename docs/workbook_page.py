@@ -39,8 +39,8 @@ The file can be opened again as input; the result sheets are then ignored.
 | Purchase list | every order from a supplier, with its due period; only if there are suppliers |
 | Plan | lots at the forecast, by product, machine, shift and period |
 | Rules | every lot's range and rule |
-| Stock | the highest, forecast and lowest stock with its limits, losses, arrivals, receipts and use |
-| Machine load | usable capacity, the highest load, the load at the forecast, and changeovers |
+| Stock | the highest, forecast and lowest stock; limits, losses, arrivals, receipts and use |
+| Machine load | usable capacity, the highest and the forecast load, and changeovers |
 | Scenario costs | the cost by kind at the lowest, forecast and highest demand |
 | Methods compared, Scenarios played | the window's last simulation, if there is one |
 | Actual demand, Live lots | the rules as formulas; only if some lot follows demand |

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.common.formats import wording
-from planner_gui.state.plan_cache import prepared
+from planner_gui.state.plan_cache import plan_cache, prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.controls import label
@@ -133,6 +133,14 @@ class PinDialog(QDialog):
     def _slot(self) -> Slot:
         return self._slots[self.route.currentIndex()]
 
+    def _rule_in_words(self) -> str:
+        """As the work list has it."""
+        result = self._project.result
+        assert result
+        assert self._lot
+        (item,) = wording.items(plan_cache(result).grid, [result.plan.lots.index(self._lot)])
+        return item.rule
+
     def _show_route(self) -> None:
         plant, slot, project = self._plant, self._slot, self._project
         route, period = plant.locate(slot)
@@ -148,7 +156,7 @@ class PinDialog(QDialog):
         self.fixed.setToolTip("" if most else "This shift has no capacity for a lot.")
         has_rule = self._lot is not None and self._lot.is_rule and not project.stale
         self.rule.setEnabled(has_rule)
-        self._rule_text.setText(wording.rule(self._lot, plant) if self._lot and has_rule else "")
+        self._rule_text.setText(self._rule_in_words() if has_rule else "")
         if pin is not None:
             (self.rule if pin.is_rule else self.fixed).setChecked(True)
         elif set(self._slots) <= set(project.forbidden):

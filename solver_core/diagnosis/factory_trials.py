@@ -20,7 +20,7 @@ BATCHES = (
     Kind.BATCH_TOO_WIDE,
     Kind.IN_BATCHES,
 )
-RECEIPT_SHARES = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0)
+RECEIPT_SHARES = (0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 3.0, 5.0, 10.0)
 CHANGEOVER_SHARES = (0.95, 0.9, 0.8, 0.7, 0.5, 0.25)
 
 
@@ -53,7 +53,8 @@ def _rush_orders(plant: Plant, result: Result) -> Iterator[Trial]:
             for p, t in np.argwhere(extra)
         )
         changed = partial(replace, plant, receipts=plant.receipts + extra)
-        yield Trial(Fact(Kind.CHANGE_DATA, parts=parts), "receipts", changed, Effort.FACTORY)
+        effort = Effort.FACTORY if share <= 3 else Effort.DRASTIC
+        yield Trial(Fact(Kind.CHANGE_DATA, parts=parts), "receipts", changed, effort)
 
 
 def _smaller_batches(plant: Plant, result: Result) -> Iterator[Trial]:

@@ -8,12 +8,16 @@ import pytest
 
 from solver_core.domain.plan import SHIFTS, Term
 from solver_core.domain.proof.rules import Rules
+from solver_core.horizon.actuals import Actuals
+from solver_core.horizon.closing import close_period
+from solver_core.horizon.project import Project
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import Wording
 from solver_core.tables.build import build_plant
 from tests.domain.test_overview import result_of
 from tests.plants import factory_tables, make_tables
+from tests.projects import FAST
 
 WORDING = Wording(lambda value, decimals: f"{value:.{decimals}f}")
 PART = re.compile(
@@ -27,9 +31,11 @@ def listed(result):
     return WORDING.items(LotGrid(result), range(len(result.plan.lots)))
 
 
-def periods_in(text):
-    runs = [[int(one) for one in re.findall(r"\d+", run)] for run in re.split(", | and ", text)]
-    return [period - 1 for run in runs for period in range(run[0], run[-1] + 1)]
+def periods_in(text, plant):
+    runs = [
+        [plant.period_index[one] for one in run.split(" to ")] for run in re.split(", | and ", text)
+    ]
+    return [period for run in runs for period in range(run[0], run[-1] + 1)]
 
 
 def followed(result, demand, planned):
@@ -55,7 +61,7 @@ def followed(result, demand, planned):
             if match := PART.fullmatch(words):
                 share, form, what, other, periods, unrounded = match.groups()
                 figures = used[int(bool(unrounded))] if "used" in what else demand
-                value = figures[index[other or product], periods_in(periods)].sum()
+                value = figures[index[other or product], periods_in(periods, plant)].sum()
                 value *= float(share or 1) / (100 if form == "% of" else 1)
             else:
                 value = float(words)
@@ -99,6 +105,18 @@ def test_the_words_give_the_lots(seed, batches):
     assert_true(result)
     if not batches:
         assert not [item.rule for item in listed(result) if "demand for" in item.rule]
+
+
+def test_the_words_stay_true_once_a_period_is_closed():
+    tables = factory_tables(4, ["components", "lead times"], products=5, periods=5)
+    project = Project(tables, FAST).replanned()
+    plant = project.plant()
+    demand = dict(zip(plant.products, plant.high[:, 0].tolist(), strict=True))
+    result = close_period(project, Actuals(demand)).result
+    rules = [item.rule for item in listed(result) if item.lot.terms]
+    assert rules
+    assert all("used in" in rule for rule in rules)
+    assert_true(result)
 
 
 def two_stages(parent=None, **component):

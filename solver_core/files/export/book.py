@@ -106,9 +106,8 @@ class Book:
         rows: Iterable[Sequence[Entry]],
         frozen: int = 0,
         filtered: bool = True,
-        legend: str = "",
     ) -> Any:
-        """A sheet to read: a title, a note, any legend, and a table whose data starts at FIRST_ROW.
+        """A sheet to read: a title, a note, and a table whose data starts at FIRST_ROW.
 
         A filtered table can be sorted. So no formula may read it, and its own formulas may hold
         only absolute references to other sheets.
@@ -119,8 +118,6 @@ class Book:
         sheet.set_row(FIRST_ROW - 1, 32)  # the filter buttons sit under the titles
         sheet.write_string(0, 0, name, self.format("title"))
         sheet.write_string(1, 0, note, self.format("note"))
-        if legend:
-            sheet.write_string(2, 0, legend, self.format("note"))
         last_row = self._table(sheet, FIRST_ROW, columns, rows, frozen, "ruled")
         if filtered and last_row >= FIRST_ROW:
             # A filter sorts only its own range, so it spans every column.

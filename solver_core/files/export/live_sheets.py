@@ -71,7 +71,7 @@ def _write_live_lots(
 ) -> None:
     place = [PERIOD, MACHINE, SHIFT, *order_columns(plant), PRODUCT]
     columns = [
-        *(SheetColumn(one.title, "whole" if one.is_number else "text") for one in place),
+        *(SheetColumn(one.title, "whole left" if one.is_number else "text") for one in place),
         SheetColumn("Lot", f"{quantity_style(plant)} bold"),
         SheetColumn("State", "words", len("Estimate") + 1),
         SheetColumn("Rule", "words"),

@@ -52,8 +52,11 @@ def _write(
 ) -> None:
     styles = dict.fromkeys(SIZES, quantity_style(plant))
     styles[SIZES[0]] += " bold"
-    styles |= dict.fromkeys(lists.TIMES, "decimal") | {lists.ORDER: "whole", lists.RULE: "words"}
+    styles |= dict.fromkeys(lists.TIMES, "decimal") | {
+        lists.ORDER: "whole left",
+        lists.RULE: "words",
+    }
     styles |= dict.fromkeys((lists.DUE, lists.CHANGEOVER), "text indented")
     titles = [SheetColumn(column.title, styles.get(column, "text")) for column in columns]
     rows = ([column.value(item) for column in columns] for item in items)
-    book.report(name, note, titles, rows, legend=lists.how_to_size(items, plant))
+    book.report(name, f"{note} {lists.how_to_size(items, plant)}".strip(), titles, rows)
