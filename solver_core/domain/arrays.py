@@ -1,6 +1,7 @@
 """The array types, and the sums that every layer needs."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +64,14 @@ def ahead(values: Floats, lead: Ints, beyond: float | None = None) -> Floats:
 def round_up(values: Floats) -> Floats:
     """To whole numbers, ignoring noise: 200 × 1.1 is 220.00000000000003, and gives 220."""
     return np.ceil(values.round(9))
+
+
+def in_steps(values: Floats, step: Floats | float, rounding: Callable[[Floats], Floats]) -> Floats:
+    """Rounded to whole steps, where a step is above 0."""
+    if not np.any(step):
+        return values
+    size = np.where(np.asarray(step) > 0, step, 1.0)
+    return np.where(np.asarray(step) > 0, rounding(values / size) * size, values)
 
 
 def round_down(values: Floats) -> Floats:

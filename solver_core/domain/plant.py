@@ -7,7 +7,16 @@ from typing import Any, Literal
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, Ints, ranges, round_down, round_up, tail_sums
+from solver_core.domain.arrays import (
+    Flags,
+    Floats,
+    Ints,
+    in_steps,
+    ranges,
+    round_down,
+    round_up,
+    tail_sums,
+)
 from solver_core.domain.factory.changeovers import Changeover
 from solver_core.domain.factory.components import Bill, Component
 from solver_core.domain.factory.cover import covering
@@ -264,8 +273,7 @@ class Plant:
     def smallest_lot(self) -> Floats:
         """Per route, the least that a lot makes."""
         least = np.where(self.takes_a_period, self.rate, self.min_lot)
-        step = self.lot_step[self.route_product]
-        return np.where(step > 0, round_up(least / np.where(step > 0, step, 1.0)) * step, least)
+        return in_steps(least, self.lot_step[self.route_product], round_up)
 
     @cached_property
     def lot_step(self) -> Floats:
@@ -285,10 +293,7 @@ class Plant:
         """The largest lot that fits each route and period; 0 where none does."""
         hours = self.capacity[self.route_machine, self.route_shift] - self.least_setup_time[:, None]
         limit = np.minimum(self.max_lot, hours * self.rate[:, None])
-        if self.lot_multiple.any():
-            multiple = self.lot_multiple[self.route_product, None]
-            whole = round_down(limit / np.where(multiple > 0, multiple, 1.0))
-            limit = np.where(multiple > 0, whole * np.maximum(multiple, 1e-300), limit)
+        limit = in_steps(limit, self.lot_multiple[self.route_product, None], round_down)
         fits = limit >= self.smallest_lot[:, None] * (1 - 1e-12) - 1e-9
         return np.where(fits, np.maximum(limit, 0.0), 0.0)
 

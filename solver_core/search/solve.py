@@ -39,9 +39,9 @@ class _Limits:
     def __init__(self, state: SearchState, started: float, stop: Event | None) -> None:
         self.state, self.stop = state, stop or Event()
         seconds = state.options.time_limit
-        # What the last audit will take. A search without any plan goes on into that time.
-        reserve = min(min(0.1 * seconds, 0.3) + 8e-6 * state.plant.low.size, seconds / 2)
-        self.deadline, self.last_moment = started + seconds - reserve, started + seconds
+        # A search without any plan goes on into the closing time.
+        self.last_moment = started + seconds
+        self.deadline = self.last_moment - state.closing_seconds
 
     def reached(self) -> bool:
         end = self.deadline if self.state.has_result else self.last_moment

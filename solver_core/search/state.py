@@ -84,6 +84,12 @@ class SearchState:
         return best is not None and (best.holds or self.constructed)
 
     @property
+    def closing_seconds(self) -> float:
+        """How long before the time limit a search must end: what the last audit will take."""
+        seconds = self.options.time_limit
+        return min(min(0.1 * seconds, 0.3) + 8e-6 * self.plant.low.size, seconds / 2)
+
+    @property
     def lanes(self) -> int:
         return 1 if self.clock.counts_work else min(self.options.threads, 2)
 

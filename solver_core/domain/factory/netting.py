@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, ahead, round_up
+from solver_core.domain.arrays import Flags, Floats, ahead, in_steps, round_up
 from solver_core.domain.plant import Plant
 
 
@@ -32,8 +32,8 @@ def net_requirements(
         if not multiple.any():
             return need
         total = np.cumsum(need, axis=1) - 0.1 * plant.stock_tolerance
-        count = round_up(total / np.where(multiple > 0, multiple, 1.0)).clip(0)
-        return np.where(multiple > 0, np.diff(count, prepend=0.0) * multiple, need)
+        whole = np.diff(in_steps(total.clip(0), multiple, round_up), prepend=0.0)
+        return np.where(multiple > 0, whole, need)
 
     need = netted(demand)
     for links in plant.bill.downwards():

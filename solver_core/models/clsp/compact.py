@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, running_totals, tail_sums
+from solver_core.domain.arrays import Flags, Floats, in_steps, running_totals, tail_sums
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import Audit
@@ -91,11 +91,8 @@ class CompactModel(LotModel):
     def lots(self, variables: Floats) -> tuple[Lot, ...]:
         made = np.rint(self.setup.at(variables)) > 0
         base, extra = self.base.at(variables)[made], self.extra.at(variables)[made]
-        if (step := self.multiple[self.product[made]]).any():
-            base, extra = (
-                np.where(step > 0, np.rint(size / np.where(step > 0, step, 1.0)) * step, size)
-                for size in (base, extra)
-            )
+        step = self.multiple[self.product[made]]
+        base, extra = (in_steps(size, step, np.rint) for size in (base, extra))
         sizes = Sizes(self.route[made], self.period[made], base, extra)
         return self.in_order(
             (*self.plant.pinned, *first_in_first_out(self.plant, sizes)), variables

@@ -108,8 +108,8 @@ class Cuts:
         model, parts = self.model, self.parts
         if not model.undecided.any():
             return
-        self._lots_come_whole()
-        reach = min(int(self._reach().max()) + 2, self.need.shape[1])
+        self.lots_come_whole()
+        reach = min(int(self.reach().max()) + 2, self.need.shape[1])
         if networks and model.goal.adaptive:
             tie_extras_to_excess(model, parts.extra, self.seen, reach)
         elif model.goal.adaptive:
@@ -137,7 +137,7 @@ class Cuts:
         if self.may_wait.any():
             self._debt_waits_for_a_setup(late)
 
-    def _reach(self) -> Ints:
+    def reach(self) -> Ints:
         """Per product, the most periods that a lot is likely to cover: from its economic cycle."""
         plant = self.model.plant
         carrying = (plant.holding_cost * plant.gross_high).mean(axis=1)
@@ -155,7 +155,7 @@ class Cuts:
     def _windows(self, starts: Flags, ends: Flags) -> Windows:
         """Within reach, and without a certain lot: a shorter window would say as much."""
         product, first = np.nonzero(starts & ~self.model.certain)
-        stop = np.minimum(first + self._reach()[product], starts.shape[1])
+        stop = np.minimum(first + self.reach()[product], starts.shape[1])
         owner, last = ranges(first, stop)
         every = Windows(product[owner], first[owner], last)
         kept = ends[every.product, last] & (
@@ -219,7 +219,7 @@ class Cuts:
         total = waiting + made_up.total_by(window, waiting.shape)
         self.model.program.at_least(total, windows.total(self.seen_so_far))
 
-    def _lots_come_whole(self) -> None:
+    def lots_come_whole(self) -> None:
         """A need of 2.3 full lots takes three setups, or 0.3 of a lot in stock for each one fewer.
 
         This is mixed-integer rounding of `surplus[first − 1] + Σ limit × setup ≥ need`.

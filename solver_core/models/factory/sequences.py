@@ -60,7 +60,10 @@ class Sequences:
         entered = (
             self._new(plain, self.machine) + self.lot * (~self.carried & ~self.by_arcs)[:, None]
         )
-        self.enters = entered + self.arc.total_by(self._targets, self.shape)
+        # A variable of its own keeps the cuts on it short.
+        changed = self._new(self.is_open & self.by_arcs[:, None], self.machine)
+        program.equal(changed, self.arc.total_by(self._targets, self.shape))
+        self.enters = entered + changed
         program.at_most(self.enters, self.lot, self.is_open)
         program.at_most(self.lot, self.enters + self.state, self.is_open)
         self._pass_on_states()

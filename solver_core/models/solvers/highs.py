@@ -26,7 +26,9 @@ OPTIONS: dict[str, bool | int | str] = {
     "simplex_iteration_limit": 3000,  # between two looks at the timer
 }
 PIVOT_SECONDS = 2e-8  # what a pivot is charged to a work clock, per row
+INTERIOR_SECONDS = 2.5e-8  # and the interior point method, per nonzero to the power 1.6
 PRECISE = 1e-9
+INTERIOR_ERROR = 1e-6  # a hundred times the gap at which that method stops
 LARGE = 3000  # columns
 DUAL, PRIMAL = 1, 4  # HiGHS's names for the simplex methods
 
@@ -36,7 +38,7 @@ def solve_lp(
 ) -> tuple[float, Floats]:
     """The optimum as `Lp.solve` gives it, and its variables. Whole ones count as continuous.
 
-    A large LP is far quicker `afresh`: presolved, and then solved in one go.
+    A large LP is far quicker `afresh`: presolved, and solved from the inside.
     """
     bounds = program.bounds()
     if bounds is None:
@@ -51,6 +53,20 @@ def solve_lp(
         lp.highs.setOptionValue("primal_feasibility_tolerance", PRECISE)
         lp.solve(timer)
     return value * unit + offset, lp.variables
+
+
+def lp_bound(program: Program, objective: Linear, timer: Timer) -> float:
+    """The optimum alone, which a large LP gives much sooner than its variables."""
+    bounds = program.bounds()
+    if bounds is None or len(program.lower) <= LARGE:
+        return solve_lp(program, objective, timer)[0]
+    costs, unit, offset = program.costs(objective)
+    lp = Lp(*bounds, costs, joined(program.rows))
+    lp.solve_afresh(timer, vertex=False)
+    if lp.highs.getModelStatus() != HighsModelStatus.kOptimal:
+        return lp.solve(timer) * unit + offset
+    value = float(lp.highs.getObjectiveValue())
+    return (value - INTERIOR_ERROR * (1 + abs(value))) * unit + offset
 
 
 class Lp:
@@ -95,25 +111,23 @@ class Lp:
     def basis(self) -> HighsBasis:
         return self.highs.getBasis()
 
-    def solve_afresh(self, timer: Timer) -> None:
-        """Leaves a basis from which `solve` has little or nothing to do."""
-        highs, seen = self.highs, [0]
+    def solve_afresh(self, timer: Timer, vertex: bool = True) -> None:
+        """By the interior point method. With a `vertex`, `solve` then has little left to do."""
+        highs = self.highs
 
         def watch(event: Any) -> None:
-            pivots = event.data_out.simplex_iteration_count
-            timer.clock.charge(
-                max(pivots - seen[0], 0) * (500 + highs.getNumRow()) * PIVOT_SECONDS / 8
-            )
-            seen[0] = pivots
             event.interrupt(timer.expired())
 
-        highs.setOptionValue("presolve", "on")
-        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
-        highs.cbSimplexInterrupt.subscribe(watch)
-        highs.run()
-        highs.cbSimplexInterrupt.unsubscribe(watch)
-        for option, value in OPTIONS.items():
+        options = {"presolve": "on", "solver": "ipm", "run_crossover": "on" if vertex else "off"}
+        timer.check(INTERIOR_SECONDS * highs.getNumNz() ** 1.6)
+        for option, value in options.items():
             highs.setOptionValue(option, value)
+        for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
+            callback.subscribe(watch)
+        highs.run()
+        highs.clearCallbacks()
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("solver", "simplex")
 
     def solve(self, timer: Timer, primal: bool = False) -> float:
         """The optimum: inf if there is no solution, and −inf after numerical trouble.

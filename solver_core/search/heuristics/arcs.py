@@ -10,7 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from solver_core.domain.arrays import Floats, running_totals, tail_sums
+from solver_core.domain.arrays import (
+    Floats,
+    Ints,
+    ahead,
+    in_steps,
+    round_up,
+    running_totals,
+    tail_sums,
+)
+from solver_core.domain.factory.netting import as_started
+from solver_core.domain.plant import Plant
 
 
 class Needs(NamedTuple):
@@ -25,8 +35,26 @@ class Needs(NamedTuple):
     unit_cost: Floats  # the cheapest
     min_lot: Floats  # the smallest
 
-    def of(self, products: slice) -> "Needs":
+    def of(self, products: slice | Ints) -> "Needs":
         return Needs._make(values[products] for values in self)
+
+
+def needs_of(
+    plant: Plant, demand: Floats, width: Floats, adapts: Floats, unit_cost: Floats, min_lot: Floats
+) -> Needs:
+    """For this high demand and its excess. Each period stands for that in which its lots arrive."""
+    need, stock = plant.requirements(demand, np.maximum(plant.min_stock, 0))
+    if plant.lot_step.any():
+        total = in_steps(np.cumsum(need, axis=1), plant.lot_step[:, None], round_up)
+        whole = np.diff(total, prepend=0.0)
+        need, stock = whole, stock + np.cumsum(whole - need, axis=1)
+    most = plant.max_stock - (plant.lot_multiple * adapts * width.any(axis=1))[:, None]
+    holding, lead = plant.holding_cost, plant.lead_time
+    if lead.any():
+        unseen = ahead(np.cumsum(width, axis=1), lead) - np.cumsum(width, axis=1)
+        need, stock, holding = as_started(plant, need), ahead(stock, lead), ahead(holding, lead, 0)
+        most = ahead(most, lead, np.inf) - unseen
+    return Needs(need, stock, most, width, holding, adapts, unit_cost, min_lot)
 
 
 class Arcs(NamedTuple):
@@ -39,29 +67,29 @@ def make_arcs(needs: Needs, length: int, lag: int, low_weight: float) -> Arcs:
     """`low_weight` is how much low demand counts in the cost, and high demand counts the rest."""
     periods = needs.need.shape[1]
 
-    def ahead(values: Floats) -> Floats:
+    def along(values: Floats) -> Floats:
         """[product, t, span] is the value in period `t + span`, and 0 past the end."""
         return sliding_window_view(np.pad(values, ((0, 0), (0, length - 1))), length, axis=1)
 
     # The lot is the need so far along the arc. Read along `span`, it is also what has been used.
-    quantity = np.cumsum(ahead(needs.need), axis=2)
-    excess = np.cumsum(ahead(needs.width), axis=2)
+    quantity = np.cumsum(along(needs.need), axis=2)
+    excess = np.cumsum(along(needs.width), axis=2)
     # Stock at low demand lies this far above stock at high demand. A lot makes up all excess that
     # it sees, which without a lag includes its own period's. An arc without a lot makes up none.
     adapts = needs.adapts[:, None, None] * (quantity > 0)
     since_lot = excess - (1 - lag) * excess[:, :, :1]
     nothing_yet = (running_totals(needs.need)[:, :-1] == 0)[:, :, None] & (quantity == 0)
     never_made_up = (needs.adapts[:, None, None] == 0) | nothing_yet
-    spread = np.where(never_made_up, ahead(np.cumsum(needs.width, axis=1)), since_lot)
+    spread = np.where(never_made_up, along(np.cumsum(needs.width, axis=1)), since_lot)
 
     # In period `t + j` of an arc, the stock at high demand is `least + lot − quantity[j]`.
-    holding = ahead(needs.holding_cost)
-    besides_lot = ahead(needs.least_stock) - quantity
+    holding = along(needs.holding_cost)
+    besides_lot = along(needs.least_stock) - quantity
     cost = quantity * np.cumsum(holding, axis=2)
     cost += np.cumsum(holding * (besides_lot + low_weight * spread), axis=2)
     cost += low_weight * adapts * _left_over(needs, length, lag) * needs.unit_cost[:, None, None]
 
-    largest_lot = np.minimum.accumulate(ahead(needs.max_stock) - besides_lot - spread, axis=2)
+    largest_lot = np.minimum.accumulate(along(needs.max_stock) - besides_lot - spread, axis=2)
     allowed = quantity <= largest_lot + 1e-12 * quantity.max(initial=0)
     allowed &= np.add.outer(np.arange(periods), np.arange(length)) < periods
     allowed &= (quantity > 0) | _may_stand_alone(needs.need, length)[:, :, None]

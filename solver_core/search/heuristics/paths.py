@@ -6,7 +6,7 @@ lots, so a path is a good plan but not a bound. A lost sale is a lot that needs 
 """
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +14,12 @@ import numpy as np
 from solver_core.domain.arrays import (
     Floats,
     Ints,
-    ahead,
+    in_steps,
     ranges,
     round_down,
-    round_up,
     running_totals,
     total_by,
 )
-from solver_core.domain.factory.netting import as_started
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules, lost_so_far
@@ -30,7 +28,14 @@ from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
-from solver_core.search.heuristics.arcs import Arcs, Needs, make_arcs, shortest_path, shortest_paths
+from solver_core.search.heuristics.arcs import (
+    Arcs,
+    Needs,
+    make_arcs,
+    needs_of,
+    shortest_path,
+    shortest_paths,
+)
 from solver_core.search.heuristics.planner import Choice
 
 supports = knowing("CLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
@@ -39,14 +44,6 @@ LONGEST_ARC = 26
 OVERTIME_EXTRA = 2.0  # times the excess of its own periods
 MOST_ARCS = 8_000_000  # in a larger plant the arcs are shorter
 AT_ONCE = 300_000  # cells of one array operation, which then stays in the cache
-
-
-def _in_steps(values: Floats, step: Floats | float, rounding: Callable[[Floats], Floats]) -> Floats:
-    """Rounded to whole steps, where a step is above 0."""
-    if not np.any(step):
-        return values
-    size = np.where(np.asarray(step) > 0, step, 1.0)
-    return np.where(np.asarray(step) > 0, rounding(values / size) * size, values)
 
 
 class _Offers(NamedTuple):
@@ -98,28 +95,11 @@ class Paths:
     def _needs(self, adapts: np.ndarray) -> Needs:
         plant = self.plant
         pinned_low, _, pinned_high = Rules(plant, Plan(plant.pinned)).scenarios().arrived
-        need, stock = plant.requirements(plant.high - pinned_high, np.maximum(plant.min_stock, 0))
-        if plant.lot_step.any():
-            whole = np.diff(
-                _in_steps(np.cumsum(need, axis=1), plant.lot_step[:, None], round_up), prepend=0.0
-            )
-            need, stock = whole, stock + np.cumsum(whole - need, axis=1)
-        min_lot = np.full(len(need), np.inf)
+        min_lot = np.full(len(adapts), np.inf)
         np.minimum.at(min_lot, plant.route_product[self.routes], plant.smallest_lot[self.routes])
         width = np.maximum(plant.high - plant.low - (pinned_high - pinned_low), 0.0)
         by_product = 1.0 * adapts, cheapest_unit_cost(plant), np.nan_to_num(min_lot, posinf=0.0)
-        most = plant.max_stock - (plant.lot_multiple * adapts * width.any(axis=1))[:, None]
-        holding, lead = plant.holding_cost, plant.lead_time
-        if lead.any():
-            # Each period stands for the one in which its lots arrive. They miss the excess between.
-            unseen = ahead(np.cumsum(width, axis=1), lead) - np.cumsum(width, axis=1)
-            need, stock, holding = (
-                as_started(plant, need),
-                ahead(stock, lead),
-                ahead(holding, lead, 0.0),
-            )
-            most = ahead(most, lead, np.inf) - unseen
-        return Needs(need, stock, most, width, holding, *by_product)
+        return needs_of(plant, plant.high - pinned_high, width, *by_product)
 
     def _length(self) -> int:
         """The most periods that one lot covers: a few economic cycles of the slowest product."""
@@ -262,7 +242,7 @@ class Paths:
         needs = self.needs.of(slice(product, product + 1))
         room = offers.most(penalty)[:, :, 0]
         room = np.where(
-            room >= offers.least[:, :, 0], _in_steps(room, self._step(routes), round_down), 0.0
+            room >= offers.least[:, :, 0], in_steps(room, self._step(routes), round_down), 0.0
         )
         total, least = np.cumsum(needs.need[0]), float(needs.min_lot[0])
         fits = np.minimum(room.sum(axis=0), total[-1] + least)
@@ -337,7 +317,7 @@ class _Split:
                 cost += np.maximum(size - offers.room, 0.0) * (penalty * offers.hours)
             return cost
 
-        room = np.minimum(_in_steps(room, step, round_down), quantity.max() + offers.least)
+        room = np.minimum(in_steps(room, step, round_down), quantity.max() + offers.least)
         room = np.where(room >= np.maximum(offers.least, 1e-300), room, 0.0)
         full = np.where(room > 0, price(room), 0.0)
         per_unit = np.divide(full, room, out=np.full(room.shape, np.inf), where=room > 0)

@@ -23,6 +23,7 @@ from solver_core.search.state import SearchState
 from solver_core.search.tied.ordering import in_running_order
 
 Planning = Callable[[SearchState, Timer], object]
+USUAL_COST = 0.3  # of a changeover, as a share of the way from the cheapest to the dearest
 HURRIES = (0.3, 10.0)
 
 
@@ -44,6 +45,24 @@ def cautions(plant: Plant) -> Iterator[Caution]:
         for step in steps
     )
     return iter(dict.fromkeys(found))
+
+
+def unsequenced(plant: Plant, setup_share: float) -> Plant:
+    """Each lot has a setup of its own, which takes this share of the way to its slowest."""
+    if not plant.is_sequenced:
+        return plant
+    (quick, cheap), (slow, dear) = map(plant.sequencing.extremes, (np.minimum, np.maximum))
+    changed = plant.sequencing.has_changeovers[plant.route_machine, None]
+    return replace(
+        plant,
+        changeovers=(),
+        carry_over=False,
+        running=plant.running & plant.setup_rule.whole_periods,
+        setup_time=quick + setup_share * (slow - quick),
+        setup_cost=np.where(
+            changed, (cheap + USUAL_COST * (dear - cheap))[:, None], plant.setup_cost
+        ),
+    )
 
 
 class Levels:
@@ -97,22 +116,12 @@ class Levels:
     def _untied(self, caution: Caution, pins: Rules) -> Plant:
         """The plant without ties. Its pinned lots have become receipts, and closed slots."""
         plant = self.plant
-        changes = {}
-        if plant.changeovers:
-            (quick, cheap), (slow, dear) = map(plant.sequencing.extremes, (np.minimum, np.maximum))
-            changes["setup_time"] = quick + caution.setup_share * (slow - quick)
-            usual = np.broadcast_to((cheap + 0.3 * (dear - cheap))[:, None], plant.setup_cost.shape)
-            changed = plant.sequencing.has_changeovers[plant.route_machine, None]
-            changes["setup_cost"] = np.where(changed, usual, plant.setup_cost)
         made = pins.by_product(self.pins.scenarios.quantity[2:])[0]
         strict = plant.bill.is_component[:, None] & (plant.min_stock < 0)
         return replace(
-            plant,
+            unsequenced(plant, caution.setup_share),
             components=(),
-            changeovers=(),
-            carry_over=False,
             pinned=(),
-            running=plant.running & plant.setup_rule.whole_periods,
             receipts=plant.receipts + delayed(made, plant.lead_time),
             max_lot=np.where(pins.setups(), 0.0, plant.max_lot),
             holding_cost=self._holding(caution.lean_periods),
@@ -121,7 +130,6 @@ class Levels:
             backlog_cost=plant.backlog_cost * ~strict,
             lost_sale_cost=np.where(plant.bill.is_component, np.inf, plant.lost_sale_cost),
             max_cover=np.where(plant.bill.is_component, np.inf, plant.max_cover),
-            **changes,  # type: ignore[arg-type]
         )
 
     def _holding(self, lean_periods: int) -> Floats:

@@ -4,20 +4,28 @@ Drafts give a first plan. It becomes a solution of the whole plant's model, whic
 piece by piece while the other proves a bound.
 """
 
+import itertools
 import math
+import threading
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
 from solver_core.domain.arrays import Flags, total_by
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
+from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.coverage import Elastic
-from solver_core.models.solvers.highs import solve_lp
+from solver_core.models.factory import pegging
+from solver_core.models.goal import Goal
+from solver_core.models.solvers.highs import lp_bound, solve_lp
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.subproblem import Subproblem
+from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
 from solver_core.search import best_effort
+from solver_core.search.best_effort import FIXED_LOTS
 from solver_core.search.bounds import lower_bounds
 from solver_core.search.candidate import Candidate
 from solver_core.search.exact.monolithic import has_two_forms, needs_relaxing, solve_monolithic
@@ -25,14 +33,20 @@ from solver_core.search.parts import audited, least_breaches, model_of, solve_mo
 from solver_core.search.state import SearchState
 from solver_core.search.strategy import STALLED, Search, draft_quickly
 from solver_core.search.supervise import side_by_side
-from solver_core.search.tied.levels import Caution, Levels, Planning, cautions
+from solver_core.search.tied.cascade import Cascade
+from solver_core.search.tied.levels import Caution, Levels, Planning, cautions, unsequenced
 from solver_core.search.tied.neighbourhoods import Neighbourhoods
+from solver_core.search.tied.relax_and_fix import relax_and_fix
+from solver_core.search.tied.resequencing import resequenced
 from solver_core.search.tied.solution import Solution
 
 # Sizes count the setups to decide, and a tenth of the changes that could lead to them.
 TINY, TINY_SECONDS = 150, 1.0
 LARGEST_MONOLITHIC = 700
 LARGEST_MODEL = 150_000  # a larger one would take gigabytes
+LARGEST_ROUNDED = 80  # per period
+MOST_ROUNDS = 3000
+BEAMS = 100, 100, 1000, 8000
 
 
 def supports(plant: Plant) -> bool:
@@ -47,11 +61,22 @@ def _search_untied(state: SearchState, timer: Timer) -> None:
     Search(state, timer).run()
 
 
+def _lp_bound(plant: Plant, goal: Goal, timer: Timer) -> float:
+    model = model_of(plant, goal, Subproblem.of(plant), relaxed=True)
+    if isinstance(model, CompactModel) and pegging.supports(model):
+        pegging.Pegging(model).add()
+    else:
+        model.tighten()
+    return lp_bound(model.program, model.cost.sum(), timer)
+
+
 class TiedSearch:
     def __init__(self, state: SearchState, timer: Timer) -> None:
         self.state, self.timer, plant = state, timer.until(state.settled), state.plant
         self.levels = Levels(state)
         self.drafts: list[Plan] = []  # those that did not hold as they were
+        self.resumed = False  # the last plan's setups still hold
+        self.fixed: Flags | bool = False  # see `Subproblem`
         self.caution = next(cautions(plant))
         changes = len(plant.sequencing.entries[0]) * len(plant.periods) / plant.setup_rule.shifts
         self.size = state.size + changes / 10
@@ -64,6 +89,7 @@ class TiedSearch:
         if state.last_plan is not None:
             self.drafts.append(self.levels.ordered(state.last_plan)[0])
             self.size_drafts(timer.share(0.25))
+        self.resumed = state.holds
         if not state.holds:
             self.make_first_plan(timer.share(0.5))
         state.constructed = state.incumbent is not None
@@ -85,15 +111,16 @@ class TiedSearch:
                 return
         self.size_drafts(timer)
 
-    def _draft(self, caution: Caution, planning: Planning, timer: Timer) -> Plan | None:
+    def _draft(self, caution: Caution, planning: Planning, timer: Timer) -> None:
         with suppress(Expired):
-            plan, candidate = self.levels.ordered(self.levels.draft(caution, planning, timer))
-            self.state.offer(candidate)
-            self.state.constructed |= candidate is not None
-            if not (candidate and candidate.holds):
-                self.drafts.append(plan)
-            return plan
-        return None
+            self._offer_draft(self.levels.draft(caution, planning, timer))
+
+    def _offer_draft(self, draft: Plan) -> None:
+        plan, candidate = self.levels.ordered(draft)
+        self.state.offer(candidate)
+        self.state.constructed |= candidate is not None
+        if not (candidate and candidate.holds):
+            self.drafts.append(plan)
 
     def _forms(self) -> tuple[bool, ...]:
         """Under a budget: whether lots are fixed."""
@@ -135,7 +162,7 @@ class TiedSearch:
             for fixed in self._forms():
                 subproblem = Subproblem.of(plant, fixed)
                 model = model_of(plant, state.goal, subproblem, relaxed=needs_relaxing(state))
-                bound = solve_lp(model.program, model.cost.sum(), timer.share(0.5), afresh=True)[0]
+                bound = lp_bound(model.program, model.cost.sum(), timer.share(0.5))
                 if bound < math.inf and self.size <= 3 * LARGEST_MONOLITHIC and not state.holds:
                     model = model_of(plant, state.goal, subproblem)
                     how = MipSettings(solutions=1)
@@ -177,53 +204,95 @@ class TiedSearch:
                 side_by_side([lambda: self._improve(improver, timer, patience)] * state.lanes)
 
     def improve_and_prove(self, timer: Timer) -> None:
+        """One lane drafts and improves. The other proves, rounds the LP, and then improves too."""
         state = self.state
-        if state.last_plan is None and not state.plant.components:
-            with state.long_step():
+        if self.size > LARGEST_MODEL:
+            self.draft_thoroughly(timer.share(0.8))
+            return
+        assert state.incumbent
+        with state.long_step():
+            self.fixed = self._better_forms(state.incumbent.plan(), timer.share(0.2))
+            improver = Neighbourhoods(self._solution(self.fixed))
+        adopted = threading.Event()
+
+        def improve() -> None:
+            try:
+                with state.long_step():
+                    self.draft_thoroughly(timer)
+                    self._adopt(improver.solution, timer)
+            finally:
+                adopted.set()
+            self._improve(improver, timer)
+
+        def prove(timer: Timer) -> None:
+            with suppress(Expired), state.long_step():
+                self.prove_by_lp(timer)
+                self.round_the_lp(improver, timer.share(0.4))
+            if self.size <= LARGEST_MONOLITHIC:
+                self.solve_exactly(timer.share(0.5))
+
+        def prove_then_improve() -> None:
+            prove(timer)
+            adopted.wait(timer.left)
+            self._improve(improver, timer)
+
+        if state.lanes > 1:
+            side_by_side([improve, prove_then_improve])
+        else:
+            prove(timer.share(0.5))
+            improve()
+
+    def draft_thoroughly(self, timer: Timer) -> None:
+        """A replan that holds keeps its setups instead."""
+        state, plant = self.state, self.state.plant
+        if state.options.calm and self.resumed:
+            return
+        with suppress(Expired):
+            if plant.setup_rule.whole_periods:
+                self._draft(self.caution, _search_untied, timer.share(0.05))
+                self._resequence(timer.share(0.3))
+            elif plant.components:
+                rules = np.full(len(plant.products), state.goal.adaptive) & ~np.asarray(self.fixed)
+                plain = on_a_box(
+                    unsequenced(plant, self.caution.setup_share), rules | has_pinned_rule(plant)
+                )
+                # A small plant gains more from the model.
+                share = np.interp(self.size, (500, 5000), (0.05, 0.5))
+                cascade = Cascade(plain, state.goal, rules, state.rng)
+                self._offer_draft(
+                    cascade.plan(timer.share(share), int(min(self.size / 2, MOST_ROUNDS)))
+                )
+            else:
                 self._draft(
                     self.caution,
                     _search_untied,
                     timer.share(0.1 + 0.8 * (self.size > LARGEST_MODEL)),
                 )
-        if self.size > LARGEST_MODEL:
-            return
-        assert state.incumbent
-        with state.long_step():
-            plan = state.incumbent.plan()
-            solution = self._solution(self._better_forms(plan, timer.share(0.2)))
-            improver = Neighbourhoods(solution)
 
-        def improve() -> None:
-            with state.long_step():
-                assert state.incumbent
-                for plan in (*self.drafts[-1:], state.incumbent.plan()):
-                    if solution.adopt(plan, timer.share(0.5), resize=False) or solution.adopt(
-                        plan, timer.share(0.5), reorder=True
-                    ):
-                        solution.offer(now=True)
-            self._improve(improver, timer)
+    def _resequence(self, timer: Timer) -> None:
+        """Each machine in turn, with ever wider beams."""
+        state, plant = self.state, self.state.plant
+        for width, machine in itertools.product(BEAMS, range(len(plant.machines))):
+            assert state.incumbent
+            plan = resequenced(plant, state.incumbent.plan(), machine, width, timer)
+            state.offer(Candidate.of(plant, state.goal, plan.lots))
 
-        def prove() -> None:
-            self.prove(timer)
-            self._improve(improver, timer)
-
-        if state.lanes > 1:
-            side_by_side([improve, prove])
-        else:
-            self.prove(timer.share(0.3))
-            improve()
+    def _adopt(self, solution: Solution, timer: Timer) -> None:
+        """The best plan so far, and the last draft that only the model can make hold."""
+        assert self.state.incumbent
+        best = self.state.incumbent.plan()
+        for plan in (best, *self.drafts[-1:]):
+            if not (plan is best and solution.adopt(plan, timer.share(0.5), resize=False)):
+                solution.adopt(plan, timer.share(0.2), reorder=plan is best)
+        solution.offer(now=True)
 
     def _improve(self, improver: Neighbourhoods, timer: Timer, patience: float = math.inf) -> None:
         """Ends in time to hand over what it has."""
         solution = improver.solution
         if solution.values is not None:
+            closing = (self.state.closing_seconds + 0.1) * (not timer.clock.counts_work)
             improver.run(
-                timer.until(
-                    lambda: (
-                        self.timer.left < 0.5 + 3 * solution.offer_seconds
-                        and solution.offer_seconds > 0.05
-                    )
-                ),
+                timer.until(lambda: self.timer.left < closing + 2 * solution.offer_seconds),
                 patience,
             )
             solution.offer(now=True)
@@ -242,15 +311,27 @@ class TiedSearch:
             scores.append(score)
         return np.asarray(scores[0] <= scores[1])[groups]
 
-    def prove(self, timer: Timer) -> None:
-        state = self.state
-        with suppress(Expired):
-            if not has_two_forms(state):
-                with state.long_step():
-                    model = model_of(state.plant, state.goal, state.subproblem, relaxed=True)
-                    model.tighten()
-                    state.prove_score(
-                        solve_lp(model.program, model.cost.sum(), timer, afresh=True)[0]
-                    )
-            if self.size <= LARGEST_MONOLITHIC:
-                self.solve_exactly(timer.share(0.5))
+    def prove_by_lp(self, timer: Timer) -> None:
+        state, plant = self.state, self.state.plant
+        if not has_two_forms(state):
+            state.prove_score(_lp_bound(plant, state.goal, timer))
+        elif (plant.min_net_stock >= 0).all():
+            # No rule beats the best plan for each scenario by itself.
+            weights = np.array([0, 0, 1.0]) if state.goal.worst_case else state.goal.weights(plant)
+            certain = replace(plant, pinned=())
+            bounds = [
+                weight * _lp_bound(certain.with_known_demand(demand), FIXED_LOTS, timer)
+                for weight, demand in zip(weights, plant.uncertainty_set.scenarios, strict=True)
+                if weight
+            ]
+            state.prove(sum(bounds))
+
+    def round_the_lp(self, improver: Neighbourhoods, timer: Timer) -> None:
+        solution, plant = improver.solution, self.state.plant
+        if self.size > LARGEST_ROUNDED * len(plant.periods) or self.resumed:
+            return
+        model = solution.model
+        value, values = solve_lp(model.program, model.cost.sum(), timer, afresh=True)
+        if math.isfinite(value):
+            relax_and_fix(solution, improver.columns, values, timer)
+            solution.offer(now=True)
