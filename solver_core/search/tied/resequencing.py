@@ -62,7 +62,7 @@ def _jobs(plant: Plant, plan: Plan, rules: Rules, routes: Ints) -> _Jobs:
     np.minimum.at(room, links.parent, spare[links.child] / links.quantity[:, None])
     # Where a product is late, no run may get later, and its debt is not priced.
     made = np.cumsum(runs, axis=1)
-    least = made - np.floor(ahead(spare, plant.lead_time)[product] / rate)
+    least: Floats = made - np.floor(ahead(spare, plant.lead_time)[product] / rate)
     least[:, -1] = made[:, -1]
     most = np.minimum(made + np.floor(room[product].clip(max=1e18) / rate), made[:, -1:])
     held = tail_sums(plant.holding_cost)
