@@ -26,6 +26,7 @@ from solver_core.files.project.project_file import (
     stamp_to_replace,
 )
 from solver_core.files.read import read_tables
+from solver_core.horizon.operations.open_orders import without_transit
 from solver_core.horizon.project import Project
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import DEMAND, SETTINGS, SHEETS
@@ -190,15 +191,18 @@ class ProjectFiles(QObject):
             if new:
                 self._document.load(Project(), title=path.stem)
             stage = dialog.outcome.stage
+            tables, notes = without_transit(self._document.project, stage.tables)
             imported = replace(
                 self._document.project,
-                tables=stage.tables,
+                tables=tables,
                 mappings=dialog.mappings,
                 aliases=stage.aliases,
             )
             self._document.apply(f"Import {path.name}", imported)
             self._workspace.show_page("Data").setFocus()
-            self._workspace.notify(f"Imported {path.name}. Undo takes it back.")
+            self._workspace.notify(
+                " ".join([f"Imported {path.name}.", *notes, "Undo takes it back."])
+            )
 
     def _write(self, path: Path, overwrite: bool = False) -> None:
         project, own_stamp = self._document.project, self._document.stamp

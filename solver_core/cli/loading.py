@@ -12,6 +12,7 @@ from solver_core.files.mapping.saved import apply_saved
 from solver_core.files.project.project_file import SUFFIX, load_project
 from solver_core.files.read import read_tables
 from solver_core.horizon.history.following import typed_errors
+from solver_core.horizon.operations.open_orders import without_transit
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 
@@ -69,7 +70,9 @@ def with_imports(project: Project, imports: Sequence[Path]) -> Project:
             project.tables, project.mappings, path, project.closed_periods, project.aliases
         )
         raise_or_warn(imported.problems)
-        project = project.with_tables(imported.tables)
+        tables, notes = without_transit(project, imported.tables)
+        print_problems(Problem(note, warning=True) for note in notes)
+        project = project.with_tables(tables)
     return project
 
 

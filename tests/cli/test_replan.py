@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import pytest
 
@@ -6,6 +7,7 @@ from solver_core import planning
 from solver_core.cli.main import main
 from solver_core.domain.plan import Lot
 from solver_core.domain.result import NoPlanError
+from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.project.project_file import load_project, save_project
 from solver_core.horizon.project import Project
 from tests.projects import bike_tables, following, paint_tables, planned, shop_tables
@@ -196,3 +198,14 @@ def test_the_order_and_a_machine_s_setup_are_corrected(replan, path):
     lots = "Product,Machine,Position\nRed,M,3\n"
     closed = replan("--set-up", "M=White", actuals=actuals, lots=lots)[1]["closed"]
     assert (closed["setup_cost"], closed["set_up_for"]) == (110, {"M": "White"})
+
+
+def test_an_imported_list_of_open_orders_counts_no_lot_twice(replan, path):
+    columns = {"Product": ("Item",)}
+    mapping = ImportMapping("Receipts", "grid", "import.csv", columns=columns).to_json()
+    project = following(bike_tables(), Lot("Wheel", "S", "normal", "T1", 30))
+    save_project(path, replace(project, mappings=(mapping,)))
+    listed = {"import": "Item,T2,T3,T4\nWheel,20,30,5\n"}
+    _, _, err = replan(actuals="Product,Demand\nBike,4\n", **listed)
+    assert "Taken off Receipts" in err
+    assert load_project(path)[0].plant().receipts[1].tolist() == [20, 30, 5]

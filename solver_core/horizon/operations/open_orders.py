@@ -17,6 +17,8 @@ def without_transit(project: Project, tables: Tables) -> tuple[Tables, list[str]
     taken to hold them if it has risen by that much, and not because another order has moved.
     """
     closed = set(project.closed_periods)
+    if not closed:
+        return tables, []
     first = max((at + 1 for at, one in enumerate(tables.periods) if one in closed), default=0)
     periods = tables.periods[first:]
     coming: dict[Cell, dict[int, float]] = {}
