@@ -93,10 +93,14 @@ class DemandDialog(FramedDialog):
             if isinstance(table, ActualsTable):
                 self._take_read(table)
                 return
-            self.tell(table.problems, "danger")
-            self.assist.setVisible(self._file is not None)
             if self._file and isinstance(table, NoTable):
+                self.tell(
+                    [f"{self._file.name} has a layout of its own, and is not read yet."], "info"
+                )
                 QTimer.singleShot(0, self, self._open_assistant)
+            else:
+                self.tell(table.problems, "danger")
+            self.assist.setVisible(self._file is not None)
 
         self.in_background("Reading", work, loaded)
 

@@ -5,12 +5,16 @@ from datetime import date, timedelta
 
 import pytest
 
+from solver_core import Options, load_project, save_project
+from solver_core.cli.main import main
 from solver_core.domain.problems import InputError
+from solver_core.files.formats.sources import Pasted
 from solver_core.files.mapping.applying.apply import Stage
 from solver_core.files.mapping.import_mapping import with_mappings
 from solver_core.files.mapping.proposing.names import suggestions
 from solver_core.files.mapping.saved import apply_saved, current_figures
 from solver_core.files.mapping.session import ImportSession
+from solver_core.files.side_tables import read_scenarios
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
@@ -287,6 +291,26 @@ def test_components_receipts_and_a_matrix_of_changeovers(imported):
         ("A", "B", 0.5),
         ("B", "A", 1.5),
     ]
+
+
+def test_a_figure_with_its_unit_in_the_cell_is_reported(attempt):
+    costs = [["Product", "Machine", "Cycle time"], ["A", "M", "7.2 s"]]
+    assert "must be a number, not '7.2 s'" in str(attempt(SHOP | {"Costs": costs}).errors[0])
+
+
+def test_an_error_names_the_assistant_only_where_it_can_help():
+    for text in ("Case,Item,Period,Qty\nx,A,T1,1\nx,A,T1,2", "no,headings\n1,2"):
+        with pytest.raises(InputError) as error:
+            read_scenarios(Pasted(text.replace(",", "\t")), ["A"], ["T1"])
+        assert "assistant" not in str(error.value)
+
+
+def test_the_command_line_books_a_month_from_the_plants_own_grid(imported, tmp_path):
+    project = imported(workbooks.bar_mill()).with_options(Options(patience=0, work_limit=2))
+    save_project(path := tmp_path / "mill.lotwise", project.replanned())
+    sales = write_book(tmp_path / "plant 2.xlsx", workbooks.bar_mill(4))
+    assert main(["replan", str(path), "--actuals", str(sales), "--time-limit", "2"]) == 0
+    assert load_project(path)[0].closed[0].booking.entries["RED. 10 NERV."].demand == 137
 
 
 def test_a_sheet_without_rates_is_pointed_out(attempt):

@@ -230,9 +230,11 @@ class ImportAssistant(QDialog):
         return f"{sheets} will be read. The project then has all that a plan needs."
 
     def _tab_that_waits(self) -> NamesTab | UnitsTab | None:
-        if self.outcome.open_matches:
-            return self.names
-        return self.units if any(one.asks_units for one in self.outcome.previews) else None
+        """The one in front, if it does."""
+        tabs: list[NamesTab | UnitsTab] = [self.names] if self.outcome.open_matches else []
+        if any(one.asks_units for one in self.outcome.previews):
+            tabs.append(self.units)
+        return max(tabs, key=lambda tab: tab is self.tabs.currentWidget(), default=None)
 
     def _show_next_step(self) -> None:
         """One button leads through whatever is left to do."""

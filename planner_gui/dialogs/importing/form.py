@@ -1,6 +1,6 @@
 """The import assistant's questions about one sheet: what it holds, and in which columns."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import pairwise
 
@@ -8,7 +8,6 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QFormLayout,
     QListWidget,
     QListWidgetItem,
     QSpinBox,
@@ -17,6 +16,14 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.common.escaping import tooltip
+from planner_gui.dialogs.importing.form_parts import (
+    add_row,
+    chosen_in,
+    combo_of,
+    fill,
+    new_form,
+    retitle,
+)
 from planner_gui.widgets.controls import label
 from solver_core.files.mapping.contents import Content
 from solver_core.files.mapping.import_mapping import ImportMapping
@@ -51,7 +58,7 @@ class ImportForm(QWidget):
         super().__init__()
         self._contents: dict[str, Content | None] = {NOTHING: None, **contents}
         self._shown = ImportMapping(fields.DEMAND.name, "grid")
-        self.content = _combo(self._contents)
+        self.content = combo_of(self._contents)
         self.heading_row = QSpinBox(minimum=1, maximum=LAST_SHEET_ROW)
         self.heading_row.setKeyboardTracking(False)
         self.transposed = QCheckBox("Headings run down the side")
@@ -59,15 +66,15 @@ class ImportForm(QWidget):
         self.second_name: QComboBox | None = None
         self.across = QListWidget()
         self.across.setFixedHeight(104)
-        self.start, self.period, self.opening = _combo({}), _combo({}), _combo(STOCK_TIMES)
+        self.start, self.period, self.opening = combo_of({}), combo_of({}), combo_of(STOCK_TIMES)
         self.start.setToolTip(tooltip("The forecast for earlier periods goes to History."))
-        self.bucket, self.decimal = _combo(BUCKETS), _combo(DECIMALS)
-        self.day_first, self.mode = _combo(DATE_ORDERS), _combo(MODES)
+        self.bucket, self.decimal = combo_of(BUCKETS), combo_of(DECIMALS)
+        self.day_first, self.mode = combo_of(DATE_ORDERS), combo_of(MODES)
         self.mode.setToolTip(tooltip(MODE_HELP))
         self.adds_names = QCheckBox("Add new products and machines")
-        self.only, self.adds_up = _combo({}), QCheckBox("Add up rows of the same product")
+        self.only, self.adds_up = combo_of({}), QCheckBox("Add up rows of the same product")
         self._kinds: list[tuple[str, ...]] = [()]
-        self._top, self._columns, self._options = _form(), _form(), _form()
+        self._top, self._columns, self._options = new_form(), new_form(), new_form()
         self._details = QWidget()
         self._arrange()
 
@@ -81,9 +88,9 @@ class ImportForm(QWidget):
         self.across.itemChanged.connect(self.edited)
 
     def _arrange(self) -> None:
-        _add_row(self._top, "It &holds", self.content)
-        _add_row(self._top, "Headings in &row", self.heading_row)
-        _add_row(self._top, "", self.transposed)
+        add_row(self._top, "It &holds", self.content)
+        add_row(self._top, "Headings in &row", self.heading_row)
+        add_row(self._top, "", self.transposed)
         for text, widget in (
             ("Ro&ws", self.only),
             ("", self.adds_up),
@@ -97,7 +104,7 @@ class ImportForm(QWidget):
             ("&Existing data", self.mode),
             ("", self.adds_names),
         ):
-            _add_row(self._options, text, widget)
+            add_row(self._options, text, widget)
         details = QVBoxLayout(self._details)
         details.setContentsMargins(0, 0, 0, 0)
         titles = ("Which column is which?", "How is it read?")
@@ -143,10 +150,10 @@ class ImportForm(QWidget):
             (self.opening, STOCK_TIMES, mapping.opening),
         ):
             combo.setCurrentIndex(list(options.values()).index(value))
-        _fill(self.start, "The first period", preview.periods, (mapping.start,))
+        fill(self.start, "The first period", preview.periods, (mapping.start,))
         found = preview.period and not mapping.period
         usual = f"The one that fits: {preview.period}" if found else "The one that fits"
-        _fill(self.period, usual, preview.periods, (mapping.period,))
+        fill(self.period, usual, preview.periods, (mapping.period,))
         periodic, whole = mapping.content.wide is not None, not mapping.value
         one_period = periodic and mapping.table in (fields.PRODUCTS.name, "Actuals")
         for widget, shown in (
@@ -164,9 +171,9 @@ class ImportForm(QWidget):
             (self.adds_names, mapping.table not in (fields.HISTORY.name, "Actuals")),
         ):
             self._options.setRowVisible(widget, shown)
-        _retitle(self._options, self.across, "Periods" if periodic else "Columns")
+        retitle(self._options, self.across, "Periods" if periodic else "Columns")
         where = "column" if mapping.transposed else "&row"
-        _retitle(self._top, self.heading_row, f"Headings in {where}")
+        retitle(self._top, self.heading_row, f"Headings in {where}")
 
     def _show_kinds(self, mapping: ImportMapping, sample: Sample) -> None:
         used = {name for own in mapping.columns.values() for name in own}
@@ -197,10 +204,12 @@ class ImportForm(QWidget):
 
     def mapping(self) -> ImportMapping:
         columns: dict[str, tuple[str, ...]] = {
-            field: (_chosen(picker),) for field, picker in self.pickers.items() if _chosen(picker)
+            field: (chosen_in(picker),)
+            for field, picker in self.pickers.items()
+            if chosen_in(picker)
         }
-        if fields.PRODUCT.label in columns and self.second_name and _chosen(self.second_name):
-            columns[fields.PRODUCT.label] += (_chosen(self.second_name),)
+        if fields.PRODUCT.label in columns and self.second_name and chosen_in(self.second_name):
+            columns[fields.PRODUCT.label] += (chosen_in(self.second_name),)
         used = {name for names in columns.values() for name in names}
         wide = self._shown.shape.period_field is not None
         skipped = tuple(
@@ -214,8 +223,8 @@ class ImportForm(QWidget):
             skipped=skipped,
             only=self._kinds[self.only.currentIndex()],
             adds_up=self.adds_up.isChecked(),
-            start=_chosen(self.start),
-            period=_chosen(self.period),
+            start=chosen_in(self.start),
+            period=chosen_in(self.period),
             opening=STOCK_TIMES[self.opening.currentText()],
             bucket=BUCKETS[self.bucket.currentText()],
             decimal=DECIMALS[self.decimal.currentText()],
@@ -229,10 +238,10 @@ class ImportForm(QWidget):
             self._make_pickers(mapping)
         for field in mapping.shape.fields:
             blank = "Choose a column…" if field in mapping.needed else "Not in this sheet"
-            _fill(self.pickers[field.label], blank, names, mapping.columns.get(field.label, ()))
+            fill(self.pickers[field.label], blank, names, mapping.columns.get(field.label, ()))
         if self.second_name:
             second = mapping.columns.get(fields.PRODUCT.label, ())[1:]
-            _fill(self.second_name, "No second column", names, second)
+            fill(self.second_name, "No second column", names, second)
         used = {name for own in mapping.columns.values() for name in own}
         if names != [self.across.item(index).text() for index in range(self.across.count())]:
             self.across.clear()
@@ -252,10 +261,10 @@ class ImportForm(QWidget):
         chain: list[QWidget] = [self.transposed]
 
         def add(title: str, help_text: str) -> QComboBox:
-            picker = _combo({})
+            picker = combo_of({})
             picker.setToolTip(tooltip(help_text))
             picker.activated.connect(self.edited)
-            _add_row(self._columns, title, picker)
+            add_row(self._columns, title, picker)
             chain.append(picker)
             return picker
 
@@ -265,41 +274,3 @@ class ImportForm(QWidget):
                 self.second_name = add("joined with", SECOND_NAME_HELP)
         for first, second in pairwise(chain):
             self.setTabOrder(first, second)
-
-
-def _add_row(form: QFormLayout, text: str, widget: QWidget) -> None:
-    """All labels are equally wide, so that the fields of the three forms line up."""
-    title = label(text)
-    title.setBuddy(widget)
-    title.setFixedWidth(
-        title.fontMetrics().horizontalAdvance(fields.OVERTIME_PRODUCTIVITY.label) + 4
-    )
-    form.addRow(title, widget)
-
-
-def _combo(options: Mapping[str, object]) -> QComboBox:
-    combo = QComboBox()
-    combo.addItems(list(options))
-    combo.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    combo.setMaxVisibleItems(20)
-    return combo
-
-
-def _fill(combo: QComboBox, blank: str, names: Sequence[str], chosen: tuple[str, ...]) -> None:
-    combo.clear()
-    combo.addItems([blank, *names])
-    combo.setCurrentIndex(names.index(chosen[0]) + 1 if chosen and chosen[0] in names else 0)
-
-
-def _chosen(combo: QComboBox) -> str:
-    return combo.currentText() if combo.currentIndex() > 0 else ""
-
-
-def _form() -> QFormLayout:
-    form = QFormLayout()
-    form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    return form
-
-
-def _retitle(form: QFormLayout, widget: QWidget, text: str) -> None:
-    form.labelForField(widget).setProperty("text", text)

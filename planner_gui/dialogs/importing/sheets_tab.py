@@ -148,6 +148,8 @@ class SheetsTab(QWidget):
         ]
         rows = [(title(line, True), *cells) for line, cells in sample.rows.items()]
         self.source.set_rows(["", *headers], rows, style=style)
+        for at in range(1, len(headers) + 1):  # the heading row is bold
+            self.source.setColumnWidth(at, round(1.12 * self.source.columnWidth(at)))
 
     def _show_outcome(self, preview: Preview | None) -> None:
         self.outcome_title.setText(f"{preview.mapping.table} after this sheet" if preview else "")

@@ -118,7 +118,7 @@ class _Sheet:
             if label := next((one for one in meant if one in labels), None):
                 self.found.setdefault(label, (column,))
 
-        figures = [at for at in self._free() if self.top.texts(at) and not self.top.is_wordy(at)]
+        figures = [at for at in self._free() if self.top.has_figures(at)]
         # Beside the hours of a shift, the number of shifts is the capacity.
         for column in sorted(
             figures, key=lambda at: parse_unit(self.names[at]).per_time == "shift"

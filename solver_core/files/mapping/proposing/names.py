@@ -113,9 +113,12 @@ def suggestions(
 
 def _index_keys(name: str) -> set[str]:
     tokens = _tokens(name)
-    return {*tokens, "".join(tokens), " ".join(_numbers(tokens)), *(one[:2] for one in tokens)} - {
-        ""
-    }
+    return {
+        *tokens,
+        "".join(tokens),
+        " ".join(_numbers(tokens)),
+        *(one[:2] for one in tokens if one.isalpha()),
+    } - {""}
 
 
 def _candidates(name: str, index: Mapping[str, list[str]]) -> set[str]:

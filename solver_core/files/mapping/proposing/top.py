@@ -54,6 +54,11 @@ class Top:
     def kind_headings(self) -> set[str]:
         return {heading for heading, _ in self.kinds.values()}
 
+    def has_figures(self, column: int) -> bool:
+        """Also those such as '7.2 s', which must be reported, and not passed over."""
+        texts = self.texts(column)
+        return bool(texts) and (not self.is_wordy(column) or all(one[0].isdigit() for one in texts))
+
     def _is_wordy(self, column: int) -> bool:
         cells = [row[column] for row in self.rows if column in row]
         return 2 * sum(is_words(raw) and hours_in(raw) is None for raw in cells) > len(cells)
