@@ -19,7 +19,7 @@ INTRODUCTION = """\
 The window's tables, the blank template and the input in an export all have this layout.
 `lotwise example template` writes the template, with this help and with Excel's own checks on each
 column. [Importing](importing.md) covers other layouts, number and date forms, and the size limits.
-[Components, batches and changeovers](factory.md) explains what a simple plant can leave blank.
+[Components, batches and changeovers](factory.md) explains what a simple plant leaves blank.
 
 Capacity is in any unit, usually hours; usable capacity is capacity × productivity. In a CLSP, a lot
 takes `quantity / Rate + Setup time` of its shift. With a `Backlog cost`, stock may go negative at

@@ -58,6 +58,8 @@ def remarks(imported):
         ({"Changeovers": [["Changeover times in hours"], [], *matrix(None)]}, TIMES),
         ({"Changeovers": matrix(None, timedelta(hours=2), "3:00")}, TIMES),
         ({"Setup times": matrix("From")}, TIMES),
+        ({"Setup times": [[None, "A", None, "B"], [], ["A", 0, None, 2], [], ["B", 3]]}, TIMES),
+        ({"Setup times": [[None, "A", "B", "Total"], ["A", 0, 2, 2], ["B", 3], ["Sum", 3]]}, TIMES),
         ({"Rüstkosten": matrix("von/nach")}, COSTS),
         ({"Setup times": matrix("To \\ From", 3, 2)}, TIMES),
         ({"Setup times": matrix("To → / From ↓")}, TIMES),
@@ -191,6 +193,7 @@ def test_a_matrix_in_doubt_is_never_guessed(read, sheets, reason):
 @pytest.mark.parametrize(
     ("cells", "expected", "remark"),
     [
+        ([*matrix(None), [], [], ["007", 4, 4]], TIMES, "A6: This figure is ignored"),
         ([["Line 2"], *matrix(None)], TIMES, "every machine, since 'line 2' is not in Machines"),
         ([[None, "A", "B", "Drak"], ["A", 0, 2, 9], ["B", 3, 0, 9]], TIMES, "Did you mean 'Dark'?"),
         (

@@ -18,6 +18,7 @@ from solver_core.files.factory.matrix_layout import (
     end_down,
     ends_named,
     find_blocks,
+    stray_figure,
 )
 from solver_core.files.formats.grid import Cells, Grid, Raw, shown, values_of
 from solver_core.files.layout.cells import hours_in, read_cell
@@ -78,6 +79,9 @@ class Matrices:
         self.found = bool(blocks)
         for block in blocks:
             self._read(block, captions(grid, block, blocks))
+        if blocks and (cell := stray_figure(grid, blocks)):
+            message = "This figure is ignored, like any that is in no matrix of known names."
+            self.problems.append(Problem(message, grid.place(*cell), warning=True))
 
     def _read(self, block: Block, said: list[list[str]]) -> None:
         corner = self.grid.place(block.top, block.left)

@@ -1,11 +1,12 @@
 """Finds the from-to matrices on a sheet: blocks with the same kind of names across and down."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterator
-from itertools import count, takewhile
+from itertools import count
 from typing import NamedTuple
 
-from solver_core.files.formats.grid import Cells, Grid, is_words, shown
+from solver_core.files.formats.grid import Cells, Grid, is_words, shown, values_of
 from solver_core.files.parsing.headings import field_vocabulary, is_total, words
 from solver_core.tables import fields
 
@@ -36,13 +37,13 @@ def find_blocks(grid: Grid, names: Collection[str]) -> list[Block]:
             if block := next(filter(None, corners), None):
                 blocks.append(block)
                 span = range(block.left - 1, block.columns[-1] + 1)
-                taken.update((row, column) for row in block.rows for column in span)
+                taken.update((row, column) for row in (top, *block.rows) for column in span)
     return blocks
 
 
 def _block(grid: Grid, top: int, left: int, names: Collection[str]) -> Block | None:
     heading = grid.rows[top]
-    run = takewhile(heading.__contains__, count(left + 1))
+    run = _columns(grid, top, left, names)
     columns = [at for at in run if shown(heading[at]) in names or not is_total(heading[at])]
     if not _mostly_known([shown(heading[at]) for at in columns], names):
         return None
@@ -57,13 +58,31 @@ def _mostly_known(texts: list[str], names: Collection[str]) -> bool:
     return 2 * sum(text in names for text in texts) >= len(texts) > 0
 
 
+def _columns(grid: Grid, top: int, left: int, names: Collection[str]) -> Iterator[int]:
+    """Up to a blank, unless that is only an empty column between two groups of names."""
+    heading = grid.rows[top]
+    for column in count(left + 1):
+        if column in heading:
+            yield column
+            continue
+        before = (heading.get(at) for at in range(left + 1, column))
+        following = heading.get(column + 1)
+        if column == left + 1 or shown(following) not in names or following in before:
+            return
+        if any(column in cells for row, cells in grid.rows.items() if top < row <= top + 2):
+            return  # the names of another matrix
+
+
 def _rows(
     grid: Grid, top: int, left: int, columns: list[int], names: Collection[str]
 ) -> Iterator[int]:
-    """Down to a blank, a title or the next matrix's names."""
+    """Down to a title or the next matrix's names. Blank rows may stand between its groups."""
     heading = grid.rows[top]
     for row in count(top + 1):
-        cells = grid.rows.get(row, {})
+        if (cells := grid.rows.get(row)) is None:
+            if shown(grid.rows.get(row + 1, {}).get(left)) in names:
+                continue
+            return
         name, values = shown(cells.get(left)), [cells[at] for at in columns if at in cells]
         if row == top + 1 and not values and name not in names and _ENDS.find(name):
             continue  # the corner's second line
@@ -72,6 +91,20 @@ def _rows(
         if not name or repeated or named or (name not in names and (not values or is_total(name))):
             return
         yield row
+
+
+def stray_figure(grid: Grid, blocks: list[Block]) -> tuple[int, int] | None:
+    """The first figure under or beside a block that belongs to none, and to no total."""
+    inside: dict[int, set[int]] = defaultdict(set)
+    for one in blocks:
+        for row in (one.top, *one.rows):
+            inside[row].update((one.left - 1, one.left, *one.columns))
+    totals = {at for one in blocks for at, raw in grid.rows[one.top].items() if is_total(raw)}
+    for row, cells in grid.below(blocks[0].top).items():
+        figures = [at for at in cells.keys() - totals - inside[row] if values_of(cells[at])]
+        if figures and not any(map(is_total, cells.values())):
+            return row, min(figures)
+    return None
 
 
 def captions(grid: Grid, block: Block, blocks: list[Block]) -> list[list[str]]:
@@ -95,7 +128,7 @@ def captions(grid: Grid, block: Block, blocks: list[Block]) -> list[list[str]]:
 
 
 def _corner(grid: Grid, block: Block) -> list[str]:
-    lines = (grid.rows[row] for row in range(block.top, block.rows[0]))
+    lines = (grid.rows.get(row, {}) for row in range(block.top, block.rows[0]))
     return [text for cells in lines for text in _texts(cells, [block.left])]
 
 
