@@ -16,6 +16,8 @@ from solver_core.tables.editable import (
 )
 from solver_core.tables.edits import names_in
 
+SMALLEST_MULTIPLE = 1e-6
+
 
 def check_links(tables: Tables) -> Iterator[Problem]:
     yield from _loops(tables)
@@ -140,6 +142,9 @@ def _multiples(tables: Tables) -> Iterator[Problem]:
         if setup_rule_of(tables).whole_periods:
             message = "A DLSP cannot keep a Lot multiple, since each lot is a whole period's Rate. "
             yield problem_at(fields.PRODUCTS, index, column, message + "Clear it, or use a CLSP.")
+        elif multiple < SMALLEST_MULTIPLE:
+            message = f"A Lot multiple of {multiple:g} is too fine to keep. For any size, clear it."
+            yield problem_at(fields.PRODUCTS, index, column, message)
         elif multiple % 1 and tables.setting(fields.WHOLE_UNITS) == "yes":
             message = f"A Lot multiple of {multiple:g} cannot give whole units. Use a whole number."
             yield problem_at(fields.PRODUCTS, index, column, message)

@@ -43,6 +43,7 @@ ERRORS = [
     (dlsp(**a(Lot_multiple=5)), "Products!K2: A DLSP cannot keep a Lot multiple"),
     (a(Lot_multiple=2.5) | {"settings": {"Whole units": "yes"}},
      "Products!K2: A Lot multiple of 2.5 cannot give whole units."),
+    (a(Lot_multiple=1e-300), "Products!K2: A Lot multiple of 1e-300 is too fine to keep."),
     (a(Min_cover=3, Max_cover=2), "Products!M2: Max cover 2 is below Min cover 3."),
     (a(Min_cover=2, Max_stock=15),
      "Products!L2: In T1, Min cover asks for 20 of 'A', and Max stock allows 15. Change one."),

@@ -5,7 +5,9 @@ from datetime import date
 
 import pytest
 
+from solver_core.files.formats.sources import open_pages
 from solver_core.files.from_rows import plant_from_rows, tables_from_rows
+from solver_core.files.mapping.proposing.guess import guess_mapping
 from solver_core.files.read import read_tables
 from solver_core.files.side_tables import read_partial
 from solver_core.tables import fields
@@ -111,6 +113,12 @@ def test_a_column_that_means_something_else_is_left_out_by_name(
     assert (imported.tables, warning.warning, warning.place) == (clean, True, "Products!E1")
     assert f"'{heading}' is ignored" in warning.message
     assert reason in warning.message
+
+
+@pytest.mark.parametrize(("heading", "taken"), [("Shelf life", False), ("Shelf life (days)", True)])
+def test_the_assistant_proposes_a_shelf_life_only_with_its_unit(tmp_path, clean, heading, taken):
+    path = write_csv(tmp_path / "Products.csv", with_column(PRODUCTS, heading, 90, 30, 30))
+    assert ("Max cover" in guess_mapping(open_pages(path)[0].load(None), clean).columns) == taken
 
 
 def test_a_unit_in_the_row_under_the_headings_counts(read, clean):

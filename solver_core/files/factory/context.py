@@ -47,5 +47,5 @@ def _is_current(tables: Tables, products: Layout | None) -> bool:
     return (
         (products is not None and set(advanced) <= set(products.headings.values()))
         or any(is_unlimited(row[capacity]) for row in tables.rows(fields.MACHINES))
-        or any(row[0] in _NEW_SETTINGS for row in tables.rows(fields.SETTINGS))
+        or any(row[0] in _NEW_SETTINGS and row[1] for row in tables.rows(fields.SETTINGS))
     )

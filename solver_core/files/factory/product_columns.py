@@ -50,6 +50,12 @@ def screened_columns(layout: Layout, table: Table, context: Context) -> Layout:
     )
 
 
+def is_vague(field: Field, heading: str) -> bool:
+    """'Shelf life' and 'Lieferzeit' mostly count days, so they need a unit."""
+    timed = field.advanced and field.unit == "periods" and not _PERIODS.search(plain(heading))
+    return timed and fold(heading) in map(fold, field.synonyms)
+
+
 def _remedy(field: Field) -> str:
     if field.unit == "periods":
         whole = "whole " * (field.kind == "count")
@@ -105,9 +111,8 @@ class _Column:
         if self.in_periods and said == Unit():
             return ""
         if not self.unit:
-            # 'Shelf life' and 'Lieferzeit' mostly count days.
-            synonym = fold(self.heading) in map(fold, self.field.synonyms)
-            return "its heading does not say that it counts periods" * synonym
+            vague = is_vague(self.field, self.heading)
+            return "its heading does not say that it counts periods" * vague
         # Days may be working days or not, so even daily periods do not settle them.
         length = grain(self.context.periods)
         fits = said.time == length and length in ("week", "month")

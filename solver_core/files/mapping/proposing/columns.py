@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from solver_core.files.factory.product_columns import is_vague
 from solver_core.files.formats.grid import values_of
 from solver_core.files.layout.columns import Known, layout_at
 from solver_core.files.layout.stated_units import measure_column
@@ -75,6 +76,9 @@ class _Sheet:
         rate = self.found.get(fields.RATE.label)
         if rate and parse_unit(unit_of(self.names[rate[0]])).money:
             del self.found[fields.RATE.label]
+        for one in self.shape.fields:
+            if one.label in self.found and is_vague(one, self.names[self.found[one.label][0]]):
+                del self.found[one.label]
         for one in mapping.needed:
             if one.kind == "name" and one.label not in ("Period", "Due date"):
                 self._find_names(one.label)
