@@ -48,11 +48,11 @@ def find_any_plan(state: SearchState, timer: Timer) -> None:
         quick.look_for_a_guarantee(timer)
 
 
-def draft_quickly(state: SearchState, timer: Timer) -> None:
-    """Products take turns, and bargain for the hours only if that does not hold."""
+def draft_quickly(state: SearchState, timer: Timer, seconds: float) -> None:
+    """Products take turns. They bargain for the hours, for some `seconds`, if that does not hold."""
     quick = Search(state, timer.until(lambda: state.holds))
     quick.make_first_plan()
-    quick.negotiate(quick.timer.share(0.3), QUICK)
+    quick.negotiate(quick.timer.share(0.3).within(seconds), QUICK)
 
 
 class Search:

@@ -10,16 +10,18 @@ import numpy as np
 from solver_core.domain.arrays import Floats, Ints, ahead, ranges
 from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.clsp.cuts import Cuts
+from solver_core.models.lot_model import LotModel
 from solver_core.models.solvers.linear import Linear
 
 LONGEST_WINDOW = 8
 MOST_PATHS = 3  # per product, in all
 
 
-def supports(model: CompactModel) -> bool:
+def supports(model: LotModel) -> bool:
     plant = model.plant
     ruled = any(lot.is_rule for lot in plant.pinned)
-    return bool(plant.components) and not (plant.carry_over or model.owes_ever.any() or ruled)
+    unknown = plant.setup_rule.carries_over or model.owes_ever.any() or ruled
+    return bool(plant.components) and not unknown
 
 
 class Pegging:

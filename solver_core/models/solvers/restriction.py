@@ -68,11 +68,8 @@ class Matrix:
         excess = np.maximum(self.rows.lower[rows] - total, total - self.rows.upper[rows])
         return bool((excess <= FEASIBLE).all())
 
-    def restricted(self, values: Floats, free: Flags, whole: Flags | None = None) -> Restricted:
-        """Only the `free` variables remain, less those that the others force.
-
-        `whole` says which must be, if not all that are in the whole program.
-        """
+    def restricted(self, values: Floats, free: Flags) -> Restricted:
+        """Only the `free` variables remain, less those that the others force."""
         part, columns = Program(), np.flatnonzero(free)
         held = np.where(free, 0.0, values)
         if self.bounds is None:
@@ -86,7 +83,7 @@ class Matrix:
             (self.rows.lower[rows] - fixed, self.rows.upper[rows] - fixed),
             (row[own], place[column[own]], value[own]),
             (self.bounds[0][columns], self.bounds[1][columns]),
-            (self.program.whole if whole is None else whole)[columns],
+            self.program.whole[columns],
         )
         for _ in range(ROUNDS):
             if not small.tighten():

@@ -49,7 +49,6 @@ PROVING: dict[str, Any] = PLAIN_SEARCH | {
     "heuristics/pscostdiving/freq": 20,
     "heuristics/rounding/freq": -1,
 }
-DIVING: dict[str, Any] = PLAIN_SEARCH | {"nodeselection/restartdfs/stdpriority": 10**6}
 INTERRUPTIBLE = (SCIP_STAGE.PRESOLVING, SCIP_STAGE.SOLVING)
 # What loading a row, and a pivot on a row, are charged to a work clock.
 ROW_SECONDS = 4e-5
@@ -70,10 +69,10 @@ NOT_RUN = MipResult(None, math.inf, -math.inf, finished=False)
 class MipSettings:
     """`plain` is bare branch and bound, for short solves, and `proving` adds a few cuts to that.
 
-    `diving` goes depth first, to have some solution soon. `precise` has a tighter tolerance.
+    `precise` has a tighter tolerance.
     """
 
-    style: Literal["thorough", "plain", "diving", "proving", "precise"] = "thorough"
+    style: Literal["thorough", "plain", "proving", "precise"] = "thorough"
     nodes: int = -1
     solutions: int = -1  # it stops once it has so many
     gap: float = 0.0  # absolute
@@ -142,7 +141,7 @@ class _Solver:
 
     def _configure(self, how: MipSettings) -> None:
         scip = self.scip
-        lean = {"plain": PLAIN_SEARCH, "diving": DIVING, "proving": PROVING}.get(how.style, {})
+        lean = {"plain": PLAIN_SEARCH, "proving": PROVING}.get(how.style, {})
         if lean:
             scip.setPresolve(SCIP_PARAMSETTING.FAST)
             scip.setHeuristics(SCIP_PARAMSETTING.OFF)

@@ -8,24 +8,21 @@ import itertools
 import math
 import threading
 from contextlib import suppress
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from solver_core.domain.arrays import Flags, total_by
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.models.clsp.compact import CompactModel
 from solver_core.models.coverage import Elastic
 from solver_core.models.factory import pegging
-from solver_core.models.goal import Goal
-from solver_core.models.solvers.highs import lp_bound, solve_lp
+from solver_core.models.solvers.highs import lp_bound
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
 from solver_core.search import best_effort
-from solver_core.search.best_effort import FIXED_LOTS
 from solver_core.search.bounds import lower_bounds
 from solver_core.search.candidate import Candidate
 from solver_core.search.exact.monolithic import has_two_forms, needs_relaxing, solve_monolithic
@@ -36,7 +33,8 @@ from solver_core.search.supervise import side_by_side
 from solver_core.search.tied.cascade import Cascade
 from solver_core.search.tied.levels import Caution, Levels, Planning, cautions, unsequenced
 from solver_core.search.tied.neighbourhoods import Neighbourhoods
-from solver_core.search.tied.relax_and_fix import relax_and_fix
+from solver_core.search.tied.ordering import in_running_order
+from solver_core.search.tied.relaxation import Relaxation
 from solver_core.search.tied.resequencing import resequenced
 from solver_core.search.tied.solution import Solution
 
@@ -44,7 +42,8 @@ from solver_core.search.tied.solution import Solution
 TINY, TINY_SECONDS = 150, 1.0
 LARGEST_MONOLITHIC = 700
 LARGEST_MODEL = 150_000  # a larger one would take gigabytes
-LARGEST_ROUNDED = 80  # per period
+LARGEST_ROUNDED = 4000
+DRAFT_SECONDS = 0.1  # for the products of a level to bargain
 MOST_ROUNDS = 3000
 BEAMS = 100, 100, 1000, 8000
 
@@ -61,19 +60,11 @@ def _search_untied(state: SearchState, timer: Timer) -> None:
     Search(state, timer).run()
 
 
-def _lp_bound(plant: Plant, goal: Goal, timer: Timer) -> float:
-    model = model_of(plant, goal, Subproblem.of(plant), relaxed=True)
-    if isinstance(model, CompactModel) and pegging.supports(model):
-        pegging.Pegging(model).add()
-    else:
-        model.tighten()
-    return lp_bound(model.program, model.cost.sum(), timer)
-
-
 class TiedSearch:
     def __init__(self, state: SearchState, timer: Timer) -> None:
         self.state, self.timer, plant = state, timer.until(state.settled), state.plant
-        self.levels = Levels(state)
+        self.levels, self.relaxation = Levels(state), Relaxation(state)
+        self.rounded = False  # the LP's setups have been tried
         self.drafts: list[Plan] = []  # those that did not hold as they were
         self.resumed = False  # the last plan's setups still hold
         self.fixed: Flags | bool = False  # see `Subproblem`
@@ -87,7 +78,9 @@ class TiedSearch:
         short = lower_bounds.lacks_capacity(state.plant)
         state.prove(math.inf if short else state.goal.unavoidable(state.plant))
         if state.last_plan is not None:
-            self.drafts.append(self.levels.ordered(state.last_plan)[0])
+            self.drafts.append(
+                Plan(tuple(in_running_order(state.plant, state.last_plan.lots, 1.0)))
+            )
             self.size_drafts(timer.share(0.25))
         self.resumed = state.holds
         if not state.holds:
@@ -103,13 +96,26 @@ class TiedSearch:
             self.improve_and_prove(timer)
 
     def make_first_plan(self, timer: Timer) -> None:
-        """Ever more cautious drafts, until one holds."""
-        for caution in cautions(self.state.plant):
-            self.caution = caution
-            self._draft(caution, draft_quickly, timer)
-            if self.state.holds or self.state.impossible:
+        """Ever more cautious drafts until one holds, and then the model's help."""
+        state, timer = self.state, timer.until(lambda: self.state.holds)
+        for caution in cautions(state.plant):
+            self.caution, seconds = caution, DRAFT_SECONDS + 5e-5 * state.size
+            self._draft(caution, partial(draft_quickly, seconds=seconds), timer)
+            if state.holds or state.impossible:
                 return
+        if self.can_round:
+            with suppress(Expired):
+                self.drafts += self._rounded(timer.share(0.5))[::-1]
         self.size_drafts(timer)
+
+    @property
+    def can_round(self) -> bool:
+        return self.size <= LARGEST_ROUNDED and not self.state.plant.setup_rule.whole_periods
+
+    def _rounded(self, timer: Timer) -> list[Plan]:
+        self.rounded, plant = True, self.state.plant
+        drafts = self.relaxation.drafts(timer)
+        return [Plan(tuple(in_running_order(plant, plan.lots, 1.0))) for plan in drafts]
 
     def _draft(self, caution: Caution, planning: Planning, timer: Timer) -> None:
         with suppress(Expired):
@@ -226,8 +232,13 @@ class TiedSearch:
 
         def prove(timer: Timer) -> None:
             with suppress(Expired), state.long_step():
-                self.prove_by_lp(timer)
-                self.round_the_lp(improver, timer.share(0.4))
+                rounds = self.can_round and not (self.rounded or self.resumed)
+                rounds &= not pegging.supports(
+                    improver.solution.model
+                )  # there, `Cascade` is better
+                self.relaxation.prove(timer, rounds or self.rounded)
+                for plan in self._rounded(timer) if rounds else ():
+                    improver.solution.adopt(plan, timer.share(0.15))
             if self.size <= LARGEST_MONOLITHIC:
                 self.solve_exactly(timer.share(0.5))
 
@@ -310,28 +321,3 @@ class TiedSearch:
                 score = total_by(groups, solution.model.cost.at(solution.values), groups.shape)
             scores.append(score)
         return np.asarray(scores[0] <= scores[1])[groups]
-
-    def prove_by_lp(self, timer: Timer) -> None:
-        state, plant = self.state, self.state.plant
-        if not has_two_forms(state):
-            state.prove_score(_lp_bound(plant, state.goal, timer))
-        elif (plant.min_net_stock >= 0).all():
-            # No rule beats the best plan for each scenario by itself.
-            weights = np.array([0, 0, 1.0]) if state.goal.worst_case else state.goal.weights(plant)
-            certain = replace(plant, pinned=())
-            bounds = [
-                weight * _lp_bound(certain.with_known_demand(demand), FIXED_LOTS, timer)
-                for weight, demand in zip(weights, plant.uncertainty_set.scenarios, strict=True)
-                if weight
-            ]
-            state.prove(sum(bounds))
-
-    def round_the_lp(self, improver: Neighbourhoods, timer: Timer) -> None:
-        solution, plant = improver.solution, self.state.plant
-        if self.size > LARGEST_ROUNDED * len(plant.periods) or self.resumed:
-            return
-        model = solution.model
-        value, values = solve_lp(model.program, model.cost.sum(), timer, afresh=True)
-        if math.isfinite(value):
-            relax_and_fix(solution, improver.columns, values, timer)
-            solution.offer(now=True)
