@@ -49,7 +49,7 @@ def find_any_plan(state: SearchState, timer: Timer) -> None:
 
 
 def draft_quickly(state: SearchState, timer: Timer, seconds: float) -> None:
-    """Products take turns. They bargain for the hours, for some `seconds`, if that does not hold."""
+    """Products take turns. If that does not hold, they bargain for some `seconds`."""
     quick = Search(state, timer.until(lambda: state.holds))
     quick.make_first_plan()
     quick.negotiate(quick.timer.share(0.3).within(seconds), QUICK)
