@@ -5,6 +5,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from pyscipopt import Model, quicksum
 
 from solver_core.domain.plan import SHIFTS
 from tests.oracles import corners
@@ -158,3 +159,85 @@ def assert_audit_covers(plant, plan, proof, most=300):
         assert one.cost <= proof.worst_cost + 1e-6 * max(one.cost, 1)
         assert not (proof.holds and one.broken), one.broken
     return played
+
+
+def best_fixed_lots(plant):
+    """The least worst cost of fixed lots, with every order of every shift's lots written out.
+
+    It is for plants in which nothing may be late. It is infinite if no plan holds.
+    """
+    model, cost, periods = Model(), 0, range(len(plant.periods))
+    model.hideOutput()
+    made = {(product, period): 0 for product in range(len(plant.products)) for period in periods}
+    for machine in range(len(plant.machines)):
+        cost += _machine(model, plant, machine, made)
+    for product, name in enumerate(plant.products):
+        supply, lead = plant.initial_stock[product], plant.lead_time[product]
+        for period in periods:
+            supply += plant.receipts[product, period] + made.get((product, period - lead), 0)
+            for parent, child, quantity in plant.components:
+                supply -= quantity * (child == name) * made[plant.products.index(parent), period]
+            stock = model.addVar(lb=None)
+            model.addCons(stock == supply)
+            highest = stock - plant.low[product, : period + 1].sum()
+            lowest = stock - plant.high[product, : period + 1].sum()
+            model.addCons(lowest >= plant.min_stock[product, period])
+            model.addCons(highest <= min(plant.max_stock[product, period], 1e6))
+            cost += plant.holding_cost[product, period] * highest
+    model.setObjective(cost)
+    model.optimize()
+    return model.getObjVal() if model.getNSols() else math.inf
+
+
+def _machine(model, plant, machine, made):
+    """Adds one machine's lots to `made`, and gives their cost."""
+    name, cost, dlsp = plant.machines[machine], 0, plant.model == "DLSP"
+    supplier = _is_supplier(plant, name)
+    routes = {key: route for key, route in plant.route_index.items() if key[1] == name}
+    products = sorted({key[0] for key in routes})
+    states = {next((key[0] for key, route in routes.items() if plant.running[route]), None): 1}
+    for period, shift in itertools.product(range(len(plant.periods)), SHIFTS[: 2 - dlsp]):
+        capacity = plant.capacity[machine, SHIFTS.index(shift), period]
+        due = [
+            one for one in products
+            if capacity and period + plant.lead_time[plant.products.index(one)] < len(plant.periods)
+        ]  # fmt: skip
+        longest = 1 if dlsp and not supplier else len(due)
+        orders = [one for count in range(longest + 1) for one in itertools.permutations(due, count)]
+        has_lot, hours, after = dict.fromkeys(due, 0), 0, {}
+        for state, reached in states.items():
+            picks = [model.addVar(vtype="B") for _ in orders]
+            model.addCons(quicksum(picks) == reached)
+            for order, pick in zip(orders, picks, strict=True):
+                last = state
+                for product in order:
+                    route = routes[product, name, shift]
+                    own = plant.setup_time[route], plant.setup_cost[route, period]
+                    if last is not None and not supplier:
+                        own = (
+                            (0, 0)
+                            if last == product
+                            else changeover(plant, name, last, product) or own
+                        )
+                    hours, cost, last = hours + own[0] * pick, cost + own[1] * pick, product
+                    has_lot[product] += pick
+                kept = last if plant.carry_over or (dlsp and order) else None
+                after[kept] = after.get(kept, 0) + pick
+        states = after
+        for product in due:
+            route, index = routes[product, name, shift], plant.products.index(product)
+            step = plant.lot_multiple[index] or plant.whole_units
+            size = model.addVar(vtype="I" if step else "C") * (step or 1)
+            whole = plant.rate[route] if dlsp and not supplier else None
+            model.addCons(
+                size <= (whole or min(plant.max_lot[route, period], 900)) * has_lot[product]
+            )
+            model.addCons(size >= (whole or plant.min_lot[route]) * has_lot[product])
+            made[index, period] += size
+            hours, cost = (
+                hours + size / plant.rate[route],
+                cost + size * plant.unit_cost[route, period],
+            )
+        if due and not supplier:
+            model.addCons(hours <= capacity)
+    return cost

@@ -123,7 +123,7 @@ def _round_up(
         model = model_of(plant, goal, subproblem, elastic, relaxed=True)
         aim = model.unmet if forecast_only else model.breach
         value, found = solve_lp(
-            model.program, aim + _tie_break(model.cost.sum(), aim), timer.share(0.5)
+            model.program, with_tie_break(aim, model.cost.sum()), timer.share(0.5)
         )
         if np.isfinite(value):
             used = np.zeros(plant.max_lot.shape, dtype=bool)
@@ -145,8 +145,8 @@ def reachable_share(state: SearchState) -> float:
     return float(covered_shares(leading, proof).min())
 
 
-def _tie_break(cost: Linear, aim: Linear) -> Linear:
-    """The cost, scaled to count for little beside the aim."""
+def with_tie_break(aim: Linear, cost: Linear) -> Linear:
+    """The aim, and the cost scaled to count for little beside it."""
     if not (cost.value.size and aim.value.size):
-        return cost
-    return cost * float(0.01 * aim.value.min() / np.abs(cost.value).max())
+        return aim + cost
+    return aim + cost * float(0.01 * aim.value.min() / np.abs(cost.value).max())

@@ -163,7 +163,8 @@ def in_order(model: LotModel, timer: Timer, nodes: int = -1) -> list[Floats]:
                 exact = polished(model.program, aim, found, timer.extended())
                 found = found if exact is None else exact
             solutions.append(found)
-            model.program.at_most(aim, aim.at(found))
+            if not last:
+                model.program.hold(aim, found)
     return solutions
 
 

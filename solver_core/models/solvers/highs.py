@@ -13,7 +13,7 @@ from highspy import Highs, HighsBasis, HighsModelStatus
 from solver_core.domain.arrays import Floats, Ints
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, Rows, joined
-from solver_core.models.solvers.timer import Timer
+from solver_core.models.solvers.timer import Expired, Timer
 
 log = logging.getLogger(__name__)
 Basis = HighsBasis
@@ -119,7 +119,10 @@ class Lp:
             event.interrupt(timer.expired())
 
         options = {"presolve": "on", "solver": "ipm", "run_crossover": "on" if vertex else "off"}
-        timer.check(INTERIOR_SECONDS * highs.getNumNz() ** 1.6)
+        # It gives nothing before its end, so it does not start what it can hardly finish.
+        if (seconds := INTERIOR_SECONDS * highs.getNumNz() ** 1.6) > 1.5 * timer.left:
+            raise Expired
+        timer.clock.charge(min(seconds, timer.left / 2))
         for option, value in options.items():
             highs.setOptionValue(option, value)
         for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):

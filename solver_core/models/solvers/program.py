@@ -100,6 +100,12 @@ class Program:
     def equal(self, left: Linear, right: Linear | ArrayLike, where: Flags | bool = True) -> None:
         self.rows.append(self.as_rows(left, right, where, equal=True))
 
+    def hold(self, aim: Linear, variables: Floats) -> None:
+        """Keeps a sum of breaches from rising. Those that are 0 stay so, or a solver's tolerance
+        on a large sum would let in small new ones."""
+        self.at_most(aim, aim.at(variables) * (1 + 1e-11))
+        self.upper[aim.column[variables[aim.column] <= 1e-11]] = 0.0
+
     def running_sum(
         self, change: Linear, unit: ArrayLike, start: ArrayLike = 0.0, whole: Flags | bool = False
     ) -> Linear:

@@ -36,10 +36,15 @@ def has_two_forms(state: SearchState) -> bool:
     return state.goal.adaptive and "budget" in state.plant.features
 
 
-def solve_monolithic(state: SearchState, timer: Timer, fixed: bool | None = None) -> bool:
-    """Whether the model was solved to the end. Lots are `fixed`, or else as in the best plan."""
+def solve_monolithic(
+    state: SearchState, timer: Timer, fixed: bool | None = None, for_plans: bool = False
+) -> bool:
+    """Whether the model was solved to the end. Lots are `fixed`, or else as in the best plan.
+
+    `for_plans`, nothing is relaxed, even if the model then gives no bound.
+    """
     timer.check()
-    plant, goal, relaxed = state.plant, state.goal, needs_relaxing(state)
+    plant, goal, relaxed = state.plant, state.goal, needs_relaxing(state) and not for_plans
     usual = state.incumbent.fixed if state.incumbent else True
     subproblem = Subproblem.of(plant, usual if fixed is None else fixed)
     model = model_of(plant, goal, subproblem, relaxed=relaxed)
@@ -51,7 +56,7 @@ def solve_monolithic(state: SearchState, timer: Timer, fixed: bool | None = None
         else:
             state.offer(audited(plant, model, found, timer))
 
-    prove = None if has_two_forms(state) else state.prove_score
+    prove = None if has_two_forms(state) or for_plans else state.prove_score
     return run_to_the_end(state, model, timer, offer, prove)
 
 

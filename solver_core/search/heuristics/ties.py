@@ -1,25 +1,58 @@
 """Choices that cost the same to the models, but not to the planner."""
 
+from collections import Counter
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
-from solver_core.domain.plan import Lot
+from solver_core.domain.arrays import total_by
+from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.proof.audit import fits_capacity
+from solver_core.domain.proof.rules import Rules
 from solver_core.models.dlsp.pools import Pools
 from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.search.candidate import Candidate
+from solver_core.search.heuristics.staying import on_fewer_machines
 from solver_core.search.state import SearchState
 
 
 def break_ties(state: SearchState, best: Candidate) -> Candidate:
-    if state.plant.is_sequenced or "suppliers" in state.plant.features:
+    plant = state.plant
+    if plant.is_sequenced:
+        best = _without_idle_setups(state, best)
+    elif not plant.setup_rule.whole_periods:
+        best = _without_needless_overtime(state, best)
+    elif plant.takes_a_period.all():
+        best = _on_the_same_machines(state, best)
+    return on_fewer_machines(state, best)
+
+
+def _without_idle_setups(state: SearchState, best: Candidate) -> Candidate:
+    """Drops each empty lot that saves no time or money later, and closes the gaps in the order."""
+    plant, lots = state.plant, best.plan().lots
+    empty = [at for at, lot in enumerate(lots) if not (lot.constant or lot.is_rule)]
+    pinned = {lot.slot for lot in plant.pinned}
+    if not (empty := [at for at in empty if lots[at].slot not in pinned]):
         return best
-    tidy = (
-        _on_the_same_machines
-        if state.plant.setup_rule.whole_periods
-        else _without_needless_overtime
-    )
-    return tidy(state, best)
+    rules, kept = Rules(plant, Plan(lots)), np.ones(len(lots), dtype=bool)
+    running = best.hours[rules.route, rules.period] - rules.changes.time
+    machine, cost = plant.route_machine[rules.route], rules.changes.cost.sum()
+    for at in empty:
+        kept[at] = False
+        route, period = rules.route[kept], rules.period[kept]
+        setups = plant.sequencing.setups(route, period, rules.position[kept])
+        shifts = machine[kept], plant.route_shift[route], period
+        load = total_by(shifts, running[kept] + setups.time, plant.capacity.shape)
+        kept[at] = setups.cost.sum() > cost + 1e-9 or not fits_capacity(plant, load, 0.5).all()
+        cost = cost if kept[at] else setups.cost.sum()
+    places: Counter[tuple[str, ...]] = Counter()
+    left = []
+    for lot in sorted(compress(lots, kept), key=lambda lot: lot.position or 0):
+        places[lot.slot[1:]] += 1
+        left.append(replace(lot, position=lot.position and places[lot.slot[1:]]))
+    tidied = Candidate.of(plant, state.goal, left)
+    return tidied if tidied and not best.beats(tidied) else best
 
 
 def _on_the_same_machines(state: SearchState, best: Candidate) -> Candidate:

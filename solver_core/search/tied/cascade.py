@@ -78,7 +78,7 @@ class Cascade:
         """Cools down over so many rounds, or over the time if that is shorter."""
         plant, seconds = self.plant, timer.left
         self.lots = self._cascaded(Moves.everything(plant), None, PENALTIES[0] * self.per_hour)
-        self.load, costs = self._load(self.lots), self._costs(self.lots)
+        self.load, costs = self._load(self.lots), self.costs(self.lots)
         for done in range(rounds):
             timer.clock.charge(0.003 + 1e-6 * self.demand.size)
             if (way := max(done / rounds, 1 - timer.left / (seconds or 1))) >= 1 or timer.stopped():
@@ -87,7 +87,7 @@ class Cascade:
             moves = pick_moves(plant, self.lots.size > 0, self.rng)
             supply = supply_prices(plant, moves, self.setup, self.rng)
             tried = self._cascaded(moves, supply, penalty)
-            new_costs = self._costs(tried)
+            new_costs = self.costs(tried)
             heat = FIRST_HEAT * max(1 - way / 0.9, 0.0) * self.setup[moves.seeds]
             kept = self._accepted(moves, tried, new_costs - costs, heat, penalty)
             self.lots, costs = self.lots.mixed(tried, kept), np.where(kept, new_costs, costs)
@@ -186,7 +186,7 @@ class Cascade:
         hours = np.bincount(self._shifts(lots).ravel(), self._hours(lots).ravel(), self.load.size)
         return np.asarray(hours, dtype=float).reshape(self.load.shape)
 
-    def _costs(self, lots: Lots) -> Floats:
+    def costs(self, lots: Lots) -> Floats:
         """Per product, with a fine on what lies beyond a limit."""
         plant, (demand, used), lead = self.plant, self._demands(lots), self.plant.lead_time
         slots = lots.route, np.arange(demand.shape[1])

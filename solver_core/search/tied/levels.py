@@ -11,20 +11,17 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints, delayed, total_by
-from solver_core.domain.plan import Lot, Plan
+from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import audit
 from solver_core.domain.proof.rules import Rules
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search.best_effort import FIXED_LOTS
-from solver_core.search.candidate import Candidate
 from solver_core.search.state import SearchState
-from solver_core.search.tied.ordering import in_running_order
 
 Planning = Callable[[SearchState, Timer], object]
 USUAL_COST = 0.3  # of a changeover, as a share of the way from the cheapest to the dearest
-HURRIES = (0.3, 10.0)
 
 
 class Caution(NamedTuple):
@@ -93,15 +90,6 @@ class Levels:
             capacity = np.maximum(capacity - inner.incumbent.load, 0.0)
             lots += made.lots
         return Plan(tuple(lots))
-
-    def ordered(self, plan: Plan) -> tuple[Plan, Candidate | None]:
-        """The draft in running order, and as a candidate if its lots then fit."""
-        lots: list[Lot] = []
-        for hurry in HURRIES[: 1 + bool(self.plant.changeovers)]:
-            lots = in_running_order(self.plant, plan.lots, hurry)
-            if candidate := Candidate.of(self.plant, self.state.goal, lots):
-                return Plan(tuple(lots)), candidate
-        return Plan(tuple(lots)), None
 
     def _stages(self) -> Iterator[tuple[Ints, bool]]:
         """The products of each level. A DLSP plans those that it can buy apart, as a CLSP."""

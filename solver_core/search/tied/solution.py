@@ -19,7 +19,7 @@ from solver_core.search.candidate import Candidate
 from solver_core.search.parts import polished, solve_program
 from solver_core.search.state import SHARE_OF_SETUP, SearchState
 
-CLOSE_ENOUGH = 1e-4  # of what the free variables cost
+CLOSE_ENOUGH = 1e-5  # of what the free variables cost
 OFFER_SHARE = 0.08  # of the time goes to turning solutions into audited plans
 
 
@@ -122,7 +122,7 @@ class Solution:
                 size = 0.0 if best is None else float(np.abs(aim[part.columns] * best).sum())
                 last = aim is self.aims[-1]
                 if best is not None:
-                    gap = CLOSE_ENOUGH * size * (0.1 if last else 1.0)
+                    gap = size * (CLOSE_ENOUGH if last else 1e-6)
                     how = replace(how, gap=gap, cutoff=float(objective.at(best)) - gap / 100)
                 else:
                     how = replace(how, style="thorough")
@@ -135,7 +135,7 @@ class Solution:
                 if best is None:
                     return None
                 if not last:
-                    program.at_most(objective, objective.at(best) + 1e-10 * size)
+                    program.hold(objective, best)
         return part.whole(best) if moved and best is not None else None
 
     def offer(self, now: bool = False) -> None:
