@@ -8,6 +8,7 @@ import numpy as np
 from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
+from solver_core.domain.proof.audit import audit
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
@@ -37,7 +38,9 @@ def resume(state: SearchState, start: Plan, guarantee_cap: float | None) -> None
         for lot in placed
         if all(one.period in readable and one.product in plant.product_index for one in lot.reads())
     ]
-    candidate = Candidate.of(plant, state.goal, lots)
+    # Lots without their components would pass for a best effort that serves every customer.
+    starved = plant.components and audit(plant, Plan(tuple(lots))).missing.any()
+    candidate = None if starved else Candidate.of(plant, state.goal, lots)
     if candidate and candidate.holds and guarantee_cap is not None:
         state.cap = max(guarantee_cap - plant.cost_so_far, candidate.total(Measure.WORST))
     state.start = candidate

@@ -9,10 +9,12 @@ from solver_core.domain.proof.audit import audit
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period, reopen_period
 from solver_core.horizon.freezing import freeze
+from solver_core.search.heuristics.warm_start import resume
+from solver_core.search.solve import _new_state
 from solver_core.tables.build import build_plant
 from tests.factory_oracle import lot_sizes
 from tests.plants import make_tables
-from tests.projects import bike_tables, following, paint_tables
+from tests.projects import FAST, bike_tables, following, paint_tables
 
 BATCHES = make_tables({"A": [20] * 4}, {"A": {"Lot multiple": 15}}, settings={"Uncertainty": 0.5})
 RULES = [Lot("A", "M", "normal", f"T{at}", 0, {f"T{at}": 1}) for at in (1, 2, 3, 4)]
@@ -100,3 +102,20 @@ def test_frozen_lots_keep_their_order_unless_another_setup_leaves_no_time():
     black = [names[0] == "Black" for names in earlier.route_names]
     plant, told = frozen(replace(earlier, running=black), earlier, *lots)
     assert (plant.pinned, "M in T1 no longer fit" in told) == ((), True)
+
+
+@pytest.mark.parametrize("frozen_periods", [0, 2])
+def test_a_replan_keeps_no_lot_whose_components_will_not_come(frozen_periods):
+    bikes = [Lot("Bike", "M", "normal", f"T{at}", 12) for at in (1, 2, 3, 4)]
+    tables = bike_tables({"Frozen periods": frozen_periods})
+    project = following(tables, *bikes, Lot("Wheel", "S", "normal", "T1", 46))
+    short = Actuals({"Bike": 10}, received={"Wheel": 14}, still_due={"Wheel": 0})
+    result = close_period(project, short).replanned().result
+    assert not result.audit.missing.any()
+
+
+@pytest.mark.parametrize(("size", "offered"), [(5, True), (6, False)])
+def test_a_start_is_offered_only_if_its_components_are_there(size, offered):
+    state = _new_state(build_plant(bike_tables(receipts={})), FAST)
+    resume(state, Plan((Lot("Bike", "M", "normal", "T1", size),)), None)
+    assert (state.incumbent is not None) == offered
