@@ -1,4 +1,4 @@
-"""Sets Lotwise up in .venv, then opens the factory example or runs the tests.
+"""Sets Lotwise up in .venv, then opens an example or runs the tests.
 
 It needs nothing but Python and pip, and an older Python must get as far as being told so.
 """
@@ -14,7 +14,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 OLDEST_PYTHON = (3, 11)
-EXAMPLE = "factory-clsp"
+EXAMPLE = "preserves"
 NO_DISPLAY = 5  # the window's exit code
 
 
@@ -75,7 +75,7 @@ def open_example(python):
     code = run(python, "-m", "planner_gui.main", "--example", EXAMPLE, cwd=ROOT)
     if code != NO_DISPLAY:
         return code
-    print("Planning the factory example in this terminal instead.\n", flush=True)
+    print("Planning the example in this terminal instead.\n", flush=True)
     lotwise = (python, "-m", "solver_core.cli.main")
     with tempfile.TemporaryDirectory() as folder:
         workbook = Path(folder) / (EXAMPLE + ".xlsx")

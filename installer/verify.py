@@ -13,7 +13,7 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
 from build import ARCHIVE, BUNDLE, SETUP, WHEEL, build_setup
-from start import EXAMPLE, ROOT, install, program
+from start import ROOT, install, program
 
 NOTICES = ("SCIP", "Ipopt", "MUMPS", "Qt", "numpy", "openpyxl", "pyqtgraph", "xlrd", "filelock")
 NOTICES += ("oneMKL", "OpenMP") if sys.platform == "win32" else ()
@@ -45,7 +45,7 @@ def use(lotwise, window, folder):
 
     call(window, "--self-test")
     print("  ok: the window's self-test", flush=True)
-    call(lotwise, "example", EXAMPLE, "-o", "größe 1.xlsx")
+    call(lotwise, "example", "factory-clsp", "-o", "größe 1.xlsx")
     files = ("-o", "plan.xlsx", "--save", "plan.lotwise")
     plan = json.loads(call(lotwise, "plan", "größe 1.xlsx", *files, "--json"))
     expect(plan["guaranteed_cost"] and plan["lots"], f"a plan for {plan['guaranteed_cost']}")

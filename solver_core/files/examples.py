@@ -15,6 +15,11 @@ class Example:
 
 
 EXAMPLES = {
+    "preserves": Example(
+        "Jam and sauce factory",
+        "Start here. 6 products are cooked in batches and filled, from bought fruit and jars, "
+        "for 12 weeks. With a year of history. All figures are invented.",
+    ),
     "factory-clsp": Example(
         "Factory, by day", "10 products share 2 machines for 30 days. Demand is known to ±10%."
     ),
