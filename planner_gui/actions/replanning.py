@@ -8,6 +8,7 @@ from planner_gui.dialogs.close_period import ClosePeriodDialog
 from planner_gui.dialogs.merge import MergeDialog
 from planner_gui.dialogs.orders import OrdersDialog
 from planner_gui.dialogs.pin_list import PinListDialog
+from planner_gui.dialogs.stock_count import StockCountDialog
 from planner_gui.state.plan_cache import prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
@@ -21,6 +22,7 @@ SHORTCUTS = {"close_period": "F6", "firm_orders": "F7"}
 TIPS = {
     "close_period": "Enter what happened in this period, and plan the rest",
     "firm_orders": "Turn this period's rules into plain quantities",
+    "stock": "Enter a stock count, without closing the period",
     "reopen": "Take back the last closed period, to correct it",
     "merge": "Bring in a revised forecast without touching closed periods",
     "pins": "See what your own choices cost, and release them",
@@ -57,6 +59,7 @@ def install(workspace: Workspace) -> None:
 
     add("close_period", "&Close period and replan…", close_and_replan, has_plan)
     add("firm_orders", "Enter &firm orders…", enter_orders, is_under_way)
+    add("stock", "Correct the stoc&k…", correct_stock, is_under_way)
     add("reopen", "&Reopen the last period", reopen, lambda: document.project.closed)
     add("merge", "&Merge new periods and forecasts…", merge, has_data)
     add("pins", "Pi&nned and forbidden lots…", list_pins, has_pins)
@@ -91,6 +94,15 @@ def enter_orders(workspace: Workspace) -> None:
             project = dialog.project.with_orders(dialog.orders())
             told = f"The orders for {project.current_period} are entered."
             _apply_and_replan(workspace, "Enter firm orders", project, told)
+
+
+def correct_stock(workspace: Workspace) -> None:
+    if workspace.ready_plant() is not None:
+        dialog = StockCountDialog(workspace)
+        if workspace.run_dialog(dialog) and (counts := dialog.counts()):
+            workspace.document.apply("Correct the stock", dialog.project.with_stock(counts))
+            products = wording.counted(len(counts), "product")
+            workspace.notify(f"The stock of {products} is corrected. Press Plan to take it in.")
 
 
 def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: str) -> None:
@@ -134,6 +146,8 @@ def reopen(workspace: Workspace) -> None:
         f"Take back the booking of {period}, and the plan made since? What you entered for it "
         "will be filled in when you close it again."
     )
+    if project.counts:
+        question += " Stock that you have corrected since is taken back too."
     if workspace.confirm(f"Reopen {period}", question, "Reopen"):
         try:
             workspace.document.apply(f"Reopen {period}", reopen_period(project))

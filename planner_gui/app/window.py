@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from planner_gui.actions.cautions import CautionBanner
 from planner_gui.actions.project_files import ProjectFiles
 from planner_gui.app import menus
 from planner_gui.app.navigation import PAGES, Navigation, PageStack
@@ -23,6 +24,7 @@ from planner_gui.pages.base import Page
 from planner_gui.pages.start.page import StartPage
 from planner_gui.state.autosave import Autosave
 from planner_gui.state.workspace import Workspace
+from planner_gui.tables.habits.selection_sum import SelectionSum
 from planner_gui.widgets.controls import ElidedLabel, action_button, button, label
 from planner_gui.widgets.progress import ProgressStrip
 from solver_core.tables import fields
@@ -104,6 +106,8 @@ class MainWindow(QMainWindow):
         content.setContentsMargins(16, 10, 16, 10)
         content.setSpacing(8)
         content.addLayout(self._header())
+        self.caution = CautionBanner(self.workspace)
+        content.addWidget(self.caution)
         content.addWidget(self.pages, 1)
         centre = QWidget()
         row = QHBoxLayout(centre)
@@ -114,6 +118,8 @@ class MainWindow(QMainWindow):
         self.setCentralWidget(centre)
         self.progress = ProgressStrip(self.workspace.runner)
         self.facts = label(role="muted")
+        self.sum = SelectionSum()
+        self.statusBar().addPermanentWidget(self.sum)
         self.statusBar().addPermanentWidget(self.progress)
         self.statusBar().addPermanentWidget(self.facts)
         self.statusBar().messageChanged.connect(self._make_room_for)
@@ -148,6 +154,7 @@ class MainWindow(QMainWindow):
         entry = PAGES[row]
         self.heading.setText(entry.title)
         self.question.setText(entry.question)
+        self.caution.refresh()
         self.workspace.update_actions()
 
     def _describe_project(self) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import TypeVar
 
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtGui import QKeyEvent
+from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoStack
 from PySide6.QtWidgets import QApplication, QDialog, QDialogButtonBox, QHBoxLayout, QVBoxLayout
 
 from planner_gui.common.errors import contained
@@ -13,7 +13,8 @@ from planner_gui.common.file_kinds import TABLES
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryTable
-from planner_gui.widgets.controls import button, label
+from planner_gui.tables.habits.selection_sum import SelectionSum
+from planner_gui.widgets.controls import action_button, button, label
 from planner_gui.widgets.panels import Banner
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted, Source
@@ -44,6 +45,8 @@ class FramedDialog(QDialog):
         buttons.rejected.connect(self.reject)
         bottom = QHBoxLayout()
         bottom.addWidget(self.status, 1)
+        self.sum = SelectionSum()
+        bottom.addWidget(self.sum)
         bottom.addWidget(buttons)
         column = QVBoxLayout(self)
         column.setSpacing(8)
@@ -61,6 +64,18 @@ class FramedDialog(QDialog):
 
     def add_tool(self, text: str, slot: Callable[[], object]) -> None:
         self.tools.addWidget(button(text, slot))
+
+    def add_undo(self, stack: QUndoStack) -> None:
+        self.undo, self.redo = stack.createUndoAction(self), stack.createRedoAction(self)
+        self.undo.setShortcut(QKeySequence("Ctrl+Z"))
+        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
+        for action in (self.undo, self.redo):
+            self.addAction(action)
+            self.tools.addWidget(action_button(action))
+
+    def faults(self, table: EntryTable) -> list[str]:
+        model = table.entries
+        return [f"{model.rows[row][0]}: {fault}" for (row, _), fault in sorted(model.marks.items())]
 
     def tell(self, lines: Sequence[object], kind: str) -> None:
         texts = list(map(str, lines))

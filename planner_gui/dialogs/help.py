@@ -34,6 +34,8 @@ TABLE_KEYS = (
     ("Edit the cell", "F2"),
     ("Choose from the cell's list", "Alt+Down"),
     ("Put what you typed into every selected cell", "Ctrl+Enter"),
+    ("Work out a sum in a cell", "=280*1.1"),
+    ("Go to the first or the last cell", "Ctrl+Home, Ctrl+End"),
     ("Leave the table", "Esc"),
 )
 

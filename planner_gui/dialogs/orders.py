@@ -5,7 +5,6 @@ from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
-from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QLineEdit
 
 from planner_gui.common import formats
@@ -13,7 +12,7 @@ from planner_gui.dialogs.frame import FramedDialog
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
-from planner_gui.widgets.controls import action_button, button
+from planner_gui.widgets.controls import button
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.sources import Pasted, Source
@@ -61,18 +60,9 @@ class DemandDialog(FramedDialog):
         self.filter.textChanged.connect(self.table.entries.set_filter)
         self.tools.addWidget(self.filter)
         self.tools.addStretch()
-        self._add_undo()
+        self.add_undo(self.table.entries.undo_stack)
         self.add_tool("&Paste", self.paste)
         self.add_tool("&Import…", lambda: self.choose_file("Import demand", self.load))
-
-    def _add_undo(self) -> None:
-        stack = self.table.entries.undo_stack
-        self.undo, self.redo = stack.createUndoAction(self), stack.createRedoAction(self)
-        self.undo.setShortcut(QKeySequence("Ctrl+Z"))
-        self.redo.setShortcuts([QKeySequence("Ctrl+Y"), QKeySequence("Ctrl+Shift+Z")])
-        for action in (self.undo, self.redo):
-            self.addAction(action)
-            self.tools.addWidget(action_button(action))
 
     def take(self, table: ActualsTable) -> None:
         """Puts a table that has been read into the grid."""
@@ -145,10 +135,6 @@ class DemandDialog(FramedDialog):
             or self.workspace.ask(self.windowTitle(), question, *choices) == "Discard"
         ):
             super().reject()
-
-    def faults(self, table: EntryTable) -> list[str]:
-        model = table.entries
-        return [f"{model.rows[row][0]}: {fault}" for (row, _), fault in sorted(model.marks.items())]
 
 
 class OrdersDialog(DemandDialog):

@@ -57,6 +57,7 @@ class Document(QObject):
         self.plant: Plant | None = None
         self.problems: list[Problem] = []
         self.remarks: Sequence[Problem] = ()  # from reading the file; no check brings them back
+        self.waived: set[fields.Field] = set()  # whose cautions the planner chose to ignore
         self.checking = False
         self.title = "Untitled"
         self.path: Path | None = None
@@ -91,7 +92,7 @@ class Document(QObject):
     ) -> None:
         self.path, self.stamp, self.remarks = path, stamp, remarks
         self.title = title or (path.stem if path else "Untitled")
-        self.problems = []
+        self.problems, self.waived = [], set()
         self.undo_stack.clear()
         self._become(project)
         self.loaded.emit()

@@ -52,8 +52,11 @@ class CellPainter(QStyledItemDelegate):
             inner = area.adjusted(PADDING, 0, -PADDING, 0)
             painter.setFont(font)
             painter.setPen(QColor(colours.muted if look.hint else look.foreground or colours.text))
-            text = metrics.elidedText(look.text, Qt.TextElideMode.ElideRight, inner.width())
-            painter.drawText(inner, _ALIGNED[look.right], text)
+            if not look.right and area.height() > 2 * metrics.height() + PADDING:
+                painter.drawText(inner, LEFT.value | Qt.TextFlag.TextWordWrap.value, look.text)
+            else:
+                text = metrics.elidedText(look.text, Qt.TextElideMode.ElideRight, inner.width())
+                painter.drawText(inner, _ALIGNED[look.right], text)
         if _CURRENT in state:
             painter.setPen(QPen(QColor(colours.accent), 2))
             painter.drawRect(area.adjusted(1, 1, -1, -1))

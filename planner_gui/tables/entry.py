@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QLocale, Qt, Signal
+from PySide6.QtCore import QLocale, QRect, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QKeySequence, QUndoCommand, QUndoStack
 from PySide6.QtWidgets import QAbstractItemView
 
@@ -13,7 +13,10 @@ from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
 from planner_gui.tables import ordered
 from planner_gui.tables.cell_editor import CellEditor
+from planner_gui.tables.cell_painter import PADDING
 from planner_gui.tables.frozen import FrozenTable
+from planner_gui.tables.habits.fill_handle import Cells, FillHandle
+from planner_gui.tables.habits.typed import parse_typed
 from planner_gui.tables.ordered import Index, Look, OrderedModel
 from planner_gui.tables.sheet_model import cell_text, explain
 from planner_gui.widgets import theme
@@ -26,6 +29,7 @@ from solver_core.tables.fields import Field
 
 Place = tuple[int, int]
 NARROWEST_ENTRY = 110
+NARROWEST_REMARK = 200
 
 
 @dataclass(frozen=True)
@@ -130,7 +134,7 @@ class EntryModel(OrderedModel):
     @contained
     def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
         if value != self.copied(index.row(), index.column()):
-            cell = parse_cell(value, self.field(index.column()), QLocale().decimalPoint())
+            cell = parse_typed(value, self.field(index.column()))
             self.write({(self.order[index.row()], index.column()): cell})
         return True
 
@@ -181,6 +185,38 @@ class EntryTable(FrozenTable):
         self.setEditTriggers(
             triggers.DoubleClicked | triggers.EditKeyPressed | triggers.AnyKeyPressed
         )
+        self.fill_handle = FillHandle(self, self._write_entries)
+        self._wrapping = QTimer(self, singleShot=True, interval=0)
+        self._wrapping.timeout.connect(self._wrap_remarks)
+        for signal in (
+            self.entries.dataChanged,
+            self.entries.modelReset,
+            self.horizontalHeader().sectionResized,
+        ):
+            signal.connect(lambda *_: self._wrapping.start())
+
+    def _write_entries(self, cells: Cells) -> None:
+        model = self.entries
+        model.write({at: cell for at, cell in cells.items() if at[1] in model.entry_columns})
+
+    def _wrap_remarks(self) -> None:
+        """The last column's remark is often a warning, so its row grows until all of it shows."""
+        model, metrics, last = self.entries, self.fontMetrics(), len(self.entries.columns) - 1
+        if not model.columns[last].is_text:
+            return
+        remarks = [str(model.rows[row][last] or "") for row in model.order]
+        if any(remarks) and self.columnWidth(last) < NARROWEST_REMARK:
+            self.setColumnWidth(last, NARROWEST_REMARK)
+        room = QRect(0, 0, self.columnWidth(last) - 2 * PADDING, 0)
+        usual = self.verticalHeader().defaultSectionSize()
+        for row, remark in enumerate(remarks):
+            needed = (
+                metrics.boundingRect(room, Qt.TextFlag.TextWordWrap, remark) if remark else room
+            )
+            height = usual + max(0, needed.height() - metrics.height())
+            if height != self.rowHeight(row):
+                self.setRowHeight(row, height)
+                self.overlay.setRowHeight(row, height)
 
     def set_rows(self, rows: Sequence[Sequence[Cell]]) -> None:
         self.entries.set_rows(rows)
@@ -209,10 +245,9 @@ class EntryTable(FrozenTable):
 
     def _fill(self, text: str) -> None:
         model, (rows, columns) = self.entries, self.selected_block()
-        decimal = QLocale().decimalPoint()
         model.write(
             {
-                (model.order[row], column): parse_cell(text, model.field(column), decimal)
+                (model.order[row], column): parse_typed(text, model.field(column))
                 for row in rows
                 for column in set(columns).intersection(model.entry_columns)
             }

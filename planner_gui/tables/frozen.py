@@ -4,7 +4,7 @@ import csv
 import io
 from functools import reduce
 
-from PySide6.QtCore import QItemSelectionModel, QSize, Qt
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
 
@@ -14,6 +14,15 @@ from planner_gui.tables.ordered import Index, OrderedModel
 
 MEASURED_CELLS = 300
 WIDEST_COLUMN = 420
+# With Ctrl, each key leads to the first (−1) or last (1) row and column.
+EDGES: dict[int, tuple[int, int]] = {
+    Qt.Key.Key_Up: (-1, 0),
+    Qt.Key.Key_Down: (1, 0),
+    Qt.Key.Key_Left: (0, -1),
+    Qt.Key.Key_Right: (0, 1),
+    Qt.Key.Key_Home: (-1, -1),
+    Qt.Key.Key_End: (1, 1),
+}
 
 
 class _Header(QHeaderView):
@@ -78,6 +87,18 @@ class FrozenTable(QTableView):
             columns.update(range(part.left(), part.right() + 1))
         return sorted(rows), [one for one in sorted(columns) if not self.isColumnHidden(one)]
 
+    @property
+    def last_row(self) -> int:
+        return max(0, len(self.ordered.order) - 1 - self.ordered.spare_rows)
+
+    def shown_columns(self) -> list[int]:
+        return [at for at in range(self.ordered.columnCount()) if not self.isColumnHidden(at)]
+
+    def select_block(self, rows: list[int], columns: list[int]) -> None:
+        first, last = (self.ordered.index(end(rows), end(columns)) for end in (min, max))
+        how = QItemSelectionModel.SelectionFlag.ClearAndSelect
+        self.selectionModel().select(QItemSelection(first, last), how)
+
     def copy(self, with_headers: bool = False) -> None:
         rows, columns = self.selected_block()
         model, text = self.ordered, io.StringIO()
@@ -112,10 +133,30 @@ class FrozenTable(QTableView):
 
     @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:
+        held, before = event.modifiers(), self.currentIndex()
         if event.matches(QKeySequence.StandardKey.Copy):
             self.copy()
+        elif event.key() in EDGES and held & Qt.KeyboardModifier.ControlModifier:
+            self._jump_to_edge(*EDGES[event.key()], bool(held & Qt.KeyboardModifier.ShiftModifier))
         else:
             super().keyPressEvent(event)
+            # With Ctrl, Qt moves the cursor alone, and Delete would clear cells out of sight.
+            here = self.currentIndex()
+            if here != before and here.isValid() and not self.selectionModel().isSelected(here):
+                self.go_to(here.row(), here.column())
+
+    def _jump_to_edge(self, down: int, across: int, selecting: bool) -> None:
+        here, shown = self.currentIndex(), self.shown_columns()
+        if not (shown and self.ordered.order):
+            return
+        row = {-1: 0, 0: max(here.row(), 0), 1: self.last_row}[down]
+        column = {-1: shown[0], 0: max(here.column(), 0), 1: shown[-1]}[across]
+        rows, columns = self.selected_block()
+        self.go_to(row, column)
+        if across < 0:
+            self.horizontalScrollBar().setValue(0)
+        if selecting:
+            self.select_block([*rows, row], [*columns, column])
 
     def paintEvent(self, event: QPaintEvent) -> None:
         # Entering Python once keeps the GIL for the whole repaint. Otherwise each cell's `data`

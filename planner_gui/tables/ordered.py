@@ -41,6 +41,8 @@ class OrderedModel(QAbstractTableModel):
     Qt's proxy model would call into Python for every comparison, which takes seconds.
     """
 
+    spare_rows = 0  # blank ones at the end, to type new rows into
+
     def __init__(self) -> None:
         super().__init__()
         self.rows: Sequence[Sequence[Cell]] = ()
@@ -56,6 +58,10 @@ class OrderedModel(QAbstractTableModel):
 
     def columnCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.headers)
+
+    def cell(self, row: int, column: int) -> Cell:
+        """A cell's value. `row` is a position in `rows`."""
+        return self.rows[row][column] if row < len(self.rows) else None
 
     def copied(self, row: int, column: int) -> str:
         """A cell's text for the clipboard."""

@@ -2,7 +2,7 @@
 
 from planner_gui.tables.ordered import Look
 from planner_gui.tables.sheet_model import SheetModel
-from solver_core.tables import fields
+from solver_core.tables import edits, fields
 from solver_core.tables.editable import Cell, Row, Tables, field_at
 from solver_core.tables.fields import Field
 
@@ -17,10 +17,7 @@ class SettingsModel(SheetModel):
 
     @property
     def tables(self) -> Tables:
-        tables = self.document.project.tables
-        given = {row[0] for row in tables.rows(self.sheet)}
-        missing = [(name, None) for name in fields.SETTING.choices if name not in given]
-        return tables.with_rows(self.sheet, [*tables.rows(self.sheet), *missing])
+        return edits.with_every_setting(self.document.project.tables)
 
     def _read(self) -> tuple[tuple[Row, ...], tuple[str, ...]]:
         rows = tuple(

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import QLocale, Qt
+from PySide6.QtCore import Qt
 
 from planner_gui.common import formats
 from planner_gui.common.errors import contained
@@ -11,10 +11,10 @@ from planner_gui.common.escaping import tooltip
 from planner_gui.state.merging_names import offer_to_merge
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables import ordered
+from planner_gui.tables.habits.typed import doubt_about, parse_typed
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
 from planner_gui.widgets import theme
 from solver_core.domain.problems import InputError, Problem
-from solver_core.files.layout.cells import parse_cell
 from solver_core.horizon.history.following import followed_coverage
 from solver_core.horizon.operations.renaming import Kind, renamed
 from solver_core.tables import edits, fields
@@ -228,7 +228,10 @@ class SheetModel(OrderedModel):
             self.sync()
 
     def parse(self, text: str, row: int, column: int) -> Cell:
-        return parse_cell(text, self.field(row, column), QLocale().decimalPoint())
+        field = self.field(row, column)
+        if doubt := doubt_about(text, field):
+            self.workspace.notify(doubt)
+        return parse_typed(text, field)
 
     @contained
     def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
@@ -267,6 +270,11 @@ class SheetModel(OrderedModel):
         follows = followed_coverage(self.tables) is not None
         if field is fields.FORECAST_ERROR and follows:
             return "from History"
+        if field is fields.HOLDING_COST and self.tables.setting(fields.HOLDING_RATE):
+            plant = self.document.plant
+            if plant is None or (at := plant.product_index.get(str(cells[0]))) is None:
+                return "from the rate"
+            return cell_text(float(f"{plant.holding_cost[at, 0]:.3g}"), field, grouped=True)
         if field is fields.PRODUCT_UNCERTAINTY:
             if follows or cells[self.sheet.column(fields.FORECAST_ERROR)] is not None:
                 return ""

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QEvent, QItemSelection, QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtCore import QEvent, QModelIndex, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QComboBox
 
 from planner_gui.common.errors import contained
-from planner_gui.tables import pasting
 from planner_gui.tables.cell_editor import CellEditor
-from planner_gui.tables.frozen import FrozenTable
+from planner_gui.tables.frozen import EDGES, FrozenTable
+from planner_gui.tables.habits import pasting
+from planner_gui.tables.habits.fill_handle import FillHandle
 from planner_gui.tables.ordered import Index
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
@@ -17,12 +18,6 @@ from solver_core.tables import fields
 
 _TRIGGERS = QAbstractItemView.EditTrigger
 _KEYS = Qt.Key
-_STEPS: dict[int, tuple[int, int]] = {
-    _KEYS.Key_Up: (-1, 0),
-    _KEYS.Key_Down: (1, 0),
-    _KEYS.Key_Left: (0, -1),
-    _KEYS.Key_Right: (0, 1),
-}
 NARROWEST_COLUMN = 72
 NARROWEST_NAME_COLUMN = 130
 
@@ -42,6 +37,7 @@ class SheetView(FrozenTable):
             _TRIGGERS.DoubleClicked | _TRIGGERS.EditKeyPressed | _TRIGGERS.AnyKeyPressed
         )
         self.overlay.doubleClicked.connect(self._edit_frozen)
+        self.fill_handle = FillHandle(self, lambda cells: model.write("Fill", cells))
         self._row_start: int | None = None  # the column at which a run of Tabs began
         self._place = (0, 0)
         self._fitted: object = None
@@ -75,6 +71,7 @@ class SheetView(FrozenTable):
             model.revealed.add(column)
             self._fit()
         if row in model.order and column < len(model.headers):
+            self._end_tab_run()
             self.go_to(model.order.index(row), column)
 
     def start_typing(self) -> None:
@@ -159,8 +156,6 @@ class SheetView(FrozenTable):
             self.start_typing()
             if isinstance(self.cell_editor.editor, QComboBox):
                 self.cell_editor.editor.showPopup()
-        elif key in _STEPS and held & Qt.KeyboardModifier.ControlModifier:
-            self._jump_to_edge(*_STEPS[key], bool(held & Qt.KeyboardModifier.ShiftModifier))
         elif key == _KEYS.Key_Escape:
             event.ignore()
         elif key == _KEYS.Key_Backspace:
@@ -168,26 +163,9 @@ class SheetView(FrozenTable):
         else:
             if key == _KEYS.Key_Tab and self._row_start is None:
                 self._row_start = here.column()
-            elif key in _STEPS:
+            elif key in EDGES or key in (_KEYS.Key_PageUp, _KEYS.Key_PageDown):
                 self._end_tab_run()
             super().keyPressEvent(event)
-
-    def _jump_to_edge(self, down: int, across: int, selecting: bool) -> None:
-        model, here = self.sheet_model, self.currentIndex()
-        last_row = max(0, model.rowCount() - 1 - model.spare_rows)
-        last_column = max(filter(model.is_used, range(model.columnCount())))
-        row = {-1: 0, 0: here.row(), 1: last_row}[down]
-        edge = model.index(row, {-1: 0, 0: here.column(), 1: last_column}[across])
-        if selecting:
-            rows, columns = self.selected_block()
-            rows, columns = [*rows, edge.row()], [*columns, edge.column()]
-            block = QItemSelection(
-                model.index(min(rows), min(columns)), model.index(max(rows), max(columns))
-            )
-            self.selectionModel().select(block, QItemSelectionModel.SelectionFlag.ClearAndSelect)
-            self.selectionModel().setCurrentIndex(edge, QItemSelectionModel.SelectionFlag.NoUpdate)
-        else:
-            self.go_to(edge.row(), edge.column())
 
     def _end_tab_run(self) -> None:
         self._row_start = None

@@ -15,6 +15,7 @@ from solver_core.horizon.history.following import typed_errors
 from solver_core.horizon.operations.open_orders import without_transit
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
+from solver_core.tables.cautions import cautions
 
 
 class Opened(NamedTuple):
@@ -92,6 +93,13 @@ def usable(opened: Opened, args: argparse.Namespace) -> Project:
     if "budget" in args:
         project = project.with_tables(project.tables.with_setting(fields.BUDGET, args.budget))
     return project
+
+
+def caution_problems(project: Project) -> tuple[Problem, ...]:
+    """Warnings of what would make this project's plan mislead."""
+    if project.check()[0] is None:
+        return ()
+    return tuple(one.problem for one in cautions(project.tables, project.inputs.stated_plant))
 
 
 def raise_or_warn(problems: Sequence[Problem]) -> None:

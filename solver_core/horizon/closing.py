@@ -14,6 +14,7 @@ from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.history.sheet import with_booking, without_booking
 from solver_core.horizon.planned import Planned
 from solver_core.horizon.project import ClosedPeriod, Project, Variant
+from solver_core.tables import fields
 from solver_core.tables.checks import cell_fault
 
 # What a project keeps of its past is bounded, so that its file stays small for years.
@@ -87,6 +88,7 @@ def close_period(project: Project, actuals: Actuals) -> Project:
             replace(pin, constant=pin.constant - ahead.get(pin.slot, 0.0)) for pin in project.pins
         ),
         draft=None,
+        counts={},
         variants=_without_plans(project.variants),
     )
 
@@ -137,10 +139,22 @@ def reopen_period(project: Project) -> Project:
         planned=last.planned,
         orders=orders,
         pins=tuple(_before_overhang(pin, last) for pin in project.pins),
+        counts=_counts_before(project),
         draft=_as_entered(last.booking, next_demand),
         variants=_without_plans(project.variants),
     )
     return reopened if last.planned else replace(reopened, planned=_as_booked(reopened, last))
+
+
+def _counts_before(project: Project) -> dict[str, float]:
+    """The corrections that the last closed period opened with."""
+    if len(project.closed) < 2:
+        return {}
+    before, last = (one.booking.entries for one in project.closed[-2:])
+    column = fields.PRODUCTS.column(fields.INITIAL_STOCK)
+    usual = {row[0]: row[column] or 0.0 for row in project.tables.rows(fields.PRODUCTS)}
+    usual |= {name: entry.closing_stock for name, entry in before.items()}
+    return {k: one.opening_stock for k, one in last.items() if one.opening_stock != usual.get(k)}
 
 
 def _before_overhang(pin: Lot, closed: ClosedPeriod) -> Lot:

@@ -17,6 +17,7 @@ from solver_core.horizon.factory.overhang import is_multiple
 from solver_core.tables import edits, fields
 from solver_core.tables.build import check_tables
 from solver_core.tables.editable import Tables, problem_at
+from solver_core.tables.holding import with_year_of
 
 PINS = "Pinned lots"
 
@@ -35,7 +36,7 @@ class Inputs:
         """The tables without the closed periods' columns."""
         if not self.skipped:
             return self.tables
-        return edits.delete_periods(self.tables, range(self.skipped))
+        return with_year_of(edits.delete_periods(self.tables, range(self.skipped)), self.tables)
 
     def plans_like(self, other: "Inputs") -> bool:
         """Whether both give the same plant. The closed periods' columns do not count."""

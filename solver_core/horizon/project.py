@@ -30,6 +30,8 @@ from solver_core.tables.aliases import Aliases
 from solver_core.tables.editable import Row, Tables, filled_rows, problem_at
 from solver_core.tables.history_rows import history_problems
 
+COUNTED_STOCK = replace(fields.INITIAL_STOCK, label="Stock")
+
 
 class _SheetHistory(tuple[Observation, ...]):
     """`Project.history` as it is read, which `dataclasses.replace` hands to the next project."""
@@ -94,6 +96,7 @@ class Project:
         history: The History sheet's product, period, forecast and actual, without closed periods.
             If given, it is written into that sheet.
         aliases: Under "Product" and "Machine", the project's name for each name in other files.
+        counts: Stock corrected since the last close, by product. See `with_stock`.
     """
 
     tables: Tables = field(default_factory=Tables)
@@ -111,6 +114,7 @@ class Project:
     else:
         history: InitVar[Iterable[Observation] | None] = _HistoryView()
     aliases: Aliases = field(default_factory=dict)
+    counts: Mapping[str, float] = field(default_factory=dict)
 
     def __post_init__(self, history: Iterable[Observation] | None = None) -> None:  # noqa: RUF033
         tables = self.tables
@@ -161,10 +165,11 @@ class Project:
     @cached_property
     def inputs(self) -> Inputs:
         closed = set(self.closed_periods)
+        opening = Opening().after(*(one.booking for one in self.closed))
         inputs = Inputs(
             tables=sheet.without_history(with_learnt_bands(self.tables, self._skipped)),
             skipped=self._skipped,
-            opening=Opening().after(*(one.booking for one in self.closed)),
+            opening=replace(opening, stock={**opening.stock, **self.counts}),
             firm=self.orders.get(self.current_period or "", {}),
             pins=self._with_closed_demand([lot for lot in self.pins if lot.period not in closed]),
             forbidden=tuple(slot for slot in self.forbidden if slot.period not in closed),
@@ -219,7 +224,7 @@ class Project:
             if entry and (row[column] or 0.0) != entry.opening_stock:
                 message = (
                     f"Initial stock is for {self.closed[0].period}, which is closed, so it is no "
-                    "longer read. Give a Closing stock when you close a period."
+                    "longer read. Use Plan > Correct the stock, or give a Closing stock."
                 )
                 yield problem_at(fields.PRODUCTS, index, column, message, warning=True)
 
@@ -279,6 +284,25 @@ class Project:
         firm = {product: float(quantity) for product, quantity in orders.items()}
         every = {**self.orders, plant.periods[0]: firm}
         return replace(self, orders={period: given for period, given in every.items() if given})
+
+    def with_stock(self, stock: Mapping[str, float]) -> "Project":
+        """Corrects the stock at the start of the current period. Closed periods stay as booked.
+
+        Args:
+            stock: The real stock, for any of the products. Negative means demand still owed.
+        """
+        plant = self.inputs.stated_plant
+        if problems := list(quantity_problems(COUNTED_STOCK, stock, plant)):
+            raise InputError(problems)
+        counts = {product: float(quantity) for product, quantity in stock.items()}
+        if self.closed:
+            booked = Opening().after(self.closed[-1].booking).stock
+            every = {**self.counts, **counts}.items()
+            return replace(self, counts={k: one for k, one in every if one != booked.get(k)})
+        column = fields.PRODUCTS.column(fields.INITIAL_STOCK)
+        rows = filled_rows(self.tables, fields.PRODUCTS)
+        cells = {(at, column): counts[str(row[0])] for at, row in rows if row[0] in counts}
+        return self.edited(edits.set_cells(self.tables, fields.PRODUCTS, cells))
 
     def pinning(self, lot: Lot) -> "Project":
         """A project in which every plan must hold a lot as it is.

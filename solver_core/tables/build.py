@@ -17,6 +17,7 @@ from solver_core.tables.bill_rows import bill_lines
 from solver_core.tables.checks import check_cells
 from solver_core.tables.editable import Cell, Tables, problem_at, product_labels
 from solver_core.tables.fields import Field
+from solver_core.tables.holding import holding_costs
 from solver_core.tables.plant_checks import check_combined
 from solver_core.tables.values import Values
 
@@ -87,7 +88,7 @@ def _plant(values: Values) -> Plant:
         machines=values.machines,
         periods=values.tables.periods,
         initial_stock=values.column(fields.PRODUCTS, fields.INITIAL_STOCK),
-        holding_cost=values.by_period(fields.PRODUCTS, fields.HOLDING_COST),
+        holding_cost=holding_costs(values, bill),
         lost_sale_cost=np.nan_to_num(lost_sale_cost, nan=np.inf),
         capacity=_capacity(values),
         model=values.model,

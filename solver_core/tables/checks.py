@@ -35,6 +35,8 @@ def cell_fault(field: Field, cell: Cell) -> str | None:
         return f"'{cell}' is not a known {field.label}. Use one of: {', '.join(field.choices)}."
     if field.unlimited and is_unlimited(cell):
         return None
+    if isinstance(cell, str) and cell.startswith("="):
+        return f"'{cell}' cannot be worked out. Type a number, or a sum such as =280*(1+10%)."
     if unclear := isinstance(cell, str) and _UNCLEAR_MARK.fullmatch(cell):
         small, exact, large = map(unclear.expand, (r"\1\2.\3\4", r"\1\2.\g<3>0\4", r"\1\2\3\4"))
         return f"'{cell}' could be {small} or {large}. Type {exact} or {large}."

@@ -134,6 +134,13 @@ def with_product_rows(tables: Tables, sheet: Sheet, products: Sequence[str]) -> 
     return tables.with_rows(sheet, [*tables.rows(sheet), *added])
 
 
+def with_every_setting(tables: Tables) -> Tables:
+    """Adds a blank row for each setting that has none."""
+    given = names_in(tables, fields.SETTINGS)
+    missing = [(name, None) for name in fields.SETTING.choices if name not in given]
+    return tables.with_rows(fields.SETTINGS, [*tables.rows(fields.SETTINGS), *missing])
+
+
 def with_cost_rows(tables: Tables) -> Tables:
     """Lets every machine make each product that no machine can make yet."""
     made, rest = set(names_in(tables, fields.COSTS)), blank_row(tables, fields.COSTS)[2:]

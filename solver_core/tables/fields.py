@@ -237,6 +237,14 @@ CARRY_OVER = Field(
 CURRENCY = Field(
     "Currency", "What costs are counted in, such as EUR. A label only.", "name", blank="none",
     synonyms=("währung",))
+HOLDING_RATE = Field(
+    "Holding rate", "Fills each blank Holding cost: this share a year of the product's lowest "
+    "Unit cost, with that of its components.",
+    "fraction", blank="none", maximum=2.0,
+    synonyms=_words("holding cost rate, carrying rate, lagerkostensatz, lagerhaltungskostensatz"))
+PERIODS_PER_YEAR = Field(
+    "Periods per year", "For the Holding rate: 52 for weeks, 12 for months.",
+    blank="from the labels", minimum=1, synonyms=("perioden pro jahr",))
 LOW_WEIGHT = Field(
     "Low weight", "How much the cost at the lowest demand counts when planning.", default=1.0)
 FORECAST_WEIGHT = Field(
@@ -246,7 +254,7 @@ HIGH_WEIGHT = Field(
 WEIGHTS = (LOW_WEIGHT, FORECAST_WEIGHT, HIGH_WEIGHT)
 SETTING_FIELDS = (
     MODEL, UNCERTAINTY, BUDGET, BAND_COVERAGE, DEMAND_KNOWN, WHOLE_UNITS, LOOKAHEAD,
-    FROZEN_PERIODS, CARRY_OVER, CURRENCY, *WEIGHTS)
+    FROZEN_PERIODS, CARRY_OVER, CURRENCY, *WEIGHTS, HOLDING_RATE, PERIODS_PER_YEAR)
 
 SETTING = Field(
     "Setting", "The setting's name.", "choice", required=BOTH,

@@ -64,9 +64,15 @@ class Values:
             grid[self._product[row[0]]] = np.array(row[1:], dtype=float)
         return grid
 
-    def by_period(self, sheet: Sheet, field: Field) -> Floats:
-        """A column as rows × periods. Equally specific overrides must not disagree."""
+    def by_period(self, sheet: Sheet, field: Field, usual: Floats | None = None) -> Floats:
+        """A column as rows × periods. Equally specific overrides must not disagree.
+
+        `usual` stands in for its blank cells.
+        """
         values = np.repeat(self.column(sheet, field)[:, None], len(self.tables.periods), axis=1)
+        if usual is not None:
+            blank = [row[sheet.column(field)] is None for _, row in self.rows[sheet.name]]
+            values[blank] = usual[blank]
         set_by = np.full(values.shape, -1)
         for index, row in sorted(self._overrides[field.label], key=lambda one: _blanks(one[1])):
             targets = np.flatnonzero(self._targets(sheet, index, row))

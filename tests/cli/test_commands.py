@@ -210,3 +210,11 @@ def test_check_shows_receipts_as_typed_and_sums_up_the_plant(lotwise):
     assert "A CLSP with 3 products on 2 levels, 1 machine, 1 supplier and 2 open periods." in text
     assert "Lead time" in text
     assert "Lead time" not in lotwise("check plant.xlsx")
+
+
+@pytest.mark.parametrize("command", ["check", "plan"])
+def test_data_whose_plan_would_mislead_is_warned_of(command, capsys):
+    export_tables("bare.xlsx", make_tables({"A": [10, 20, 30]}))
+    assert main([command, "bare.xlsx"]) == 0
+    warnings = " ".join(capsys.readouterr().err.split())
+    assert "No band is set" in warnings and "all 3 periods at once" in warnings

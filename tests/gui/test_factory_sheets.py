@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
 from planner_gui.pages.data import matrix
-from planner_gui.tables import hidden_columns
+from planner_gui.tables.habits import hidden_columns
 from solver_core.tables import fields
 from tests.gui.test_sheets import CTRL, Key, paste, press, type_text
 from tests.plants import make_tables

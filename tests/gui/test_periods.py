@@ -5,7 +5,7 @@ import pytest
 
 from planner_gui.dialogs.importing.assistant import ImportAssistant
 from planner_gui.dialogs.periods import PeriodsDialog
-from planner_gui.tables.pasting import paste
+from planner_gui.tables.habits.pasting import paste
 from solver_core.domain.problems import InputError
 from solver_core.tables import fields
 from tests.plants import make_tables

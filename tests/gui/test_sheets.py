@@ -5,6 +5,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QInputDialog, QMenu
 
+from planner_gui.dialogs.holding_rate import HoldingRateDialog
 from planner_gui.dialogs.periods import PeriodsDialog
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
@@ -255,7 +256,9 @@ def test_a_period_header_offers_its_commands(at, window):
     assert {"Sort ascending", "Delete periods"} <= offered
 
 
-def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkeypatch):
+def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkeypatch, answers):
+    answers.append("Before I make its lots")
+    monkeypatch.setattr(HoldingRateDialog, "exec", lambda dialog: dialog.periods.setValue(52) or 1)
     monkeypatch.setattr(PeriodsDialog, "exec", lambda dialog: dialog.count.setValue(2) or 1)
     workspace.actions["new"].trigger()
     page = window.pages.data_page()
@@ -265,6 +268,9 @@ def test_a_blank_project_leads_to_a_first_plan(window, workspace, settle, monkey
         ("Step 3", "2\t3\n"),
         ("Step 4", "10\t20\n"),
         ("Step 5", "10%\n"),
+        ("Stock costs nothing", ""),
+        ("Setups cost nothing", "0\n"),
+        ("Do you know", ""),
         ("The data is ready", ""),
     ]:
         settle()

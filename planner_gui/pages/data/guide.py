@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
+from planner_gui.actions.cautions import open_cautions, remedy
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets.controls import button
@@ -19,6 +20,7 @@ class Step(NamedTuple):
     button: str
     act: Callable[[], object]
     kind: str = "info"
+    caution: fields.Field | None = None  # the field that it warns of, which may be ignored
 
 
 class Sheets(Protocol):
@@ -39,7 +41,9 @@ class Guide(Banner):
         self._step: Step | None = None
         self.filling_in = False  # a required table is still empty
         self.button = button("", lambda: self._step and self._step.act())
+        self.waive = button("Ignore", self._waive)
         self.add_button(self.button)
+        self.add_button(self.waive)
         workspace.actions["plan"].enabledChanged.connect(self.button.setEnabled)
 
     def refresh(self) -> None:
@@ -52,6 +56,7 @@ class Guide(Banner):
         self._step = missing or (self._last_step(project.tables) if fresh else None)
         if self._step:
             self.button.setText(self._step.button)
+            self.waive.setVisible(self._step.caution is not None)
             self.show_message(self._step.text, self._step.kind)
         else:
             self.hide()
@@ -81,13 +86,15 @@ class Guide(Banner):
         return None
 
     def _last_step(self, tables: Tables) -> Step:
-        plant = self._document.plant
-        if plant is None:
+        if self._document.plant is None:
             return self._repair(tables)
-        given = {name for name, value in tables.rows(fields.SETTINGS) if value is not None}
-        if fields.UNCERTAINTY.label not in given and (plant.low == plant.high).all():
-            text = "Step 5 of 5. Say how far demand may differ from the forecast, such as 10%."
-            return Step(text, "Set the uncertainty", self._show_uncertainty)
+        if caution := next(iter(open_cautions(self._workspace)), None):
+            text, kind = f"{caution.effect} {caution.remedy}", "warning"
+            if caution.field is fields.UNCERTAINTY:
+                text = f"Step 5 of 5. {text}"
+            elif caution.field is fields.DEMAND_KNOWN:
+                text, kind = "Do you know a period's demand before you make its lots?", "info"
+            return Step(text, *remedy(self._workspace, caution), kind, caution.field)
         return Step(
             "The data is ready to plan.",
             "Plan now",
@@ -117,7 +124,7 @@ class Guide(Banner):
         self._workspace.show_cell(fields.COSTS.name, first_new, fields.COSTS.column(fields.RATE))
         self._workspace.notify("Delete the row of any machine that cannot make its product.")
 
-    def _show_uncertainty(self) -> None:
-        rows = self._sheets.show_sheet(fields.SETTINGS.name).sheet_model.rows
-        names = [row[0] for row in rows]
-        self._workspace.show_cell(fields.SETTINGS.name, names.index(fields.UNCERTAINTY.label), 1)
+    def _waive(self) -> None:
+        if self._step and self._step.caution:
+            self._document.waived.add(self._step.caution)
+            self.refresh()

@@ -98,6 +98,11 @@ class MatrixModel(SheetModel):
         keys = (self.key(row, column) for column in range(1, len(self.headers)))
         return (*self.rows[row], *(self._amount(self._numbers.get(key)) for key in keys))
 
+    def cell(self, row: int, column: int) -> Cell:
+        if not column:
+            return self.headers[row + 1]
+        return self._amount(self._numbers.get(self.key(row, column)))
+
     def copied(self, row: int, column: int) -> str:
         if not column:
             return self.headers[self.order[row] + 1]

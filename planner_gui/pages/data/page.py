@@ -43,7 +43,7 @@ class DataPage(Page):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.views: dict[str, SheetView] = {}
-        self._last_problem = -1
+        self._visited: set[tuple[Problem, int]] = set()  # in this round of Next problem
         self.guide = Guide(workspace, self)
         self.remarks = Banner()
         self.remarks.add_button(button("Read them", self._read_remarks))
@@ -92,14 +92,25 @@ class DataPage(Page):
         view.setFocus()
 
     def show_first_problem(self) -> None:
-        self._last_problem = -1
+        self._visited.clear()
         self.show_next_problem()
 
     def show_next_problem(self) -> None:
-        self._list_problems()
-        if problems := self.problems.listed or self.document.problems:
-            self._last_problem = (self._last_problem + 1) % len(problems)
-            self._show_problem(problems[self._last_problem])
+        """The first one not yet visited. Positions would skip one whenever another is mended."""
+        self.document.finish_check()
+        problems = self._list_problems() or self.document.problems
+        waiting = [one for one in problems if self._visit(one) not in self._visited]
+        if not waiting:
+            self._visited.clear()
+        if problem := next(iter(waiting or problems), None):
+            self._show_problem(problem)
+            self.problems.point_at(problem)
+            if problem.row is None:
+                self.workspace.notify(str(problem))
+
+    def _visit(self, problem: Problem) -> tuple[Problem, int]:
+        """Once a row is deleted, the same fault in the same place is another row's."""
+        return problem, len(self.document.project.tables.sheets.get(problem.sheet or "", ()))
 
     def turn(self, step: int) -> None:
         self.show_cell(self.tabs.neighbour(step))
@@ -243,15 +254,17 @@ class DataPage(Page):
         self.panel.follow(self.view)
         self.workspace.update_actions()
 
-    def _list_problems(self) -> None:
+    def _list_problems(self) -> list[Problem]:
         problems = self.document.problems
         if self.guide.filling_in:
             # The guide is already asking for the empty tables, one at a time.
             problems = [problem for problem in problems if problem.row is not None]
         self.problems.show_problems(problems, self.document.project.tables)
         self.tabs.follow(self.document.project.tables, problems)
+        return problems
 
     def _show_problem(self, problem: Problem, focus: bool = True) -> None:
+        self._visited.add(self._visit(problem))
         if problem.sheet in SHEET_NAMES:
             self.show_cell(problem.sheet, problem.row, problem.column)
         if not focus:
@@ -273,6 +286,7 @@ class DataPage(Page):
         """Another project keeps none of the last one's sorting, filter or widths."""
         if self.views:
             self.filter.clear()
+        self._visited.clear()
         old, self.views = self.views, {}
         for view in old.values():
             view.cell_editor.cancel()

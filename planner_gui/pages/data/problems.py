@@ -66,6 +66,10 @@ class ProblemList(Card):
         self.list.blockSignals(False)
         self.setVisible(bool(problems))
 
+    def point_at(self, problem: Problem) -> None:
+        if problem in self.listed:
+            self.list.setCurrentRow(self.listed.index(problem))
+
     def _choose(self, row: int) -> None:
         if row >= 0 and self.list.hasFocus():
             self.chosen.emit(self.listed[row])

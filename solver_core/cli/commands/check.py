@@ -18,7 +18,7 @@ from solver_core.cli.command import (
     problem_data,
     text_table,
 )
-from solver_core.cli.loading import add_file_argument, open_file
+from solver_core.cli.loading import add_file_argument, caution_problems, open_file
 from solver_core.domain.plant import Plant
 from solver_core.reporting.headline import plant_summary
 from solver_core.tables import fields
@@ -56,6 +56,7 @@ def run(args: argparse.Namespace) -> Report:
     if project.closed:
         sections.append(f"Closed periods: {', '.join(project.closed_periods)}")
     sections.append(f"Errors to mend: {len(errors)}" if errors else "The data has no errors.")
+    problems += () if errors else caution_problems(project)
     return Report(data, "\n\n".join(sections), BAD_INPUT if errors else DONE, problems)
 
 

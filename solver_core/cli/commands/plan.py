@@ -4,10 +4,17 @@ import argparse
 from pathlib import Path
 
 from solver_core.cli.command import Commands, Report, add_command
-from solver_core.cli.loading import add_file_argument, is_project, open_file, usable
+from solver_core.cli.loading import (
+    add_file_argument,
+    caution_problems,
+    is_project,
+    open_file,
+    usable,
+)
 from solver_core.cli.plan_report import plan_report, remedies_in_time
 from solver_core.cli.saving import add_force_argument, stamp_for_save, written
 from solver_core.cli.solving import add_solve_options, lasting, options_from, watching
+from solver_core.cli.streams import print_problems
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import check_writable
 from solver_core.files.export.workbooks import check_workbook_name, write_plan_workbook
@@ -38,6 +45,7 @@ def run(args: argparse.Namespace) -> Report:
     project = project.with_options(options_from(args, project.options))
     _check_targets(args)
     stamp = stamp_for_save(args, opened) if args.save else None
+    print_problems(caution_problems(project))
     with watching() as watch:
         result = project.solve(watch.stop, watch.on_progress)
         project = project.accept(result)

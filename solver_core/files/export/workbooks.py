@@ -112,7 +112,8 @@ def export_tables(path: str | Path, tables: Tables, stop: Event | None = None) -
 
 def export_template(path: str | Path) -> None:
     periods = tuple(f"T{period + 1}" for period in range(TEMPLATE_PERIODS))
-    settings = ((setting.label, setting.default) for setting in fields.SETTING_FIELDS)
+    asked = fields.UNCERTAINTY, fields.DEMAND_KNOWN  # a default here would pass for an answer
+    settings = ((one.label, None if one in asked else one.default) for one in fields.SETTING_FIELDS)
     export_tables(path, Tables(periods).with_rows(fields.SETTINGS, settings))
 
 

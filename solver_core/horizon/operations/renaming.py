@@ -199,4 +199,5 @@ class Renamer:
             forbidden=self.records(project.forbidden),
             draft=project.draft and self.actuals(project.draft),
             variants=variants,
+            counts=self.keys("product", project.counts),
         )

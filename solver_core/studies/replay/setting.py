@@ -16,6 +16,7 @@ from solver_core.horizon.history.past import Past, past_of
 from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from solver_core.tables.editable import Cell, Row, Tables
+from solver_core.tables.holding import with_year_of
 from solver_core.tables.values import Values
 
 FEWEST_PERIODS = 2
@@ -142,7 +143,7 @@ def _moved_to(tables: Tables, periods: tuple[str, ...]) -> Tables:
             else (*row[: len(sheet.fields)], *[None] * len(periods))
             for row in tables.rows(sheet)
         )
-    return Tables(periods, sheets)
+    return with_year_of(Tables(periods, sheets), tables)
 
 
 def _by_period(row: Row, before: tuple[str, ...], periods: tuple[str, ...]) -> Row:

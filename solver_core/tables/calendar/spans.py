@@ -166,6 +166,18 @@ def lengths(periods: Sequence[Period]) -> list[float] | None:
     return None
 
 
+def year_shares(periods: Sequence[Period]) -> list[float] | None:
+    """How long stock waits in each period, in years. A Friday lasts until the Monday after it."""
+    if all(one.kind in (*_NOMINAL_DAYS, "weekday") for one in periods):
+        return [1 / (365 if one.kind == "weekday" else CYCLES[one.kind]) for one in periods]
+    if (len(periods) == 1 and not periods[0].edge) or not (days := lengths(periods)):
+        return None
+    if all(one.is_dated for one in periods):
+        starts = [span.start for span in spans_of(periods)]
+        days = [*(after - before for before, after in pairwise(starts)), days[-1]]
+    return [one / 365 for one in days] if min(days) > 0 else None
+
+
 def _spread(days: Sequence[float]) -> float:
     return max(days) / min(days)
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLocale
 
 from planner_gui.common import formats
-from planner_gui.tables import hidden_columns
+from planner_gui.tables.habits import hidden_columns
 from planner_gui.tables.sheet_model import SheetModel
 from solver_core.domain.problems import InputError
 from solver_core.files.formats.grid import values_of
