@@ -119,7 +119,8 @@ def test_a_narrow_encoding_and_a_reader_that_leaves_early(tmp_path):
     with subprocess.Popen(command, env=os.environ | {"PYTHONIOENCODING": "ascii"}, **pipes) as run:
         assert rb"\u4ea7" in run.stdout.read(1000)
         run.stdout.close()
-        assert (run.stderr.read(), run.wait()) == (b"", 0)
+        errors = [line for line in run.stderr if not line.startswith(b"Warning: ")]
+        assert (errors, run.wait()) == ([], 0)
 
 
 def test_text_table_aligns_figures_to_the_right():

@@ -29,7 +29,7 @@ if __name__ == "__main__":
 
 @pytest.mark.parametrize("place", [0, 2])
 def test_the_log_goes_to_standard_error_and_only_when_asked(tmp_path, capsys, place):
-    export_tables(tmp_path / "plant.xlsx", shop_tables())
+    export_tables(tmp_path / "plant.xlsx", shop_tables({"Demand known": "start"}))
     arguments = ["check", str(tmp_path / "plant.xlsx"), "--json"]
     assert main([*arguments[:place], "--verbose", *arguments[place:]]) == 0
     loud = capsys.readouterr()

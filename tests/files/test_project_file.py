@@ -47,7 +47,8 @@ def refusal(path):
 
 def test_a_version_1_file_opens_with_every_part():
     project, _ = load_project(VERSION_1)
-    assert all(getattr(project, one.name) for one in members_of(Project) if one.name != "aliases")
+    later = "aliases", "counts"
+    assert all(getattr(project, one.name) for one in members_of(Project) if one.name not in later)
     assert [one.booking.cost for one in project.closed] == [242, 41, 154, 123]
     assert (project.current_period, project.cost_so_far, project.stale) == ("T5", 560, False)
     assert project.inputs.firm == {"Bolt": 120}
