@@ -97,7 +97,9 @@ class ProjectFiles(QObject):
 
         if self.may_discard():
             self._workspace.runner.start(
-                "Opening the example", lambda _: Project(example_tables(name)), show
+                "Opening the example",
+                lambda _: Project(example_tables(name), EXAMPLES[name].options),
+                show,
             )
 
     def import_file(self, repeat: bool = False) -> None:

@@ -1,8 +1,9 @@
 """The example plants that come with Lotwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import resources
 
+from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError, did_you_mean
 from solver_core.files.read import read_tables
 from solver_core.tables.editable import Tables
@@ -12,6 +13,7 @@ from solver_core.tables.editable import Tables
 class Example:
     title: str
     description: str
+    options: Options = field(default_factory=Options)  # those that the window opens it with
 
 
 EXAMPLES = {
@@ -19,6 +21,7 @@ EXAMPLES = {
         "Jam and sauce factory",
         "Start here. 6 products are cooked in batches and filled, from bought fruit and jars, "
         "for 12 weeks. With a year of history. All figures are invented.",
+        Options(time_limit=8),
     ),
     "factory-clsp": Example(
         "Factory, by day", "10 products share 2 machines for 30 days. Demand is known to ±10%."
