@@ -11,6 +11,7 @@ from planner_gui.dialogs.orders import ENTRY, DemandDialog, leading_cells
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
 from planner_gui.widgets.controls import button, label
+from solver_core.domain.listing import name_list
 from solver_core.domain.plan import Slot
 from solver_core.domain.problems import InputError
 from solver_core.files.side_tables import ActualsTable
@@ -35,6 +36,13 @@ LOT_COLUMNS = (
     EntryColumn("", is_text=True),
 )
 STALE = "The data has changed since the plan was made. Its lots are booked as they were issued."
+
+
+def _shortages(booking: Booking) -> list[str]:
+    """For the banner: a product's own remark may be scrolled out of sight."""
+    missing = {name: max(-one.closing_stock, one.lost) for name, one in booking.entries.items()}
+    short = [f"{name} by {formats.number(one)}" for name, one in missing.items() if one > 1e-6]
+    return [f"Stock falls short of demand: {name_list(short)}."] if short else []
 
 
 class ClosePeriodDialog(DemandDialog):
@@ -245,7 +253,8 @@ class ClosePeriodDialog(DemandDialog):
         doubts = []
         if not self._problems:
             try:
-                doubts = count_doubts(self._preview(self.actuals()), formats.wording)
+                booking = self._preview(self.actuals())
+                doubts = count_doubts(booking, formats.wording) + _shortages(booking)
             except InputError as error:
                 self._problems = list(map(str, error.problems))
         if self._problems:

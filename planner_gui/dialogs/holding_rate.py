@@ -46,6 +46,7 @@ class HoldingRateDialog(QDialog):
         for box in (self.rate, self.periods):
             box.valueChanged.connect(self._review)
         self._review()
+        self.resize(440, form.totalHeightForWidth(440))
 
     def tables(self) -> Tables:
         tables = self._tables.with_setting(fields.HOLDING_RATE, round(self.rate.value() / 100, 6))

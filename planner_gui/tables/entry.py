@@ -29,7 +29,6 @@ from solver_core.tables.fields import Field
 
 Place = tuple[int, int]
 NARROWEST_ENTRY = 110
-NARROWEST_REMARK = 200
 
 
 @dataclass(frozen=True)
@@ -192,6 +191,7 @@ class EntryTable(FrozenTable):
             self.entries.dataChanged,
             self.entries.modelReset,
             self.horizontalHeader().sectionResized,
+            self.horizontalHeader().geometriesChanged,
         ):
             signal.connect(lambda *_: self._wrapping.start())
 
@@ -205,8 +205,8 @@ class EntryTable(FrozenTable):
         if not model.columns[last].is_text:
             return
         remarks = [str(model.rows[row][last] or "") for row in model.order]
-        if any(remarks) and self.columnWidth(last) < NARROWEST_REMARK:
-            self.setColumnWidth(last, NARROWEST_REMARK)
+        left = self.viewport().width() - self.horizontalHeader().sectionPosition(last)
+        self.setColumnWidth(last, max(left, NARROWEST_ENTRY if any(remarks) else 0))
         room = QRect(0, 0, self.columnWidth(last) - 2 * PADDING, 0)
         usual = self.verticalHeader().defaultSectionSize()
         for row, remark in enumerate(remarks):

@@ -7,8 +7,10 @@ from PySide6.QtWidgets import QApplication
 
 from planner_gui.dialogs.close_period import DEMAND, REMARK, ClosePeriodDialog
 from planner_gui.dialogs.stock_count import StockCountDialog
+from planner_gui.pages.start.page import WAYS_IN, Choice
 from planner_gui.tables.cell_painter import PADDING
 from planner_gui.tables.habits.typed import parse_typed
+from solver_core.domain.options import Options
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.tables import fields
@@ -156,6 +158,7 @@ def test_a_shortage_warning_is_shown_whole(closing):
     cell = table.visualRect(table.model().index(0, REMARK)).adjusted(PADDING, 0, -PADDING, 0)
     assert table.fontMetrics().horizontalAdvance(remark) > cell.width()
     assert cell.contains(table.fontMetrics().boundingRect(cell, Qt.TextFlag.TextWordWrap, remark))
+    assert closing.banner.message.text().startswith("Stock falls short of demand: A by 4,999")
     assert cell.right() <= table.viewport().width()
 
 
@@ -190,3 +193,14 @@ def test_a_plan_made_without_answers_says_so_until_they_are_given(window, at, pl
     banner.mend.click()
     assert document.plant.demand_known == "end" and document.project.stale
     assert not banner.isVisible()
+
+
+def test_the_first_example_opens_ready_and_gets_a_guarantee(window, workspace, settle, plan):
+    window.pages.page("Start").findChildren(Choice)[len(WAYS_IN)].click()
+    settle()
+    document = workspace.document
+    assert document.title == "Jam and sauce factory" and not document.problems
+    assert window.pages.data_page().guide.message.text() == "The data is ready to plan."
+    document.apply("Hurry", document.project.with_options(Options(work_limit=0.3, patience=0)))
+    plan()
+    assert document.project.result.guaranteed_cost and not window.caution.isVisible()

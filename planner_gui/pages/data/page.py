@@ -214,6 +214,7 @@ class DataPage(Page):
         view.selectionModel().selectionChanged.connect(self._follow_cell)
         view.selectionModel().currentChanged.connect(self._follow_cell)
         view.horizontalHeader().setStretchLastSection(sheet is fields.SETTINGS)
+        view.verticalHeader().setHidden(sheet is fields.SETTINGS)  # they have their own order
         view.horizontalHeader().sectionDoubleClicked.connect(
             lambda _: structure.rename_period(view)
         )
