@@ -2,6 +2,8 @@
 
 A CLSP is the two-trajectory model with the `scenarios` objective, on an even band. A DLSP is the
 textbook model with fixed lots and no backlog. Neither has any cut, start or pooling of ours.
+With components, multiples or changeovers, it is the search's own model without its cuts: a path
+through each shift's lots, with ranks against loops.
 """
 
 import math
@@ -12,17 +14,25 @@ import highspy
 import numpy as np
 from pyscipopt import Model
 
-from solver_core import Plant
+from solver_core import Options, Plant
 from solver_core.domain.arrays import tail_sums
 from solver_core.domain.proof.closing_debt import debt_prices
+from solver_core.domain.support import FACTORY, TIES
+from solver_core.models.goal import Goal
 from solver_core.models.solvers.highs import Lp
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, joined
+from solver_core.models.subproblem import Subproblem
+from solver_core.search.parts import model_of
 
 
-def write_plain_model(plant: Plant, path: Path) -> None:
+def write_plain_model(plant: Plant, options: Options, path: Path) -> None:
     program = Program()
-    objective = (_dlsp if plant.setup_rule.whole_periods else _clsp)(program, plant)
+    if plant.features.isdisjoint((*FACTORY, *TIES)):
+        objective = (_dlsp if plant.setup_rule.whole_periods else _clsp)(program, plant)
+    else:
+        model = model_of(plant, Goal.of(plant, options), Subproblem.of(plant, True))
+        program, objective = model.program, model.cost.sum()
     costs, unit, offset = program.costs(objective)
     highs = Lp(*program.bounds(), costs * unit, joined(program.rows)).highs
     whole = np.flatnonzero(program.whole).astype(np.int32)

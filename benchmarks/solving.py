@@ -13,87 +13,18 @@ import resource
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from benchmarks import baselines
+from benchmarks.cases import CASES, FACTORIES, GENERATED, Row
 from benchmarks.common import Goals, example
-from benchmarks.generator import generate, generate_lines
 from solver_core import Options, Plant, read_plant, solve
 from solver_core.domain.result import avoidable_gap
 from solver_core.tables.build import build_plant
 
 MOST_BYTES = 10 * 2**30  # for each process
-
-
-@dataclass(frozen=True)
-class Row:
-    """How a plant is solved, and the most that each figure may then be."""
-
-    seconds: float
-    gap: float = math.inf  # avoidable, as is `cost`
-    cost: float = math.inf
-    first_plan: float = math.inf
-    gigabytes: float = math.inf
-    stops_early: bool = False  # by the default rule; else it uses all its time, as baselines do
-    suffix: str = ""
-    change: Callable[[Plant], Plant] = lambda plant: plant
-
-
-def _dear(plant: Plant, uncertainty: float) -> Plant:
-    return replace(plant.with_uncertainty(uncertainty), unit_cost=plant.unit_cost + 500)
-
-
-LARGE = Row(120, gap=0.03, gigabytes=2, stops_early=True)
-CASES = {
-    "factory-clsp": [Row(2, gap=0.01)],
-    "factory-dlsp": [Row(0.5, gap=1e-7)],
-    # Within 2% of the best plans known, from HiGHS after 120 s.
-    "many-lines": [
-        Row(15, cost=1.02 * 382_031, stops_early=True),
-        Row(
-            15,
-            cost=1.02 * 118_563,
-            stops_early=True,
-            suffix=", ±0%, unit cost 510",
-            change=partial(_dear, uncertainty=0),
-        ),
-    ],
-    "plant-30": [Row(10, gap=0.02)],
-    "plant-100": [Row(20, gap=0.02, stops_early=True)],
-    "plant-100-tight": [Row(60, gap=0.06)],
-    "plant-1000": [LARGE],
-    "schedule-30": [Row(30, gap=0.1, first_plan=1)],
-    "schedule-unlike": [Row(30, gap=0.01, stops_early=True)],
-}
-# Optima published by Belvaux and Wolsey (2000).
-OPTIMA = {"G53": 74_634, "G57": 136_509, "G62": 61_746, "G69": 130_596, "G72": 287_929}
-CASES |= {f"trigeiro-{name}": [Row(10, cost=1.001 * best)] for name, best in OPTIMA.items()}
-GENERATED: dict[str, tuple[Callable[..., Any], Row]] = {
-    "18 × 26 × 16, near-identical lines": (generate_lines, Row(15, gap=0.02)),
-    "8 × 2 × 8, tight, with backlog": (
-        partial(generate, "CLSP", 8, 2, 8, load=0.85, backlog=True),
-        Row(10, gap=0.01),
-    ),
-    "30 × 3 × 26": (partial(generate, "CLSP", 30, 3, 26), Row(10, gap=0.02)),
-    "100 × 5 × 52": (generate, Row(20, gap=0.02, stops_early=True)),
-    "100 × 5 × 52, tight": (partial(generate, load=1.05), Row(60, gap=0.06)),
-    "1,000 × 20 × 52": (partial(generate, "CLSP", 1000, 20), LARGE),
-    "400 × 200 × 52, any on any": (
-        partial(generate, "CLSP", 400, 200, routing=1),
-        Row(20, first_plan=10),
-    ),
-    "10,000 × 100 × 52": (
-        partial(generate, "CLSP", 10_000, 100),
-        Row(15, first_plan=15, gigabytes=3),
-    ),
-    "DLSP 30 × 12 × 52": (
-        partial(generate, "DLSP", 30, 12, load=0.6, odd_rates=True),
-        Row(30, gap=0.1, first_plan=1),
-    ),
-}
 
 
 class Ours(NamedTuple):
@@ -103,6 +34,7 @@ class Ours(NamedTuple):
     unavoidable: float
     first_plan: float
     gigabytes: float
+    at_forecast: float
 
 
 class Apart:
@@ -138,15 +70,15 @@ def _lotwise(plant: Plant, options: Options) -> Ours:
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
     objective = result.objective if result.audit.holds else math.inf
     found = objective, result.lower_bound or 0, result.seconds, result.unavoidable_cost
-    return Ours(*found, result.first_plan_seconds, gigabytes)
+    return Ours(*found, result.first_plan_seconds, gigabytes, result.forecast_cost)
 
 
-def _baselines(plant: Plant, seconds: float) -> list[tuple[float, float, float] | None]:
+def _baselines(plant: Plant, options: Options) -> list[tuple[float, float, float] | None]:
     """Side by side. Building and reading are not counted; None if there was no answer in time."""
-    spare = 10 + plant.max_lot.size / 1e5
+    seconds, spare = options.time_limit, 10 + plant.max_lot.size / 1e5
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "model.mps"
-        if not Apart(baselines.write_plain_model, plant, path).result(120):
+        if not Apart(baselines.write_plain_model, plant, options, path).result(120):
             return [None, None]
         runs = [Apart(solver, path, seconds) for solver in (baselines.on_scip, baselines.on_highs)]
         return [run.result(seconds + min(spare, 40)) for run in runs]
@@ -162,12 +94,14 @@ def _cell(found: tuple[float, ...] | None, unavoidable: float) -> str:
 
 def _report(name: str, plant: Plant, row: Row, with_baselines: bool, goals: Goals) -> None:
     options = Options(time_limit=row.seconds, avoidable_gap=None if row.stops_early else 0)
-    ours = Apart(_lotwise, plant, options).result(row.seconds + 60) or Ours(*[math.inf] * 6)
+    options = options.with_method(row.method or options.method_for(plant))
+    ours = Apart(_lotwise, plant, options).result(row.seconds + 60) or Ours(*[math.inf] * 7)
     gap = avoidable_gap(ours.objective, ours.bound, ours.unavoidable)
-    others = _baselines(plant, row.seconds) if with_baselines else []
+    others = _baselines(plant, options) if with_baselines else []
     figures = {
         "gap": gap,
         "cost": ours.objective - ours.unavoidable,
+        "at_forecast": ours.at_forecast,
         "first_plan": ours.first_plan,
         "gigabytes": ours.gigabytes,
         "seconds": ours.seconds,
@@ -176,13 +110,17 @@ def _report(name: str, plant: Plant, row: Row, with_baselines: bool, goals: Goal
         f"{key} ≤ {getattr(row, key):g}" for key in figures if not figures[key] <= getattr(row, key)
     ]
     tie = 1e-7 * ours.objective
-    if any(one and (one[0] < ours.objective - tie or one[1] > ours.bound + tie) for one in others):
+    # Rules with multiples, or under a budget, are only estimated by the plain model.
+    exact = "budget" not in plant.features and not (plant.lot_multiple.any() and plant.uncertainty)
+    ahead = (one[0] < ours.objective - tie or one[1] > ours.bound + tie for one in others if one)
+    if exact and any(ahead):
         missed.append("to be ahead of both baselines")
     cells = [
         name,
         f"{row.seconds:g} s",
         _cell(ours, ours.unavoidable),
         f"{gap:.2%} in {ours.seconds:.1f} s",
+        f"{ours.at_forecast:,.0f}",
         f"{ours.first_plan:.2f} s",
         f"{ours.gigabytes:.2f} GB",
         *(_cell(one, ours.unavoidable) for one in others),
@@ -200,6 +138,9 @@ def _rows(arguments: argparse.Namespace) -> Iterator[tuple[str, Plant, Row]]:
     for name, (make, row) in GENERATED.items() if arguments.generated is not None else ():
         if name.startswith(tuple(arguments.generated or [""])):
             yield name, build_plant(make(seed=arguments.seed)), row
+    for name, (make, row) in FACTORIES.items() if arguments.generated is not None else ():
+        if name.startswith(tuple(arguments.generated or [""])):
+            yield name, make(seed=arguments.seed), row
 
 
 def main() -> int:
@@ -214,7 +155,7 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=1, help="of the generated plants")
     parser.add_argument("--no-baselines", dest="baselines", action="store_false")
     arguments, goals = parser.parse_args(), Goals()
-    headers = ["plant", "limit", "Lotwise", "avoidable gap", "first plan", "memory"]
+    headers = ["plant", "limit", "Lotwise", "avoidable gap", "at forecast", "first plan", "memory"]
     headers += ["SCIP", "HiGHS"] * arguments.baselines
     print("| " + " | ".join(headers) + " |\n" + "|---" * len(headers) + "|")
     for name, plant, row in _rows(arguments):

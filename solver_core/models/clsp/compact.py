@@ -81,6 +81,8 @@ class CompactModel(LotModel):
         if not supports_cuts(self.plant):
             return
         Cuts(self, self.parts).add(networks)
+        if self.sequences:
+            self.sequences.tighten()
         if self.owes_ever.any() and self.undecided.any() and self.elastic is None:
             for scenario, (stock, owed) in self.debts.items():
                 if stock is not self.stocks.lowest:

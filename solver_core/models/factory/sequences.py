@@ -52,8 +52,7 @@ class Sequences:
         self.by_arcs: Flags = sequencing.has_changeovers[self.machine]
         self.carried: Flags = sequencing.remembers[self.machine] & rule.carries_over
 
-        first = len(program.lower)
-        self._places: list[Ints] = []
+        self.columns: list[Ints] = []  # rows of its variables, their machines and their periods
         self._add_states()
         self._add_arcs()
         plain = self.is_open & (self.carried & ~self.by_arcs)[:, None]
@@ -68,9 +67,6 @@ class Sequences:
         program.at_most(self.lot, self.enters + self.state, self.is_open)
         self._pass_on_states()
         self._keep_pinned_order()
-        # Its variables, and the machine and the period of each.
-        self.columns = slice(first, len(program.lower))
-        self.column_machine, self.column_period = np.hstack(self._places)
 
         source = np.where(self.arcs.source < 0, -1, self.route[self.arcs.source])
         time, cost = sequencing.change(source, route[self.arcs.slot], period[self.arcs.slot])
@@ -92,7 +88,7 @@ class Sequences:
         row, when = (
             np.divmod(found.cell, self.shape[1]) if turn is None else (found.cell, turn[found.cell])
         )
-        self._places.append(np.stack([machine[row], when // self.shifts]))
+        self.columns.append(np.stack([found.column, machine[row], when // self.shifts]))
         return found
 
     def _by_machine(self, values: Linear) -> Linear:
@@ -139,7 +135,6 @@ class Sequences:
         program.at_most(self._by_machine(fresh + self.state * self.by_arcs[:, None]), 1)
         if whole and len(inner):
             self._forbid_loops(inner, sources)
-            self._enter_clusters()
 
     def _forbid_loops(self, inner: Ints, sources: tuple[Ints, Ints]) -> None:
         """Each arc leads to a higher rank, unless it leaves the state. So only that may recur."""
@@ -149,13 +144,13 @@ class Sequences:
         excused = (1 - self.arc[inner] + self.state[sources]) * count[sources]
         self.program.at_least(rank[targets] + excused, rank[sources] + 1, self.is_open[sources])
 
-    def _enter_clusters(self) -> None:
+    def tighten(self) -> None:
         """A group of products with quick changes among them must still be entered from outside.
 
         Ranks say so too, but only of whole arcs.
         """
         program, (target, turn), source = self.program, self._targets, self.arcs.source
-        for group in self._clusters():
+        for group in () if self.plant.setup_rule.whole_periods else self._clusters():
             member = group >= 0
             shape = group.max() + 1, self.shape[1]
             crossing = np.flatnonzero(

@@ -26,11 +26,10 @@ class Columns:
                 self.product[columns], self.period[columns] = np.divmod(cells, shape[1])
             elif shape == model.plant.low.shape[:1]:
                 self.product[columns] = cells
-        ordering = model.sequences.columns if model.sequences else slice(0)
-        self.product[ordering], self.period[ordering], self.is_lot[ordering] = -1, -1, False
         if model.sequences:
-            self.machine[ordering] = model.sequences.column_machine
-            self.period[ordering] = model.sequences.column_period
+            ordering, machine, period = np.hstack(model.sequences.columns)
+            self.machine[ordering], self.period[ordering] = machine, period
+            self.product[ordering], self.is_lot[ordering] = -1, False
         self.is_lot[model.setup.column] = False
         self.is_stock = ~self.is_lot & (self.machine < 0)
         self.is_stock[model.setup.column] = False
