@@ -223,8 +223,12 @@ class LotModel:
             return program.positive_part(excess, self.unit, np.isfinite(excess.constant) & where)
 
         empty, reserve = np.minimum(plant.min_net_stock, 0.0), plant.min_stock > 0
+        # A component that nobody buys never runs out: see `limit_components`.
+        sold = (~plant.bill.is_component | plant.high.any(axis=1) | (plant.initial_stock < 0))[
+            :, None
+        ]
         if kept is None:
-            short = beyond(empty - stocks.forecast, ~self.loses[:, None])
+            short = beyond(empty - stocks.forecast, sold & ~self.loses[:, None])
             starved = beyond(short - bearable_shortage(plant), short.has_variables)
             self.unmet = ((short + STARVED_WEIGHT * starved).sum() * hours_per_unit(plant)).sum()
             self.unmet += self.lacking
@@ -233,7 +237,7 @@ class LotModel:
                 lowest, highest = at(share)
                 breach = beyond(plant.min_net_stock - lowest, reserve)
                 breach += beyond(highest - self.ceiling)
-                breach += beyond(empty - lowest) * (UNMET_WEIGHT + ~reserve)
+                breach += beyond(empty - lowest, sold) * (UNMET_WEIGHT + ~reserve)
                 self.breach += (breach * (price * breach_weights(plant))).sum().sum()
 
     def highest_after_losses(self, stocks: Stocks, wanted: Flags) -> Linear:

@@ -16,7 +16,12 @@ from solver_core.domain.plan import Lot, Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import audit_rules, fits_capacity
 from solver_core.domain.proof.rules import Rules
-from solver_core.models.coverage import covered_shares, layered_breach, unmet_at_forecast
+from solver_core.models.coverage import (
+    covered_shares,
+    layered_breach,
+    missing_weights,
+    unmet_at_forecast,
+)
 from solver_core.models.goal import Goal
 
 
@@ -30,6 +35,7 @@ class Measure(IntEnum):
     OBJECTIVE = 4  # the same without its tie-break
     WORST = 5
     OPERATING = 6  # the score less materials: setups, stock, overtime and dearer machines
+    MISSING = 7  # components that its lots can lack
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,9 @@ class Candidate:
             goal.objective(plant, proof),
             proof.worst_costs,
             np.maximum(score - goal.materials(plant, proof), 0.0),
+            proof.missing.sum(axis=1) * missing_weights(plant)
+            if proof.missing.any()
+            else 0 * score,
         ]
         parts, table = tuple(map(tuple, by_product)), np.column_stack(figures)
         return Candidate(plant, parts, table, rules.setups(), hours, proof.highest_load)
@@ -92,8 +101,8 @@ class Candidate:
         return Plan(tuple(sorted(lots, key=lambda lot: self.plant.locate(lot.slot)[::-1])))
 
     def beats(self, other: "Candidate | None", margin: float = 0.0) -> bool:
-        """In this order: less demand unmet at the forecast, more of the band covered, smaller
-        breaches beyond that, and a cost that is lower by more than `margin`."""
+        """In this order: fewer components missing, less demand unmet at the forecast, more of the
+        band covered, smaller breaches beyond that, and a cost lower by more than `margin`."""
         if other is None or self.holds != other.holds:
             return other is None or self.holds
         for mine, theirs in zip(self._faults(), other._faults(), strict=True):
@@ -103,9 +112,14 @@ class Candidate:
         rounding = 1e-13 * score + 1e-9 * other.total(Measure.OPERATING)
         return self.total(Measure.SCORE) + margin < score - rounding
 
-    def _faults(self) -> tuple[float, float, float]:
+    def _faults(self) -> tuple[float, ...]:
         uncovered = 2.0 if self.covered is None else 1 - self.covered
-        return self.total(Measure.UNMET), uncovered, self.total(Measure.BREACH)
+        return (
+            self.total(Measure.MISSING),
+            self.total(Measure.UNMET),
+            uncovered,
+            self.total(Measure.BREACH),
+        )
 
     def part(self, products: Ints) -> "Candidate":
         """Some products' lots, in a plant that has only the capacity that the others leave."""

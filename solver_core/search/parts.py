@@ -50,7 +50,9 @@ def solve_program(program: Program, objective: Linear, timer: Timer, how: MipSet
     """As an LP if nothing in it is whole, which is several times quicker."""
     if program.whole.any():
         return solve_mip(program, objective, timer, how)
-    value, variables = solve_lp(program, objective, timer, afresh=how.style == "thorough")
+    value, variables = solve_lp(
+        program, objective, timer, "simplex" if how.style == "thorough" else None
+    )
     found = math.isfinite(value) and value <= how.cutoff
     return MipResult(variables if found else None, value, min(value, how.cutoff), value > -math.inf)
 

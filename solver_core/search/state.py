@@ -15,7 +15,6 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.models.dlsp.pools import Pools
-from solver_core.models.factory.multiples import most_saved_by_rounding
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Clock, WorkClock
 from solver_core.models.subproblem import Subproblem
@@ -59,7 +58,6 @@ class SearchState:
         self.on_better: Callable[[Candidate], object] = lambda _: None
         self._progress = self.started, math.inf  # the last one's time, and the gap then
         self._long_steps = 0
-        self._rounding = most_saved_by_rounding(plant, goal)
         self._lock = threading.RLock()
 
     @cached_property
@@ -133,7 +131,7 @@ class SearchState:
                 self._note_progress()
 
     def prove_score(self, score_bound: float) -> None:
-        self.prove(self.goal.objective_bound(score_bound - self._rounding))
+        self.prove(self.goal.objective_bound(score_bound))
 
     def note_promising(self, slots: Flags) -> None:
         """Counts slots that a good draft or a relaxation has used. Older counts fade."""

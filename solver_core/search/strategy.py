@@ -77,6 +77,9 @@ class Search:
         self.make_first_plan()
         if self.size > LARGEST_MONOLITHIC:
             self.prove_from_data()
+        if not (state.holds or state.impossible) and state.plant.lot_multiple.any():
+            with suppress(Expired):  # paths only estimate what rounding does to the stock
+                complete(state, timer.share(0.2))
         if not state.holds:
             self.refill()
             self.cover_the_forecast()

@@ -19,10 +19,12 @@ from solver_core.search.parts import model_of, solve_model
 from solver_core.search.solve import find_plan
 from solver_core.search.state import SearchState
 from solver_core.search.tied.cascade import Cascade
+from solver_core.search.tied.conceding import conceded
 from solver_core.search.tied.neighbourhoods import Neighbourhoods
 from solver_core.search.tied.resequencing import resequenced
 from solver_core.search.tied.solution import Solution
 from solver_core.search.tied.strategy import TiedSearch
+from solver_core.search.tied.trimming import within_components
 from tests.factory_oracle import assert_audit_covers, best_fixed_lots
 from tests.plants import STAGES, factory_plant, make_plant
 
@@ -265,10 +267,11 @@ def test_the_cascade_prices_plans_as_the_audit_does_and_comes_near_the_optimum(s
 
 
 @pytest.mark.parametrize(
-    "using", [("components", "multiples"), ("changeovers", "carry-over", "late")]
+    ("using", "seed"),
+    [(("components", "multiples"), 1), (("changeovers", "carry-over", "late"), 2)],
 )
-def test_neighbourhoods_improve_a_draft_and_keep_it_whole(using):
-    plant = larger(1, using)
+def test_neighbourhoods_improve_a_draft_and_keep_it_whole(using, seed):
+    plant = larger(seed, using)
     state = SearchState(plant, Goal(True, False), EXACT)
     timer = Timer(60, clock=state.clock)
     TiedSearch(state, timer).make_first_plan(timer)
@@ -328,3 +331,15 @@ def test_a_product_stays_on_its_machine_at_equal_cost(carry_over):
         )
         == 4
     )
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trimmed_draft_lacks_nothing_and_holds_once_its_breaches_are_conceded(seed):
+    plant = larger(seed, ("components", "lead times", "multiples", "cover"))
+    draft = find_plan(plant, replace(EXACT, work_limit=0.3)).plan
+    scarce = replace(plant, initial_stock=0.2 * plant.initial_stock)
+    trimmed = within_components(scarce, draft)
+    proof = audit(scarce, trimmed)
+    assert audit(scarce, draft).missing.any()
+    assert not (proof.missing.any() or proof.faults or proof.holds)
+    assert audit(conceded(scarce, trimmed), trimmed).holds

@@ -54,6 +54,9 @@ class CompactModel(LotModel):
         self.pinned_scenarios = _unrounded(plant)
         self.whole = plant.whole_units and not relaxed
         self.multiple: Floats = plant.lot_multiple * (not relaxed)
+        # A bound must allow for whatever rounding does between the ends of the band.
+        rounds = relaxed and goal.adaptive
+        self.rounded: Flags = plant.bill.exploded(plant.lot_multiple[:, None] * rounds)[:, 0] > 0
         self.adapts: Flags = ~subproblem.fixed & goal.adaptive & (relaxed or can_follow(plant))
         self.reads_demand: Flags = self.adapts | has_pinned_rule(plant)
         self.plant = plant = on_a_box(plant, self.reads_demand)
@@ -164,10 +167,10 @@ class CompactModel(LotModel):
         self.waiting = self.spread - unseen
         # A pinned rule may make up more than that.
         program.at_least(self.waiting, np.minimum(np.cumsum(widening, 1) - unseen.constant, 0.0))
-        self.forecast_extra, behind = self._forecast_trajectory()
+        self.forecast_extra, behind = self._forecast_trajectory(stock)
         self.stocks = Stocks(stock, stock + self.spread - behind, stock + self.spread)
 
-    def _forecast_trajectory(self) -> tuple[Linear, Linear]:
+    def _forecast_trajectory(self, stock: Linear) -> tuple[Linear, Linear]:
         """At the forecast: each lot's extra, and the excess that is not yet made up.
 
         They are a fixed share of those at high demand if the forecast has the same place in every
@@ -181,6 +184,9 @@ class CompactModel(LotModel):
         for links in plant.bill.downwards():
             np.minimum.at(least, links.child, least[links.parent])
             np.maximum.at(most, links.child, most[links.parent])
+        usual = np.where(most - least > 1e-9, -1.0, most)
+        rounded = self.rounded & self.reaching.any(axis=1)
+        least, most = np.where(rounded, 0.0, least), np.where(rounded, 1.0, most)
         uneven = most - least > 1e-9
         if not uneven.any():
             return most[product] * self.extra, most[:, None] * self.spread
@@ -193,9 +199,18 @@ class CompactModel(LotModel):
         arriving = above_low + pinned - (pins.arrived[1] - pins.arrived[0])
         behind = program.running_sum(arriving + used - self.by_cell(free), self.unit)
         # Pinned rules make up shares of their own choosing.
-        bound = uneven & self.adapts & (pins.made[2] == pins.made[0]).all(axis=1)
+        bound = uneven & ~rounded & self.adapts & (pins.made[2] == pins.made[0]).all(axis=1)
         unseen = self._unseen(above_low, used + pinned)
-        program.at_least(behind - unseen, np.minimum(np.cumsum(arriving, 1) - unseen.constant, 0.0))
+        least_behind = np.minimum(np.cumsum(arriving, 1) - unseen.constant, 0.0)
+        program.at_least(behind - unseen, least_behind, ~rounded[:, None])
+        if rounded.any():
+            # The running total is only ever rounded up, and by less than a multiple.
+            ahead = program.running_sum(self.by_cell(free - usual[product] * self.extra), self.unit)
+            even = (rounded & (usual >= 0) & (not plant.pinned))[:, None]
+            program.at_least(ahead, 0.0, even)
+            program.at_most(ahead, plant.lot_multiple[:, None], even)
+            lowest = np.where(self.may_owe, -np.inf, plant.min_stock)
+            program.at_least(stock + self.spread - behind, lowest, rounded[:, None])
         program.at_least(behind, least[:, None] * self.spread, bound[:, None])
         program.at_most(behind, most[:, None] * self.spread, bound[:, None])
         return extra, uneven[:, None] * behind + share[:, None] * self.spread

@@ -5,7 +5,7 @@ See `proof.rounding`. A product has none until its first lot with an extra.
 
 import numpy as np
 
-from solver_core.domain.arrays import Flags, Floats, tail_sums
+from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.plant import Plant
 from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.lot_model import LotModel
@@ -58,27 +58,3 @@ def overhang_cost(plant: Plant, goal: Goal, overhang: Linear) -> Linear:
     share = goal.worst_case + USUAL_OVERHANG * goal.weights(plant)[1]
     prices: Floats = share * np.maximum(_prices(plant), 0.0)
     return (overhang * prices).sum()
-
-
-def most_saved_by_rounding(plant: Plant, goal: Goal) -> float:
-    """How far a plan of rules can cost less than a model without multiples says of it.
-
-    An overhang saves where it serves late demand, uses up dear components, or is made at a lower
-    price. In most plants it only costs. The guaranteed cost never counts such a saving.
-    """
-    if not (goal.adaptive and plant.lot_multiple.any() and (plant.low < plant.high).any()):
-        return 0.0
-    dearest = np.zeros(len(plant.products))
-    np.maximum.at(dearest, plant.route_product, plant.unit_cost.max(axis=1))
-    # Before its arrival an overhang is not held, but has drawn its components.
-    arrived = np.arange(len(plant.periods)) >= plant.lead_time[:, None]
-    own = np.where(plant.min_net_stock < 0, -plant.backlog_cost, plant.holding_cost) * arrived
-    least = np.where(plant.lead_time[:, None] > 0, np.minimum(own, 0.0), own)
-    held = np.maximum(plant.bill.links.contained(plant.holding_cost) - least, 0.0).sum(axis=1)
-    lots = np.bincount(plant.route_product, minlength=len(dearest)) * len(plant.periods)
-    made = lots * (dearest - cheapest_unit_cost(plant))
-    lost = (plant.loss_price + tail_sums(plant.holding_cost)[:, 0]) * plant.may_lose
-    # At the ends of the band its lots are multiples already. A budget's scenarios lie between.
-    weights = goal.weights(plant)
-    weight = weights.sum() if "budget" in plant.features else weights[1]
-    return float(weight * plant.lot_multiple @ (held + made + lost))

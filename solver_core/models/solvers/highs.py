@@ -5,7 +5,7 @@ It runs on HiGHS, which takes arrays and frees the GIL. SCIP's own LP interface 
 
 import logging
 import math
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from highspy import Highs, HighsBasis, HighsModelStatus
@@ -17,6 +17,7 @@ from solver_core.models.solvers.timer import Expired, Timer
 
 log = logging.getLogger(__name__)
 Basis = HighsBasis
+Method = Literal["ipm", "simplex"]
 
 OPTIONS: dict[str, bool | int | str] = {
     "output_flag": False,
@@ -26,19 +27,19 @@ OPTIONS: dict[str, bool | int | str] = {
     "simplex_iteration_limit": 3000,  # between two looks at the timer
 }
 PIVOT_SECONDS = 2e-8  # what a pivot is charged to a work clock, per row
-INTERIOR_SECONDS = 2.5e-8  # and the interior point method, per nonzero to the power 1.6
-PRECISE = 1e-9
 INTERIOR_ERROR = 1e-6  # a hundred times the gap at which that method stops
 LARGE = 3000  # columns
+PRECISE = 1e-9
 DUAL, PRIMAL = 1, 4  # HiGHS's names for the simplex methods
 
 
 def solve_lp(
-    program: Program, objective: Linear, timer: Timer, afresh: bool = False
+    program: Program, objective: Linear, timer: Timer, afresh: Method | None = None
 ) -> tuple[float, Floats]:
     """The optimum as `Lp.solve` gives it, and its variables. Whole ones count as continuous.
 
-    A large LP is far quicker `afresh`: presolved, and solved from the inside.
+    A large LP is far quicker `afresh`: presolved, and solved by this method. The interior point
+    method (`ipm`) suits fractional setups, and the simplex method fixed ones.
     """
     bounds = program.bounds()
     if bounds is None:
@@ -46,7 +47,7 @@ def solve_lp(
     costs, unit, offset = program.costs(objective)
     lp = Lp(*bounds, costs, joined(program.rows))
     if afresh and len(costs) > LARGE:
-        lp.solve_afresh(timer)
+        lp.solve_afresh(timer, afresh)
     value = lp.solve(timer)
     if math.isfinite(value) and lp.highs.getInfo().max_primal_infeasibility > PRECISE:
         # The audit allows less than HiGHS does. If that is too much to ask, the rough one stands.
@@ -60,13 +61,20 @@ def lp_bound(program: Program, objective: Linear, timer: Timer) -> float:
     bounds = program.bounds()
     if bounds is None or len(program.lower) <= LARGE:
         return solve_lp(program, objective, timer)[0]
+    if _interior_seconds(len(program.lower)) > timer.left:
+        raise Expired  # it would give nothing before its end
     costs, unit, offset = program.costs(objective)
     lp = Lp(*bounds, costs, joined(program.rows))
-    lp.solve_afresh(timer, vertex=False)
+    lp.solve_afresh(timer, "ipm", vertex=False)
     if lp.highs.getModelStatus() != HighsModelStatus.kOptimal:
         return lp.solve(timer) * unit + offset
     value = float(lp.highs.getObjectiveValue())
     return (value - INTERIOR_ERROR * (1 + abs(value))) * unit + offset
+
+
+def _interior_seconds(columns: int) -> float:
+    """About what the interior point method takes on a lot-sizing model with its cuts."""
+    return float(2.5e-7 * columns**1.75)
 
 
 class Lp:
@@ -111,26 +119,27 @@ class Lp:
     def basis(self) -> HighsBasis:
         return self.highs.getBasis()
 
-    def solve_afresh(self, timer: Timer, vertex: bool = True) -> None:
-        """By the interior point method. With a `vertex`, `solve` then has little left to do."""
+    def solve_afresh(self, timer: Timer, method: Method, vertex: bool = True) -> None:
+        """With a `vertex`, `solve` then has little left to do."""
         highs = self.highs
 
         def watch(event: Any) -> None:
             event.interrupt(timer.expired())
 
-        options = {"presolve": "on", "solver": "ipm", "run_crossover": "on" if vertex else "off"}
-        # It gives nothing before its end, so it does not start what it can hardly finish.
-        if (seconds := INTERIOR_SECONDS * highs.getNumNz() ** 1.6) > 1.5 * timer.left:
-            raise Expired
-        timer.clock.charge(min(seconds, timer.left / 2))
+        options = {"presolve": "on", "solver": method, "run_crossover": "on" if vertex else "off"}
+        columns = highs.getNumCol()
+        timer.check(
+            min(_interior_seconds(columns) if method == "ipm" else 2e-5 * columns, timer.left / 2)
+        )
+        highs.setOptionValue("simplex_iteration_limit", 2**31 - 1)
         for option, value in options.items():
             highs.setOptionValue(option, value)
         for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
             callback.subscribe(watch)
         highs.run()
         highs.clearCallbacks()
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("solver", "simplex")
+        for name, usual in (OPTIONS | {"solver": "simplex"}).items():
+            highs.setOptionValue(name, usual)
 
     def solve(self, timer: Timer, primal: bool = False) -> float:
         """The optimum: inf if there is no solution, and −inf after numerical trouble.

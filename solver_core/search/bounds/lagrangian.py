@@ -134,8 +134,11 @@ class Lagrangian:
         self.answers: list[Answer] = []  # each group's, at those prices
 
     def raise_bound(self) -> None:
-        if (self.pooled.most > 0).sum() * (1 + has_two_forms(self.state)) > MOST_SETUPS:
+        two_forms = has_two_forms(self.state)
+        if (self.pooled.most > 0).sum() * (1 + two_forms) > MOST_SETUPS:
             return
+        if two_forms and self.state.plant.lot_multiple.any():
+            return  # the model does not know what rounding does in a budget's scenarios
         with self.state.long_step():
             self.answers = self._evaluate(self.prices)
         self._ascend(self.timer.share(0.3))

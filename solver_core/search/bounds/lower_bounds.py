@@ -2,15 +2,27 @@
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats, delayed, tail_sums, total_by
+from solver_core.domain.arrays import Floats, ahead, delayed, tail_sums, total_by
 from solver_core.domain.factory.netting import as_started, net_requirements
 from solver_core.domain.plant import Plant
 from solver_core.domain.support import FACTORY, SINGLE_STAGE, knowing
 from solver_core.models.goal import Goal, cheapest_unit_cost
 
 supports = knowing("CLSP", "DLSP", *SINGLE_STAGE, *FACTORY, "budget", "lost_sale_cost")
+_supports_echelons = knowing(
+    "CLSP", "DLSP", *SINGLE_STAGE, *FACTORY, "budget", "components", "carry_over"
+)
 
 MOST_OPERATIONS = 1.5e8  # routes, or products, × periods²
+
+
+def supports_tied(plant: Plant) -> bool:
+    """Whether `hindsight_bound` holds for a tied plant. No lot may be late, or arrive too late."""
+    return (
+        _supports_echelons(plant)
+        and bool((plant.min_stock >= 0).all())
+        and not (plant.pinned and plant.lead_time.any())
+    )
 
 
 def hindsight_bound(plant: Plant, goal: Goal) -> float:
@@ -25,14 +37,21 @@ def hindsight_bound(plant: Plant, goal: Goal) -> float:
 
 
 def _uncapacitated(plant: Plant, demand: Floats) -> float:
-    """Wagner and Whitin's optimum, summed over the products that allow no backlog."""
-    need, floor = plant.requirements(demand)
+    """Wagner and Whitin's optimum, summed over the products that allow no backlog.
+
+    With components, it is that of each echelon: a lot ends the holding of what it draws.
+    """
+    need = net_requirements(plant, demand, plant.min_stock)
+    # The stock that there would be without any lot.
+    floor = plant.initial_stock[:, None] + np.cumsum(plant.receipts - demand, axis=1)
     total = np.pad(np.cumsum(need, axis=1), ((0, 0), (1, 0)))
-    carry, product = tail_sums(plant.holding_cost), plant.route_product
+    holding, product = _echelon_holding(plant), plant.route_product
+    carry = tail_sums(holding)
+    price = plant.unit_cost - plant.bill.links.contained(carry)[product]
     # Each lot stands in the period in which it arrives.
     limit, setup, unit = (
         delayed(values, plant.lead_time[product])
-        for values in (plant.lot_limit.clip(max=1), plant.setup_cost, plant.unit_cost)
+        for values in (plant.lot_limit.clip(max=1), plant.setup_cost, price)
     )
     unit = unit + carry[product]
     setup = np.where(limit > 0, setup * (not plant.setup_rule.carries_over), np.inf)
@@ -50,8 +69,20 @@ def _uncapacitated(plant: Plant, demand: Floats) -> float:
         costs = least[product, :end] + setup[:, :end] + unit[:, :end] * lots
         least[:, end] = least[:, end - 1] + np.where(need[:, end - 1] > noise, lost[:, end - 1], 0)
         np.minimum.at(least[:, end], product, costs.min(axis=1))
-    cost = least[:, -1] + (floor * plant.holding_cost - need * carry).sum(axis=1)
+    cost = least[:, -1] + (floor * holding).sum(axis=1)
     return float(cost[(plant.min_stock >= 0).all(axis=1)].sum())
+
+
+def _echelon_holding(plant: Plant) -> Floats:
+    """The holding costs, with the components' lowered until no lot gains from being made."""
+    holding = plant.holding_cost
+    for factor in (1.0, 0.7, 0.4, 0.1, 0.0) if plant.components else ():
+        holding = plant.holding_cost * factor ** plant.bill.level[:, None]
+        carry = tail_sums(holding)
+        kept = ahead(carry, plant.lead_time, np.inf) - plant.bill.links.contained(carry)
+        if (plant.unit_cost + kept[plant.route_product] >= 0).all():
+            break
+    return holding
 
 
 def _with_backlog(plant: Plant, demand: Floats) -> float:

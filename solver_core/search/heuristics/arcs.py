@@ -48,7 +48,8 @@ def needs_of(
         total = in_steps(np.cumsum(need, axis=1), plant.lot_step[:, None], round_up)
         whole = np.diff(total, prepend=0.0)
         need, stock = whole, stock + np.cumsum(whole - need, axis=1)
-    most = plant.max_stock - (plant.lot_multiple * adapts * width.any(axis=1))[:, None]
+    # A rule leaves up to one multiple of excess waiting, and its overhang takes another.
+    most = plant.max_stock - (2 * plant.lot_multiple * adapts * width.any(axis=1))[:, None]
     holding, lead = plant.holding_cost, plant.lead_time
     if lead.any():
         unseen = ahead(np.cumsum(width, axis=1), lead) - np.cumsum(width, axis=1)

@@ -24,6 +24,7 @@ NOISE = 0.04
 RUN_SHARE = 0.25  # a DLSP's conflict takes a whole run, where a CLSP's takes a part of a lot
 MOST_LOTS_TO_SIZE = 40_000
 MOST_LOSING_LOTS_TO_SIZE = 500  # of products that may lose sales, whose LP is far slower
+MOST_BATCHES_TO_SIZE = 150  # lots with a multiple, which take a MIP
 
 
 def supports(state: SearchState) -> bool:
@@ -163,6 +164,7 @@ class Drafts:
         state.note_promising(setups)
         losing = setups[plant.may_lose[plant.route_product]].sum()
         too_many = setups.sum() > MOST_LOTS_TO_SIZE or losing > MOST_LOSING_LOTS_TO_SIZE
+        too_many |= setups[plant.lot_multiple[plant.route_product] > 0].sum() > MOST_BATCHES_TO_SIZE
         if plant.setup_rule.whole_periods or too_many:
             return False
         state.clock.charge(LOT_SECONDS * setups.sum())

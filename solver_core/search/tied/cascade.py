@@ -16,6 +16,7 @@ from solver_core.domain.arrays import Flags, Floats, Ints, delayed, ranges, tota
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules
+from solver_core.models.factory.multiples import can_follow
 from solver_core.models.goal import Goal, cheapest_unit_cost
 from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.solvers.timer import Timer
@@ -45,7 +46,7 @@ class Cascade:
     def __init__(self, plant: Plant, goal: Goal, rules: Flags, rng: np.random.Generator) -> None:
         """`plant` has no budget and no order of lots. The products with `rules` follow demand."""
         self.plant, self.rng, self.subproblem = plant, rng, Subproblem.of(plant)
-        self.adapts = (rules & (plant.lot_step == 0)).astype(float)
+        self.adapts = (rules & can_follow(plant) & (plant.lot_multiple == 0)).astype(float)
         self.low_weight = float(goal.weights(plant) @ [1, 0.5, 0])
         pins = Rules(plant, Plan(plant.pinned)).scenarios()
         given = pins.arrived - pins.used
@@ -116,11 +117,21 @@ class Cascade:
                 products, needs, moves, supply, penalty
             )
             seen = np.cumsum(delayed(self.width, 0 * plant.lead_time + plant.lag) + used, axis=1)
-            made = lots.size[products] > 0
-            extra = np.diff(np.maximum.accumulate(seen[products] * made, axis=1), prepend=0.0)
-            room = np.maximum(lots.size[products] - self.min_lot[products, None], 0.0)
-            lots.extra[products] = np.minimum(extra, room) * self.adapts[products, None]
+            lots.extra[products] = self._extras(products, lots.size[products], seen[products])
         return lots
+
+    def _extras(self, products: Ints, size: Floats, seen: Floats) -> Floats:
+        """Each lot makes up the excess `seen` so far, as far as its size allows."""
+        room = np.maximum(size - self.min_lot[products, None], 0.0) * self.adapts[products, None]
+        if not self.plant.whole_units:
+            behind = np.maximum.accumulate((np.cumsum(room, axis=1) - seen).clip(0), axis=1)
+            return np.asarray(np.diff(np.cumsum(room, axis=1) - behind, prepend=0.0).clip(0))
+        extra, made_up = np.zeros(size.shape), np.zeros(len(size))
+        for period in range(size.shape[1]):  # a whole rule takes all of it, or none
+            waiting = seen[:, period] - made_up
+            extra[:, period] = waiting * (waiting <= room[:, period])
+            made_up += extra[:, period]
+        return extra
 
     def _paths(
         self, products: Ints, needs: Needs, moves: Moves, supply: Supply | None, penalty: float

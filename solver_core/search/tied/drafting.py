@@ -10,13 +10,14 @@ from solver_core.domain.arrays import Flags
 from solver_core.domain.plan import Plan
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.models.worst_case.budget import has_pinned_rule, on_a_box
-from solver_core.search.candidate import Candidate
+from solver_core.search.candidate import Candidate, Measure
 from solver_core.search.state import SearchState
 from solver_core.search.strategy import Search, draft_quickly
 from solver_core.search.tied.cascade import Cascade
 from solver_core.search.tied.levels import Levels, Planning, cautions, unsequenced
 from solver_core.search.tied.ordering import in_running_order
 from solver_core.search.tied.resequencing import resequenced
+from solver_core.search.tied.trimming import within_components
 
 BARGAINING_SECONDS = 0.1  # for each level of a quick draft, and a little more in a large plant
 MOST_ROUNDS = 3000
@@ -44,9 +45,13 @@ class Drafting:
     def thoroughly(self, timer: Timer, fixed: Flags | bool, alone: bool) -> None:
         """It takes a share of the time, and most of it if no model follows and it works `alone`."""
         state, plant = self.state, self.state.plant
+        levels = int(plant.bill.level.max()) + 1
         with suppress(Expired):
             if plant.setup_rule.whole_periods:
-                self._by_levels(_search_untied, timer.share(0.4 if alone else 0.05))
+                self._by_levels(
+                    partial(_search_untied, share=1 / levels),
+                    timer.share(0.4 if alone else 0.05 * levels),
+                )
                 self._resequence(timer.share(0.9 if alone else 0.3))
             elif plant.components:
                 rules = np.full(len(plant.products), state.goal.adaptive) & ~np.asarray(fixed)
@@ -78,6 +83,9 @@ class Drafting:
         state.constructed |= candidate is not None
         if not (candidate and candidate.holds):
             self.failed.append(plan)
+        if candidate and candidate.total(Measure.MISSING):
+            trimmed = self.ordered(within_components(state.plant, candidate.plan()))
+            state.offer(Candidate.of(state.plant, state.goal, trimmed.lots))
 
     def _resequence(self, timer: Timer) -> None:
         """Each machine in turn, with ever wider beams."""
@@ -88,5 +96,5 @@ class Drafting:
             state.offer(Candidate.of(plant, state.goal, plan.lots))
 
 
-def _search_untied(state: SearchState, timer: Timer) -> None:
-    Search(state, timer).run()
+def _search_untied(state: SearchState, timer: Timer, share: float = 1.0) -> None:
+    Search(state, timer.share(share)).run()

@@ -6,16 +6,18 @@ The parents' lots are their components' demand, and each setup takes an estimate
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from solver_core.domain.arrays import Flags, Floats, Ints, delayed, total_by
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.proof.audit import audit
+from solver_core.domain.proof.audit import Audit, audit
 from solver_core.domain.proof.rules import Rules
+from solver_core.models.factory.multiples import can_follow
 from solver_core.models.goal import Goal
+from solver_core.models.shares import Sizes, first_in_first_out
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search.best_effort import FIXED_LOTS
 from solver_core.search.state import SearchState
@@ -65,31 +67,42 @@ def unsequenced(plant: Plant, setup_share: float) -> Plant:
 class Levels:
     def __init__(self, state: SearchState) -> None:
         self.state, self.plant = state, state.plant
-        self.goal: Goal = FIXED_LOTS if self.plant.components else state.goal
         self.pins = audit(self.plant, Plan(self.plant.pinned))
+        plain = can_follow(self.plant).all() and "budget" not in self.plant.features
+        self.goal: Goal = state.goal if plain or not self.plant.components else FIXED_LOTS
 
     def draft(self, caution: Caution, planning: Planning, timer: Timer) -> Plan:
         """It may break limits, and its changeovers may not fit."""
         plant, pins = self.plant, Rules(self.plant, Plan(self.plant.pinned))
-        plain = self._untied(caution, pins)
-        lots, capacity = list(plant.pinned), np.maximum(plant.capacity - self.pins.highest_load, 0)
-        used = plant.bill.links.used(pins.by_product(self.pins.largest_lot[None]))[0]
-        stages = list(self._stages())
-        for done, (products, bought) in enumerate(stages):
+        plain, capacity = (
+            self._untied(caution, pins),
+            (plant.capacity - self.pins.highest_load).clip(0),
+        )
+        used, sizes = self._used(pins, self.pins), []
+        options = replace(self.state.options, patience=0)
+        for products, bought in self._stages():
             stage = self._stage(plain, products, bought, used, capacity)
-            inner = SearchState(
-                stage, self.goal, replace(self.state.options, patience=0), timer.clock
-            )
+            inner = SearchState(stage, self.goal, options, timer.clock)
             with suppress(Expired):
-                planning(inner, timer.share(1 / min(len(stages) - done, 2)))
+                planning(inner, timer)
             if inner.incumbent is None:
                 raise Expired
             made = inner.incumbent.plan()
-            rules = Rules(plant, made)
-            used = used + plant.bill.links.used(rules.by_product(rules.constant[None]))[0]
+            if len(products) == len(plant.products) and not plant.pinned:
+                return made
+            rules, proof = Rules(plant, made), audit(replace(stage, budget=None), made)
+            used = used + self._used(rules, proof)
             capacity = np.maximum(capacity - inner.incumbent.load, 0.0)
-            lots += made.lots
-        return Plan(tuple(lots))
+            extra = (proof.largest_lot - proof.smallest_lot).clip(0)
+            sizes.append((rules.route, rules.period, proof.smallest_lot, extra))
+        lots = first_in_first_out(plant, Sizes._make(map(np.concatenate, zip(*sizes, strict=True))))
+        return Plan((*plant.pinned, *lots))
+
+    def _used(self, rules: Rules, proof: Audit) -> Floats:
+        """What lots draw at low, forecast and high demand; and the reserve for their overhang."""
+        overhang = rules.rounding.most_overhang(len(rules.route))
+        sizes = [proof.smallest_lot, proof.scenarios.quantity[1], proof.largest_lot, overhang]
+        return self.plant.bill.links.used(rules.by_product(np.stack(sizes).clip(0)))
 
     def _stages(self) -> Iterator[tuple[Ints, bool]]:
         """The products of each level. A DLSP plans those that it can buy apart, as a CLSP."""
@@ -136,7 +149,15 @@ class Levels:
         if plain.setup_rule.whole_periods and not bought:
             capacity = np.where(np.isinf(capacity), 0.0, capacity.round())
         stage = plain.select(products, routes[~plain.takes_a_period[routes]] if bought else routes)
-        ends = {name: getattr(stage, name) + used[products] for name in ("low", "forecast", "high")}
+        low, forecast, high, reserve = used[:, products]
+        least = np.minimum(stage.min_stock + np.cumsum(reserve, axis=1), stage.max_stock)
+        ends: dict[str, Any] = {
+            "low": stage.low + low,
+            "high": stage.high + high,
+            "min_stock": least,
+        }
+        ends["high"] = np.maximum(ends["low"], ends["high"])
+        ends["forecast"] = np.clip(stage.forecast + forecast, ends["low"], ends["high"])
         model = "CLSP" if bought else stage.model
         return replace(
             stage, capacity=capacity, model=model, running=stage.running & (not bought), **ends

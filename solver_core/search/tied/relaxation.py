@@ -16,6 +16,7 @@ from solver_core.models.solvers.highs import lp_bound, solve_lp
 from solver_core.models.solvers.timer import Timer
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.best_effort import FIXED_LOTS, with_tie_break
+from solver_core.search.bounds import lower_bounds
 from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.parts import model_of
 from solver_core.search.state import SearchState
@@ -29,22 +30,32 @@ class Relaxation:
         self._setups: Floats | None = None
         self._solved = False
 
+    def prove_from_data(self) -> None:
+        plant = _at_least(self.state.plant) if self.state.plant.changeovers else self.state.plant
+        if lower_bounds.supports_tied(plant):
+            self.state.prove(lower_bounds.hindsight_bound(plant, self.state.goal))
+
     def prove(self, timer: Timer, rounded: bool = False) -> None:
         """`rounded` says that its setups will be asked for too."""
         state, plant = self.state, self.state.plant
         if has_two_forms(state):
             self._prove_by_hindsight(timer)
             return
-        if self._solved and not plant.components:
-            return
         if plant.changeovers and not self._solved:
             # This is far smaller, so there is a bound even if the time is too short for the next.
             state.prove_score(_bound(_relaxed(_at_least(plant), state.goal), timer))
-        model = _relaxed(plant, state.goal)
-        if (rounded or self._solved) and not pegging.supports(model):
+        if rounded:
             self._solve(timer)
-        else:
-            state.prove_score(_bound(model, timer))
+        elif not self._solved:
+            state.prove_score(_bound(_relaxed(plant, state.goal), timer))
+
+    def prove_by_pegging(self, timer: Timer) -> None:
+        state = self.state
+        if state.plant.components and not has_two_forms(state):
+            model = _relaxed(state.plant, state.goal)
+            if isinstance(model, CompactModel) and pegging.supports(model):
+                pegging.Pegging(model).add()
+                state.prove_score(lp_bound(model.program, model.cost.sum(), timer))
 
     def _prove_by_hindsight(self, timer: Timer) -> None:
         """No rule beats the best plan for each scenario by itself."""
@@ -62,7 +73,7 @@ class Relaxation:
             return
         model = model_of(state.plant, state.goal, Subproblem.of(state.plant, True), relaxed=True)
         model.tighten()
-        value, variables = solve_lp(model.program, model.cost.sum(), timer, afresh=True)
+        value, variables = solve_lp(model.program, model.cost.sum(), timer, "ipm")
         self._solved = True
         if not has_two_forms(state):
             state.prove_score(value)
@@ -83,7 +94,7 @@ class Relaxation:
         """Every setup that the LP of an elastic model uses."""
         aim = model.unmet if model.unmet.column.size else model.breach
         value, variables = solve_lp(
-            model.program, with_tie_break(aim, model.cost.sum()), timer, True
+            model.program, with_tie_break(aim, model.cost.sum()), timer, "ipm"
         )
         setups = np.zeros(model.plant.max_lot.shape, dtype=bool)
         setups[model.slots] = math.isfinite(value) and model.setup.at(variables) > 1e-6
@@ -114,8 +125,5 @@ def _certain(plant: Plant, demand: Floats) -> LotModel:
 
 
 def _bound(model: LotModel, timer: Timer) -> float:
-    if isinstance(model, CompactModel) and pegging.supports(model):
-        pegging.Pegging(model).add()
-    else:
-        model.tighten()
+    model.tighten()
     return lp_bound(model.program, model.cost.sum(), timer)

@@ -127,7 +127,7 @@ class Solution:
                 else:
                     how = replace(how, style="thorough")
                 if best is None or last or size > 1e-12:
-                    share = timer.share(1 / min(len(self.aims) - done, 2))
+                    share = timer.share(1 if best is None else 1 / min(len(self.aims) - done, 2))
                     found = solve_program(program, objective, share, how).variables
                     if found is not None and program.whole.any():
                         found = polished(program, objective, found, timer.extended())

@@ -15,7 +15,6 @@ from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.models.coverage import Elastic
-from solver_core.models.factory import pegging
 from solver_core.models.solvers.highs import lp_bound
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Expired, Timer
@@ -28,6 +27,7 @@ from solver_core.search.parts import audited, least_breaches, model_of, solve_mo
 from solver_core.search.state import SearchState
 from solver_core.search.strategy import STALLED
 from solver_core.search.supervise import side_by_side
+from solver_core.search.tied.conceding import conceded
 from solver_core.search.tied.drafting import Drafting
 from solver_core.search.tied.neighbourhoods import Neighbourhoods
 from solver_core.search.tied.relaxation import Relaxation
@@ -45,6 +45,7 @@ def supports(plant: Plant) -> bool:
 
 
 def _find_any_plan(state: SearchState, timer: Timer) -> None:
+    state.prove(math.inf if lower_bounds.lacks_capacity(state.plant) else 0.0)
     TiedSearch(state, timer).make_first_plan(timer)
 
 
@@ -55,6 +56,7 @@ class TiedSearch:
         changes = len(plant.sequencing.entries[0]) * len(plant.periods) / plant.setup_rule.shifts
         self.size = state.size + changes / 10
         self.may_round = self.size <= LARGEST_ROUNDED and not plant.setup_rule.whole_periods
+        self.last_draft: list[Plan] = []  # of those that did not hold, if any
         self.resumed = False  # the last plan's setups still hold
         self.forms = (True, False) if has_two_forms(state) else (False,)  # whether lots are fixed
 
@@ -75,19 +77,22 @@ class TiedSearch:
         if not state.holds:
             self.do_the_best(timer)
         if state.holds:
+            self.relaxation.prove_from_data()
             self.improve_and_prove(timer)
 
     def make_first_plan(self, timer: Timer) -> None:
         """A draft; else the LP's setups; else more cautious drafts, with the model's help."""
         state, timer = self.state, timer.until(lambda: self.state.holds)
-        self.drafting.quickly(timer, 1 if self.size <= LARGEST_ROUNDED / 2 else None)
+        self.drafting.quickly(self.timer, 1)
+        if self.size > LARGEST_ROUNDED / 2:
+            self.drafting.quickly(timer)
         if self.may_round and not (state.holds or state.impossible):
             with suppress(Expired):
                 self.size_drafts(self._rounded(timer.share(0.5)), timer.share(0.7))
         self.drafting.quickly(timer)
         if not (state.holds or state.impossible):
             self.size_drafts(self.drafting.failed[::-1], timer)
-        self.drafting.failed = []
+        self.last_draft, self.drafting.failed = self.drafting.failed[-1:], []
 
     def _rounded(self, timer: Timer) -> list[Plan]:
         self.may_round = False
@@ -163,10 +168,24 @@ class TiedSearch:
         if state.incumbent.covered is None and self.size > TINY:
             best_effort.cover_share(state, 0.0, timer.share(0.2), _find_any_plan)
         if not state.impossible or state.incumbent.covered is None:
-            self._shrink_breaches(timer.share(0.5))
+            self._shrink_breaches(timer.share(0.55))
         if state.incumbent.covered is not None:
-            best_effort.widen_cover(state, timer.share(0.4), _find_any_plan)
-            self._shrink_breaches(timer)
+            best_effort.widen_cover(state, timer.share(0.3), _find_any_plan)
+            self._shrink_breaches(timer.share(0.4))
+        if self.size > TINY and not state.holds:
+            self._lower_the_cost(timer.share(0.8))
+
+    def _lower_the_cost(self, timer: Timer) -> None:
+        """The rest of the time is left for remedies."""
+        state, goal = self.state, self.state.goal
+        assert state.incumbent
+        plan = state.incumbent.plan()
+        inner = SearchState(conceded(state.plant, plan), goal, state.options, state.clock)
+        inner.last_setups, inner.constructed = state.last_setups, True
+        inner.offer(Candidate.of(inner.plant, goal, plan.lots))
+        inner.on_better = lambda one: state.offer(Candidate.of(state.plant, goal, one.plan().lots))
+        if inner.holds:
+            TiedSearch(inner, timer).improve_and_prove(timer.until(inner.settled))
 
     def _shrink_breaches(self, timer: Timer) -> None:
         state, best = self.state, self.state.incumbent
@@ -176,13 +195,16 @@ class TiedSearch:
                 best_effort.shrink_breaches(state, timer)
             elif self.size <= LARGEST_MODEL:
                 solution = self._solution(best.fixed, Elastic(kept=best.covered))
-                solution.adopt(best.plan(), timer.share(0.4), resize=False)
+                solution.adopt(best.plan(), timer.share(0.8), resize=False)
+                solution.offer(now=True)
+                for draft in self.last_draft:
+                    solution.adopt(draft, timer.share(0.4))
                 if self.size <= LARGEST_ROUNDED and not state.plant.setup_rule.whole_periods:
                     draft = self.relaxation.least_breaches(solution.model, timer.share(0.3))
                     solution.adopt(self.drafting.ordered(draft), timer.share(0.4))
                 improver, patience = (
                     Neighbourhoods(solution),
-                    STALLED * (1 + (not state.impossible)),
+                    STALLED // (1 + state.impossible),
                 )
                 side_by_side([lambda: self._improve(improver, timer, patience)] * state.lanes)
 
@@ -221,12 +243,12 @@ class TiedSearch:
             improve()
 
     def prove(self, solution: Solution, timer: Timer) -> None:
-        # Where pegging gives the bound, the cascade gives better drafts than the LP.
-        rounds = self.may_round and not (self.resumed or pegging.supports(solution.model))
+        rounds = self.may_round and not self.resumed
         with suppress(Expired), self.state.long_step():
             self.relaxation.prove(timer, rounds)
             for plan in self._rounded(timer) if rounds else ():
-                solution.adopt(plan, timer.share(0.15))
+                solution.adopt(plan, timer.share(0.1))
+            self.relaxation.prove_by_pegging(timer.share(0.25))
         if self.size <= LARGEST_MONOLITHIC:
             self.solve_exactly(timer.share(0.5))
 
