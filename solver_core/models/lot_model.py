@@ -77,6 +77,7 @@ class LotModel:
         self.lacking = Linear.of(0.0)  # the part of `unmet` that is missing components
         self.ceiling = Linear.of(plant.max_stock)
         self.sequences: Sequences | None = None
+        self.counts = slice(0)  # the variables that size lots, some of which may be whole
 
     def lots(self, variables: Floats) -> tuple[Lot, ...]:
         """A solution's lots, the pinned ones included."""

@@ -137,9 +137,19 @@ class CompactModel(LotModel):
         counted = self.multiple[product] > 0
         step = np.where(counted, self.multiple[product], 1.0)
         self.follows &= seen >= self.multiple[product] * (1 - 1e-9)
-        self.base = program.variables(limit > 0, unit=unit, whole=counted | self.whole) * step
-        self.extra = program.variables(self.follows, unit=unit, whole=counted) * step
+        # Whole running totals are far better to branch on, and make a period's only lot whole.
+        shared = self.by_start(Linear.of(limit > 0)).constant[product, self.period] > 1
+        unit, whole = np.where(counted, 1.0, unit), np.where(counted, shared, self.whole)
+        first = len(program.lower)
+        self.base = program.variables(limit > 0, unit=unit, whole=whole) * step
+        self.extra = program.variables(self.follows, unit=unit, whole=counted & shared) * step
         self.largest = self.base + self.extra
+        if counted.any():
+            for size in (
+                (self.largest, self.base) if (self.follows & counted).any() else (self.base,)
+            ):
+                program.running_sum(self.by_start(size * (counted / step)), 1.0, whole=True)
+        self.counts = slice(first, len(program.lower))
         useful = useful_output(plant, self.owes_ever, self.goal.adaptive, self.pins)
         useful = useful[product, np.minimum(self.arrival, useful.shape[1] - 1)]
         self.limit: Floats = np.minimum(limit, np.maximum(useful, least))

@@ -100,6 +100,9 @@ class Lp:
         """Those of the leading columns."""
         self.highs.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
+    def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
+
     def add_columns(self, costs: Floats, start: Ints, row: Ints, value: Floats) -> None:
         """Each is 0 or more. Column i has the entries from `start[i]` on."""
         entries = start[:-1].astype(np.int32), row.astype(np.int32), value

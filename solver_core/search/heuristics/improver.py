@@ -52,7 +52,8 @@ class Improver:
             saved = self.step(shape, timer.within(4 * seconds + 0.2), effort)
             spent = clock.now() - started
             self.failures = 0 if saved else self.failures + 1
-            shape.size = min(max(shape.size * (1.15 if spent < seconds else 0.8), 15), most + 1)
+            growth = 1.15 if spent < seconds else 0.8 if spent < 4 * seconds else 0.6
+            shape.size = min(max(shape.size * growth, 15), most + 1)
             shape.saved, shape.seconds = 0.85 * shape.saved + saved, 0.85 * shape.seconds + spent
             log.debug("%s in %.2f s: %g saved", shape, spent, saved)
 

@@ -3,6 +3,7 @@
 import math
 import threading
 from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,7 @@ from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.plan import Plan
 from solver_core.domain.proof.audit import audit
 from solver_core.models.lot_model import LotModel
+from solver_core.models.solvers.diving import dive
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.restriction import Matrix, Restricted
 from solver_core.models.solvers.scip import MipSettings
@@ -20,6 +22,7 @@ from solver_core.search.parts import polished, solve_program
 from solver_core.search.state import SHARE_OF_SETUP, SearchState
 
 CLOSE_ENOUGH = 1e-5  # of what the free variables cost
+MOST_COUNTS = 80  # of batches, that a search tries to improve on after a dive
 OFFER_SHARE = 0.08  # of the time goes to turning solutions into audited plans
 
 
@@ -128,7 +131,7 @@ class Solution:
                     how = replace(how, style="thorough")
                 if best is None or last or size > 1e-12:
                     share = timer.share(1 if best is None else 1 / min(len(self.aims) - done, 2))
-                    found = solve_program(program, objective, share, how).variables
+                    found = self._search(part, objective, share, how)
                     if found is not None and program.whole.any():
                         found = polished(program, objective, found, timer.extended())
                     best, moved = (best, moved) if found is None else (found, True)
@@ -137,6 +140,30 @@ class Solution:
                 if not last:
                     program.hold(objective, best)
         return part.whole(best) if moved and best is not None else None
+
+    def _search(
+        self, part: Restricted, objective: Linear, timer: Timer, how: MipSettings
+    ) -> Floats | None:
+        """With whole lots, first the setups and then the sizes: together they are too slow."""
+        program, sizes = part.program, self.model.counts
+        counts = program.whole & (part.columns >= (sizes.start or 0)) & (part.columns < sizes.stop)
+        if not counts.any():
+            return solve_program(program, objective, timer, how).variables
+        relaxed = copy(program)
+        relaxed.whole = program.whole & ~counts
+        setups = solve_program(relaxed, objective, timer.share(0.5), how).variables
+        if setups is None:
+            return None
+        rest = Matrix(program).restricted(setups.round(), ~relaxed.whole)
+        costs = np.bincount(objective.column, objective.value, len(setups)).astype(float)
+        sizing, cutoff = rest.objective(costs), how.cutoff - float(costs @ rest.held)
+        found = dive(rest.program, sizing, timer, cutoff)
+        if found is None or rest.program.whole.sum() <= MOST_COUNTS:
+            cutoff = cutoff if found is None else float(sizing.at(found)) - how.gap
+            how = replace(how, cutoff=cutoff, style="thorough", nodes=how.nodes // 4)
+            better = solve_program(rest.program, sizing, timer, how).variables
+            found = found if better is None else better
+        return None if found is None else rest.whole(found)
 
     def offer(self, now: bool = False) -> None:
         """Hands the solution to the search, unless that would take too much of the time."""
