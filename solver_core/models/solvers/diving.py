@@ -30,7 +30,7 @@ def dive(program: Program, objective: Linear, timer: Timer, cutoff: float) -> Fl
     while math.isfinite(value) and value * unit + offset <= cutoff:
         now = lp.variables
         distance = np.abs(now[whole] - now[whole].round())
-        if not (count := np.count_nonzero(distance > WHOLE)):
+        if not (count := int(np.count_nonzero(distance > WHOLE))):
             return now
         # A mark that is above 0 at all lets something happen, so it goes first, and up.
         marks = (bounds[1][whole] == 1) & (distance > WHOLE)

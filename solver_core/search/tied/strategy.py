@@ -247,7 +247,7 @@ class TiedSearch:
         with suppress(Expired), self.state.long_step():
             self.relaxation.prove(timer, rounds)
             for plan in self._rounded(timer) if rounds else ():
-                solution.adopt(plan, timer.share(0.1))
+                solution.adopt(plan, timer.share(0.3))
             self.relaxation.prove_by_pegging(timer.share(0.25))
         if self.size <= LARGEST_MONOLITHIC:
             self.solve_exactly(timer.share(0.5))
