@@ -20,7 +20,7 @@ def check_combined(values: Values, plant: Plant, now: Plant) -> Iterator[Problem
     """`now` is the plant with what closed periods have left in stock and in transit."""
     checks = (
         *(_unmakeable, _initial_products, _dlsp_problems, _lost_sale_warnings),
-        *(_large_multiples, _short_covers, _changeovers),
+        *(_large_multiples, _short_covers, _dear_components, _changeovers),
     )
     yield from (problem for check in checks for problem in check(values, plant))
     yield from _lead_times(values, now)
@@ -175,6 +175,21 @@ def _short_covers(values: Values, plant: Plant) -> Iterator[Problem]:
             "No plan can do both."
         )
         yield _at_product(values, product, fields.MAX_COVER, message)
+
+
+def _dear_components(values: Values, plant: Plant) -> Iterator[Problem]:
+    if not plant.components:
+        return
+    links, holding = plant.bill.links, plant.holding_cost.mean(axis=1)
+    in_stock = (plant.initial_stock > 0) | plant.receipts.any(axis=1)
+    parts = links.contained(holding * in_stock)
+    for product in np.flatnonzero(parts > 1.001 * holding).tolist():
+        message = (
+            f"'{plant.products[product]}' costs {holding[product]:g} to hold, and the components "
+            f"in it {parts[product]:g}. So the plan may make it early, or more than is needed, just "
+            "to use them up. Include theirs in its Holding cost."
+        )
+        yield _at_product(values, product, fields.HOLDING_COST, message)
 
 
 def _changeovers(values: Values, plant: Plant) -> Iterator[Problem]:

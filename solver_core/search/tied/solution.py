@@ -36,6 +36,7 @@ class Solution:
         count = len(model.program.lower)
         self.aims = [np.bincount(aim.column, aim.value, count).astype(float) for aim in aims]
         self.values: Floats | None = None
+        self.last_plan: Candidate | None = None  # the last that it has taken or given
         self.offer_seconds = 0.0
         self._offered: Floats | None = None
         self._offered_at = -math.inf
@@ -175,6 +176,7 @@ class Solution:
         self._offered_at = math.inf  # the other thread need not do the same meanwhile
         lots = self.model.lots(values)
         clock.charge(0.002 + 6e-5 * len(lots))
-        self.state.offer(Candidate.of(self.state.plant, self.state.goal, lots))
+        if self.state.offer(plan := Candidate.of(self.state.plant, self.state.goal, lots)):
+            self.last_plan = plan
         self._offered_at = clock.now()
         self.offer_seconds = self._offered_at - started

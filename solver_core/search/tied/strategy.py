@@ -6,6 +6,7 @@ piece by piece while the other proves a bound.
 
 import math
 import threading
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -108,10 +109,12 @@ class TiedSearch:
             model.tighten()
         return Solution(state, model)
 
-    def size_drafts(self, drafts: list[Plan], timer: Timer) -> None:
+    def size_drafts(
+        self, drafts: list[Plan], timer: Timer, forms: Sequence[Flags | bool] = ()
+    ) -> None:
         """The model can often mend a draft: it sees all levels at once, and lets lots adapt."""
         with suppress(Expired):
-            for fixed in self.forms if drafts and self.size <= LARGEST_MODEL else ():
+            for fixed in (forms or self.forms) if drafts and self.size <= LARGEST_MODEL else ():
                 solution = self._solution(fixed)
                 if any(solution.adopt(plan, timer.share(0.5)) for plan in drafts):
                     solution.offer(now=True)
@@ -226,41 +229,46 @@ class TiedSearch:
                 with state.long_step():
                     if not self.resumed:
                         self.drafting.thoroughly(timer, fixed, alone=False)
+                        self.size_drafts(self.drafting.failed[-1:], timer.share(0.2), (fixed,))
                     self._adopt(improver.solution, timer)
             finally:
                 adopted.set()
             self._improve(improver, timer)
 
         def prove_then_improve() -> None:
-            self.prove(improver.solution, timer)
+            self.prove(timer, fixed)
             adopted.wait(timer.left)
+            self._adopt(improver.solution, timer)
+            if self.size <= LARGEST_MONOLITHIC:
+                self.solve_exactly(timer.share(0.5 if self.size <= 2 * TINY else 0.2))
+                self._adopt(improver.solution, timer)
             self._improve(improver, timer)
 
         if state.lanes > 1:
             side_by_side([improve, prove_then_improve])
-        else:
-            self.prove(improver.solution, timer.share(0.5))
-            improve()
+            return
+        self.prove(timer.share(0.4), fixed)
+        if self.size <= 2 * TINY:
+            self.solve_exactly(timer.share(0.4))
+        improve()
 
-    def prove(self, solution: Solution, timer: Timer) -> None:
+    def prove(self, timer: Timer, fixed: Flags | bool) -> None:
         rounds = self.may_round and not self.resumed
         with suppress(Expired), self.state.long_step():
             self.relaxation.prove(timer, rounds)
-            for plan in self._rounded(timer) if rounds else ():
-                solution.adopt(plan, timer.share(0.3))
+            if rounds:
+                self.size_drafts(self._rounded(timer), timer.share(0.6), (fixed,))
             self.relaxation.prove_by_pegging(timer.share(0.25))
-        if self.size <= LARGEST_MONOLITHIC:
-            self.solve_exactly(timer.share(0.5))
 
     def _adopt(self, solution: Solution, timer: Timer) -> None:
-        """The best plan so far, and the last draft that only the model can make hold."""
-        assert self.state.incumbent
-        best = self.state.incumbent.plan()
-        if not solution.adopt(best, timer.share(0.5), resize=False):
-            solution.adopt(best, timer.share(0.3), reorder=True)
-        for plan in self.drafting.failed[-1:]:
-            solution.adopt(plan, timer.share(0.2))
-        solution.offer(now=True)
+        """Makes the best plan so far the solution, unless it is that already."""
+        best = self.state.incumbent
+        assert best
+        if best is not solution.last_plan:
+            plan, solution.last_plan = best.plan(), best
+            if not solution.adopt(plan, timer.share(0.5), resize=False):
+                solution.adopt(plan, timer.share(0.3), reorder=True)
+            solution.offer(now=True)
 
     def _improve(self, improver: Neighbourhoods, timer: Timer, patience: float = math.inf) -> None:
         """Ends in time to hand over what it has."""
