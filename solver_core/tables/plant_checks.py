@@ -186,8 +186,8 @@ def _dear_components(values: Values, plant: Plant) -> Iterator[Problem]:
     for product in np.flatnonzero(parts > 1.001 * holding).tolist():
         message = (
             f"'{plant.products[product]}' costs {holding[product]:g} to hold, and the components "
-            f"in it {parts[product]:g}. So the plan may make it early, or more than is needed, just "
-            "to use them up. Include theirs in its Holding cost."
+            f"in it {parts[product]:g}. So the plan may make it early, or more than is needed, "
+            "just to use them up. Include theirs in its Holding cost."
         )
         yield _at_product(values, product, fields.HOLDING_COST, message)
 

@@ -71,6 +71,9 @@ ERRORS = [
      "Machines!F2: 'M' cannot make 'C'."),
 ]
 WARNINGS = [
+    ({"components": [("A", "C", 2)],
+      "products": {"A": {"Holding cost": 1}, "C": {"Holding cost": 1, "Initial stock": 5}}},
+     "Products!E2: 'A' costs 1 to hold, and the components in it 2."),
     (a(Lead_time=2, Initial_stock=12), "Products!J2: With a Lead time of 2, no new lot of 'A' "
      "arrives before T3. Up to 8 more can be needed by then, from T2 on."),
     ({"products": {"C": {"Lead time": 1}}, "components": [("A", "C", 3)]},

@@ -5,15 +5,15 @@ It runs on HiGHS, which takes arrays and frees the GIL. SCIP's own LP interface 
 
 import logging
 import math
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
-from highspy import Highs, HighsBasis, HighsModelStatus
+from highspy import Highs, HighsBasis, HighsModelStatus, cb
 
 from solver_core.domain.arrays import Floats, Ints
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, Rows, joined
-from solver_core.models.solvers.timer import Expired, Timer
+from solver_core.models.solvers.timer import Expired, Timer, watched
 
 log = logging.getLogger(__name__)
 Basis = HighsBasis
@@ -30,6 +30,10 @@ PIVOT_SECONDS = 2e-8  # what a pivot is charged to a work clock, per row
 INTERIOR_ERROR = 1e-6  # a hundred times the gap at which that method stops
 LARGE = 3000  # columns
 PRECISE = 1e-9
+INTERRUPTS = (
+    cb.HighsCallbackType.kCallbackIpmInterrupt,
+    cb.HighsCallbackType.kCallbackSimplexInterrupt,
+)
 DUAL, PRIMAL = 1, 4  # HiGHS's names for the simplex methods
 
 
@@ -126,9 +130,6 @@ class Lp:
         """With a `vertex`, `solve` then has little left to do."""
         highs = self.highs
 
-        def watch(event: Any) -> None:
-            event.interrupt(timer.expired())
-
         options = {"presolve": "on", "solver": method, "run_crossover": "on" if vertex else "off"}
         columns = highs.getNumCol()
         timer.check(
@@ -138,8 +139,12 @@ class Lp:
         for option, value in options.items():
             highs.setOptionValue(option, value)
         for callback in (highs.cbIpmInterrupt, highs.cbSimplexInterrupt):
-            callback.subscribe(watch)
-        highs.run()
+            callback.subscribe(lambda event: event.interrupt())
+        # HiGHS would call these thousands of times a second, and wait for the GIL each time.
+        for kind in INTERRUPTS:
+            highs.stopCallback(kind)
+        with watched(timer, lambda: list(map(highs.startCallback, INTERRUPTS))):
+            highs.run()
         highs.clearCallbacks()
         for name, usual in (OPTIONS | {"solver": "simplex"}).items():
             highs.setOptionValue(name, usual)

@@ -2,7 +2,6 @@
 
 import logging
 import math
-import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -14,7 +13,7 @@ from pyscipopt.scip import Expr, ExprCons, Term
 from solver_core.domain.arrays import Floats
 from solver_core.models.solvers.linear import Linear
 from solver_core.models.solvers.program import Program, joined
-from solver_core.models.solvers.timer import Timer
+from solver_core.models.solvers.timer import Timer, watched
 
 log = logging.getLogger(__name__)
 
@@ -192,27 +191,15 @@ class _Solver:
 
     def _optimise(self) -> bool:
         """False if SCIP gave up in numerical trouble, which must not end the whole search."""
-        done, timer = threading.Event(), self.timer
-
-        def watch() -> None:
-            # SCIP loses an interrupt that comes before the solve starts, so it is repeated.
-            while not done.wait(0.02):
-                if self.errors or timer.expired():
-                    self._interrupt()
-
-        watcher = threading.Thread(target=watch, daemon=True)
-        watcher.start()
         try:
-            self.scip.optimizeNogil()
+            with watched(self.timer.until(lambda: bool(self.errors)), self._interrupt):
+                self.scip.optimizeNogil()
         except MemoryError:
             log.exception("SCIP ran out of memory")
             raise
         except Exception:  # PySCIPOpt has no narrower word for it
             log.warning("SCIP failed on a part of the search, which is left out", exc_info=True)
             return False
-        finally:
-            done.set()
-            watcher.join()
         if self.errors:
             raise self.errors[0]
         return True

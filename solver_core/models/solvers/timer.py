@@ -1,7 +1,9 @@
 """When work must end: by the clock, or after a set amount of work."""
 
+import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
 
@@ -69,3 +71,25 @@ class Timer:
 
     def until(self, stopped: Callable[[], bool]) -> "Timer":
         return replace(self, stopped=lambda: self.stopped() or stopped())
+
+
+@contextmanager
+def watched(timer: Timer, interrupt: Callable[[], object]) -> Iterator[None]:
+    """Calls `interrupt` from another thread once the timer ends, and again until the work does.
+
+    SCIP loses an interrupt that comes before its solve has started.
+    """
+    done = threading.Event()
+
+    def watch() -> None:
+        while not done.wait(0.02):
+            if timer.expired():
+                interrupt()
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    watcher.start()
+    try:
+        yield
+    finally:
+        done.set()
+        watcher.join()

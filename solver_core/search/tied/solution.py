@@ -150,6 +150,12 @@ class Solution:
         counts = program.whole & (part.columns >= (sizes.start or 0)) & (part.columns < sizes.stop)
         if not counts.any():
             return solve_program(program, objective, timer, how).variables
+        decided = not np.isin(self.model.setup.column, part.columns).any()
+        if (
+            decided
+            and (found := dive(program, objective, timer.share(0.7), how.cutoff)) is not None
+        ):
+            return found
         relaxed = copy(program)
         relaxed.whole = program.whole & ~counts
         setups = solve_program(relaxed, objective, timer.share(0.5), how).variables
