@@ -47,7 +47,8 @@ def remedies_in_time(project: Project, result: Result, watch: Watch) -> tuple[Fa
 def plan_report(result: Result, remedies: Sequence[Fact] = ()) -> Report:
     # The verdict comes last, where a terminal leaves it in view.
     grid = LotGrid(result)
-    sections = [*_lot_grids(grid), _work_list(grid), *_purchase_list(grid), _verdict(result)]
+    sections = [*_lot_grids(grid), _work_list(grid), *_purchase_list(grid)]
+    sections += [*_raised_lots(grid), _verdict(result)]
     if result.status == "best-effort":
         sections += [_reasons(result), _remedies(remedies)]
     exit_code = NO_GUARANTEE if result.status == "best-effort" else DONE
@@ -137,6 +138,13 @@ def _purchase_list(grid: LotGrid) -> Iterator[str]:
     plant = grid.result.plant
     if items := WORDING.purchase_list(grid):
         yield f"Purchase list\n{_lots(plant, items, PURCHASE, [])}"
+
+
+def _raised_lots(grid: LotGrid) -> Iterator[str]:
+    if raised := WORDING.raised_lots(grid, WORDING.items(grid, grid.lots_in(0))):
+        lines = [_wrapped(one, "- ") for one in raised[:MOST_ROWS]]
+        more = [f"... and {len(raised) - MOST_ROWS} more."] * (len(raised) > MOST_ROWS)
+        yield "\n".join(["Lots that are much larger than needed", *lines, *more])
 
 
 def _lots(

@@ -22,6 +22,12 @@ class Figures:
         size = abs(value)
         return self.trimmed(value, 2 - math.floor(math.log10(size)) if 1e-6 <= size < 1 else 2)
 
+    def rough(self, value: float, unit: str = "", whole_from: float = 100) -> str:
+        """For reading: a large quantity in whole units, which it says if that rounds it."""
+        exact = self.quantity(value)
+        short = self.trimmed(value, 0) if abs(value) >= whole_from else exact
+        return f"{'about ' * (short != exact)}{short} {unit}".rstrip()
+
     def trimmed(self, value: float, most: int) -> str:
         """With at most so many decimals."""
         rounded = round(float(value), most) + 0.0  # the sum turns −0 into 0

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solver_core.diagnosis.limits import set_by_cover
+from solver_core.diagnosis.lots.purposes import Purposes
 from solver_core.domain.arrays import Flags, Floats, total_by
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
@@ -82,6 +83,10 @@ class LotGrid:
     @cached_property
     def recipes(self) -> Recipes:
         return Recipes(self.result.plant, self.result.plan.lots, self.route, self.period)
+
+    @cached_property
+    def purposes(self) -> Purposes:
+        return Purposes(self.result, self.route, self.period)
 
     def setup_hours(self) -> Floats:
         """Machines × shifts × periods: the capacity that setups and changeovers take."""

@@ -10,13 +10,15 @@ from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Progress, Result, Shortfall
 from solver_core.reporting.figures import Figures
+from solver_core.reporting.lots.instructions import Instructions
 from solver_core.reporting.lots.lists import WorkItem, changeover_words, due_in
+from solver_core.reporting.lots.reasons import forced_words, reasons
 from solver_core.reporting.lots.restating import Recipe
 from solver_core.reporting.lots.rule_words import RuleWords
-from solver_core.reporting.messages import METHOD_NAMES as METHOD_NAMES
-from solver_core.reporting.messages import PLAYER_NAMES as PLAYER_NAMES
 from solver_core.reporting.messages import message
 from solver_core.reporting.overview import LotGrid
+from solver_core.reporting.templates import METHOD_NAMES as METHOD_NAMES
+from solver_core.reporting.templates import PLAYER_NAMES as PLAYER_NAMES
 
 METHOD_HELP = {
     "adaptive": "Setups are fixed now, and each lot follows the demand seen so far.",
@@ -89,14 +91,37 @@ class Wording(Figures):
             for at in lots
         ]
 
+    def instructed(self, grid: LotGrid, lots: Iterable[int]) -> list[WorkItem]:
+        """`items`, each with its product's instruction for the period."""
+        words = Instructions(grid, self)
+        return [one._replace(instruction=words.of(one.number)) for one in self.items(grid, lots)]
+
+    def why(self, grid: LotGrid, lot: int) -> list[str]:
+        """Why the plan's lot of this index is there."""
+        result = grid.result
+        return reasons(grid.purposes.of(lot), result.plan.lots[lot], result.plant, self)
+
+    def raised_lots(self, grid: LotGrid, items: Iterable[WorkItem]) -> list[str]:
+        """A sentence for each lot that its Min lot or Lot multiple at least doubles."""
+        plant = grid.result.plant
+        return [
+            f"{item.lot.product} on {item.lot.machine} in {item.lot.period}: "
+            + forced_words(purpose, item.lot, plant, self)
+            for item in items
+            if plant.min_lot[grid.route[item.number]]
+            or plant.lot_multiple[grid.product[item.number]]
+            for purpose in [grid.purposes.of(item.number)]
+            if purpose.forced_by in ("min lot", "multiple") and 2 * purpose.forced >= item.quantity
+        ]
+
     def work_list(self, grid: LotGrid, period: int = 0) -> list[WorkItem]:
         """The lots that the plant makes in one period, machine by machine, as they run."""
-        return self.items(grid, grid.listed(~grid.bought & (grid.period == period)))
+        return self.instructed(grid, grid.listed(~grid.bought & (grid.period == period)))
 
     def purchase_list(self, grid: LotGrid, period: int | None = None) -> list[WorkItem]:
         """The suppliers' lots that are ordered in one period, or in all."""
         chosen = grid.bought if period is None else grid.bought & (grid.period == period)
-        return self.items(grid, grid.listed(chosen))
+        return self.instructed(grid, grid.listed(chosen))
 
     def amount(self, item: WorkItem) -> str:
         """The lot at the forecast, with its range if it has one."""

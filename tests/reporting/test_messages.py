@@ -1,6 +1,7 @@
 from solver_core.domain.facts import Fact, Kind
 from solver_core.horizon.operations.renaming import renamed
-from solver_core.reporting.messages import COMPOSED, TEMPLATES
+from solver_core.reporting.messages import COMPOSED
+from solver_core.reporting.templates import TEMPLATES
 from solver_core.reporting.wording import Wording
 from tests.plants import make_tables
 from tests.projects import planned

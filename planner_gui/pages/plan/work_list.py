@@ -18,6 +18,7 @@ from solver_core.reporting.lots.lists import ListColumn, WorkItem
 from solver_core.reporting.plan_details import NOTHING_ORDERED, list_summary, lot_kinds
 from solver_core.reporting.wording import COVERED
 
+MOST_RAISED = 3
 UNITS = ListColumn("Units", "The lot, if demand is exactly the forecast.", lambda one: one.quantity)
 RANGE = (
     ListColumn(
@@ -104,14 +105,20 @@ class _ListTab(PlanTab):
         if has_rules:  # it stretches over what is left
             self.table.setColumnWidth(len(columns) - 1, 40 * self.fontMetrics().averageCharWidth())
         self.rule.hide()
-        self.legend.setText(lists.how_to_size(items, plant))
+        raised = wording.raised_lots(self.shown.grid, items)
+        notes = raised[:MOST_RAISED]
+        if more := len(raised) - len(notes):
+            notes.append(f"The same goes for {wording.counted(more, 'more lot')}.")
+        self.legend.setText("\n".join([*notes, lists.how_to_size(items, plant)]).strip())
         self.legend.setVisible(bool(self.legend.text()))
 
     def _spell_out(self, row: int, _column: int) -> None:
-        """A long rule is cut short in its cell."""
+        """A long rule is cut short in its cell. Why the lot is there follows it."""
+        assert self.shown
         item = self._items[row]
-        self.rule.setText(f"{item.lot.product} in {item.lot.period}: {item.rule}")
-        self.rule.setVisible(item.lot.is_rule)
+        rule = f"{item.lot.product} in {item.lot.period}: {lists.RULE.value(item)}"
+        self.rule.setText(f"{rule}\n{' '.join(wording.why(self.shown.grid, item.number))}")
+        self.rule.show()
 
 
 class WorkListTab(_ListTab):

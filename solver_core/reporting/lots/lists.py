@@ -25,6 +25,7 @@ class WorkItem(NamedTuple):
     start: float
     setup_hours: float
     run_hours: float
+    instruction: str = ""  # the rule of its product and period, where that reads better
 
     @property
     def end(self) -> float:
@@ -58,7 +59,9 @@ TIMES = (
 DUE = ListColumn("Due", "The period in which it enters stock.", lambda one: one.due)
 MACHINE = ListColumn("Machine", "", lambda one: one.lot.machine)
 PRODUCT = ListColumn("Product", "", lambda one: one.lot.product)
-RULE = ListColumn("Rule", "How to size the lot once the demand is known.", lambda one: one.rule)
+RULE = ListColumn(
+    "Rule", "How to size the lot once the demand is known.", lambda one: one.instruction or one.rule
+)
 # What stands before the product in a purchase list.
 PURCHASE = (
     ListColumn("Order in", "The period in which it is ordered.", lambda one: one.lot.period),

@@ -94,10 +94,10 @@ class RuleWords:
                     words = f"{trimmed(abs(share), decimals + 2)} × "
                 groups.setdefault((share > 0, words), []).append(period)
         for (adds, words), periods in groups.items():
-            yield adds, words, _period_list(periods, self.plant.periods)
+            yield adds, words, period_list(periods, self.plant.periods)
 
 
-def _period_list(periods: Sequence[int], labels: Sequence[str]) -> str:
+def period_list(periods: Sequence[int], labels: Sequence[str]) -> str:
     """Rising periods as 'T1, T3 to T6 and T9'."""
     parts: list[str] = []
     for _, pairs in itertools.groupby(enumerate(periods), lambda pair: pair[1] - pair[0]):

@@ -1,0 +1,1 @@
+"""What single lots are for, and what their rules come to."""
