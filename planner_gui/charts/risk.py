@@ -46,27 +46,28 @@ def _mark_guarantees(chart: Chart, series: list[_Costs]) -> None:
             chart.level(one.colour, f"Guarantee: {one.name}", x=one.guarantee)
 
 
-def draw_boxes(chart: Chart, simulation: Simulation) -> None:
+def draw_cases(chart: Chart, simulation: Simulation) -> None:
+    """Per method, a bar from its typical cost to that of a bad case."""
     series = list(_costs(simulation))[::-1]
-    spreads = [np.percentile(one.costs, [0, 25, 50, 75, 100]) for one in series]
+    cases = [np.percentile(one.costs, [0, 50, 90, 100]) for one in series]
 
     def hover(_x: float, y: float) -> str:
         if not 0 <= (row := round(y)) < len(series):
             return ""
-        least, lower, median, upper, most = map(formats.money, spreads[row])
+        best, typical, bad, worst = map(formats.money, cases[row])
         return (
-            f"{series[row].label}\nRange: {least} to {most}\nMiddle half: {lower} to {upper}\n"
-            f"Median: {median}\nGuarantee: {formats.money(series[row].guarantee)}"
+            f"{series[row].label}\nTypical case: {typical} (half cost less)\n"
+            f"Bad case: {bad} (1 in 10 costs more)\nBest and worst played: {best} and {worst}\n"
+            f"Guarantee: {formats.money(series[row].guarantee)}"
         )
 
     labels = [one.label for one in series]
-    chart.begin("Cost: range, middle half and median", "Total cost", y_labels=labels, hover=hover)
-    for row, (one, spread) in enumerate(zip(series, spreads, strict=True)):
-        least, lower, median, upper, most = spread
-        chart.segments([least, upper], row, [lower, most], row, one.colour)
-        chart.segments([least, most], row - 0.12, [least, most], row + 0.12, one.colour)
-        chart.boxes(lower, upper, row - 0.25, row + 0.25, one.colour, hatched=one.fails)
-        chart.segments(median, row - 0.25, median, row + 0.25, INK, width=1)
+    chart.begin("From a typical case to a bad one", "Total cost", y_labels=labels, hover=hover)
+    rows, (_, typical, bad, _) = np.arange(len(series)), np.reshape(cases, (-1, 4)).T
+    for row, one in enumerate(series):
+        chart.boxes(typical[row], bad[row], row - 0.15, row + 0.15, one.colour, hatched=one.fails)
+    chart.points(typical, rows, INK, "Typical", symbol="o", size=8)
+    chart.points(bad, rows, RED, "Bad (1 in 10)", symbol="s", size=8)
     guarantees = np.array([one.guarantee for one in series], dtype=float)
     within = "inside the band" if simulation.plant.budget is None else "within the budget"
     name = f"Guaranteed cost, {within}"

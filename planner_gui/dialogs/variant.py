@@ -168,3 +168,27 @@ class MoreOvertimeDialog(NameDialog):
     def _follow(self) -> None:
         where = f" on {self.machine.currentText()}" if self.machine.currentIndex() else ""
         self.suggest(f"Overtime +{number(self.hours.value())}{where}")
+
+
+class DemandDialog(NameDialog):
+    """Asks by how much all demand rises or falls."""
+
+    def __init__(self, parent: QWidget, project: Project, plant: Plant) -> None:
+        text = (
+            "A copy of the current data with more or less demand in every open period. The bands "
+            "move with it; firm orders stay as they are."
+        )
+        super().__init__(parent, project, "Demand up or down", text, "Add and plan")
+        self.change = QDoubleSpinBox(decimals=1, minimum=-100.0, maximum=1000.0, value=10.0)
+        self.change.setSuffix("% (below 0 for less)")
+        self.change.valueChanged.connect(self._follow)
+        self.form.insertRow(0, "&Change by", self.change)
+        self._follow()
+        self.change.setFocus()
+
+    def maker(self) -> Maker:
+        return partial(what_if.changed_demand, change=self.change.value() / 100)
+
+    def _follow(self) -> None:
+        change = self.change.value()
+        self.suggest(f"Demand {'down' if change < 0 else 'up'} {number(abs(change))}%")

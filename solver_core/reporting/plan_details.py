@@ -48,8 +48,8 @@ def list_summary(items: Sequence[WorkItem], wording: Wording, empty: str = NOTHI
 
 
 def lot_description(grid: LotGrid, index: int, wording: Wording) -> str:
-    """Where the plan's lot of this index is made, its rule, and its range, a line each."""
-    plant, (item,) = grid.result.plant, wording.items(grid, [index])
+    """Where the plan's lot of this index is made, its rule, its range, and why it is there."""
+    plant, (item,) = grid.result.plant, wording.instructed(grid, [index])
     place, before = [item.lot.machine], grid.changes.before[index]
     if not item.bought:
         place += [f"{item.lot.shift} shift"] * (plant.setup_rule.shifts > 1)
@@ -58,12 +58,12 @@ def lot_description(grid: LotGrid, index: int, wording: Wording) -> str:
             place.append(f"with a changeover from {plant.products[before]}")
         else:
             place.append("with a setup" if item.sets_up else "runs on without a setup")
-    lines = [", ".join(place), item.rule]
+    lines = [", ".join(place), item.instruction or item.rule]
     if item.smallest < item.largest:
         lines.append(f"At the forecast: {wording.amount(item)}.")
     if item.due != item.lot.period:
         lines.append(f"Due: {item.due}.")
-    return "\n".join(lines)
+    return "\n".join([*lines, *wording.why(grid, index)])
 
 
 def bill_sentences(plant: Plant, product: int, wording: Wording) -> list[str]:

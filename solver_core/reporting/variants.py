@@ -68,12 +68,13 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     # A plan that breaks a limit must never pass for a saving.
     fair = base and base.audit.holds and audit.holds
     most, usual = (base.guaranteed_cost, base.forecast_cost) if base and fair else (None, None)
+    gap = max(_gap(result), _gap(base)) if base else 0.0
     figures = {
         STATUS: wording.status(result).value,
         "Guaranteed cost": wording.guaranteed_cost(result).value,
-        "   against current": _against(result.guaranteed_cost, most, wording),
-        "Cost at forecast": wording.money(result.forecast_cost),
-        "   against current ": _against(result.forecast_cost, usual, wording),
+        "   against current": _against(result.guaranteed_cost, most, gap, wording),
+        "Cost at forecast": wording.forecast_cost(result).value,
+        "   against current ": _against(result.forecast_cost, usual, gap, wording),
         **{f"   {kind}": wording.money(cost) for kind, _, cost, _ in cost_rows(result)[:-1]},
         "Safe periods": " of ".join(
             map(wording.quantity, (audit.safe_periods, len(plant.periods)))
@@ -88,9 +89,7 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     )
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
     figures["Room for a cheaper plan"] = (
-        MISSING
-        if result.lower_bound is None
-        else wording.saving(result.objective - result.lower_bound)
+        MISSING if result.lower_bound is None else wording.saving(_gap(result))
     )
     return figures
 
@@ -100,12 +99,19 @@ def _percent(share: float, decimals: int, wording: Wording) -> str:
     return f"{wording.number(round(100 * share, decimals) + 0.0, decimals)}%"
 
 
-def _against(cost: float | None, base: float | None, wording: Wording) -> str:
+def _gap(result: Result) -> float:
+    """The most that a longer search could save, where that is known."""
+    return 0.0 if result.lower_bound is None else result.objective - result.lower_bound
+
+
+def _against(cost: float | None, base: float | None, gap: float, wording: Wording) -> str:
     if cost is None or base is None:
         return MISSING
     extra = round(cost - base, 2)
     if not extra:
         return "the same"
+    if abs(extra) <= gap:
+        return "too small to tell"
     sign = "+" if extra > 0 else "−"
     share = f" ({sign}{_percent(abs(extra) / base, 1, wording)})" if base else ""
     return f"{sign}{wording.money(abs(extra))}{share}"

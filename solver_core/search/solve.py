@@ -21,6 +21,7 @@ from solver_core.search.choose import search
 from solver_core.search.exact.full_affine import refuse_if_unfit
 from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.exact.relaxed_dlsp import Schedule, relaxed_result, solve_relaxed
+from solver_core.search.heuristics.order_up_to import with_stock_levels
 from solver_core.search.heuristics.pruning import without_needless_lots
 from solver_core.search.heuristics.ties import break_ties
 from solver_core.search.heuristics.warm_start import resume
@@ -116,7 +117,7 @@ def find_plan(
     bound = _checked_bound(state, best)
     if not plant.ties_products:
         best = without_needless_lots(best, state.goal, state.cap, limits.tidying())
-    best = break_ties(state, best)
+    best = with_stock_levels(break_ties(state, best), state.goal, limits.tidying())
     result = _result(plant, state, best, bound, unavoidable)
     log.info(
         "%s plan, objective %g, bound %s, ended: %s",

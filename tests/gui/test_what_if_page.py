@@ -5,6 +5,7 @@ from PySide6.QtWidgets import QDialog
 from solver_core.domain.plan import Lot
 from solver_core.files.project.project_file import load_project, save_project
 from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, shop
+from tests.plants import make_tables
 
 
 @pytest.fixture
@@ -138,3 +139,26 @@ def test_a_dlsp_is_offered_no_overtime(page, load, press):
     assert not page.more_overtime.isVisible()
     press(page.machine_down, lambda dialog: dialog.first.setCurrentText("T4"))
     assert figures(page, "M down T4")["   against current"] == "the same"
+
+
+def test_demand_can_go_down_by_a_percentage(page, press):
+    press(page.demand, lambda dialog: dialog.change.setValue(-20))
+    project = page.document.project
+    lower = project.variant("Demand down 20%").plant().forecast
+    assert lower == pytest.approx(0.8 * project.plant().forecast)
+    assert figures(page, "Demand down 20%")["   against current"].startswith("−")
+
+
+def test_a_remedy_is_tried_with_a_click(workspace, load, settle, qtbot):
+    machines = {"M": {"Capacity": 10, "Productivity": 0.5}}
+    load(make_tables({"A": [6, 6]}, machines=machines, costs={("A", "M"): {"Rate": 1}}))
+    document = workspace.document
+    document.apply("Plan", document.project.replanned())
+    plan = workspace.show_page("Plan")
+    settle()
+    tab = click_tab(qtbot, plan.tabs, "Shortfalls and remedies")
+    qtbot.waitUntil(lambda: tab.choice.count() > 0, timeout=20_000)
+    assert "overtime" in tab.choice.currentText()
+    tab.try_it.click()
+    settle()
+    assert figures(workspace.show_page("What-if"), "Remedy")["Status"] == "Guaranteed plan"

@@ -1,9 +1,10 @@
 """Why a best-effort plan has no guarantee, and what would give it one."""
 
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout
+from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPlainTextEdit, QVBoxLayout
 
 from planner_gui.common.formats import wording
 from planner_gui.pages.plan.tab import PlanTab
+from planner_gui.pages.what_if.page import WhatIfPage
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
@@ -13,6 +14,7 @@ from planner_gui.widgets.panels import Card
 from solver_core.domain.facts import Fact
 from solver_core.domain.result import Result
 from solver_core.horizon.operations.advice import find_remedies
+from solver_core.horizon.operations.remedy_edits import can_try
 from solver_core.reporting.headline import remedy_paragraphs
 
 HEADERS = ["Period", "Product", "What can happen", "Units", "Why"]
@@ -41,6 +43,13 @@ class ShortfallsTab(PlanTab):
         self.remedies.setFrameShape(QFrame.Shape.NoFrame)
         self.remedies.document().setDocumentMargin(0)
         self.search = button("Search longer", lambda: self._look_for_remedies(longer=True))
+        self.choice = QComboBox(minimumContentsLength=12)
+        self.choice.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        self.choice.setAccessibleName("The remedy to try")
+        self.try_it = button("Try as a what-if", self._try_remedy)
+        self._offer(())
         self._job: Job | None = None
         self._advised: Result | None = None
         workspace.document.changed.connect(self._give_way)
@@ -48,6 +57,8 @@ class ShortfallsTab(PlanTab):
 
         card = Card("What would restore the guarantee")
         card.body.addWidget(self.remedies)
+        card.body.addWidget(self.choice)
+        card.body.addWidget(self.try_it)
         card.body.addWidget(self.search)
         left = QVBoxLayout()
         left.addWidget(self.table, 1)
@@ -71,6 +82,7 @@ class ShortfallsTab(PlanTab):
         self.table.select(0)
         if self.workspace.document.project.stale:
             self.remedies.setPlainText("Plan again to see whether a remedy is still needed.")
+            self._offer(())
             self.search.hide()
             self._advised = None
         elif self._advised is not plan.result:
@@ -81,6 +93,7 @@ class ShortfallsTab(PlanTab):
         seconds = max(10.0, project.options.time_limit / 3) * (6 if longer else 1)
         self._advised = project.result
         self.remedies.setPlainText("Trying remedies…")
+        self._offer(())
         self.search.hide()
         # Not tied, so that Plan and Close period stay in reach meanwhile.
         self._job = self.workspace.runner.start(
@@ -102,7 +115,22 @@ class ShortfallsTab(PlanTab):
     def _list_remedies(self, remedies: tuple[Fact, ...]) -> None:
         self._job = None
         self.remedies.setPlainText("\n\n".join(remedy_paragraphs(remedies, wording)))
+        self._offer(remedies)
         self.search.show()
+
+    def _offer(self, remedies: tuple[Fact, ...]) -> None:
+        self._triable = list(filter(can_try, remedies))
+        self.choice.clear()
+        self.choice.addItems(list(map(wording.message, self._triable)))
+        for control in (self.choice, self.try_it):
+            control.setVisible(bool(self._triable))
+
+    def _try_remedy(self) -> None:
+        if not self.workspace.runner.busy:
+            remedy = self._triable[self.choice.currentIndex()]
+            page = self.workspace.show_page("What-if")
+            assert isinstance(page, WhatIfPage)
+            page.variants.add_remedy(remedy)
 
     def _explain(self, row: int, _column: int) -> None:
         assert self.shown

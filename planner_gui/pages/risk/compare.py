@@ -47,7 +47,7 @@ class _SimulationTab(StudyTab[Simulation]):
 
     def add_shared_controls(self) -> None:
         self.add_control("Scenarios", self.count, "Low, forecast and high, then random demand.")
-        self.add_control("Seed", self.seed, "The same seed gives the same random demand.")
+        self.add_control("Sample no.", self.seed, "Another number draws other random demand.")
         self.add_control("", self.replan, REPLANNING_TIP)
         self.add_control("", self.relaxed, "On a DLSP this method guarantees nothing, and is slow.")
 

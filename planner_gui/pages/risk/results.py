@@ -76,7 +76,7 @@ class SimulationView(QWidget):
         fill(self.summary, summary_table(simulation), verdicts)
         fit_height(self.summary, len(simulation.methods))
         fill(self.scenarios, scenario_table(simulation))
-        risk.draw_boxes(self.boxes, simulation)
+        risk.draw_cases(self.boxes, simulation)
         self._draw_distribution()
         self.scenarios.select(0)
 

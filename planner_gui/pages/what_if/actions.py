@@ -4,7 +4,9 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from planner_gui.dialogs.variant import (
+    DemandDialog,
     MachineDownDialog,
+    Maker,
     MoreOvertimeDialog,
     NameDialog,
     WiderBandDialog,
@@ -12,14 +14,16 @@ from planner_gui.dialogs.variant import (
 from planner_gui.state.plan_cache import prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
+from solver_core.domain.facts import Fact
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
 from solver_core.horizon.operations import what_if
+from solver_core.horizon.operations.remedy_edits import with_remedy
 from solver_core.horizon.project import Project
 from solver_core.reporting.variants import CURRENT
 
 Outcome = tuple[Project, list[str]]  # and why some plans could not be made
-ChangeDialog = type[MachineDownDialog | WiderBandDialog | MoreOvertimeDialog]
+ChangeDialog = type[MachineDownDialog | WiderBandDialog | MoreOvertimeDialog | DemandDialog]
 
 
 class VariantActions:
@@ -36,6 +40,13 @@ class VariantActions:
 
     def add_more_overtime(self) -> None:
         self._add(MoreOvertimeDialog)
+
+    def add_demand_change(self) -> None:
+        self._add(DemandDialog)
+
+    def add_remedy(self, remedy: Fact) -> None:
+        name = what_if.unused_name(self._document.project, "Remedy")
+        self._add_and_plan(name, lambda project: with_remedy(project, remedy))
 
     def keep_current(self) -> None:
         text = "Keeps a copy of the data and its plan, to compare with after you change the data."
@@ -80,7 +91,10 @@ class VariantActions:
         dialog = kind(self._workspace.window, self._document.project, plant)
         if not self._workspace.run_dialog(dialog):
             return
-        project, name, make = self._document.project, dialog.chosen_name, dialog.maker()
+        self._add_and_plan(dialog.chosen_name, dialog.maker())
+
+    def _add_and_plan(self, name: str, make: Maker) -> None:
+        project = self._document.project
         self._prefer(name)
         self._start(
             "Add a variant",

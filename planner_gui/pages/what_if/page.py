@@ -44,7 +44,16 @@ class WhatIfPage(Page):
         self.machine_down = button("Machine down…", variants.add_machine_down)
         self.wider_band = button("Wider band…", variants.add_wider_band)
         self.more_overtime = button("More overtime…", variants.add_more_overtime)
+        self.demand = button("Demand ±…", variants.add_demand_change)
+        self.demand.setToolTip("All demand up or down by a percentage.")
         self.keep = button("Keep the current data…", variants.keep_current)
+        self._adders = (
+            self.machine_down,
+            self.demand,
+            self.wider_band,
+            self.more_overtime,
+            self.keep,
+        )
         self.plan_all = button("Plan all", variants.plan_all)
         self.plan_all.setToolTip("Plan the current data and every variant that has no plan yet.")
         self.adopt = button("Adopt", lambda: variants.adopt(self._chosen))
@@ -59,7 +68,7 @@ class WhatIfPage(Page):
 
         row = QHBoxLayout()
         row.addWidget(label("New variant:"))
-        for one in (self.machine_down, self.wider_band, self.more_overtime, self.keep):
+        for one in self._adders:
             row.addWidget(one)
         row.addStretch()
         row.addWidget(self.plan_all)
@@ -169,7 +178,7 @@ class WhatIfPage(Page):
             self.empty.set("No variants yet", INTRODUCTION)
         else:
             self.empty.set("Working…", "Stop ends the search early and keeps the best plan so far.")
-        for one in (self.machine_down, self.wider_band, self.more_overtime, self.keep):
+        for one in self._adders:
             one.setEnabled(free and not self.document.blank and not project.finished)
         self.more_overtime.setVisible(setup_rule_of(project.tables).shifts > 1)
         self.plan_all.setEnabled(free and bool(project.variants) and not project.finished)

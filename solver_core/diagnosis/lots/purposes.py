@@ -24,7 +24,7 @@ class Purpose(NamedTuple):
     spare: float  # that no period of the plan needs
     left_over: float  # of all its parts, what is still there at the end
     no_room: tuple[int, ...]  # where its machine's normal hours cannot take what is made early
-    saves_setup: tuple[int, ...]  # where they can, but only with another setup
+    saves_setup: tuple[int, ...]  # where making it later would take another setup
     feeds: tuple[int, ...]  # the products whose lots draw it
 
     @property
@@ -140,7 +140,7 @@ class Purposes:
             size = max(units, new * plant.smallest_lot[route])
             if free[period] + 1e-6 < size / plant.rate[route] + new * plant.least_setup_time[route]:
                 full.append(period)
-            elif new and self._always_sets_up(route, period):
+            if new and self._always_sets_up(route, period):
                 setups.append(period)
         return tuple(full), tuple(setups)
 

@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 
 from solver_core.domain.problems import InputError
-from solver_core.domain.result import Progress
+from solver_core.domain.result import NoPlanError, Progress, Result
 from solver_core.horizon.history.following import typed_errors, with_errors
 from solver_core.horizon.history.sheet import without_history
 from solver_core.horizon.project import Project
@@ -25,7 +25,7 @@ def machine_down(project: Project, machine: str, periods: Collection[str]) -> Pr
     if machine not in plant.machines or not set(periods) <= set(plant.periods):
         raise InputError("Choose one of the machines, and periods that are still open.")
     for field in (fields.CAPACITY, fields.OVERTIME_CAPACITY)[: plant.setup_rule.shifts]:
-        tables = _overridden(tables, field, machine, dict.fromkeys(periods, 0.0))
+        tables = overridden(tables, field, machine, dict.fromkeys(periods, 0.0))
     return project.with_tables(tables)
 
 
@@ -52,7 +52,7 @@ def more_overtime(project: Project, hours: float, machine: str | None = None) ->
             tables = set_cells(tables, fields.MACHINES, {cell: float(usual[index])})
             if has_overrides or (after[index] != usual[index]).any():
                 by_period = dict(zip(plant.periods, after[index].tolist(), strict=True))
-                tables = _overridden(tables, fields.OVERTIME_CAPACITY, name, by_period)
+                tables = overridden(tables, fields.OVERTIME_CAPACITY, name, by_period)
     return project.with_tables(tables)
 
 
@@ -101,7 +101,26 @@ def wider_band(project: Project, extra: float) -> Project:
     return project.with_tables(tables)
 
 
-def _overridden(tables: Tables, field: Field, machine: str, values: dict[str, float]) -> Tables:
+def changed_demand(project: Project, change: float) -> Project:
+    """Open periods' demand and its stated bands, times 1 + `change`. Firm orders stay."""
+    if change < -1:
+        raise InputError("Demand cannot fall by more than 100%.")
+    plant, tables, values = project.plant(), project.tables, Values(project.inputs.open_tables)
+    firm = values.grid(fields.DEMAND_LOW) == values.grid(fields.DEMAND_HIGH)
+    first = 1 + project.inputs.skipped
+    for sheet in (fields.DEMAND, fields.DEMAND_LOW, fields.DEMAND_HIGH):
+        scaled = np.where(firm, np.nan, values.grid(sheet) * (1 + change))
+        cells = {
+            (index, first + period): round(value, 9)
+            for index, row in values.rows[sheet.name]
+            for period, value in enumerate(scaled[plant.product_index[str(row[0])]].tolist())
+            if not np.isnan(value)
+        }
+        tables = set_cells(tables, sheet, cells)
+    return project.with_tables(tables)
+
+
+def overridden(tables: Tables, field: Field, machine: str, values: dict[str, float]) -> Tables:
     """Writes into every By period row for this field and machine, so that none disagrees."""
     key, rows = (field.label, None, machine), tables.rows(fields.BY_PERIOD)
     cells: dict[tuple[int, int], Cell] = {}
@@ -119,7 +138,27 @@ def plan_variant(
 ) -> Project:
     """The project with this variant planned. Frozen periods are those of the plan in force."""
     what_if = replace(project.variant(name), planned=project.planned)
-    return project.with_variant(name, what_if.replanned(stop, on_progress))
+    found = what_if.solve(stop, on_progress)
+    return project.with_variant(name, what_if.accept(_steadied(found, what_if, project)))
+
+
+def _steadied(found: Result, what_if: Project, current: Project) -> Result:
+    """The current plan, if it still holds and `found` saves no more than a longer search might."""
+    base = None if current.stale else current.result
+    if base is None or base.lower_bound is None or found.guaranteed_cost is None:
+        return found
+    at_once = Event()
+    at_once.set()
+    try:
+        kept = what_if.solve(at_once)
+    except NoPlanError:
+        return found
+    saved = kept.objective - found.objective
+    if kept.guaranteed_cost is None or not 0 < saved <= base.objective - base.lower_bound:
+        return found
+    return replace(
+        kept, lower_bound=found.lower_bound, stopped_by=found.stopped_by, seconds=found.seconds
+    )
 
 
 def adopt(project: Project, name: str) -> Project:

@@ -31,7 +31,7 @@ def reasons(purpose: Purpose, lot: Lot, plant: Plant, figures: Figures) -> list[
         "that no period of this plan needs": purpose.spare,
     }
     told = [f"{figures.rough(units, unit)} {words}" for words, units in parts.items() if units]
-    lines = [f"At the forecast: {'; '.join(told)}."] if told else []
+    lines = [f"At the forecast, oldest stock first: {'; '.join(told)}."] if told else []
     if purpose.forced:
         lines.append(forced_words(purpose, lot, plant, figures))
     if no_room:
