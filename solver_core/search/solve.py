@@ -115,9 +115,10 @@ def find_plan(
         )
     report()
     bound = _checked_bound(state, best)
+    tidying = limits.tidying()
     if not plant.ties_products:
-        best = without_needless_lots(best, state.goal, state.cap, limits.tidying())
-    best = with_stock_levels(break_ties(state, best), state.goal, limits.tidying())
+        best = without_needless_lots(best, state.goal, state.cap, tidying)
+    best = with_stock_levels(break_ties(state, best), state.goal, tidying)
     result = _result(plant, state, best, bound, unavoidable)
     log.info(
         "%s plan, objective %g, bound %s, ended: %s",

@@ -260,3 +260,15 @@ def test_a_factory_has_times_purchases_and_a_gantt_chart(page, workspace, settle
         "Changeover from B: 3 hours",
     ]
     assert chart.hover_text(0.1, 0) == "M in T1: idle"
+
+
+def test_the_work_list_says_why_a_lot_is_there(workspace, load, settle, qtbot):
+    costs = {("A", "M"): {"Rate": 1000, "Min lot": 30000}}
+    load(make_tables({"A": [100, 100]}, machines={"M": {"Capacity": 40}}, costs=costs))
+    workspace.document.apply("Plan", workspace.document.project.replanned())
+    page = workspace.show_page("Plan")
+    settle()
+    tab = click_tab(qtbot, page.tabs, "Work list")
+    assert "The Min lot of 30,000 adds" in tab.legend.text()
+    tab.table.select(0)
+    assert "200 for the demand of T1 and T2" in tab.rule.text()

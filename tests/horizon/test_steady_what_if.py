@@ -19,7 +19,7 @@ def unfinished(lower_bound):
         costs={("A", "M"): {"Rate": 1, "Unit cost": 1}},
         settings={"Uncertainty": 0},
     )
-    project = Project.new(tables, Options(patience=0))
+    project = Project(tables, Options(patience=0))
     best, plan = project.solve(), Plan((Lot("A", "M", "normal", "T1", 20),))
     changes = {"objective": 30.0, "lower_bound": lower_bound, "status": "feasible"}
     return project.accept(replace(best, plan=plan, audit=audit(best.plant, plan), **changes))

@@ -19,7 +19,6 @@ class Instructions:
         self._grid, self._figures = grid, figures
         self._plant, self._audit = grid.result.plant, grid.result.audit
         self._lots = grid.result.plan.lots
-        self._targets: dict[int, dict[int, Target]] = {}
 
     def of(self, index: int) -> str:
         """For the lot's product and period. Empty where the lot's own rule says it best."""
@@ -28,10 +27,9 @@ class Instructions:
             return ""
         product, period = grid.product.item(index), grid.period.item(index)
         together = grid.lots_in(period, product)
-        if product not in self._targets:
-            own = (self._lots[at] for at in np.flatnonzero(grid.product == product))
-            self._targets[product] = stock_targets(self._plant, product, own)
-        target = self._targets[product].get(period)
+        so_far = np.flatnonzero((grid.product == product) & (grid.period <= period))
+        lots = (self._lots[at] for at in so_far)
+        target = stock_targets(self._plant, product, lots).get(period)
         if len(together) == 1:
             copies_demand = not lot.constant and list(lot.coefficients.values()) == [1]
             return self._to_reach(target, lot) if target and not copies_demand else ""
