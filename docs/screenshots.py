@@ -32,6 +32,7 @@ from solver_core.studies.simulation.scenarios import draw_scenarios
 
 IMAGES = Path(__file__).parent / "planner" / "images"
 SIZE = (1366, 700)  # what a 1366 × 768 screen leaves, under a title bar and over a task bar
+EXAMPLE = "preserves"
 CLOSED_PERIODS = 4
 SCENARIOS = 4
 
@@ -104,10 +105,10 @@ def rolled_on(project: Project) -> Project:
 
 def with_variants(project: Project) -> Project:
     plant = project.plant()
-    machine, down = plant.machines[0], plant.periods[2:5]
+    machine, down = plant.machines[0], plant.periods[4]
     variants = {
-        f"{machine} down {down[0]} to {down[-1]}": what_if.machine_down(project, machine, down),
-        f"Band ±{plant.uncertainty + 0.1:.0%}": what_if.wider_band(project, 0.1),
+        f"{machine} down in {down}": what_if.machine_down(project, machine, [down]),
+        "Bands 5 points wider": what_if.wider_band(project, 0.05),
     }
     for name, variant in variants.items():
         project = what_if.plan_variant(project.with_variant(name, variant), name)
@@ -122,22 +123,20 @@ def beyond_help(project: Project) -> Project:
 
 def shoot_docs(camera: Camera, seconds: float) -> None:
     theme.choose("light")
-    project = planned("factory-clsp", seconds)
-    camera.load(project, "factory-clsp")
+    project = planned(EXAMPLE, seconds)
+    camera.load(project, EXAMPLE)
     plant = project.result.plant
-    in_sight = [lot for lot in project.result.plan.lots if plant.period_index[lot.period] < 10]
-    lot = max(in_sight, key=lambda lot: lot.constant * (len(lot.coefficients) > 1))
-    table = camera.turn_to("Plan").grid.table
-    table.select(plant.product_index[lot.product], plant.period_index[lot.period] + 1)
+    product = plant.products[0]
+    lots = [lot for lot in project.result.plan.lots if lot.product == product]
+    lot = min(lots, key=lambda lot: (not lot.is_rule, plant.period_index[lot.period]))
+    camera.turn_to("Plan").grid.table.select(0, plant.period_index[lot.period] + 1)
     camera.shoot("plan")
-    camera.load(with_variants(project), "factory-clsp")
+    camera.turn_to("Stock").show_product(product)
+    camera.shoot("stock")
+    camera.load(with_variants(project), EXAMPLE)
     camera.turn_to("What-if")
     camera.shoot("what-if")
-    project = planned("factory-dlsp", seconds)
-    camera.load(rolled_on(project), "factory-dlsp")
-    camera.turn_to("Stock").show_product("P10")
-    camera.shoot("stock")
-    camera.load(project, "factory-dlsp")
+    camera.load(project, EXAMPLE)
     page = camera.turn_to("Plan")
     page.tabs.setCurrentWidget(page.schedule)
     camera.shoot("schedule")
@@ -154,7 +153,7 @@ def shoot_replay(camera: Camera) -> None:
 
 def shoot_all(camera: Camera, seconds: float) -> None:
     camera.shoot_pages("blank", tabs=False)
-    for example in ("factory-clsp", "factory-dlsp"):
+    for example in (EXAMPLE, "factory-dlsp"):
         project = planned(example, seconds)
         camera.load(with_variants(rolled_on(project)), example)
         compare = camera.turn_to("Risk").compare
