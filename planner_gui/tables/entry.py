@@ -207,7 +207,8 @@ class EntryTable(FrozenTable):
         remarks = [str(model.rows[row][last] or "") for row in model.order]
         left = self.viewport().width() - self.horizontalHeader().sectionPosition(last)
         self.setColumnWidth(last, max(left, NARROWEST_ENTRY if any(remarks) else 0))
-        room = QRect(0, 0, self.columnWidth(last) - 2 * PADDING, 0)
+        # A little narrower than the painter's, whose line may measure a pixel more.
+        room = QRect(0, 0, self.columnWidth(last) - 3 * PADDING, 0)
         usual = self.verticalHeader().defaultSectionSize()
         for row, remark in enumerate(remarks):
             needed = (
