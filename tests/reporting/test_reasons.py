@@ -1,18 +1,26 @@
 import re
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 import pytest
 
 from solver_core.domain.options import Options
+from solver_core.domain.plan import Lot
 from solver_core.domain.proof.rules import Rules
 from solver_core.planning import solve
 from solver_core.reporting.overview import LotGrid
 from solver_core.reporting.wording import Wording
-from tests.plants import factory_plant, make_plant, random_plant
+from tests.plants import STAGES, factory_plant, make_plant, random_plant
 
 WORDING = Wording()
-PLANTS = [(make, seed) for make in (random_plant, factory_plant) for seed in range(6)]
+MAKERS = (
+    random_plant,
+    factory_plant,
+    partial(random_plant, model="DLSP"),
+    partial(factory_plant, using=(*STAGES, "changeovers", "carry-over")),
+)
+PLANTS = [(make, seed) for make in MAKERS for seed in range(5)]
 
 
 @cache
@@ -81,7 +89,7 @@ def test_following_a_stock_level_gives_the_plans_lots():
         demand = demand.round() if plant.whole_units else demand
         played = Rules(plant, grid.result.plan).play(demand[None])
         for item in WORDING.instructed(grid, range(len(grid.period))):
-            found = re.match(
+            found = re.search(
                 r"(Bring stock up to|Make enough .*? of) (-?[\d.]*\d)", item.instruction
             )
             if not found:
@@ -97,3 +105,21 @@ def test_following_a_stock_level_gives_the_plans_lots():
             assert lot == pytest.approx(played.made[0, product, period], abs=0.006)
             followed += 1
     assert followed >= 10
+
+
+def test_machines_share_one_rule_with_the_cheapest_first():
+    plant = make_plant(
+        {"A": [100]},
+        machines={"M": {"Capacity": 90}, "N": {"Capacity": 90}},
+        costs={("A", "M"): {"Rate": 1, "Unit cost": 2}, ("A", "N"): {"Rate": 1, "Unit cost": 1}},
+        settings={"Uncertainty": 0.2, "Demand known": "start"},
+    )
+    lots = (
+        Lot("A", "M", "normal", "T1", 5, {"T1": 0.3}),
+        Lot("A", "N", "normal", "T1", 0, {"T1": 0.7}),
+    )
+    grid = LotGrid(solve(replace(plant, pinned=lots), Options(patience=0)))
+    assert {item.instruction for item in WORDING.work_list(grid)} == {
+        "All lots together: Make enough to end T1 with a stock of 5. "
+        "Give each its least, then fill in turn: N 56 to 84; M 29 to 41."
+    }

@@ -122,8 +122,9 @@ class ShortfallsTab(PlanTab):
         self._triable = list(filter(can_try, remedies))
         self.choice.clear()
         self.choice.addItems(list(map(wording.message, self._triable)))
-        for control in (self.choice, self.try_it):
-            control.setVisible(bool(self._triable))
+        self.choice.view().setMinimumWidth(min(self.choice.view().sizeHintForColumn(0), 700) + 20)
+        self.choice.setVisible(bool(self._triable) and len(remedies) > 1)
+        self.try_it.setVisible(bool(self._triable))
 
     def _try_remedy(self) -> None:
         if not self.workspace.runner.busy:

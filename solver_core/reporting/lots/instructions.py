@@ -34,7 +34,7 @@ class Instructions:
             copies_demand = not lot.constant and list(lot.coefficients.values()) == [1]
             return self._to_reach(target, lot) if target and not copies_demand else ""
         total = self._to_reach(target, lot) if target else self._in_all(together)
-        return f"{total} {self._shared_out(together)}"
+        return f"All lots together: {total} {self._shared_out(together)}"
 
     def _to_reach(self, target: Target, lot: Lot) -> str:
         plant, product = self._plant, self._plant.product_index[lot.product]
@@ -76,7 +76,7 @@ class Instructions:
             ends = dict.fromkeys(map(quantity, (audit.smallest_lot[at], audit.largest_lot[at])))
             overtime = " in overtime" * (lot.shift == "overtime")
             ranges.append(f"{lot.machine}{overtime} {' to '.join(ends)}")
-        return f"That is for all lots: give each its least, then fill in turn: {'; '.join(ranges)}."
+        return f"Give each its least, then fill in turn: {'; '.join(ranges)}."
 
 
 def _sum(recipes: list[Recipe]) -> Recipe:
