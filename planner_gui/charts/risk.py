@@ -57,7 +57,8 @@ def draw_cases(chart: Chart, simulation: Simulation) -> None:
         best, typical, bad, worst = map(formats.money, cases[row])
         return (
             f"{series[row].label}\nTypical case: {typical} (half cost less)\n"
-            f"Bad case: {bad} (about 1 in 10 costs more)\nBest and worst played: {best} and {worst}\n"
+            f"Bad case: {bad} (about 1 in 10 costs more)\n"
+            f"Best and worst played: {best} and {worst}\n"
             f"Guarantee: {formats.money(series[row].guarantee)}"
         )
 

@@ -108,7 +108,7 @@ def test_the_words_give_the_lots(seed, batches):
 
 
 def test_the_words_stay_true_once_a_period_is_closed():
-    tables = factory_tables(4, ["components", "lead times"], products=5, periods=5)
+    tables = factory_tables(5, ["components", "lead times"], products=5, periods=5)
     project = Project(tables, FAST).replanned()
     plant = project.plant()
     demand = dict(zip(plant.products, plant.high[:, 0].tolist(), strict=True))
