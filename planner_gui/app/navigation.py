@@ -12,9 +12,11 @@ from planner_gui.pages.data.page import DataPage
 from planner_gui.tables.sheet_view import SheetView
 from planner_gui.widgets import theme
 from planner_gui.widgets.icons import icon
+from solver_core.domain.facts import Fact
 
 if TYPE_CHECKING:
     from planner_gui.pages.stock.page import StockPage
+    from planner_gui.pages.what_if.page import WhatIfPage
 
 
 class PageEntry(NamedTuple):
@@ -116,6 +118,9 @@ class PageStack(QStackedWidget):
 
     def show_stock(self, product: str) -> None:
         cast("StockPage", self.show_page("Stock")).show_product(product)
+
+    def try_remedy(self, remedy: Fact) -> None:
+        cast("WhatIfPage", self.show_page("What-if")).variants.add_remedy(remedy)
 
     def _turn_to(self, row: int) -> None:
         self.setCurrentWidget(self.page(TITLES[row]))

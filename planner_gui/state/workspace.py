@@ -21,6 +21,7 @@ from planner_gui.common import folders
 from planner_gui.common.errors import ErrorReporter
 from planner_gui.state.document import Document
 from planner_gui.state.worker import Runner
+from solver_core.domain.facts import Fact
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.result import NoPlanError
@@ -57,6 +58,9 @@ class Navigator(Protocol):
 
     def show_stock(self, product: str) -> None:
         """Turns to this product on the Stock page."""
+
+    def try_remedy(self, remedy: Fact) -> None:
+        """Turns to the What-if page, and plans this remedy as a variant."""
 
 
 class Workspace(QObject):

@@ -4,7 +4,6 @@ from PySide6.QtWidgets import QComboBox, QFrame, QHBoxLayout, QPlainTextEdit, QV
 
 from planner_gui.common.formats import wording
 from planner_gui.pages.plan.tab import PlanTab
-from planner_gui.pages.what_if.page import WhatIfPage
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
@@ -128,10 +127,7 @@ class ShortfallsTab(PlanTab):
 
     def _try_remedy(self) -> None:
         if not self.workspace.runner.busy:
-            remedy = self._triable[self.choice.currentIndex()]
-            page = self.workspace.show_page("What-if")
-            assert isinstance(page, WhatIfPage)
-            page.variants.add_remedy(remedy)
+            self.workspace.navigator.try_remedy(self._triable[self.choice.currentIndex()])
 
     def _explain(self, row: int, _column: int) -> None:
         assert self.shown
