@@ -16,9 +16,9 @@ from planner_gui.tables.cell_editor import CellEditor
 from planner_gui.tables.cell_painter import PADDING
 from planner_gui.tables.frozen import FrozenTable
 from planner_gui.tables.habits.fill_handle import Cells, FillHandle
-from planner_gui.tables.habits.typed import parse_typed
 from planner_gui.tables.ordered import Index, Look, OrderedModel
 from planner_gui.tables.sheet_model import cell_text, explain
+from planner_gui.tables.typed import parse_typed
 from planner_gui.widgets import theme
 from solver_core.domain.listing import name_list
 from solver_core.domain.problems import InputError

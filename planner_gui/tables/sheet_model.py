@@ -11,8 +11,8 @@ from planner_gui.common.escaping import tooltip
 from planner_gui.state.merging_names import offer_to_merge
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables import ordered
-from planner_gui.tables.habits.typed import doubt_about, parse_typed
 from planner_gui.tables.ordered import ROOT, Index, Look, OrderedModel
+from planner_gui.tables.typed import doubt_about, parse_typed
 from planner_gui.widgets import theme
 from solver_core.domain.problems import InputError, Problem
 from solver_core.horizon.history.following import followed_coverage

@@ -9,7 +9,7 @@ from planner_gui.dialogs.close_period import DEMAND, REMARK, ClosePeriodDialog
 from planner_gui.dialogs.stock_count import StockCountDialog
 from planner_gui.pages.start.page import WAYS_IN, Choice
 from planner_gui.tables.cell_painter import PADDING
-from planner_gui.tables.habits.typed import parse_typed
+from planner_gui.tables.typed import parse_typed
 from solver_core.domain.options import Options
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
