@@ -7,7 +7,7 @@ from solver_core.diagnosis.findings import diagnosed
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
-from solver_core.domain.result import Progress, Result
+from solver_core.domain.result import OnPlan, Progress, Result
 from solver_core.search.solve import find_plan
 
 
@@ -19,6 +19,7 @@ def solve(
     guarantee_cap: float | None = None,
     stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Result:
     """Plans the periods that the planner can see, audits the plan and explains its shortfalls.
 
@@ -30,6 +31,8 @@ def solve(
         guarantee_cap: A `start` that holds gives way to no plan whose guarantee is above this.
         stop: Set it, from any thread, to end the search with the best plan so far.
         on_progress: Called now and then with the best cost and bound so far.
+        on_plan: Called now and then if there is a better plan, with a function that gives it as
+            a `Result`: audited, but without a bound or shortfalls.
 
     Returns:
         The plan with its proof. Where no plan keeps every limit, a best-effort one.
@@ -39,6 +42,12 @@ def solve(
         InputError: The pinned lots cannot be made, or the plant is too large for these options.
     """
     found = find_plan(
-        plant, options, start=start, guarantee_cap=guarantee_cap, stop=stop, on_progress=on_progress
+        plant,
+        options,
+        start=start,
+        guarantee_cap=guarantee_cap,
+        stop=stop,
+        on_progress=on_progress,
+        on_plan=on_plan,
     )
     return diagnosed(found)

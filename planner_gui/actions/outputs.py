@@ -1,6 +1,6 @@
 """The File menu's exports to Excel and printing to PDF. All files are written on a worker."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from threading import Event
@@ -11,6 +11,7 @@ from planner_gui.state.workspace import Workspace
 from solver_core.domain.result import Result
 from solver_core.files.atomic import write_file
 from solver_core.reporting.headline import OUT_OF_DATE
+from solver_core.reporting.views.planning_grid import GridRow, PlanningGrid
 
 
 def install(workspace: Workspace) -> None:
@@ -97,6 +98,17 @@ def print_purchase_list(workspace: Workspace, period: int | None = None) -> None
     if path := _ask_path(workspace, "Print the purchase list", f"purchase list{when}.pdf", PDF):
         sheet = printout.Printout(title, result, stale)
         _print(workspace, path, lambda: sheet.purchase_list(period))
+
+
+def print_grid(workspace: Workspace, grid: PlanningGrid, rows: Sequence[GridRow]) -> None:
+    from planner_gui.printing import printout
+
+    title, stale = workspace.document.title, workspace.document.project.stale
+    if not (result := _plan_to_write(workspace)):
+        return
+    if path := _ask_path(workspace, "Print the planning grid", "planning grid.pdf", PDF):
+        sheet = printout.Printout(title, result, stale)
+        _print(workspace, path, lambda: sheet.planning_grid(grid, rows))
 
 
 def print_report(workspace: Workspace) -> None:

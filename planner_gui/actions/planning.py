@@ -31,6 +31,7 @@ class Planning(QObject):
         stop.setToolTip("Stop the work in progress, and keep the best result so far")
         options = add("options", "Plan", "&How to plan…", self._choose_options, "Ctrl+M", free)
         options.setToolTip("Choose the method, its aim and the time limit")
+        workspace.preview.began.connect(self._turn_to_plan)
 
     def start(self) -> None:
         document, project = self._document, self._document.project
@@ -47,9 +48,10 @@ class Planning(QObject):
         def work(job: Job) -> Project | None:
             if project.check()[0] is None:
                 return None
-            return prepared(project.replanned(job.stop, job.report_solve))
+            return prepared(project.replanned(job.stop, job.report_solve, job.report_plan))
 
-        self._workspace.runner.start("Planning", work, self._accept, on_failed=self._explain)
+        job = self._workspace.runner.start("Planning", work, self._accept, on_failed=self._explain)
+        self._workspace.preview.follow(job)
 
     def _accepts_unread(self) -> bool:
         """What was wrong in the file itself may have left no trace in the tables."""
@@ -69,6 +71,9 @@ class Planning(QObject):
         status = formats.wording.status(planned.result)
         seconds = formats.duration(planned.result.seconds)
         self._workspace.notify(f"{status.value}, made in {seconds}. {status.sentence}")
+        self._turn_to_plan()
+
+    def _turn_to_plan(self) -> None:
         navigator = self._workspace.navigator
         if navigator.page_title in ("Start", "Data") and not navigator.is_typing:
             self._workspace.show_page("Plan")

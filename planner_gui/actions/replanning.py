@@ -81,7 +81,7 @@ def close_and_replan(workspace: Workspace) -> None:
     actuals, project = dialog.actuals(), dialog.project
 
     def booked(closed: Project) -> None:
-        told = " ".join(booking_sentences(closed.closed[-1].booking, wording))
+        told = " ".join(booking_sentences(closed.closed[-1].booking, wording, closed.currency))
         _apply_and_replan(workspace, f"Close {project.current_period}", closed, told)
 
     workspace.runner.start(title, lambda _: close_period(project, actuals), booked)
@@ -117,14 +117,16 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         return
 
     def work(job: Job) -> Project:
-        return prepared(project.replanned(job.stop, job.report_solve))
+        return prepared(project.replanned(job.stop, job.report_solve, job.report_plan))
 
     def accept(planned: Project) -> None:
         assert planned.result
         # One click is one step to undo.
         document.undo_stack.undo()
         document.apply(f"{step} and replan", planned)
-        moved = promise_sentence(promised, planned.result.guaranteed_cost, wording)
+        moved = promise_sentence(
+            promised, planned.result.guaranteed_cost, wording, planned.currency
+        )
         workspace.notify(f"{told} {moved or wording.status(planned.result).value + '.'}")
         if workspace.navigator.page_title in ("Start", "Data") or planned.result.shortfalls:
             workspace.show_page("Plan")
@@ -136,7 +138,7 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         else:
             workspace.report_failure(step, error)
 
-    workspace.runner.start("Replanning", work, accept, on_failed=explain)
+    workspace.preview.follow(workspace.runner.start("Replanning", work, accept, on_failed=explain))
 
 
 def reopen(workspace: Workspace) -> None:

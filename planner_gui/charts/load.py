@@ -31,7 +31,7 @@ def draw_load(chart: Chart, grid: LotGrid, machine: int) -> None:
         return "\n".join([plant.periods[period], *lines])
 
     title = f"Load of {plant.machines[machine]}"
-    chart.begin(title, "Period", "Capacity used (hours)", x_labels=plant.periods, hover=describe)
+    chart.begin(title, "Period", "Hours", x_labels=plant.periods, hover=describe)
     for shift, name, colour, base in ((0, "Normal", BLUE, 0), (1, "Overtime", ORANGE, capacity[0])):
         extra = most[shift] - expected[shift]
         if most[shift].any():

@@ -278,7 +278,8 @@ class ClosePeriodDialog(DemandDialog):
             lots.hints[row, POSITION] = positions.get(slot[:3])
         self.receipts.show_booking(booking)
         self.setups.show_booking(booking)
-        text = f"{booking.period} will be booked at {formats.money(booking.cost)}."
+        cost = formats.wording.priced(booking.cost, self.plant.currency)
+        text = f"{booking.period} will be booked at {cost}."
         sold = self._expected.keys() - actuals.unsold_components(self.plant)
         if untouched := sum(given.demand[name] == self._expected[name] for name in sold):
             products = formats.counted(len(sold), "product")

@@ -18,40 +18,88 @@ from planner_gui.common.formats import wording
 from planner_gui.state.plan_cache import plan_cache, prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace
+from planner_gui.tables.typed import parse_typed
 from planner_gui.widgets.controls import label
 from solver_core.domain.plan import Lot, Slot
-from solver_core.horizon.operations.pins import Price, price_choice
+from solver_core.domain.problems import InputError
+from solver_core.horizon.operations.pins import (
+    Price,
+    in_whole_steps,
+    making,
+    price_choice,
+    slots_of,
+)
 from solver_core.horizon.project import Project
-from solver_core.reporting.bookings import price_sentence
-from solver_core.tables.fields import LARGEST_NUMBER
+from solver_core.reporting.bookings import pin_sentence, price_sentence
+from solver_core.tables.fields import LARGEST_NUMBER, Field
 
 TITLE = "Pin or forbid a lot"
+QUANTITY = Field("Quantity", "The units to make.")
+LEAST_SECONDS, SHARE_OF_TIME = 5.0, 0.5  # for pricing a choice, against the last search
 
 
 def edit_pin(workspace: Workspace, product: str, period: str) -> None:
-    plant, project = workspace.ready_plant(), workspace.document.project
-    if plant is None:
+    if _can_be_made(workspace, product, period):
+        dialog = PinDialog(workspace.window, workspace.document.project, product, period)
+        if workspace.run_dialog(dialog):
+            try_choice(workspace, dialog.chosen())
+
+
+def pin_typed(workspace: Workspace, product: str, period: str, text: str) -> None:
+    """For what was typed over a product's lots. A blank leaves them to the plan again."""
+    if not _can_be_made(workspace, product, period):
         return
+    project, quantity = workspace.document.project, parse_typed(text, QUANTITY)
+    plant = project.inputs.stated_plant
+    if quantity is None:
+        chosen = project.releasing(*slots_of(plant, product, period))
+        told = f"{product} in {period} is left to the plan."
+    elif isinstance(quantity, str) or not 0 <= quantity <= LARGEST_NUMBER:
+        workspace.refuse(TITLE, f"'{text}' is no quantity. Type a number, 0 or more.")
+        return
+    else:
+        try:
+            chosen = making(project, product, period, quantity)
+        except InputError as error:
+            workspace.refuse(TITLE, error)
+            return
+        told = pin_sentence(chosen, product, period, quantity, wording)
+    if _choices(chosen) != _choices(project):
+        try_choice(workspace, chosen, told)
+
+
+def _choices(project: Project) -> dict[Slot, Lot | None]:
+    return dict.fromkeys(project.forbidden) | {lot.slot: lot for lot in project.pins}
+
+
+def _can_be_made(workspace: Workspace, product: str, period: str) -> bool:
+    """If not, the user is told why."""
+    if (plant := workspace.ready_plant()) is None:
+        return False
     index = plant.product_index.get(product)
     if index is None or period not in plant.period_index or not plant.routes_of(index):
         workspace.refuse(TITLE, f"The data has no way to make {product} in {period}. Plan again.")
-        return
-    dialog = PinDialog(workspace.window, project, product, period)
-    if workspace.run_dialog(dialog):
-        try_choice(workspace, dialog.chosen())
+        return False
+    return True
 
 
-def try_choice(workspace: Workspace, chosen: Project) -> None:
+def try_choice(workspace: Workspace, chosen: Project, told: str = "") -> None:
     """Plans with the choice, and asks whether it is worth its price."""
     project = workspace.document.project
+    options = chosen.options
+    if project.result and not project.stale:
+        # The search starts from the plan in force, and the planner is waiting.
+        seconds = max(LEAST_SECONDS, SHARE_OF_TIME * project.result.seconds)
+        chosen = chosen.with_options(replace(options, time_limit=min(options.time_limit, seconds)))
 
     def work(job: Job) -> tuple[Project, Price]:
-        planned, price = price_choice(chosen, project, job.stop)
-        return prepared(planned), price
+        planned, price = price_choice(chosen, project, job.stop, job.report_solve)
+        return prepared(planned.with_options(options)), price
 
     def offer(outcome: tuple[Project, Price]) -> None:
         planned, price = outcome
-        if workspace.confirm("The price of this choice", price_sentence(price, wording), "Keep it"):
+        text = f"{told}\n\n{price_sentence(price, wording)}".strip()
+        if workspace.confirm("The price of this choice", text, "Keep it"):
             workspace.document.apply(TITLE, planned)
 
     workspace.runner.start("Planning with your choice", work, offer)
@@ -65,8 +113,7 @@ class PinDialog(QDialog):
         self.setWindowTitle(TITLE)
         self._project, self._plant = project, project.inputs.stated_plant
         plant, result = self._plant, project.result
-        self._routes = plant.routes_of(plant.product_index[product])
-        self._slots = [Slot(*plant.route_names[route], period) for route in self._routes]
+        self._slots = slots_of(plant, product, period)
         self._planned = {
             lot.slot: (lot, float(result.audit.scenarios.quantity[1, index]))
             for index, lot in enumerate(result.plan.lots)
@@ -138,8 +185,8 @@ class PinDialog(QDialog):
         result = self._project.result
         assert result
         assert self._lot
-        (item,) = wording.items(plan_cache(result).grid, [result.plan.lots.index(self._lot)])
-        return item.rule
+        (item,) = wording.instructed(plan_cache(result).grid, [result.plan.lots.index(self._lot)])
+        return item.instruction or item.rule
 
     def _show_route(self) -> None:
         plant, slot, project = self._plant, self._slot, self._project
@@ -176,9 +223,7 @@ class PinDialog(QDialog):
 
     @property
     def _size(self) -> float:
-        """What is typed, to the nearest whole multiple."""
-        typed, multiple = self.quantity.value(), self._multiple
-        return round(typed / multiple) * multiple if multiple else typed
+        return in_whole_steps(self._plant, self._slot.product, self.quantity.value())
 
     def chosen(self) -> Project:
         project, slot = self._project, self._slot

@@ -52,7 +52,9 @@ class Page(QWidget):
     def turn(self, step: int) -> None:
         """Goes to the next or the previous tab, if the page has tabs."""
         for tabs in self._in_sight(QTabWidget)[:1]:
-            offered = list(filter(tabs.isTabVisible, range(tabs.count())))
+            offered = list(
+                filter(tabs.isTabEnabled, filter(tabs.isTabVisible, range(tabs.count())))
+            )
             position = offered.index(tabs.currentIndex()) + step
             tabs.setCurrentIndex(offered[position % len(offered)])
             self.take_focus()

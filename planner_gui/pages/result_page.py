@@ -47,15 +47,18 @@ class ResultPage(Page):
     def refresh(self) -> None:
         project = self.document.project
         result = project.result
-        self._stack.setCurrentWidget(self.empty if result is None else self._content)
         if result is None:
+            self._stack.setCurrentWidget(self.empty)
             self._explain_absence()
             return
-        text, kind = caution(result, project.stale, wording)
-        self.banner.show_message(text, kind)
-        self.banner.setVisible(bool(text))
+        self.show_body(*caution(result, project.stale, wording))
         self._plan_again.setVisible(project.stale)
         self.show_result(result)
+
+    def show_body(self, warning: str, kind: str) -> None:
+        self._stack.setCurrentWidget(self._content)
+        self.banner.show_message(warning, kind)
+        self.banner.setVisible(bool(warning))
 
     def _explain_absence(self) -> None:
         project = self.document.project

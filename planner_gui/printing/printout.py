@@ -1,5 +1,7 @@
-"""The work list, the purchase list and a short plan report, as PDF. This can run on any thread."""
+"""The lists, the planning grid and a short plan report, as PDF. This can run on any thread."""
 
+import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
@@ -8,6 +10,7 @@ from PySide6.QtCore import QDateTime, QLocale
 from PySide6.QtGui import QImage
 
 from planner_gui.common.formats import counted, number, percent, wording
+from planner_gui.printing.grid_pages import add_grid
 from planner_gui.printing.paper import Paper
 from planner_gui.widgets.theme import LIGHT
 from solver_core.domain.result import Result
@@ -18,15 +21,22 @@ from solver_core.reporting.overview import (
     COST_HEADERS,
     LotGrid,
     cost_rows,
-    machine_use,
     stock_margins,
 )
-from solver_core.reporting.plan_details import HOW_TO_SIZE, NOTHING_MADE, NOTHING_ORDERED, lot_kinds
+from solver_core.reporting.plan_details import (
+    HOW_TO_SIZE,
+    NOTHING_MADE,
+    NOTHING_ORDERED,
+    headroom_text,
+    lot_kinds,
+)
+from solver_core.reporting.views.attention import plan_alerts
+from solver_core.reporting.views.bottlenecks import load_sentence, machine_loads
+from solver_core.reporting.views.planning_grid import GridRow, Line, PlanningGrid
 
-MOST_ROWS = 10  # of each list in the short report
-# Of a list's columns, against 11 for any other.
-WIDTHS = {"Product": 18, "Units": 24, "Rule": 38, "Changeover": 17, "No.": 6, "Unit": 7, "Made": 9}
-WIDTHS |= {"Setup h": 13, "Run h": 10, "Start": 10, "End": 10}
+MOST_ROWS = 6  # of each list in the short report
+MOST_IN_FULL = 40  # products. A larger plant's report has only the first periods' lots
+SHARED = "One of several lots: see the end."
 
 
 @dataclass(frozen=True)
@@ -48,9 +58,25 @@ class Printout:
         self._explain(paper, items + bought)
         if items and lists.is_timed(plant):
             paper.paragraph(lists.HOURS_NOTE)
-        before = [*lists.order_columns(plant), lists.PRODUCT, *lot_kinds(plant)]
-        for machine, lots in groupby(items, lambda item: item.lot.machine):
-            self._add_lots(paper, machine, list(lots), before, details, "Made")
+        has_kinds = plant.setup_rule.whole_periods or any(
+            one.lot.shift != "normal" for one in items
+        )
+        before = [*lists.order_columns(plant), lists.PRODUCT, *lot_kinds(plant) * has_kinds]
+        counts = Counter(item.lot.product for item in items)
+        shared = {
+            one.lot.product: one.instruction
+            for one in items
+            if one.instruction and counts[one.lot.product] > 1
+        }
+        items = [
+            one._replace(instruction=SHARED)
+            if one.instruction and one.lot.product in shared
+            else one
+            for one in items
+        ]
+        self._add_lots(paper, "To make", items, before, details, "Made")
+        if shared:
+            paper.table("Products with several lots", ("Product", "Rule"), list(shared.items()))
         self._add_purchases(paper, bought)
         return paper.pdf()
 
@@ -70,10 +96,12 @@ class Printout:
             paper.paragraph(f"{HOW_TO_SIZE} {lists.how_to_size(items, self.result.plant)}".strip())
 
     def _add_purchases(self, paper: Paper, items: Sequence[WorkItem]) -> None:
-        for supplier in self.result.plant.machines:
-            if own := [item for item in items if item.lot.machine == supplier]:
-                before = [*lists.PURCHASE[:2], lists.PRODUCT]
-                self._add_lots(paper, f"Order from {supplier}", own, before, [], "Ordered")
+        by_supplier = sorted(
+            items, key=lambda one: self.result.plant.machines.index(one.lot.machine)
+        )
+        self._add_lots(
+            paper, "To order", by_supplier, [*lists.PURCHASE[:2], lists.PRODUCT], [], "Ordered"
+        )
 
     def _add_lots(
         self,
@@ -84,7 +112,7 @@ class Printout:
         after: Sequence[ListColumn],
         done: str,
     ) -> None:
-        """With these columns around the units, and an empty one headed `done`, to be filled in."""
+        """By machine, with these columns around the units and an empty one headed `done`."""
         units, blank = (
             ListColumn("Units", "", wording.amount, True),
             ListColumn(done, "", lambda _: ""),
@@ -94,21 +122,32 @@ class Printout:
             units,
             *lists.unit_columns(self.result.plant),
             *after,
-            lists.RULE,
+            *[lists.RULE] * lists.needs_rules(items, self.result.plant),
             blank,
         ]
-        rows = [[column.text(item, wording) for column in columns] for item in items]
+        rows, headings = list[list[str]](), set()
+        for machine, lots in groupby(items, lambda item: item.lot.machine):
+            headings.add(len(rows))
+            rows += [
+                [machine],
+                *([column.text(lot, wording) for column in columns] for lot in lots),
+            ]
         numbers = {at for at, column in enumerate(columns) if column.is_number}
-        widths = [WIDTHS.get(column.title, 11) for column in columns]
-        if len(after) > 2:  # the page is wide
-            widths[columns.index(lists.RULE)] += 14
-        paper.table(title, [column.title for column in columns], rows, numbers, widths)
+        if rows:
+            paper.table(title, [column.title for column in columns], rows, numbers, headings)
+
+    def planning_grid(self, grid: PlanningGrid, rows: Sequence[GridRow]) -> bytes:
+        paper = self._begin("Planning grid", wide=True)
+        add_grid(paper, grid, rows)
+        return paper.pdf()
 
     def report(self, charts: Sequence[QImage] = ()) -> bytes:
         result, periods = self.result, self.result.plant.periods
         span = " to ".join(dict.fromkeys((periods[0], periods[-1])))
         paper = self._begin(f"Production plan for {span}")
-        paper.table("Summary", (), headline(result, self.stale, wording), shares=(24, 22, 54))
+        paper.table("Summary", (), headline(result, self.stale, wording))
+        if alerts := [[one.text] for one in plan_alerts(result, wording)]:
+            paper.table("Needs attention" + _part(len(alerts), "first"), (), alerts[:MOST_ROWS])
         if result.shortfalls:
             first = [[wording.shortfall(one)] for one in result.shortfalls[:MOST_ROWS]]
             paper.table("Shortfalls" + _part(len(result.shortfalls), "first"), (), first)
@@ -119,28 +158,40 @@ class Printout:
         if not result.plant.setup_rule.whole_periods:
             self._add_machines(paper)
         self._add_stock(paper)
+        paper.new_page(wide=True)
+        grid, is_large = PlanningGrid(result), len(result.plant.products) > MOST_IN_FULL
+        if is_large:
+            paper.paragraph(
+                "The grid's own Print button, and the export, give every row and period."
+            )
+        add_grid(paper, grid, grid.rows(grid.blocks, Line.MAKE if is_large else None), is_large)
         return paper.pdf()
 
     def _add_machines(self, paper: Paper) -> None:
-        machines = sorted(machine_use(self.result), key=lambda use: -use.load)
+        grid, names = LotGrid(self.result), self.result.plant.machines
+        loads = machine_loads(grid)
         rows = [
-            (name, percent(load), percent(peak), number(round(overtime, 1)))
-            for name, load, peak, overtime in machines[:MOST_ROWS]
+            (names[load.machine], percent(load.overall, 0), load_sentence(grid, load, wording))
+            for load in loads[:MOST_ROWS]
         ]
-        headers = "Machine", "Load at forecast", "Peak", "Overtime hours"
         if rows:
-            paper.table("Machines" + _part(len(machines), "busiest"), headers, rows, {1, 2, 3})
+            title = "Machines" + _part(len(loads), "tightest")
+            paper.table(title, ("Machine", "Load", "What binds"), rows, {1})
 
     def _add_stock(self, paper: Paper) -> None:
         plant = self.result.plant
-        margins = [margin for margin in stock_margins(self.result) if margin.limit]
+        margins = [one for one in stock_margins(self.result) if math.isfinite(one.headroom)]
         rows = [
-            (plant.products[product], str(limit), plant.periods[period], wording.quantity(room))
-            for product, limit, room, period, _ in margins[:MOST_ROWS]
+            (
+                plant.products[one.product],
+                headroom_text(one.headroom, wording),
+                plant.periods[one.tightest],
+            )
+            for one in margins[:MOST_ROWS]
         ]
         if rows:
-            title = "Stock against its limits" + _part(len(margins), "nearest")
-            paper.table(title, ("Product", "Limit", "Nearest in", "Units to spare"), rows, {3})
+            title = "Headroom for more demand than the forecast" + _part(len(margins), "least")
+            paper.table(title, ("Product", "Headroom", "Least in"), rows, {1})
 
     def _begin(self, heading: str, wide: bool = False) -> Paper:
         plant, (warning, _) = self.result.plant, caution(self.result, self.stale, wording)

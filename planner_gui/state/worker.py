@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
-from solver_core.domain.result import Progress
+from solver_core.domain.result import Progress, Result
 
 Value = TypeVar("Value")
 TICK_MILLISECONDS = 100
@@ -34,12 +34,16 @@ class Job:
     text: str = ""
     fraction: float | None = None
     solving: Progress | None = None
+    best_plan: Callable[[], Result] | None = None
 
     def report(self, text: str, fraction: float | None = None) -> None:
         self.text, self.fraction = text, fraction
 
     def report_solve(self, progress: Progress) -> None:
         self.solving = progress
+
+    def report_plan(self, best_plan: Callable[[], Result]) -> None:
+        self.best_plan = best_plan
 
     def cancel(self) -> None:
         """Stops the work and drops whatever it returns."""

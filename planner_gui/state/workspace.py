@@ -20,6 +20,7 @@ from PySide6.QtWidgets import (
 from planner_gui.common import folders
 from planner_gui.common.errors import ErrorReporter
 from planner_gui.state.document import Document
+from planner_gui.state.preview import Preview
 from planner_gui.state.worker import Runner
 from solver_core.domain.facts import Fact
 from solver_core.domain.plant import Plant
@@ -76,6 +77,7 @@ class Workspace(QObject):
         self.error_reporter = ErrorReporter(window)
         self.runner = Runner(self)
         self.document = Document(self.runner, self)
+        self.preview = Preview(self.runner, self)
         self.menus: dict[str, QMenu] = {}
         self.actions: dict[str, QAction] = {}
         self.simulation: Simulation | None = None  # the Risk page's last comparison

@@ -6,14 +6,14 @@ from functools import reduce
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
-from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QTableView
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QMenu, QTableView
 
 from planner_gui.common.errors import contained
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
 
 MEASURED_CELLS = 300
-WIDEST_COLUMN = 420
+NARROWEST_COLUMN, WIDEST_COLUMN, MARGINS = 56, 420, 26
 # With Ctrl, each key leads to the first (−1) or last (1) row and column.
 EDGES: dict[int, tuple[int, int]] = {
     Qt.Key.Key_Up: (-1, 0),
@@ -39,7 +39,7 @@ class _Header(QHeaderView):
             return QSize(
                 self.fontMetrics().horizontalAdvance(f"{len(self._model.rows):02}") + 18, 0
             )
-        lines = [header.count("\n") for header in self._model.headers]
+        lines = [header.count("\n") for header in self._model.titles]
         telling = {1, 2, 3, lines.index(max(lines)) if lines else 0}
         sections = (at for at in telling if at < self.count())
         return reduce(QSize.expandedTo, map(self.sectionSizeFromContents, sections), QSize(0, 0))
@@ -56,6 +56,7 @@ class FrozenTable(QTableView):
         self.ordered = model
         self.frozen = frozen
         self.measures_cells = True  # else `fit_columns` goes by the headers and the names
+        self.measures_all_texts = False  # a sample may miss the one long remark
         self.overlay = QTableView(self)
         self.overlay.setObjectName("frozen")
         self.overlay.hide()
@@ -109,6 +110,18 @@ class FrozenTable(QTableView):
         if rows:
             QApplication.clipboard().setText(text.getvalue())
 
+    def copy_menu(self) -> QMenu:
+        """A context menu, which deletes itself once it closes."""
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu.addAction("&Copy", self.copy).setEnabled(self.selectionModel().hasSelection())
+        menu.addAction("Copy the &whole table", self._copy_all)
+        return menu
+
+    def _copy_all(self) -> None:
+        self.selectAll()
+        self.copy(with_headers=True)
+
     def go_to(self, row: int, column: int) -> None:
         index = self.ordered.index(row, column)
         how = QItemSelectionModel.SelectionFlag.ClearAndSelect
@@ -117,19 +130,24 @@ class FrozenTable(QTableView):
         self.selectionModel().setCurrentIndex(index, how)
         self.scrollTo(index)
 
-    def fit_columns(self, least: int = 56) -> None:
+    def fit_columns(self, least: int = NARROWEST_COLUMN) -> None:
+        for column, width in enumerate(self.text_widths()):
+            self.setColumnWidth(column, min(max(width + MARGINS, least), WIDEST_COLUMN))
+
+    def text_widths(self) -> list[int]:
         """Measures a spread of rows: Qt's own fitting is too slow for hundreds of columns."""
-        model, metrics = self.ordered, self.fontMetrics()
+        model, metrics, widths = self.ordered, self.fontMetrics(), []
         measured_rows = max(4, MEASURED_CELLS // max(1, len(model.headers)))
-        sample = model.order[:: max(1, len(model.order) // measured_rows)]
+        sample = model.order[:: max(1, len(model.order) // measured_rows)] + model.order[-1:]
         sample = sample if self.measures_cells else []
         for column in range(model.columnCount()):
             header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts = [model.look(row, column).text for row in sample]
-            if column < self.frozen and len(model.rows):
+            is_text = bool(sample) and isinstance(model.cell(sample[0], column), str)
+            if (column < self.frozen and len(model.rows)) or (is_text and self.measures_all_texts):
                 texts.append(max((str(row[column] or "") for row in model.rows), key=len))
-            widest = max(map(metrics.horizontalAdvance, {*header, *texts}))
-            self.setColumnWidth(column, min(max(widest + 26, least), WIDEST_COLUMN))
+            widths.append(max(map(metrics.horizontalAdvance, {*header, *texts})))
+        return widths
 
     @contained
     def keyPressEvent(self, event: QKeyEvent) -> None:

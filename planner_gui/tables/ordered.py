@@ -29,7 +29,7 @@ class Look(NamedTuple):
     foreground: str | None = None
     bold: bool = False
     hint: bool = False  # the text is what a blank stands for
-    mark: str | None = None  # the colour of a wrong cell's corner
+    mark: str | None = None  # the colour of its corner, as a wrong or a changed cell has
     tip: str = ""
 
 
@@ -52,6 +52,11 @@ class OrderedModel(QAbstractTableModel):
         self.filter_columns: int | None = None  # how many leading columns a filter searches
         self.sort_column = -1
         self.descending = False
+
+    @property
+    def titles(self) -> Sequence[str]:
+        """The headers with their line breaks, as they are shown."""
+        return self.headers
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self.order)

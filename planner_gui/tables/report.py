@@ -5,14 +5,15 @@ from dataclasses import dataclass
 from typing import Any
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QMenu
 
 from planner_gui.common import formats as locale_formats
 from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
 from planner_gui.tables import ordered
-from planner_gui.tables.frozen import FrozenTable
+from planner_gui.tables.cell_painter import PADDING
+from planner_gui.tables.frozen import MARGINS, NARROWEST_COLUMN, WIDEST_COLUMN, FrozenTable
 from planner_gui.tables.ordered import Look, OrderedModel
 from solver_core.tables.editable import Cell
 
@@ -31,6 +32,8 @@ class CellStyle:
 Styler = Callable[[int, int], CellStyle | None]
 Formats = Mapping[int, Callable[[Any], str]]
 _PLAIN = CellStyle()
+STRETCHED_LETTERS = 24  # the least for a long text in a last column that takes what is left
+TIGHT_MARGINS = 2 * PADDING + 6  # bold text is a little wider than it was measured
 
 
 class _ReportModel(OrderedModel):
@@ -41,6 +44,11 @@ class _ReportModel(OrderedModel):
         self.formats: Formats = {}
         self.styler: Styler | None = None
         self.header_tips: Sequence[str] = ()
+        self.wraps = False
+
+    @property
+    def titles(self) -> Sequence[str]:
+        return list(map(_on_two_lines, self.headers)) if self.wraps else self.headers
 
     def copied(self, row: int, column: int) -> str:
         cell = self.rows[self.order[row]][column]
@@ -68,13 +76,19 @@ class _ReportModel(OrderedModel):
             return tooltip(self.header_tips[section])
         if role == ordered.DISPLAY:
             arrow = " ▾" if self.descending else " ▴"
-            return self.headers[section] + (arrow if section == self.sort_column else "")
+            return self.titles[section] + (arrow if section == self.sort_column else "")
         return None
 
     def _text(self, cell: Cell, column: int) -> str:
         if cell is None or isinstance(cell, str):
             return cell or ""
         return self.formats.get(column, locale_formats.number)(cell)
+
+
+def _on_two_lines(title: str) -> str:
+    spaces = [at for at, letter in enumerate(title) if letter == " " and "\n" not in title]
+    middle = min(spaces, key=lambda at: abs(2 * at - len(title)), default=None)
+    return title if middle is None else f"{title[:middle]}\n{title[middle + 1 :]}"
 
 
 class ReportTable(FrozenTable):
@@ -89,7 +103,10 @@ class ReportTable(FrozenTable):
 
     def __init__(self, frozen: int = 1) -> None:
         self._model = _ReportModel()
+        self.sorts, self.least_width = True, NARROWEST_COLUMN
+        self._fitted: tuple[int, list[int]] = 0, []  # the width, and the columns then
         super().__init__(self._model, frozen)
+        self.measures_all_texts = True
         self.verticalHeader().hide()
         self.setTabKeyNavigation(False)
         for view in (self, self.overlay):
@@ -113,7 +130,7 @@ class ReportTable(FrozenTable):
         model.formats, model.header_tips = formats or {}, header_tips or ()
         model.order = model.arranged()
         model.endResetModel()
-        self.fit_columns()
+        self._fit_to_view()
 
     def set_filter(self, text: str) -> None:
         self._model.set_filter(text)
@@ -135,22 +152,64 @@ class ReportTable(FrozenTable):
 
     @contained
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        menu = self.copy_menu()
         if cell := self.current_cell():
-            self.menu_requested.emit(*cell, menu)
             menu.addSeparator()
-            menu.addAction("&Copy", self.copy)
-        menu.addAction("Copy the &whole table", self._copy_all)
+            self.menu_requested.emit(*cell, menu)
         menu.popup(event.globalPos())
 
-    def _copy_all(self) -> None:
-        self.selectAll()
-        self.copy(with_headers=True)
+    @contained
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        width, columns = self._fitted
+        if width != self.width() and columns == self._column_widths():  # none was dragged
+            self._fit_to_view()
+
+    def _column_widths(self) -> list[int]:
+        return list(map(self.columnWidth, range(self._model.columnCount() - 1)))
+
+    def _fit_to_view(self) -> None:
+        for column, width in enumerate(self._widths_in_view()):
+            self.setColumnWidth(column, width)
+        self._fitted = self.width(), self._column_widths()
+
+    def _widths_in_view(self) -> list[int]:
+        """With narrower margins, and then titles on two lines, if that brings every column in."""
+        room = self.width() - self.verticalScrollBar().sizeHint().width() - 2 * self.frameWidth()
+        self._wrap_titles(False)
+        texts = self._needed_widths()
+        usual = [max(width + MARGINS, self.least_width) for width in texts]
+        if (
+            sum(usual) <= room
+            or not self.measures_cells
+            or len(usual) * NARROWEST_COLUMN > 2 * room
+        ):
+            return usual
+        for wraps in (False, True):
+            self._wrap_titles(wraps)
+            texts = self._needed_widths() if wraps else texts
+            if (margins := (room - sum(texts)) // len(texts)) >= TIGHT_MARGINS:
+                return [width + min(margins, MARGINS) for width in texts]
+        self._wrap_titles(False)
+        return usual
+
+    def _needed_widths(self) -> list[int]:
+        widths = [min(width, WIDEST_COLUMN - MARGINS) for width in self.text_widths()]
+        if widths and self.horizontalHeader().stretchLastSection():
+            widths[-1] = min(widths[-1], STRETCHED_LETTERS * self.fontMetrics().averageCharWidth())
+        return widths
+
+    def _wrap_titles(self, wraps: bool) -> None:
+        if self._model.wraps != wraps:
+            self._model.wraps = wraps
+            self._model.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 0)
+            self.updateGeometries()
 
     def _sort(self, column: int) -> None:
         """Ascending, descending, then as given."""
         model, cell = self._model, self.current_cell()
+        if not self.sorts:
+            return
         if column != model.sort_column:
             model.sort(column)
         else:

@@ -111,6 +111,7 @@ QTabBar {{ qproperty-drawBase: 0; }}
 QTabBar::tab {{ padding: 6px 12px; margin-bottom: 4px; color: {muted}; background: transparent;
     border: none; border-bottom: 2px solid transparent; }}
 QTabBar::tab:hover {{ color: {text}; }}
+QTabBar::tab:disabled {{ color: {faint}; }}
 QTabBar::tab:selected {{ color: {text}; border-bottom-color: {accent}; }}
 QTabBar::tab:selected:focus {{ background: {accent_soft}; }}
 
@@ -152,6 +153,12 @@ _current: Colours | None = None
 
 def colours() -> Colours:
     return _current or LIGHT
+
+
+def blend(first: str, second: str, share: float) -> str:
+    """The colour that has this share of the second."""
+    ends = [(one.red(), one.green(), one.blue()) for one in (QColor(first), QColor(second))]
+    return QColor(*(round(a + share * (b - a)) for a, b in zip(*ends, strict=True))).name()
 
 
 def choice() -> str:

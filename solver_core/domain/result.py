@@ -1,5 +1,6 @@
 """What a solve gives back."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -154,3 +155,12 @@ class Result:
     @property
     def cost_so_far(self) -> float:
         return self.plant.cost_so_far
+
+
+# Is told of each better plan, as a function that audits it: that takes a while, on any thread.
+OnPlan = Callable[[Callable[[], Result]], object]
+
+
+def possible_saving(result: Result) -> float:
+    """The most that a longer search could save, where that is known."""
+    return 0.0 if result.lower_bound is None else result.objective - result.lower_bound

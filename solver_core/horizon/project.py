@@ -12,7 +12,7 @@ from solver_core.domain.options import Options, usual_method
 from solver_core.domain.plan import Lot, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
-from solver_core.domain.result import Progress, Result
+from solver_core.domain.result import OnPlan, Progress, Result
 from solver_core.domain.uncertainty import as_read
 from solver_core.horizon.active_plan import ActivePlan, Seen, fold
 from solver_core.horizon.actuals import FIRM_ORDERS, Actuals, quantity_problems
@@ -154,6 +154,10 @@ class Project:
     @property
     def cost_so_far(self) -> float:
         return self.closed[-1].booking.cost_so_far if self.closed else 0.0
+
+    @property
+    def currency(self) -> str:
+        return str(self.tables.setting(fields.CURRENCY) or "")
 
     @cached_property
     def _skipped(self) -> int:
@@ -372,10 +376,15 @@ class Project:
         return plant, previous
 
     def solve(
-        self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
+        self,
+        stop: Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        on_plan: OnPlan | None = None,
     ) -> Result:
         plant, previous = self.replanning()
-        result = replan(plant, self.options, previous, stop=stop, on_progress=on_progress)
+        result = replan(
+            plant, self.options, previous, stop=stop, on_progress=on_progress, on_plan=on_plan
+        )
         result = replace(result, facts=result.facts + learnt_facts(self.tables))
         return Zeros(self.inputs).named_in(result)
 
@@ -391,11 +400,14 @@ class Project:
         return replace(self, planned=planned)
 
     def replanned(
-        self, stop: Event | None = None, on_progress: Callable[[Progress], None] | None = None
+        self,
+        stop: Event | None = None,
+        on_progress: Callable[[Progress], None] | None = None,
+        on_plan: OnPlan | None = None,
     ) -> "Project":
         """Plans the open periods, and gives the project with that plan in force. This blocks.
 
         Args:
-            stop, on_progress: As for `solve`.
+            stop, on_progress, on_plan: As for `solve`.
         """
-        return self.accept(self.solve(stop, on_progress))
+        return self.accept(self.solve(stop, on_progress, on_plan))

@@ -11,7 +11,7 @@ from solver_core.domain.options import Options
 from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.audit import audit
-from solver_core.domain.result import Progress, Result
+from solver_core.domain.result import OnPlan, Progress, Result
 from solver_core.horizon.active_plan import ActivePlan, fits, fold_first
 from solver_core.horizon.factory.overhang import settled
 from solver_core.horizon.freezing import freeze, with_choices
@@ -24,6 +24,7 @@ def replan(
     *,
     stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Result:
     """Plans `plant`, keeping the frozen periods of `previous` and, where it can, its promise."""
     # The solver takes a moment to load, and a project can be opened and shown without it.
@@ -44,7 +45,13 @@ def replan(
             start = with_choices(Plan(useful), plant)
             cap = _promise(previous, start, plant.visible())
     result = solve(
-        plant, options, start=start, guarantee_cap=cap, stop=stop, on_progress=on_progress
+        plant,
+        options,
+        start=start,
+        guarantee_cap=cap,
+        stop=stop,
+        on_progress=on_progress,
+        on_plan=on_plan,
     )
     if (seen := plant.visible().periods) != plant.periods:
         notes += (Fact(Kind.LOOKAHEAD_ENDS, period=seen[-1]),)

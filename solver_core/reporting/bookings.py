@@ -1,18 +1,22 @@
 """Closing, replanning and pins in words, the same in the window and the terminal."""
 
+import math
 from collections.abc import Iterable
+from functools import partial
 
 from solver_core.domain.listing import name_list, plural
+from solver_core.domain.result import possible_saving
 from solver_core.horizon.booking import Booking
 from solver_core.horizon.changes import Change
 from solver_core.horizon.operations.pins import Price
+from solver_core.horizon.project import Project
 from solver_core.reporting.history import receipt_remark
 from solver_core.reporting.wording import Wording
 
 
-def booking_sentences(booking: Booking, wording: Wording) -> list[str]:
+def booking_sentences(booking: Booking, wording: Wording, currency: str = "") -> list[str]:
     """What the period cost, then anything that did not go as the plan assumed."""
-    entries, money = booking.entries.items(), wording.money
+    entries, money = booking.entries.items(), partial(wording.priced, currency=currency)
     sentences = [
         f"Closed {booking.period} at a cost of {money(booking.cost)}; "
         f"{money(booking.cost_so_far)} so far."
@@ -52,14 +56,17 @@ def count_doubts(booking: Booking, wording: Wording) -> list[str]:
     return doubts
 
 
-def promise_sentence(before: float | None, after: float | None, wording: Wording) -> str:
+def promise_sentence(
+    before: float | None, after: float | None, wording: Wording, currency: str = ""
+) -> str:
     """How the guaranteed total moved; nothing if there is none to compare."""
     if before is None or after is None:
         return ""
-    if abs(after - before) < 0.005:
-        return "The guaranteed total is unchanged."
     verb = "rose" if after > before else "fell"
-    return f"The guaranteed total {verb} from {wording.money(before)} to {wording.money(after)}."
+    old, new = (wording.priced(one, currency, at_most=True) for one in (before, after))
+    if old == new:
+        return "The guaranteed total is unchanged."
+    return f"The guaranteed total {verb} from {old} to {new}."
 
 
 def changes_sentence(setups_moved: int, lots_resized: int, listed: Iterable[Change] = ()) -> str:
@@ -75,17 +82,34 @@ def changes_sentence(setups_moved: int, lots_resized: int, listed: Iterable[Chan
     return f"Since the last plan: {setups}, {lots}."
 
 
+def pin_sentence(chosen: Project, product: str, period: str, typed: float, wording: Wording) -> str:
+    """Where a typed quantity is made, and whether it had to be rounded."""
+    lots = [lot for lot in chosen.pins if (lot.product, lot.period) == (product, period)]
+    places = [
+        f"{wording.quantity(lot.constant)} on {lot.machine}"
+        + " in overtime" * (lot.shift == "overtime")
+        for lot in lots
+    ]
+    rounded = not math.isclose(sum(lot.constant for lot in lots), typed)
+    note = f" Its lots cannot come to exactly {wording.quantity(typed)}." * rounded
+    return f"{product} in {period}: {name_list(places) or 'nothing is made'}.{note}"
+
+
 def price_sentence(price: Price, wording: Wording) -> str:
     """What a pinned or forbidden lot does to the costs and the guarantee."""
 
     def effect(extra: float) -> str:
         if abs(extra) < 0.005:
             return "stays the same"
-        return f"{'rises' if extra > 0 else 'falls'} by {wording.money(abs(extra))}"
+        amount = wording.priced(abs(extra), price.chosen.plant.currency)
+        return f"{'rises' if extra > 0 else 'falls'} by {amount}"
 
     text = f"The cost at forecast {effect(price.at_forecast)}"
     if price.guaranteed is not None:
-        return f"{text}, and the guaranteed cost {effect(price.guaranteed)}."
+        gap = max(possible_saving(price.chosen), possible_saving(price.other))
+        doubt = " A longer search could move either plan's cost by as much."
+        doubt *= 0.005 <= abs(price.at_forecast) <= gap
+        return f"{text}, and the guaranteed cost {effect(price.guaranteed)}.{doubt}"
     if price.chosen.status != "best-effort":
         regained = price.other.status == "best-effort"
         return f"{text}." + " Every stock limit now holds." * regained

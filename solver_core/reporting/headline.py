@@ -62,6 +62,16 @@ def headline(result: Result, stale: bool, wording: Wording) -> list[Statement]:
     return [*costs, status._replace(title=f"{status.title} · {METHOD_NAMES[method]}")]
 
 
+def preview_headline(result: Result, wording: Wording) -> list[Statement]:
+    """`headline` for the best plan so far, which the search may yet mend or better."""
+    guaranteed, forecast, status = headline(result, False, wording)
+    if result.status == "best-effort":
+        guaranteed = guaranteed._replace(value="None yet", sentence="This plan can break a limit.")
+    costs = [cost._replace(title=f"{cost.title}, so far") for cost in (guaranteed, forecast)]
+    advice = "This is the best plan so far. Stop ends the search, and keeps its best plan."
+    return [*costs, status._replace(value="Searching…", sentence=advice)]
+
+
 def caution(result: Result, stale: bool, wording: Wording) -> Notice:
     """The warnings and notes that go with a plan. The text is empty if there are none."""
     sentences = [wording.message(OUT_OF_DATE)] * stale

@@ -19,10 +19,12 @@ def history_figures(project: Project, wording: Wording) -> tuple[Statement, ...]
     The project must have a closed period.
     """
     closed = project.closed
-    planned = wording.money(sum(one.planned_cost for one in closed))
+    planned = wording.priced(sum(one.planned_cost for one in closed), project.currency)
     periods = wording.counted(len(closed), "closed period")
     spent = Statement(
-        "Cost so far", wording.money(project.cost_so_far), f"{periods}, planned at {planned}."
+        "Cost so far",
+        wording.priced(project.cost_so_far, project.currency),
+        f"{periods}, planned at {planned}.",
     )
     components = {row[1] for row in project.tables.rows(fields.COMPONENTS)}
     inside = [
@@ -55,7 +57,8 @@ def _guaranteed_total(project: Project, wording: Wording) -> Statement:
     then = f"None was given in {first.period}."
     if first.guaranteed_cost is not None:
         until = f"up to {first.planned_until}"
-        then = f"In {first.period} it was {wording.money(first.guaranteed_cost)}, {until}."
+        cost = wording.priced(first.guaranteed_cost, project.currency, at_most=True)
+        then = f"In {first.period} it was {cost}, {until}."
     if project.finished:
         now = "All closed"
     else:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solver_core.diagnosis.headroom import headroom
 from solver_core.diagnosis.limits import set_by_cover
 from solver_core.diagnosis.lots.purposes import Purposes
 from solver_core.domain.arrays import Flags, Floats, total_by
@@ -153,14 +154,14 @@ class Margin(NamedTuple):
     limit: str | None  # "min stock", "max stock", "max cover" or "component"; None if it has none
     room: float  # units to spare; negative where the limit can break
     period: int  # the first in which there is so little room
-    tight_periods: int  # how many have no room to spare
+    headroom: float  # for more demand than the forecast, as a share of it: see `headroom`
+    tightest: int  # the period in which that is least
 
 
 def stock_margins(result: Result) -> list[Margin]:
-    """Nearest first, in periods of mean demand, so that large and small products compare.
+    """First those that can break a limit or lose sales, for their size; then by least headroom.
 
-    A cheap plan takes most products right to a limit. Of those, the most often there leads,
-    after any that can lose sales.
+    The room cannot rank the others: a cheap plan takes most products right to a limit.
     """
     plant, audit = result.plant, result.audit
     tolerance = plant.stock_tolerance
@@ -171,12 +172,11 @@ def stock_margins(result: Result) -> list[Margin]:
     room[np.abs(room) <= tolerance] = 0.0
     least = room.min(axis=1)
     first = (room <= least[:, None] + tolerance).argmax(axis=1)
-    tight = (room <= 0).sum(axis=1)
+    spare, tightest = headroom(result)
     demand = plant.gross_high.mean(axis=1)
     lost = audit.most_lost[:, -1]
-    nearness = np.where(lost > 0, np.minimum(least, 0.0), least)
     scale = np.where(demand > 0, demand, 1.0)
-    order = np.lexsort((first, -tight, -lost / scale, nearness / scale))
+    order = np.lexsort((tightest, spare, -lost / scale, least.clip(max=0) / scale))
 
     covered = set_by_cover(plant, audit)
 
@@ -188,27 +188,13 @@ def stock_margins(result: Result) -> list[Margin]:
         elif nearer == "max stock" and covered[cell]:
             nearer = "max cover"
         limit = nearer if np.isfinite(least[product]) else None
-        return Margin(product, limit, float(least[product]), cell[1], int(tight[product]))
+        return Margin(
+            product,
+            limit,
+            least.item(product),
+            cell[1],
+            spare.item(product),
+            tightest.item(product),
+        )
 
     return [margin(product) for product in order.tolist()]
-
-
-class MachineUse(NamedTuple):
-    machine: str
-    load: float  # the share of all normal capacity that the forecast takes
-    peak: float  # the largest share of one period's, for any demand in the band
-    overtime: float  # hours at the forecast
-
-
-def machine_use(result: Result) -> list[MachineUse]:
-    """For each of `own_machines`."""
-
-    def share(used: Floats, capacity: Floats) -> Floats:
-        return np.asarray(np.divide(used, capacity, out=np.zeros_like(used), where=capacity > 0))
-
-    audit, normal = result.audit, result.plant.capacity[:, 0]
-    load = share(audit.forecast_load[:, 0].sum(axis=1), normal.sum(axis=1))
-    peak = share(audit.highest_load[:, 0], normal).max(axis=1)
-    overtime = audit.forecast_load[:, 1].sum(axis=1)
-    uses = list(map(MachineUse, result.plant.machines, load, peak, overtime))
-    return [uses[machine] for machine in own_machines(result.plant)]

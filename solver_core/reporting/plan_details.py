@@ -17,13 +17,7 @@ HOW_TO_SIZE = (
     "rule. For demand outside the band, use the band's nearer end."
 )
 NOTHING_ORDERED = "Nothing is ordered."
-LIMITS = {
-    "min stock": "Min",
-    "max stock": "Max",
-    "max cover": "Max cover",
-    "component": "Use",
-    None: "None",
-}
+AMPLE = 10.0  # times the forecast
 LIMIT_NAMES = {"min stock": "Min stock", "max stock": "Max stock", "max cover": "Max cover"}
 
 
@@ -99,6 +93,13 @@ def closing_stock_sentence(result: Result, product: int, period: int, wording: W
     if lost := result.audit.most_lost[product, period]:
         warning += f" Lost by then: up to {wording.quantity(lost)}."
     return f"Stock at the end: {' to '.join(ends)}.{warning}"
+
+
+def headroom_text(share: float, wording: Wording) -> str:
+    if share >= AMPLE:
+        return "Ample"
+    whole = math.floor(100 * share + 1e-6)
+    return f"{'+' * (whole > 0)}{wording.quantity(whole)}%"
 
 
 def margin_sentence(result: Result, margin: Margin, wording: Wording) -> str:

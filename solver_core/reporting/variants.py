@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from itertools import islice
 
-from solver_core.domain.result import Result
+from solver_core.domain.result import Result, possible_saving
 from solver_core.horizon.changes import Change, changes
 from solver_core.horizon.operations.what_if import differences
 from solver_core.horizon.project import Project
@@ -68,7 +68,7 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     # A plan that breaks a limit must never pass for a saving.
     fair = base and base.audit.holds and audit.holds
     most, usual = (base.guaranteed_cost, base.forecast_cost) if base and fair else (None, None)
-    gap = max(_gap(result), _gap(base)) if base else 0.0
+    gap = max(possible_saving(result), possible_saving(base)) if base else 0.0
     figures = {
         STATUS: wording.status(result).value,
         "Guaranteed cost": wording.guaranteed_cost(result).value,
@@ -89,7 +89,7 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     )
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]
     figures["Room for a cheaper plan"] = (
-        MISSING if result.lower_bound is None else wording.saving(_gap(result))
+        MISSING if result.lower_bound is None else wording.saving(possible_saving(result))
     )
     return figures
 
@@ -97,11 +97,6 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
 def _percent(share: float, decimals: int, wording: Wording) -> str:
     """With trailing zeros, so that the columns line up."""
     return f"{wording.number(round(100 * share, decimals) + 0.0, decimals)}%"
-
-
-def _gap(result: Result) -> float:
-    """The most that a longer search could save, where that is known."""
-    return 0.0 if result.lower_bound is None else result.objective - result.lower_bound
 
 
 def _against(cost: float | None, base: float | None, gap: float, wording: Wording) -> str:

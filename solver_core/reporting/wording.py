@@ -139,8 +139,9 @@ class Wording(Figures):
         elif gap < 5e-5:
             quality = "It is the cheapest plan of its kind."
         else:
+            saving = f"{self.saving(result.objective - bound)} {result.plant.currency}".rstrip()
             quality = (
-                f"At most {self.saving(result.objective - bound)} of setups, stock and overtime "
+                f"At most {saving} of setups, stock and overtime "
                 f"could still be saved by a plan of its kind: {self.percent(gap)} of the cost "
                 "that a plan can change."
             )
@@ -165,7 +166,7 @@ class Wording(Figures):
         covered = self.covered(result.plant)
         if result.guaranteed_cost is not None:
             sentence = f"No demand {covered} costs more than this, or breaks a limit."
-            value = self.priced(result.guaranteed_cost, result.plant)
+            value = self.priced(result.guaranteed_cost, result.plant.currency, at_most=True)
             return Statement("Guaranteed cost", value, sentence + self._scope(result))
         if result.status == "best-effort":
             sentence = f"Some demand {covered} breaks a stock limit, so nothing is guaranteed."
@@ -177,17 +178,18 @@ class Wording(Figures):
 
     def forecast_cost(self, result: Result) -> Statement:
         sentence = "What the plan costs if demand is exactly the forecast." + self._scope(result)
-        value = self.priced(result.forecast_cost, result.plant)
+        value = self.priced(result.forecast_cost, result.plant.currency)
         return Statement("Cost at forecast", value, sentence)
-
-    def priced(self, value: float, plant: Plant) -> str:
-        return f"{self.money(value)} {plant.currency}".rstrip()
 
     def _scope(self, result: Result) -> str:
         """What a total covers, if that is not simply the whole horizon."""
         plant, spent = result.plant, result.cost_so_far
         ahead = f" It looks no further than {plant.periods[-1]}." if plant.lookahead else ""
-        return ahead + (f" It includes {self.money(spent)} from closed periods." if spent else "")
+        return ahead + (
+            f" It includes {self.priced(spent, plant.currency)} from closed periods."
+            if spent
+            else ""
+        )
 
     def cover(self, result: Result) -> str:
         """For a plan without a guarantee: how narrow a band it holds for, and for how long."""
@@ -220,7 +222,7 @@ class Wording(Figures):
         elapsed = f"{self.number(progress.seconds, 0)} s"
         if progress.objective is None:
             return f"{elapsed}, looking for a first plan"
-        best = f"{elapsed}, best cost {self.money(progress.objective)}"
+        best = f"{elapsed}, best cost {self.priced(progress.objective)}"
         if progress.lower_bound is None:
             return best
         return f"{best}, at most {self.saving(progress.objective - progress.lower_bound)} to save"

@@ -5,6 +5,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from threading import Event
 
 from solver_core.domain.facts import Fact, Kind
@@ -13,7 +14,7 @@ from solver_core.domain.plan import Plan
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
 from solver_core.domain.proof.audit import audit
-from solver_core.domain.result import NoPlanError, Progress, Result, StoppedBy
+from solver_core.domain.result import NoPlanError, OnPlan, Progress, Result, StoppedBy
 from solver_core.models.goal import Goal, promised_plant, unavoidable_cost
 from solver_core.models.solvers.timer import Timer
 from solver_core.search.candidate import Candidate, Measure
@@ -76,6 +77,7 @@ def find_plan(
     guarantee_cap: float | None = None,
     stop: Event | None = None,
     on_progress: Callable[[Progress], None] | None = None,
+    on_plan: OnPlan | None = None,
 ) -> Result:
     """Plans the periods that the planner can see, and audits the plan. It explains nothing.
 
@@ -87,9 +89,14 @@ def find_plan(
     plant, limits = plant.visible(), _Limits(state, started, stop)
     unavoidable = unavoidable_cost(plant, state.options)
 
+    told: Candidate | None = None
+
     def report() -> None:
+        nonlocal told
+        best, so_far = state.incumbent_within_cap, plant.cost_so_far
+        if on_plan and best and best is not told and state.has_result:
+            on_plan(partial(_result, plant, state, told := best, None, unavoidable))
         if on_progress:
-            best, so_far = state.incumbent_within_cap, plant.cost_so_far
             objective = best.total(Measure.OBJECTIVE) + so_far if best and best.holds else None
             bound = state.bound + so_far if 0 < state.bound < math.inf else None
             on_progress(Progress(time.monotonic() - started, objective, bound, unavoidable))

@@ -5,8 +5,7 @@ import numpy as np
 from solver_core.domain.arrays import Floats
 from solver_core.domain.factory.components import Bill
 from solver_core.tables import fields
-from solver_core.tables.calendar.reading import as_periods
-from solver_core.tables.calendar.spans import year_shares
+from solver_core.tables.calendar.reading import years_long
 from solver_core.tables.editable import Tables, problem_at
 from solver_core.tables.values import Values
 
@@ -15,9 +14,7 @@ def shares_of_a_year(tables: Tables) -> list[float] | None:
     """How long each period is, in years. None if neither the setting nor the labels say."""
     if isinstance(count := tables.setting(fields.PERIODS_PER_YEAR), int | float) and count > 0:
         return [1 / count] * len(tables.periods)
-    ways = [[one for one in way if one] for way in as_periods(tables.periods)]
-    found = [year_shares(way) if len(way) == len(tables.periods) > 0 else None for way in ways]
-    return found[0] if found and all(one == found[0] for one in found) else None
+    return years_long(tables.periods)
 
 
 def with_year_of(tables: Tables, source: Tables) -> Tables:

@@ -10,7 +10,6 @@ from solver_core.reporting.overview import (
     LotGrid,
     MachineRun,
     cost_rows,
-    machine_use,
     stock_margins,
 )
 from tests.plants import make_tables
@@ -54,10 +53,6 @@ def test_the_grid_sums_both_shifts():
     assert (grid.lots_in(0, product=0), grid.lots_in(1)) == ([0, 1], [])
 
 
-def test_machine_use_is_a_share_of_the_normal_shift():
-    assert machine_use(two_shifts()) == [("M", 15 / 40, 15 / 20, 5)]
-
-
 def test_a_run_ends_at_a_changeover_a_pause_or_another_machine():
     tables = make_tables(
         {"A": [0] * 5, "B": [0] * 5},
@@ -75,7 +70,7 @@ def test_a_run_ends_at_a_changeover_a_pause_or_another_machine():
     ]
 
 
-def test_products_rank_by_room_for_their_size():
+def test_products_rank_by_what_can_break_and_then_by_headroom():
     products = {
         "free": {"Backlog cost": 1},
         "small": {"Initial stock": 4},
@@ -86,19 +81,36 @@ def test_products_rank_by_room_for_their_size():
     }
     demand = {"small": [1, 1], "large": [100, 100], "always": [10, 0]}
     result = result_of(
-        make_tables({name: demand.get(name, [10, 10]) for name in products}, products)
+        make_tables(
+            {name: demand.get(name, [10, 10]) for name in products},
+            products,
+            {"M": {"Capacity": 5}},
+        )
     )
     found = [(result.plant.products[one.product], *one[1:]) for one in stock_margins(result)]
     assert found == [
-        ("full", "max stock", -3, 0, 1),
-        ("always", "min stock", 0, 0, 2),
-        ("once", "min stock", 0, 1, 1),
-        ("large", "min stock", 10, 1, 0),
-        ("small", "min stock", 2, 1, 0),
-        ("free", None, pytest.approx(float("inf")), 0, 0),
+        ("full", "max stock", -3, 0, 2.0, 1),
+        ("free", None, pytest.approx(float("inf")), 0, -0.5, 0),
+        ("large", "min stock", 10, 1, 0.1, 1),
+        ("always", "min stock", 0, 0, 0.5, 0),
+        ("once", "min stock", 0, 1, 0.5, 1),
+        ("small", "min stock", 2, 1, 6.0, 1),
     ]
 
 
 def test_rounding_error_is_not_a_broken_limit():
     result = result_of(make_tables({"A": [0.1, 0.2]}), ("A", "M", "normal", "T1", 0.3))
     assert stock_margins(result)[0].room == 0
+
+
+def test_headroom_ends_where_a_component_cannot_come_in_time():
+    tables = make_tables(
+        {"A": [10, 10, 10], "C": [0, 0, 0]},
+        {"C": {"Lead time": 2, "Initial stock": 50}},
+        {"M": {"Capacity": 100}, "S": {"Capacity": "unlimited"}},
+        {("A", "M"): {}, ("C", "S"): {}},
+        components=[("A", "C", 2)],
+    )
+    lots = [("A", "M", "normal", f"T{at}", 10) for at in (1, 2, 3)]
+    margins = stock_margins(result_of(tables, *lots, ("C", "S", "normal", "T1", 10)))
+    assert [(one.headroom, one.tightest) for one in margins] == [(0.25, 1), (0.25, 1)]

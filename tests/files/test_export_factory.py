@@ -8,7 +8,7 @@ from solver_core.cli.plan_report import plan_report
 from solver_core.domain.plan import Term
 from solver_core.domain.proof.rules import Rules
 from solver_core.files.export.live_cells import LONGEST_FORMULA
-from solver_core.files.export.workbooks import write_plan_workbook
+from solver_core.files.export.workbooks import export_plan, write_plan_workbook
 from solver_core.files.read import read_tables
 from solver_core.planning import solve
 from solver_core.tables.build import build_plant
@@ -126,3 +126,17 @@ def test_a_rule_of_any_length_stays_within_excels_limit(tmp_path):
     (row,) = rows_of(recalculated(tmp_path, [[14]]), "Live lots")
     assert row["Lot"] == pytest.approx(1 + 4 / 2 + sum(10 * term.coefficient for term in terms))
     assert row["State"] == "Estimate"
+
+
+def test_the_planning_grid_has_named_rows_of_plain_numbers(tmp_path):
+    export_plan(tmp_path / "plan.xlsx", press())
+    rows = list(
+        openpyxl.load_workbook(tmp_path / "plan.xlsx", read_only=True)["Planning grid"].values
+    )
+    assert rows[3] == ("Family", "Product", "Unit", "Row", "Total", "T1", "T2")
+    assert ("Brass", "B", None, "Make", 20, 20, 0) in rows
+    assert rows[-3:] == [
+        (None, "C", "kg", "Lots arriving", 10, 0, 10),
+        (None, "C", "kg", "Closing stock", None, 4, 0),
+        (None, "C", "kg", "Cover (periods)", None, 0.2, 0),
+    ]

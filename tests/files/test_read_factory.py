@@ -77,7 +77,9 @@ def test_a_folder_of_csv_files_holds_all_the_new_data(tmp_path, separator):
 )
 def test_a_bill_of_materials_is_read_under_other_names(read, name, rows):
     imported = read(**{name: rows})
-    assert (list(imported.plant.components), imported.problems) == (LINES, ())
+    assert list(imported.plant.components) == LINES
+    assert [one.place for one in imported.problems] == ["Products!D3"]
+    assert "costs 1.5 to hold, and the components in it 2" in said(imported)
 
 
 @pytest.mark.parametrize(

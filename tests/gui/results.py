@@ -53,6 +53,11 @@ def cells(table):
     ]
 
 
+def lots(page):
+    """The planning grid's Make rows, without their labels and totals."""
+    return [row[1:-1] for row in cells(page.grid.table) if row[0].strip() == "Make"]
+
+
 def click_cell(qtbot, table, row, column):
     index = table.model().index(row, column)
     table.scrollTo(index)

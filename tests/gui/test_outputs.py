@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QFileDialog
 from planner_gui.printing.printout import Printout
 from solver_core.files.export import workbooks
 from solver_core.files.read import read_tables
+from tests.domain.test_overview import result_of
 from tests.gui.results import HOSTILE, click_tab, line, overloaded, shop
 from tests.plants import make_tables
 from tests.reporting.test_lists import press
@@ -94,27 +95,37 @@ def test_the_work_list_prints_the_chosen_period_with_names_as_text(
     settle()
     (page,) = pages_of(path)
     assert "Work list for T3" in page
-    assert f"{HOSTILE} Normal 40 (32 to 48) Make the demand of T3." in page
+    assert f"M {HOSTILE} 40 (32 to 48) Make the demand of T3." in page
 
 
 def test_a_long_work_list_neither_loses_nor_splits_a_lot(load, plan, write):
-    names = [f"Item{number:03} with a name that wraps end{number:03}" for number in range(40)]
+    names = [
+        f"Item{number:03} {'with a name that wraps ' * 5}end{number:03}" for number in range(90)
+    ]
     load(make_tables({name: [1] for name in names}))
     plan()
     pages = pages_of(write("print_work_list", "work.pdf"))
     assert len(pages) > 1
-    assert all("Product Shift Units Rule" in page for page in pages)
+    assert all("Product Units Made M " in page for page in pages)
     begun, ended = (
         [re.findall(rf"{word}(\d+)", page) for page in pages] for word in ("Item", "end")
     )
     assert begun == ended
-    assert [int(number) for page in begun for number in page] == list(range(40))
+    assert [int(number) for page in begun for number in page] == list(range(90))
 
 
 @pytest.mark.parametrize(
     ("tables", "expected"),
     [
-        (shop(uncertainty=0), ["Guaranteed cost 465.00", "Setups 45.00", "M 63.3% 100.0% 10"]),
+        (
+            shop(uncertainty=0),
+            [
+                "Guaranteed cost 465.00",
+                "Setups 45.00",
+                "M 67% At the forecast, M is full in T2",
+                "Make 50 110 40 200",
+            ],
+        ),
         (line(), ["Guaranteed cost 57.00"]),
         (
             overloaded(),
@@ -190,7 +201,47 @@ def test_a_factorys_lists_print_with_times_and_orders(tmp_path):
 
     printout = Printout("Press", press(), stale=False)
     work = words(printout.work_list())
-    assert "2 A Normal 10 From B 3 5 4 12 Make 10." in work
-    assert "T1 T2 C 10 kg Order 10." in work
-    assert "Order 5." not in work
-    assert "Order 5." in words(printout.purchase_list())
+    assert "2 A Normal 10 From B 3 5 4 12" in work
+    assert "S T1 T2 C 10 kg" in work
+    assert "C 5 kg" not in work
+    assert "C 5 kg" in words(printout.purchase_list())
+
+
+def test_28_lots_fit_one_page_and_a_shared_rule_stands_once(tmp_path):
+    names, machines = (
+        [f"P{at}" for at in range(14)],
+        {f"M{at}": {"Capacity": 99} for at in range(7)},
+    )
+    tables = make_tables(
+        dict.fromkeys(names, (10,)), machines=machines, settings={"Uncertainty": 0.2}
+    )
+    lots = [
+        (name, f"M{(at + step) % 7}", "normal", "T1", 1, {"T1": 0.5})
+        for at, name in enumerate(names)
+        for step in (0, 1)
+    ]
+    (tmp_path / "list.pdf").write_bytes(
+        Printout("Shop", result_of(tables, *lots), False).work_list()
+    )
+    pages = pages_of(tmp_path / "list.pdf")
+    assert pages[0].count("6 (5 to 7)") == 28
+    assert " ".join(pages).count("Make enough to end T1 with a stock of 2.") == 14
+
+
+def test_the_grid_prints_as_it_is_shown_with_every_period(
+    workspace, load, plan, target, qtbot, settle
+):
+    load(make_tables({"A": range(1001, 1061), "B": [1] * 60}, machines={"M": {"Capacity": 2000}}))
+    plan()
+    grid = workspace.show_page("Plan").grid
+    qtbot.keyClicks(grid.chooser.search, "a")
+    path = target("grid.pdf")
+    qtbot.mouseClick(grid.print, Qt.MouseButton.LeftButton)
+    settle()
+    text = " ".join(pages_of(path))
+    parts = [row.split() for row in re.findall(r"Demand ([\d, ]+) Make", text)]
+    assert len(parts) > 1
+    assert {part[-1] for part in parts} == {"61,830"}
+    assert [cell for part in parts for cell in part[:-1]] == [
+        f"{one:,}" for one in range(1001, 1061)
+    ]

@@ -1,12 +1,16 @@
+import time
+
 import pytest
 from PySide6.QtCore import QLocale, Qt
-from PySide6.QtWidgets import QDialog
 
+from planner_gui.state import preview
+from planner_gui.widgets.theme import colours
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Slot
 from solver_core.horizon.project import Project
+from solver_core.search import choose, solve
 from solver_core.tables import fields
-from tests.gui.results import HOSTILE, cells, click_cell, click_tab, line, overloaded, shop
+from tests.gui.results import cells, click_cell, click_tab, line, lots, overloaded, shop
 from tests.plants import make_tables
 from tests.reporting.test_lists import press, press_tables
 
@@ -41,7 +45,7 @@ def test_both_costs_are_shown_and_explained(page, load, plan):
     assert "exactly the forecast" in page.forecast.explanation.text()
     assert not page.banner.isVisible()
     assert tab_titles(page) == [
-        "All periods",
+        "Planning grid",
         "Work list",
         "Machine load",
         "Schedule",
@@ -54,33 +58,7 @@ def test_a_lookahead_limits_the_guarantee_to_the_periods_in_sight(page, load, pl
     load(shop().with_setting(fields.LOOKAHEAD, 2.0))
     plan()
     assert page.guaranteed.title.text() == "Guaranteed cost up to T2"
-    assert page.grid.table.model().headers == ["Product", "T1", "T2"]
-
-
-def test_the_grid_marks_setups_and_overtime_and_gives_each_rule(page, load, plan, qtbot):
-    load(shop(HOSTILE), gap=0)
-    plan()
-    assert cells(page.grid.table) == [[HOSTILE, "• 50", "▲• 110", "• 40"], ["B", "", "", "• 10"]]
-    click_cell(qtbot, page.grid.table, 0, 3)
-    assert page.grid.heading.text() == f"{HOSTILE} in T3"
-    assert page.grid.heading.textFormat() == Qt.TextFormat.PlainText
-    assert (
-        "Make the demand of T3.\nAt the forecast: 40 (32 to 48)." in page.grid.rules.toPlainText()
-    )
-    qtbot.keyClick(page.grid.table, Qt.Key.Key_Down)
-    qtbot.keyClick(page.grid.table, Qt.Key.Key_Left)
-    assert page.grid.heading.text() == "B in T2"
-    assert "Nothing is made." in page.grid.rules.toPlainText()
-
-
-def test_a_filtered_grid_still_describes_the_right_product(page, load, plan, qtbot):
-    load(shop())
-    plan()
-    qtbot.keyClicks(page.grid.filter, "b")
-    click_cell(qtbot, page.grid.table, 0, 3)
-    assert page.grid.heading.text() == "B in T3"
-    qtbot.mouseClick(page.grid.stock, Qt.MouseButton.LeftButton)
-    assert page.workspace.window.pages.built["Stock"].chart.title.text() == "Stock of B"
+    assert page.grid.table.model().headers == ["Product", "T1", "T2", "Total"]
 
 
 def test_the_work_list_follows_the_chosen_period(page, load, plan, qtbot):
@@ -110,21 +88,10 @@ def test_the_breakdown_adds_up_in_the_users_locale(page, load, plan, qtbot):
     assert tab.chart.hover_text(1, 0) == "T2\nProduction: 230\nSetups: 20\nHolding: 0"
 
 
-def test_machine_load_stands_against_capacity(page, load, plan, qtbot):
-    load(shop(uncertainty=0), gap=0)
-    plan()
-    tab = click_tab(qtbot, page.tabs, "Machine load")
-    assert cells(tab.table) == [["M", "63.3%", "100.0%", "10"], ["N", "16.7%", "50.0%", "0"]]
-    assert "Overtime: 10 of 40 hours" in tab.chart.hover_text(1, 0)
-    click_cell(qtbot, tab.table, 1, 0)
-    assert tab.chart.title.text() == "Load of N"
-    assert tab.chart.legend.names == ["Normal at forecast", "Usable capacity"]
-
-
 def test_a_dlsp_gets_a_gantt_chart_with_setups_only_at_changeovers(page, load, plan, qtbot):
     load(line())
     plan()
-    assert cells(page.grid.table) == [["A", "10", "10", "", ""], ["B", "", "", "• 30", ""]]
+    assert lots(page) == [["10", "10", "–", "–"], ["–", "–", "• 30", "–"]]
     assert "Machine load" not in tab_titles(page)
     work = click_tab(qtbot, page.tabs, "Work list")
     assert cells(work.table) == [["M", "Runs on", "A", "10"]]
@@ -141,7 +108,7 @@ def test_a_plan_with_no_lots_is_shown_on_every_tab(page, load, plan, qtbot):
     for title in tab_titles(page):
         click_tab(qtbot, page.tabs, title).grab()
     assert page.work_list.summary.text() == "Nothing is made in this period."
-    assert cells(page.grid.table) == [["A", ""]]
+    assert lots(page) == [["–"]]
 
 
 def test_an_edit_withdraws_the_guarantee_until_it_is_undone(page, load, plan, settle):
@@ -201,30 +168,13 @@ def test_pins_and_forbidden_lots_are_marked_and_their_effect_is_listed(page, loa
     project = page.document.project.pinning(Lot("A", "M", "normal", "T3", 45.0))
     page.document.apply("Pin", project.forbidding(Slot("B", "N", "normal", "T3")))
     plan()
-    assert [row[2:] for row in cells(page.grid.table)] == [["▲• 110", "◆• 45"], ["• 10", "×"]]
+    assert [row[1:] for row in lots(page)] == [["▲• 110", "◆• 45"], ["• 10", "×"]]
     changes = cells(click_tab(qtbot, page.tabs, "Changes").table)
     assert [(row[0], row[1], row[4]) for row in changes] == [
         ("T2", "B", "added"),
         ("T3", "B", "dropped"),
         ("T3", "A", "larger"),
     ]
-
-
-def test_enter_on_a_cell_leads_to_forbidding_its_lot(page, load, plan, qtbot, monkeypatch, settle):
-    def forbid(dialog):
-        dialog.forbid.click()
-        dialog.go.click()
-        return dialog.result()
-
-    monkeypatch.setattr(QDialog, "exec", forbid)
-    load(shop())
-    plan()
-    click_cell(qtbot, page.grid.table, 1, 3)
-    qtbot.keyClick(page.grid.table, Qt.Key.Key_Return)
-    settle()
-    assert page.document.project.forbidden == (Slot("B", "N", "normal", "T3"),)
-    assert cells(page.grid.table)[1][3] == "×"
-    assert "× Forbidden on N, normal shift." in page.grid.rules.toPlainText()
 
 
 def test_a_factory_has_times_purchases_and_a_gantt_chart(page, workspace, settle, qtbot):
@@ -249,7 +199,7 @@ def test_a_factory_has_times_purchases_and_a_gantt_chart(page, workspace, settle
     orders = click_tab(qtbot, page.tabs, "Purchase list")
     assert cells(orders.table)[0] == ["T1", "T2", "S", "C", "10", "kg"]
     load = click_tab(qtbot, page.tabs, "Machine load")
-    assert [row[0] for row in cells(load.table)] == ["M"]
+    assert [row[0] for row in cells(load.table)] == ["▸ M"]
     assert "Of which changeovers: 4" in load.chart.hover_text(0, 0)
     chart = click_tab(qtbot, page.tabs, "Schedule").chart
     assert chart.legend.names == ["Overtime shift", "Steel", "Brass", "Changeover"]
@@ -272,3 +222,73 @@ def test_the_work_list_says_why_a_lot_is_there(workspace, load, settle, qtbot):
     assert "The Min lot of 30,000 adds" in tab.legend.text()
     tab.table.select(0)
     assert "200 for the demand of T1 and T2" in tab.rule.text()
+
+
+def test_the_heat_map_ranks_machines_and_opens_into_their_products(page, load, plan, qtbot):
+    load(shop(uncertainty=0), gap=0)
+    plan()
+    tab = click_tab(qtbot, page.tabs, "Machine load")
+    assert cells(tab.table) == [
+        ["▸ M", "67%", "50%", "▲ 110%", "40%"],
+        ["▸ N", "17%", "0%", "0%", "50%"],
+    ]
+    assert "M is full in T2; it works 10 hours of overtime in T2" in tab.verdict.text()
+    assert "Overtime: 10 of 40 hours" in tab.chart.hover_text(1, 0)
+    tints = [tab.table.model().look(1, column).background for column in (2, 4)]
+    assert tints[0] == colours().surface != tints[1]
+    click_cell(qtbot, tab.table, 1, 0)
+    assert cells(tab.table)[2] == ["      B", "17%", "–", "–", "50%"]
+    assert tab.chart.title.text() == "Load of N"
+    assert tab.chart.legend.names == ["Normal at forecast", "Usable capacity"]
+    qtbot.keyClick(tab.table, Qt.Key.Key_Return)
+    assert len(cells(tab.table)) == 2
+
+
+@pytest.fixture
+def slow_search(monkeypatch):
+    """A search that goes on after its best plan, until Stop."""
+
+    def search(state, timer):
+        choose.search(state, timer)
+        while not timer.expired():
+            time.sleep(0.01)
+
+    monkeypatch.setattr(solve, "search", search)
+    monkeypatch.setattr(preview, "FIRST_SECONDS", 0)
+
+
+def test_the_best_plan_so_far_is_on_show_but_is_not_the_projects(
+    workspace, load, settle, qtbot, slow_search
+):
+    load(shop(uncertainty=0), gap=0)
+    workspace.actions["plan"].trigger()
+    page = workspace.window.pages.page("Plan")
+    qtbot.waitUntil(lambda: page.status.value.text() == "Searching…", timeout=30_000)
+    assert page.isVisible()
+    assert page.guaranteed.title.text() == "Guaranteed cost, so far"
+    assert lots(page)[1] == ["–", "–", "• 10"]
+    assert workspace.document.project.result is None
+    assert not (page.grid.pin.isEnabled() or page.grid.print.isEnabled())
+    assert not page.tabs.isTabEnabled(page.tabs.indexOf(page.work_list))
+    workspace.actions["stop"].trigger()
+    settle()
+    assert (page.status.value.text(), page.guaranteed.value.text()) == ("Guaranteed plan", "465.00")
+    assert page.grid.pin.isEnabled()
+    assert page.tabs.isTabEnabled(page.tabs.indexOf(page.work_list))
+
+
+def test_a_preview_goes_with_its_search_and_gives_the_tab_back(
+    page, load, settle, qtbot, slow_search
+):
+    load(shop())
+    page.workspace.actions["plan"].trigger()
+    qtbot.waitUntil(lambda: page.workspace.preview.plan is not None, timeout=30_000)
+    page.workspace.actions["stop"].trigger()
+    settle()
+    click_tab(qtbot, page.tabs, "Changes")
+    page.workspace.actions["plan"].trigger()
+    qtbot.waitUntil(lambda: page.tabs.currentWidget() is page.grid, timeout=30_000)
+    page.document.edit_tables("Edit", shop(uncertainty=0.25))
+    settle()
+    assert page.status.value.text() == "Out of date"
+    assert page.tabs.currentWidget() is page.changes

@@ -46,7 +46,7 @@ def test_a_far_limit_is_named_and_does_not_flatten_the_chart(page, load, plan):
 def test_a_product_that_can_run_out_comes_first_and_is_marked(page, load, plan, qtbot):
     load(overloaded())
     plan()
-    assert cells(page.table) == [["A", "-13", "Min", "T2", "1"], ["B", "6.8", "Min", "T2", "0"]]
+    assert cells(page.table) == [["A", "-34%", "T2", "13"], ["B", "+350%", "T2", ""]]
     assert (
         page.verdict.text()
         == "A can break a limit from T2: at worst 13 units below Min stock, in T2."

@@ -42,7 +42,7 @@ def slow_solver(monkeypatch):
     """The real solver, but it hands over its plan only once it is told to stop."""
     solve = Project.solve
 
-    def wait_for_stop(project, stop, on_progress):
+    def wait_for_stop(project, stop, on_progress, on_plan=None):
         result = solve(project)
         on_progress(Progress(1.0, 1010.0, 1000.0))
         assert stop.wait(60)
@@ -327,7 +327,7 @@ def test_pages_tabs_and_filters_are_reached_by_keyboard(window, workspace, load,
     actions["page_Plan"].trigger()
     assert window.focusWidget() is page.grid.table
     actions["filter"].trigger()
-    assert window.focusWidget() is page.grid.filter
+    assert window.focusWidget() is page.grid.chooser.search
     actions["next_tab"].trigger()
     assert window.focusWidget() is page.work_list.table
     for _ in range(2):

@@ -2,7 +2,8 @@
 
 from solver_core.cli.plan_report import plan_report
 from solver_core.reporting.lots.lists import detail_columns, order_columns, unit_columns
-from solver_core.reporting.overview import LotGrid, machine_use, stock_flows, stock_margins
+from solver_core.reporting.overview import LotGrid, stock_flows, stock_margins
+from solver_core.reporting.views.bottlenecks import machine_loads
 from solver_core.reporting.wording import Wording
 from tests.domain.test_overview import result_of, two_shifts
 from tests.plants import make_tables
@@ -63,7 +64,7 @@ def test_suppliers_have_orders_and_no_load():
         ("T1", "T2", "Order 10."),
         ("T2", "1 after T2", "Order 5."),
     ]
-    assert [use.machine for use in machine_use(result)] == ["M"]
+    assert [load.machine for load in machine_loads(LotGrid(result))] == [1]
 
 
 def test_a_simple_plant_has_no_more_columns():

@@ -54,7 +54,7 @@ class PeriodDetail(QTabWidget):
         demand = QSplitter(childrenCollapsible=False, handleWidth=10)
         demand.addWidget(self.products)
         demand.addWidget(self.chart)
-        demand.setSizes([5000, 5000])
+        demand.setSizes([6200, 3800])
         changes = QWidget()
         column = QVBoxLayout(changes)
         column.setContentsMargins(0, 6, 0, 0)
@@ -146,7 +146,8 @@ class PeriodDetail(QTabWidget):
             (name, *(getattr(entry, value) for value in columns.values()))
             for name, entry in booking.entries.items()
         ]
-        self.products.set_rows(headers, rows, {len(columns): formats.money}, style)
+        units = dict.fromkeys(range(len(columns)), formats.wording.short)
+        self.products.set_rows(headers, rows, units | {len(columns): formats.money}, style)
         self.products.select(
             self._names.index(self._product) if self._product in self._names else 0
         )

@@ -25,6 +25,8 @@ TIPS = [
 class CostsTab(PlanTab):
     """Tables of the cost by kind and by product, beside a chart of it by period."""
 
+    shows_previews = True
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
         self.kinds, self.products, self.chart = ReportTable(), ReportTable(), Chart()

@@ -77,7 +77,6 @@ class ShortfallsTab(PlanTab):
         ]
         self.reason.clear()
         self.table.set_rows(HEADERS, rows, {3: wording.quantity})
-        self.table.setColumnWidth(len(HEADERS) - 1, 100)  # it stretches over what is left
         self.table.select(0)
         if self.workspace.document.project.stale:
             self.remedies.setPlainText("Plan again to see whether a remedy is still needed.")

@@ -12,6 +12,8 @@ from solver_core.domain.result import Result
 class PlanTab(QWidget):
     """The base of the Plan page's tabs. Implement `draw`, and `suits` if not every plan fits."""
 
+    shows_previews = False  # of the best plan so far
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace = workspace

@@ -102,8 +102,6 @@ class _ListTab(PlanTab):
             style=style,
             header_tips=[column.tip for column in columns],
         )
-        if has_rules:  # it stretches over what is left
-            self.table.setColumnWidth(len(columns) - 1, 40 * self.fontMetrics().averageCharWidth())
         self.rule.hide()
         raised = wording.raised_lots(self.shown.grid, items)
         notes = raised[:MOST_RAISED]

@@ -165,7 +165,6 @@ def report_table(name: str, frozen: int = 1) -> ReportTable:
 def fill(view: ReportTable, table: Table, tips: Sequence[str] = ()) -> None:
     """Rows that fail are marked from end to end, so that no cost is read without that."""
     headers, rows = table
-    result = headers.index("Result")
 
     def style(row: int, _column: int) -> CellStyle:
         tip = tips[row] if tips else ""
@@ -176,10 +175,6 @@ def fill(view: ReportTable, table: Table, tips: Sequence[str] = ()) -> None:
     formats = {index: column_format(header, wording) for index, header in enumerate(headers)}
     plain = (header.removeprefix("Mean ").removeprefix("Most ").capitalize() for header in headers)
     view.set_rows(headers, rows, formats, style, [HEADER_TIPS.get(one, "") for one in plain])
-    # The table measures only a sample of its rows, which may miss every failure.
-    widest = max((str(row[result]) for row in rows), key=len, default="")
-    needed = view.fontMetrics().horizontalAdvance(f"{widest}MM")
-    view.setColumnWidth(result, max(view.columnWidth(result), needed))
 
 
 def fit_height(view: ReportTable, rows: int) -> None:

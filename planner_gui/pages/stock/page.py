@@ -17,27 +17,26 @@ from planner_gui.widgets.controls import label, remember_sizes
 from planner_gui.widgets.theme import colours
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import Margin, has_flows, stock_flows
-from solver_core.reporting.plan_details import LIMITS, margin_sentence
+from solver_core.reporting.plan_details import AMPLE, headroom_text, margin_sentence
 from solver_core.reporting.wording import COVERED
 
 COLUMNS = {
-    "Product": "The products that come nearest to a limit, for their size, stand first.",
-    "Room": f"The fewest units between the stock and a limit, for any demand {COVERED}. "
-    "Below 0, the limit can break.",
-    "Limit": "The limit that the stock comes nearest to.",
-    "When": "The first period in which the room is that small.",
-    "Periods at limit": "In how many periods the stock can reach a limit, or break it.",
+    "Product": "Those that can break a limit stand first, and then those with the least headroom.",
+    "Headroom": "About how far this product's demand alone could run above the forecast, before "
+    "its stock, its components and the machines' free hours give out. It is no guarantee.",
+    "Least in": "The period in which the headroom is that small.",
+    "Breaks by": f"The most units by which a stock limit can break, for any demand {COVERED}.",
 }
 MOST_ACTUALS = 52  # a project can roll on for years
 
 
 class StockPage(ResultPage):
-    """Lists the products by nearness to a stock limit, and charts the selected one's stock."""
+    """Lists the products by what binds most, and charts the selected one's stock."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace, "You then see how low and how high each stock can go.")
         self.table = ReportTable()
-        self.table.setAccessibleName("Products, nearest to a limit first")
+        self.table.setAccessibleName("Products, the tightest first")
         self.table.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
         self.table.ordered.filter_columns = 1
         self.table.cell_chosen.connect(self._choose)
@@ -58,7 +57,7 @@ class StockPage(ResultPage):
 
         overview, detail = QWidget(), QWidget()
         left, right, top = QVBoxLayout(overview), QVBoxLayout(detail), QHBoxLayout()
-        for part in (label("Nearest to a limit", "heading"), self.filter, self.table):
+        for part in (label("Tightest first", "heading"), self.filter, self.table):
             left.addWidget(part)
         top.addWidget(self.verdict, 1)
         top.addWidget(self.paths)
@@ -83,10 +82,11 @@ class StockPage(ResultPage):
         self.paths.offer(result, self.workspace.simulation)
         rows = list(map(partial(_row, result), margins))
         broken = CellStyle(background=colours().danger_soft, foreground=colours().danger)
+        headers = list(COLUMNS)[: None if margins[0].room < 0 else -1]
         self.table.set_rows(
-            list(COLUMNS),
+            headers,
             rows,
-            {1: wording.quantity},
+            {1: partial(headroom_text, wording=wording), 3: wording.quantity},
             lambda row, _: broken if margins[row].room < 0 else None,
             list(COLUMNS.values()),
         )
@@ -140,6 +140,7 @@ class StockPage(ResultPage):
         table.set_rows(
             ["At forecast", *result.plant.periods],
             rows,
+            dict.fromkeys(range(len(rows[0])), wording.short),
             style=lambda row, _: CellStyle(bold=row == len(rows) - 1),
         )
         frame = table.horizontalHeader().sizeHint() + table.horizontalScrollBar().sizeHint()
@@ -147,8 +148,6 @@ class StockPage(ResultPage):
 
 
 def _row(result: Result, margin: Margin) -> tuple[str | float | None, ...]:
-    name = result.plant.products[margin.product]
-    if margin.limit is None:
-        return name, None, LIMITS[None], None, None
-    period = result.plant.periods[margin.period]
-    return name, margin.room, LIMITS[margin.limit], period, margin.tight_periods
+    plant, breach = result.plant, -margin.room if margin.room < 0 else None
+    period = plant.periods[margin.tightest] if margin.headroom < AMPLE else None
+    return plant.products[margin.product], min(margin.headroom, AMPLE), period, breach

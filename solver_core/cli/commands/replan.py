@@ -104,7 +104,9 @@ def run(args: argparse.Namespace) -> Report:
     }
     if booking and project.result:
         promised = project.closed[-1].guaranteed_cost
-        told.append(promise_sentence(promised, project.result.guaranteed_cost, WORDING))
+        told.append(
+            promise_sentence(promised, project.result.guaranteed_cost, WORDING, project.currency)
+        )
     sections = [*told, _changes(changes) if project.planned else "", report.text]
     text = "\n\n".join([*filter(None, sections), f"Saved {args.file}."])
     done = (f"{was_saved(args.file)} Do not run this command again.",)
@@ -159,7 +161,7 @@ def _take_steps(
         next_demand = dict(table.next_demand)
         project = close_period(project, _actuals(table, project, args))
         booking = project.closed[-1].booking
-        told.append("\n".join(booking_sentences(booking, WORDING)))
+        told.append("\n".join(booking_sentences(booking, WORDING, project.currency)))
     if args.merge:
         incoming = read_partial(args.merge, project.tables, project.aliases)
         raise_or_warn(incoming.problems)

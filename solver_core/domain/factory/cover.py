@@ -29,3 +29,22 @@ def covering(demand: Floats, cover: Floats) -> Floats:
     limited = np.isfinite(cover)
     stock = following(demand, np.where(limited, cover, 0.0), demand[:, -1])
     return np.where(limited[:, None], stock, np.inf)
+
+
+def lasting(stock: Floats, need: Floats, beyond: Floats) -> Floats:
+    """Products × periods: for how many periods each closing stock meets the `need` that follows.
+
+    This is the inverse of `following`. Stock that nothing needs lasts for ever.
+    """
+    left, cover, periods = stock.clip(0), np.zeros(stock.shape), stock.shape[1]
+    noise = 1e-9 * left
+    for step in range(1, periods):
+        ahead, rest = need[:, step:], left[:, :-step]
+        if not rest.any():
+            break
+        cover[:, :-step] += np.divide(rest, ahead, out=1.0 * (rest > 0), where=ahead > rest)
+        rest[:] = np.where(rest - ahead > noise[:, :-step], rest - ahead, 0.0)
+    rate = beyond[:, None]
+    return np.asarray(
+        cover + np.divide(left, rate, out=np.where(left, np.inf, 0.0), where=rate > 0)
+    )

@@ -2,6 +2,7 @@
 
 import io
 import math
+import zipfile
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from threading import Event
@@ -11,12 +12,12 @@ import xlsxwriter
 
 from solver_core.domain.problems import InputError
 from solver_core.files.atomic import write_file
+from solver_core.files.export.rows import SIGNS, Entry, Rows
 
 BLUE, GREY, AMBER = "#0B5C94", "#5F6B76", "#F5B335"
 FIRST_ROW = 4  # of data, from 0, under a title, a note, a gap and the header
 MOST_ROWS, MOST_COLUMNS = 1_048_576, 16_384
-LINE_HEIGHT = 15
-WIDEST, PAGE_WIDTH = 70, 190  # in characters; a wider table is not squeezed onto one page
+PAGE_WIDTH = 190  # in characters; a wider table is not squeezed onto one page
 
 # A style is one or more of these names, with spaces between.
 STYLES: dict[str, dict[str, Any]] = {
@@ -26,6 +27,7 @@ STYLES: dict[str, dict[str, Any]] = {
     "general": {"align": "right"},
     "whole": {"num_format": "#,##0", "align": "right"},
     "decimal": {"num_format": "#,##0.00", "align": "right"},
+    "tenths": {"num_format": "#,##0.0"},
     "percent": {"num_format": "0.0#%", "align": "right"},
     "ruled": {"bottom": 1, "bottom_color": "#DDE2E7"},
     "header": {"bold": True, "font_color": "white", "bg_color": BLUE},
@@ -46,30 +48,6 @@ class SheetColumn(NamedTuple):
     width: int = 0  # the least; a column grows to fit its cells
 
 
-class Formula(NamedTuple):
-    """Its value is stored too, for previews and Protected View, which do not calculate."""
-
-    text: str
-    value: float | str
-
-
-class Styled(NamedTuple):
-    """A cell that adds to its column's style."""
-
-    value: float | str | None
-    style: str
-
-
-Entry = float | str | Formula | Styled | None
-
-
-class _Exact(float):
-    """XlsxWriter keeps 16 digits, and some numbers need 17 to come back unchanged."""
-
-    def __format__(self, spec: str) -> str:
-        return float.__repr__(self).removesuffix(".0")
-
-
 class Book:
     """Once `stop` is set, no more rows are written and nothing is saved."""
 
@@ -78,13 +56,21 @@ class Book:
         self._data = io.BytesIO()
         self._workbook = xlsxwriter.Workbook(self._data, {"in_memory": True})
         self._formats: dict[str, Any] = {}
+        self._rows: dict[str, Rows] = {}  # by the sheet's file in the workbook
 
     def save(self, path: str | Path) -> bool:
-        if not self._stop.is_set():
-            self._workbook.close()
-        if self._stop.is_set():
-            return False
-        write_file(path, self._data.getvalue())
+        self._workbook.close()
+        whole = io.BytesIO()
+        with (
+            zipfile.ZipFile(self._data) as frame,
+            zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book,
+        ):
+            for name in frame.namelist():
+                if self._stop.is_set():
+                    return False
+                part, rows = frame.read(name), self._rows.get(name)
+                book.writestr(name, rows.set_into(part.decode()) if rows else part)
+        write_file(path, whole.getvalue())
         return True
 
     def stamp(self, text: str) -> None:
@@ -161,46 +147,29 @@ class Book:
         frozen: int,
         shared_style: str,
     ) -> int:
-        widths = [max(column.width, len(column.title) + 1) for column in columns]
         for index, column in enumerate(columns):
-            self._write(sheet, first_row - 1, index, column.title, f"{column.style} header")
-        styles = [f"{shared_style} {column.style}" for column in columns]
-        last_row = first_row - 1
-        for last_row, row in enumerate(rows, first_row):
+            style = f"{column.style} header" + " quoted" * column.title.startswith(SIGNS)
+            sheet.write_string(first_row - 1, index, column.title, self.format(style))
+        written = Rows(first_row, [f"{shared_style} {column.style}" for column in columns])
+        for row in rows:
             if self._stop.is_set():
                 break
-            if last_row >= MOST_ROWS or len(row) > MOST_COLUMNS:
+            if written.last + 1 >= MOST_ROWS or len(row) > MOST_COLUMNS:
                 raise InputError(f"{sheet.name} is too large for Excel. Export a smaller plant.")
-            for index, entry in enumerate(row):
-                width = self._write(sheet, last_row, index, entry, styles[index])
-                widths[index] = max(widths[index], min(width, WIDEST))
-                if width > WIDEST and columns[index].style == "words":
-                    # LibreOffice does not make room for wrapped text by itself.
-                    sheet.set_row(last_row, LINE_HEIGHT * math.ceil(1.05 * width / WIDEST))
-        widths = [width + 2 for width in widths]
+            written.add(row)
+        if written.last >= first_row:
+            self._rows[f"xl/worksheets/sheet{len(self._workbook.worksheets())}.xml"] = written
+            for index, style in enumerate(written.styles):
+                sheet.write_blank(first_row, index, None, self.format(style))
+        widths = [
+            2 + max(column.width, len(column.title) + 1, width)
+            for column, width in zip(columns, written.widths(), strict=True)
+        ]
         for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
             sheet.set_column(index, index, width, self.format(column.style))
         sheet.freeze_panes(first_row, frozen)
         _set_up_pages(sheet, first_row - 1, frozen, sum(widths))
-        return last_row
-
-    def _write(self, sheet: Any, row: int, column: int, entry: Entry, style: str) -> int:
-        """Returns about how many characters the cell shows."""
-        if isinstance(entry, Styled):
-            style, entry = f"{style} {entry.style}", entry.value
-        if isinstance(entry, Formula):
-            sheet.write_formula(row, column, entry.text, self.format(style), entry.value)
-            entry = entry.value
-        elif isinstance(entry, str):
-            # Without the prefix, Excel would read it as a formula once the cell is edited.
-            quoted = " quoted" if entry.startswith(("=", "+", "-", "@")) else ""
-            sheet.write_string(row, column, entry, self.format(style + quoted))
-        elif entry is not None and math.isfinite(entry):
-            sheet.write_number(row, column, _Exact(entry), self.format(style))
-        else:
-            sheet.write_blank(row, column, None, self.format(style))
-            return 0
-        return len(entry if isinstance(entry, str) else f"{entry:,.2f}")
+        return written.last
 
 
 def _set_up_pages(sheet: Any, header_row: int, frozen: int, width: int) -> None:

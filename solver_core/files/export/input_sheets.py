@@ -5,7 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from solver_core.domain.problems import cell_name
-from solver_core.files.export.book import MOST_COLUMNS, MOST_ROWS, Book, Entry, SheetColumn, Styled
+from solver_core.files.export.book import MOST_COLUMNS, MOST_ROWS, Book, SheetColumn
+from solver_core.files.export.rows import Entry, Styled
 from solver_core.files.parsing.periods import periods_stamp
 from solver_core.reporting.field_help import (
     allowed_values,

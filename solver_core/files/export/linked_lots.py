@@ -12,7 +12,7 @@ import numpy as np
 
 from solver_core.domain.plan import Term
 from solver_core.domain.proof.rules import Rules
-from solver_core.files.export.book import FIRST_ROW, Book, Entry, Formula, SheetColumn
+from solver_core.files.export.book import FIRST_ROW, Book, SheetColumn
 from solver_core.files.export.live_cells import (
     ACTUAL,
     Summand,
@@ -23,6 +23,7 @@ from solver_core.files.export.live_cells import (
     total,
 )
 from solver_core.files.export.result_sheets import period_columns, quantity_style
+from solver_core.files.export.rows import Entry, Formula
 from solver_core.reporting.overview import LotGrid
 
 SUMS, PARTS, STOCK = "Lot sums", "Lot parts", "Live stock"

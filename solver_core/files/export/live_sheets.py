@@ -1,14 +1,13 @@
 """The rules as Excel formulas: typing actual demand gives the lots."""
 
-import itertools
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
-from xlsxwriter.utility import xl_rowcol_to_cell
+from xlsxwriter.utility import xl_col_to_name
 
 from solver_core.domain.plant import Plant
 from solver_core.domain.uncertainty import as_read_formula, spent_formula
-from solver_core.files.export.book import AMBER, FIRST_ROW, Book, Entry, Formula, SheetColumn
+from solver_core.files.export.book import AMBER, FIRST_ROW, Book, SheetColumn
 from solver_core.files.export.linked_lots import LinkedLots
 from solver_core.files.export.live_cells import (
     ACTUAL,
@@ -21,6 +20,7 @@ from solver_core.files.export.live_cells import (
 )
 from solver_core.files.export.lot_sheets import PERIOD, SHIFT
 from solver_core.files.export.result_sheets import quantity_style
+from solver_core.files.export.rows import Entry, Formula, Styled
 from solver_core.reporting.lots.lists import MACHINE, PRODUCT, WorkItem, order_columns
 from solver_core.reporting.overview import LotGrid, has_flows
 from solver_core.tables import fields
@@ -51,7 +51,11 @@ def _write_actual_demand(book: Book, plant: Plant) -> None:
         if (budget := plant.uncertainty_set.budget) is not None:
             inside = f'IF(SUM(\'{SPENT}\'!{typed})>{budget:.15G}+0.000001,"{OVERSPENT}","")'
         check = f'=IFERROR(IF({outside}>0,"{OUTSIDE}",{inside}),"Type numbers only")'
-        return [plant.products[product], Formula(check, ""), *[None] * len(plant.periods)]
+        return [
+            plant.products[product],
+            Formula(check, ""),
+            *[Styled(None, "entry")] * len(plant.periods),
+        ]
 
     columns = [SheetColumn("Product"), SheetColumn("Check", "bold", len(OUTSIDE))]
     columns += [SheetColumn(label, "general", 8) for label in plant.periods]
@@ -59,8 +63,6 @@ def _write_actual_demand(book: Book, plant: Plant) -> None:
     rows = map(row, range(len(plant.products)))
     sheet = book.live(ACTUAL, note, columns, rows)
     area = FIRST_ROW, FIRST_PERIOD, FIRST_ROW + len(plant.products) - 1, len(columns) - 1
-    for cell in itertools.product(range(area[0], area[2] + 1), range(area[1], area[3] + 1)):
-        sheet.write_blank(*cell, None, book.format("entry"))
     limits = {"criteria": "between", "minimum": 0, "maximum": fields.LARGEST_NUMBER}
     refusal = {"error_message": "Use a number, 0 or more."}
     sheet.data_validation(*area, {"validate": "decimal", **limits, **refusal})
@@ -120,9 +122,10 @@ def _write_hidden(
 
     def row(product: int) -> Iterator[Formula]:
         bands = np.column_stack([plant.low[product], plant.forecast[product], plant.high[product]])
-        for period, band in enumerate(bands.tolist()):
-            yield formula(xl_rowcol_to_cell(FIRST_ROW + product, FIRST_PERIOD + period), *band)
+        for letter, band in zip(letters, bands.tolist(), strict=True):
+            yield formula(f"{letter}{FIRST_ROW + product + 1}", *band)
 
+    letters = [xl_col_to_name(FIRST_PERIOD + period) for period in range(len(plant.periods))]
     columns = [SheetColumn("Product"), SheetColumn("")]
     columns += [SheetColumn(label, style) for label in plant.periods]
     rows = ([label, None, *row(product)] for product, label in enumerate(plant.products))

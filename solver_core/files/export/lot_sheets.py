@@ -19,17 +19,15 @@ SIZES = (
 
 def write_work_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
     period = plant.periods[0]
-    own = [item for item in items if item.lot.period == period and not item.bought]
-    note = f"What to make in {period}." if own else f"There is nothing to make in {period}."
-    note += f" {lists.HOURS_NOTE}" * (lists.is_timed(plant) and bool(own))
-    _write(book, plant, "Work list", note, _lot_columns(plant), own)
+    note = f"What to make in {period}." if items else f"There is nothing to make in {period}."
+    note += f" {lists.HOURS_NOTE}" * (lists.is_timed(plant) and bool(items))
+    _write(book, plant, "Work list", note, _lot_columns(plant), items)
 
 
 def write_purchase_list(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:
     columns = [*lists.PURCHASE, lists.PRODUCT, *SIZES, *lists.unit_columns(plant), lists.RULE]
-    bought = [item for item in items if item.bought]
-    note = "What to order from suppliers, and when." if bought else "Nothing is ordered."
-    _write(book, plant, "Purchase list", note, columns, bought)
+    note = "What to order from suppliers, and when." if items else "Nothing is ordered."
+    _write(book, plant, "Purchase list", note, columns, items)
 
 
 def write_rules(book: Book, plant: Plant, items: Sequence[WorkItem]) -> None:

@@ -10,7 +10,8 @@ from solver_core.domain.plan import SHIFTS
 from solver_core.domain.plant import Plant
 from solver_core.domain.proof.rules import Rules
 from solver_core.domain.result import Result
-from solver_core.files.export.book import Book, Entry, SheetColumn, Styled
+from solver_core.files.export.book import Book, SheetColumn
+from solver_core.files.export.rows import Entry, Styled
 from solver_core.reporting.lots.lists import is_timed
 from solver_core.reporting.overview import LotGrid, cost_rows, has_flows, stock_flows
 from solver_core.reporting.studies.study_tables import scenario_table, summary_table

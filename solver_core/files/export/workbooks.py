@@ -7,6 +7,7 @@ from solver_core.domain.problems import InputError
 from solver_core.domain.result import Result
 from solver_core.files.export import lot_sheets, result_sheets
 from solver_core.files.export.book import Book
+from solver_core.files.export.grid_sheet import write_planning_grid
 from solver_core.files.export.input_sheets import write_help, write_input, write_input_note
 from solver_core.files.export.live_sheets import write_live_rules
 from solver_core.files.export.provenance import differences
@@ -80,9 +81,10 @@ def write_plan_workbook(
     result_sheets.write_summary(book, result, wording)
     if result.shortfalls:
         result_sheets.write_shortfalls(book, result, wording)
-    lot_sheets.write_work_list(book, plant, items)
+    write_planning_grid(book, result)
+    lot_sheets.write_work_list(book, plant, wording.work_list(grid))
     if plant.is_supplier.any():
-        lot_sheets.write_purchase_list(book, plant, items)
+        lot_sheets.write_purchase_list(book, plant, wording.purchase_list(grid))
     result_sheets.write_plan(book, result)
     lot_sheets.write_rules(book, plant, items)
     result_sheets.write_stock(book, result)

@@ -51,7 +51,7 @@ class RuleWords:
 
     def _of_own_demand(self, lot: Lot, recipe: Recipe) -> Iterator[Part]:
         high = self.plant.high[self.plant.product_index[lot.product]]
-        read = sum(high[self.plant.period_index[label]] for label in recipe.own)
+        read = sum(high.item(self.plant.period_index[label]) for label in recipe.own)
         for adds, share, periods in self._grouped(recipe.own, read):
             yield adds, f"{share}the demand of {periods}"
 
@@ -87,11 +87,12 @@ class RuleWords:
         groups: dict[tuple[bool, str], list[int]] = {}
         for period in sorted(self.plant.period_index[label] for label in shares):
             if share := shares[self.plant.periods[period]]:
-                words = f"{trimmed(100 * abs(share), decimals)}% of "
                 if round(abs(share), decimals + 2) == 1:
                     words = ""
                 elif times and abs(share) > 1:
                     words = f"{trimmed(abs(share), decimals + 2)} × "
+                else:
+                    words = f"{trimmed(100 * abs(share), decimals)}% of "
                 groups.setdefault((share > 0, words), []).append(period)
         for (adds, words), periods in groups.items():
             yield adds, words, period_list(periods, self.plant.periods)

@@ -7,7 +7,7 @@ from itertools import takewhile
 from solver_core.tables.calendar.names import MONTHS, WEEKDAYS, plain
 from solver_core.tables.calendar.period import Period, Series, day_period
 from solver_core.tables.calendar.shapes import Reading, readings, serial_date, tidied
-from solver_core.tables.calendar.spans import gaps, in_turn, is_steady, step_of
+from solver_core.tables.calendar.spans import gaps, in_turn, is_steady, step_of, year_shares
 
 Readings = list[Reading | None]
 _Found = Sequence[dict[str, Reading]]
@@ -17,6 +17,7 @@ _CAPTIONED = (
     re.compile(r"(?P<caption>[^\W\d_]+)[ _:.-]+(?P<label>.+)"),
     re.compile(r"(?P<label>.+?)[ _:(-]+(?P<caption>[^\W\d_]+)\)?"),
 )
+_DAYS_IN = {"day": (1, 1), "week": (7, 7), "month": (28, 31), "quarter": (90, 92)}
 _YEAR_AND_DECIMALS = re.compile(r"20\d\d[.,]\d\d?")
 
 
@@ -28,6 +29,24 @@ def interpretations(labels: Sequence[str], day_first: bool | None = None) -> lis
 def as_periods(labels: Sequence[str]) -> list[Series]:
     """The same for the labels of a horizon, which even steps settle too: 1/4/2027, 1/11/2027."""
     return [_series(way) for way in period_readings(labels)]
+
+
+def years_long(labels: Sequence[str]) -> list[float] | None:
+    """How long each period is, in years. None if the labels do not say, or may mean two things."""
+    ways = [[one for one in way if one] for way in as_periods(labels)]
+    found = [year_shares(way) if len(way) == len(labels) > 0 else None for way in ways]
+    return found[0] if found and all(one == found[0] for one in found) else None
+
+
+def period_noun(labels: Sequence[str]) -> str:
+    """Such as "week", if that is what every label spans. Else "period"."""
+    days = [365 * share for share in years_long(labels) or ()]
+    fitting = (
+        noun
+        for noun, (least, most) in _DAYS_IN.items()
+        if days and least - 0.1 <= min(days) and max(days) <= most + 0.1
+    )
+    return next(fitting, "period")
 
 
 def period_readings(labels: Sequence[str]) -> list[Readings]:

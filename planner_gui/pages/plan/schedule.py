@@ -1,4 +1,4 @@
-"""What the machines do: their load against capacity, and a Gantt chart."""
+"""What the machines do, as a Gantt chart."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
@@ -12,59 +12,21 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.charts.chart import Chart
-from planner_gui.charts.load import draw_load
 from planner_gui.charts.schedule import draw_schedule, periods_that_fit, show_periods
-from planner_gui.common.formats import number, percent
 from planner_gui.pages.plan.tab import PlanTab
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
-from planner_gui.tables.report import ReportTable
 from planner_gui.widgets.controls import label
 from solver_core.domain.result import Result
-from solver_core.reporting.overview import machine_use, own_machines
-from solver_core.reporting.wording import COVERED
+from solver_core.reporting.overview import own_machines
 
-COLUMNS = {
-    "Machine": "",
-    "Load": "The share of the normal shift's capacity that is used at the forecast.",
-    "Peak": f"The fullest that the normal shift can get in any period, for any demand {COVERED}.",
-    "Overtime": "Hours of overtime in all periods, at the forecast.",
-}
 SCHEDULE_FRAME = 110  # pixels for the title, the axis and the legend
-
-
-class LoadTab(PlanTab):
-    """Lists how full each machine is, and charts the selected one period by period."""
-
-    def __init__(self, workspace: Workspace) -> None:
-        super().__init__(workspace)
-        self.table, self.chart = ReportTable(), Chart()
-        self.table.setAccessibleName("Machines")
-        self.table.setSelectionBehavior(ReportTable.SelectionBehavior.SelectRows)
-        self.table.cell_chosen.connect(self._draw_machine)
-        self._machine = 0
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.table, 1)
-        layout.addWidget(self.chart, 3)
-
-    def suits(self, result: Result) -> bool:
-        return not (result.plant.setup_rule.whole_periods or result.plant.is_supplier.all())
-
-    def draw(self, plan: PlanCache) -> None:
-        rows = machine_use(plan.result)
-        formats = {1: percent, 2: percent, 3: lambda hours: number(round(hours, 1))}
-        self.table.set_rows(list(COLUMNS), rows, formats, header_tips=list(COLUMNS.values()))
-        self.table.select(self._machine if self._machine < len(rows) else 0)
-
-    def _draw_machine(self, row: int, _column: int) -> None:
-        assert self.shown
-        self._machine = row
-        draw_load(self.chart, self.shown.grid, own_machines(self.shown.result.plant)[row])
 
 
 class ScheduleTab(PlanTab):
     """Which product each machine makes when. Where lots share a period, a few periods at a time."""
+
+    shows_previews = True
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)

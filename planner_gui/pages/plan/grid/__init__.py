@@ -1,0 +1,1 @@
+"""The planning grid, the main view of the Plan page."""

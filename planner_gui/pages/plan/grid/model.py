@@ -1,0 +1,151 @@
+"""The planning grid's rows as a table model. A row is worked out when it comes into sight."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import Qt, Signal
+
+from planner_gui.common import formats
+from planner_gui.common.errors import contained
+from planner_gui.state.plan_cache import PlanCache
+from planner_gui.tables import ordered
+from planner_gui.tables.ordered import Index, Look, OrderedModel
+from planner_gui.widgets.theme import colours
+from solver_core.reporting.views.planning_grid import GridRow, Line, PlanningGrid, cell_text
+from solver_core.tables.editable import Cell
+
+SETUP, OVERTIME, PINNED, FORBIDDEN, CHANGED, BREAKS = "•", "▲", "◆", "×", "◤", "!"
+KEY = {
+    SETUP: "Setup",
+    OVERTIME: "Overtime",
+    PINNED: "Pinned",
+    FORBIDDEN: "Forbidden",
+    CHANGED: "Changed",
+    BREAKS: "A limit can break",
+}
+Marks = Mapping[tuple[int, int], str]  # by product and period
+
+
+class GridModel(OrderedModel):
+    """A label, a column for each period, and the total. Only a product's lots can be typed over."""
+
+    typed = Signal(int, int, str)  # product, period, text
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.places: Sequence[GridRow] = ()
+        self.takes_typing = False
+        self._marks: Marks = {}
+        self._cells: dict[int, list[Cell]] = {}
+
+    def show_rows(
+        self, plan: PlanCache, grid: PlanningGrid, places: Sequence[GridRow], marks: Marks
+    ) -> None:
+        self.beginResetModel()
+        self._plan, self.grid, self.places, self._marks = plan, grid, places, marks
+        self.headers = ["Product", *grid.plant.periods, "Total"]
+        self.order, self._cells = list(range(len(places))), {}
+        self.endResetModel()
+
+    def period_at(self, column: int) -> int | None:
+        return column - 1 if 0 < column < len(self.headers) - 1 else None
+
+    def cell(self, row: int, column: int) -> Cell:
+        if row not in self._cells:
+            block, line, title = self.places[row]
+            blank = [None] * (len(self.headers) - 1)
+            self._cells[row] = [title, *(self.grid.row(block, line) if line else blank)]
+        return self._cells[row][column]
+
+    def copied(self, row: int, column: int) -> str:
+        cell = self.cell(row, column)
+        if cell is None or isinstance(cell, str):
+            return cell or ""
+        return formats.exact(round(cell, 9)) if np.isfinite(cell) else ""
+
+    def look(self, row: int, column: int) -> Look:
+        place, cell, scheme = self.places[row], self.cell(row, column), colours()
+        block, line, title = place
+        of_family = scheme.accent_soft if block.product is None else None
+        if line is None:
+            return Look(title * (column == 0), False, of_family or scheme.grid, bold=True)
+        stands_out = block.product is None if place.is_alone else line is Line.MAKE
+        tint = of_family if place.is_alone else None
+        if isinstance(cell, str):
+            return Look(cell if place.is_alone else f"   {cell}", False, tint, bold=stands_out)
+        text, period = cell_text(line, cell, formats.wording), self.period_at(column)
+        ink = scheme.muted if line in (Line.OPENING, Line.COVER) or not cell else None
+        marks = "" if period is None else self._marks_at(place, period)
+        if line is Line.CLOSING and period is not None and self.grid.broken(block)[period]:
+            ink = scheme.danger
+        if signs := marks.replace(CHANGED, ""):
+            text = f"{signs} {text}" if cell or line is not Line.MAKE else signs
+        corner, bold = scheme.accent if CHANGED in marks else None, stands_out and bool(cell)
+        return Look(text, True, background(marks) or tint, ink, bold, mark=corner)
+
+    def widest_lots(self) -> list[str]:
+        """The texts of the Make cells that may take most room."""
+        lots, breaks = (
+            self._plan.grid,
+            BREAKS * bool(self.places and self.places[0].is_alone and self._plan.breaks.any()),
+        )
+        made = self.grid.result.audit.scenarios.made[self.grid.case]
+        cells = [cell for cell, mark in self._marks.items() if mark != CHANGED]
+        for marked in (lots.setups, lots.overtime_lots):
+            cells.append(divmod(int(np.argmax(made * (marked > 0))), made.shape[1]))
+        texts = (cell_text(Line.MAKE, made[cell], formats.wording) for cell in cells)
+        return [
+            f"{breaks}{self._lot_marks(cell).replace(CHANGED, '')} {text}"
+            for cell, text in zip(cells, texts, strict=True)
+        ]
+
+    def _marks_at(self, place: GridRow, period: int) -> str:
+        block, line, _ = place
+        marks = ""
+        if line is Line.CLOSING or place.is_alone:
+            marks += BREAKS * bool(self._plan.breaks[list(block.members), period].any())
+        if line is Line.MAKE and block.product is not None:
+            marks += self._lot_marks((block.product, period))
+        return marks
+
+    def _lot_marks(self, cell: tuple[int, int]) -> str:
+        lots = self._plan.grid
+        own = OVERTIME * bool(lots.overtime_lots[cell]) + SETUP * bool(lots.setups[cell])
+        return self._marks.get(cell, "") + own
+
+    def lots_at(self, index: Index) -> tuple[int, int] | None:
+        """The product and period, if this cell holds one product's lots."""
+        if not index.isValid():
+            return None
+        (block, line, _), period = self.places[index.row()], self.period_at(index.column())
+        if line is not Line.MAKE or block.product is None or period is None:
+            return None
+        return block.product, period
+
+    def flags(self, index: Index) -> Qt.ItemFlag:
+        usual = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
+        editable = self.takes_typing and self.lots_at(index)
+        return usual | Qt.ItemFlag.ItemIsEditable if editable else usual
+
+    @contained
+    def setData(self, index: Index, value: Any, role: int = ordered.EDIT) -> bool:
+        if cell := self.lots_at(index):
+            self.typed.emit(*cell, str(value))
+        return False  # the cell changes with the next plan
+
+    @contained
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = ordered.DISPLAY
+    ) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self.headers):
+            return None
+        if role == ordered.ALIGNMENT:
+            return ordered.RIGHT if section else ordered.LEFT
+        return self.headers[section] if role == ordered.DISPLAY else None
+
+
+def background(marks: str) -> str | None:
+    scheme = colours()
+    tints = {BREAKS: scheme.danger_soft, OVERTIME: scheme.warning_soft, SETUP: scheme.good_soft}
+    return next((tint for mark, tint in tints.items() if mark in marks), None)

@@ -1,0 +1,1 @@
+"""What a planner reads first: the planning grid, bottlenecks, and what needs attention."""
