@@ -343,3 +343,19 @@ def test_a_trimmed_draft_lacks_nothing_and_holds_once_its_breaches_are_conceded(
     assert audit(scarce, draft).missing.any()
     assert not (proof.missing.any() or proof.faults or proof.holds)
     assert audit(conceded(scarce, trimmed), trimmed).holds
+
+
+def test_the_last_plan_is_mended_with_an_early_lot_and_keeps_its_later_ones():
+    demand = {"A": [10] * 8, "C": [0] * 8}
+    costs = {(name, "M"): {"Setup cost": 100} for name in demand}
+    plant = make_plant(
+        demand, {name: {"Holding cost": 1} for name in demand}, costs=costs, components=[("A", "C")]
+    )
+    state = SearchState(plant, Goal.of(plant, Options(method="static")), Options(method="static"))
+    state.last_plan = Plan(tuple(Lot(name, "M", "normal", "T4", 0.0) for name in demand))
+    every = [Lot(name, "M", "normal", period, 10.0) for name in demand for period in plant.periods]
+    state.offer(Candidate.of(plant, state.goal, every))
+    timer = Timer(10, clock=WorkClock())
+    assert TiedSearch(state, timer).mend_last_plan(timer)
+    made = [(lot.period, lot.constant) for lot in state.incumbent.plan().lots if lot.product == "A"]
+    assert made == [("T1", pytest.approx(30)), ("T4", pytest.approx(50))]

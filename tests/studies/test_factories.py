@@ -8,6 +8,7 @@ import pytest
 from solver_core.domain.facts import Kind
 from solver_core.domain.plan import Lot, Term
 from solver_core.domain.problems import InputError
+from solver_core.files.examples import example_tables
 from solver_core.horizon.history.following import learnt_facts
 from solver_core.horizon.operations.bands import suggest_bands
 from solver_core.horizon.operations.what_if import differences, more_overtime
@@ -160,3 +161,14 @@ def test_a_what_if_lists_a_component_and_a_changeover_without_values():
     )
     rows = {one[:2] for one in differences(before, after)}
     assert rows == {("Components", "Bike, Wheel"), ("Changeovers", "any, any, Bike")}
+
+
+def test_a_hurried_replan_goes_on_making_once_a_shortage_cannot_be_avoided():
+    tables = example_tables("preserves").with_setting(fields.LOOKAHEAD, 6.0)
+    history = tables.rows(fields.HISTORY)
+    weeks = sorted({row[1] for row in history})[:14]
+    tables = tables.with_rows(fields.HISTORY, (row for row in history if row[1] in weeks))
+    (point,) = replay(tables, methods=["static"], coverages=[0.95], budgets=[1]).points
+    assert point.best_efforts
+    assert point.fill_rate > 0.99
+    assert point.made.any(axis=0).all()

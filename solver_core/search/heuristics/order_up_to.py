@@ -12,6 +12,7 @@ from solver_core.models.goal import Goal
 from solver_core.models.solvers.timer import Timer
 from solver_core.search.candidate import Candidate, Measure
 
+MOST_FAILURES = 40  # in a row: each takes an audit, and a large plant has thousands
 COSTS = [Measure.OBJECTIVE, Measure.WORST]
 
 
@@ -21,8 +22,9 @@ def with_stock_levels(best: Candidate, goal: Goal, timer: Timer) -> Candidate:
     if plant.ties_products or not best.holds:
         return best
     pinned = [plant.product_index[lot.product] for lot in plant.pinned]
+    failures = 0
     for product in np.setdiff1d(np.flatnonzero(~best.fixed), pinned).tolist():
-        if timer.expired():
+        if timer.expired() or failures >= MOST_FAILURES:
             break
         if (lots := _restated(plant, product, best.lots[product])) is None:
             continue
@@ -30,7 +32,9 @@ def with_stock_levels(best: Candidate, goal: Goal, timer: Timer) -> Candidate:
         trial = Candidate.of(best.part(chosen).plant, goal, lots)
         now = best.figures[product, COSTS]
         if trial and trial.holds and (trial.figures[0, COSTS] <= now * (1 + 1e-12)).all():
-            best = best.with_part(chosen, trial) or best
+            best, failures = best.with_part(chosen, trial) or best, 0
+        else:
+            failures += 1
     return best
 
 

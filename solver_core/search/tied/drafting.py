@@ -37,7 +37,7 @@ class Drafting:
         state = self.state
         planning = partial(draft_quickly, seconds=BARGAINING_SECONDS + 5e-5 * state.size)
         for _ in self.cautions[:count]:
-            if state.holds or (state.impossible and state.incumbent):
+            if state.holds or (state.impossible and state.constructed):
                 return
             self.caution = self.cautions.pop(0)
             self._by_levels(planning, timer)

@@ -18,6 +18,7 @@ from solver_core.models.solvers.restriction import Matrix, Restricted
 from solver_core.models.solvers.scip import MipSettings
 from solver_core.models.solvers.timer import Expired, Timer
 from solver_core.search.candidate import Candidate
+from solver_core.search.heuristics.warm_start import NEAR_PERIODS
 from solver_core.search.parts import polished, solve_program
 from solver_core.search.state import SHARE_OF_SETUP, SearchState
 
@@ -43,7 +44,7 @@ class Solution:
         self._lock = threading.Lock()
 
     def _fee_for_moving(self) -> Linear:
-        """A replan moves a setup only for a real saving."""
+        """A replan moves a setup only for a real saving, and the nearer it is, the larger."""
         state, model = self.state, self.model
         if (
             state.last_setups is None
@@ -51,7 +52,8 @@ class Solution:
             or state.plant.setup_rule.whole_periods
         ):
             return Linear.of(0.0)
-        fee = np.where(state.last_setups, -SHARE_OF_SETUP, SHARE_OF_SETUP) * state.plant.setup_cost
+        share = np.interp(range(len(state.plant.periods)), (0, NEAR_PERIODS), (1, SHARE_OF_SETUP))
+        fee = np.where(state.last_setups, -share, share) * state.plant.setup_cost
         return (model.setup * fee[model.slots]).sum()
 
     def adopt(self, plan: Plan, timer: Timer, resize: bool = True, reorder: bool = False) -> bool:

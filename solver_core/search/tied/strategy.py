@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,6 +37,8 @@ from solver_core.search.tied.solution import Solution
 
 # Sizes count the setups to decide, and a tenth of the changes that could lead to them.
 TINY, TINY_SECONDS = 150, 1.0
+HURRIED_SECONDS, HURRIED_PER_SETUP = 2.0, 0.002  # less is too little for a bound or a search
+MENDED_PERIODS = 1, 2, 4
 LARGEST_MONOLITHIC = 700
 LARGEST_ROUNDED = 4000
 LARGEST_MODEL = 150_000  # a larger one would take gigabytes
@@ -58,6 +61,9 @@ class TiedSearch:
         self.size = state.size + changes / 10
         self.may_round = self.size <= LARGEST_ROUNDED and not plant.setup_rule.whole_periods
         self.last_draft: list[Plan] = []  # of those that did not hold, if any
+        self.hurried = self.size > TINY and timer.left < min(
+            HURRIED_SECONDS, HURRIED_PER_SETUP * self.size
+        )
         self.resumed = False  # the last plan's setups still hold
         self.forms = (True, False) if has_two_forms(state) else (False,)  # whether lots are fixed
 
@@ -66,10 +72,15 @@ class TiedSearch:
         timer.check()
         short = lower_bounds.lacks_capacity(state.plant)
         state.prove(math.inf if short else state.goal.unavoidable(state.plant))
+        if self.hurried:
+            self.hurry()
+            return
         if state.last_plan is not None and not short:
             self.size_drafts([self.drafting.ordered(state.last_plan)], timer.share(0.25))
         self.resumed = state.holds and state.options.calm
         self.make_first_plan(timer.share(0.5))
+        if state.options.calm and not self.resumed:
+            self.resumed = self.mend_last_plan(timer.share(0.3))
         state.constructed = state.incumbent is not None
         if self.size <= TINY and not state.impossible:
             self.solve_exactly(timer.share(0.6).within(TINY_SECONDS))
@@ -80,6 +91,36 @@ class TiedSearch:
         if state.holds:
             self.relaxation.prove_from_data()
             self.improve_and_prove(timer)
+
+    def hurry(self) -> None:
+        """Drafts first, even past the limit: one step on a model could take all of the time."""
+        state, timer = self.state, self.timer
+        self.drafting.quickly(timer.extended(4 * timer.left))
+        if state.last_plan is not None:
+            self.size_drafts([self.drafting.ordered(state.last_plan)], timer)
+        best = state.incumbent
+        self.size_drafts([best.plan()] if best and best.holds else self.drafting.failed[-1:], timer)
+        if state.holds:
+            self.relaxation.prove_from_data()
+        else:
+            self.do_the_best(timer)
+
+    def mend_last_plan(self, timer: Timer) -> bool:
+        """Adds the first periods' setups of a plan that holds. Whether that gives a better one."""
+        state, best = self.state, self.state.incumbent
+        if state.last_plan is None or best is None or not best.holds:
+            return False
+        lots, drafts = best.plan().lots, []
+        for count in MENDED_PERIODS:
+            early = (
+                replace(lot, position=None)
+                for lot in lots
+                if lot.period in state.plant.periods[:count]
+            )
+            both = {lot.slot: lot for lot in (*early, *state.last_plan.lots)}
+            drafts.append(self.drafting.ordered(Plan(tuple(both.values()))))
+        self.size_drafts(drafts, timer)
+        return state.incumbent is not best
 
     def make_first_plan(self, timer: Timer) -> None:
         """A draft; else the LP's setups; else more cautious drafts, with the model's help."""
@@ -157,6 +198,8 @@ class TiedSearch:
     def do_the_best(self, timer: Timer) -> None:
         """Shrinks the breaches, widens the share of the band that is covered, and shrinks again."""
         state, plant, timer = self.state, self.state.plant, timer.until(lambda: self.state.holds)
+        if state.incumbent is None:
+            timer.check()  # making nothing is no answer to a lack of time
         state.offer(Candidate.of(plant, state.goal, plant.pinned))
         if state.incumbent is None:  # the pins fit only with other lots before them, if at all
             whole = Subproblem.of(plant, True)
@@ -200,7 +243,8 @@ class TiedSearch:
                 solution = self._solution(best.fixed, Elastic(kept=best.covered))
                 solution.adopt(best.plan(), timer.share(0.8), resize=False)
                 solution.offer(now=True)
-                for draft in self.last_draft:
+                last = [self.drafting.ordered(state.last_plan)] if state.last_plan else []
+                for draft in (*last, *self.last_draft):
                     solution.adopt(draft, timer.share(0.4))
                 if self.size <= LARGEST_ROUNDED and not state.plant.setup_rule.whole_periods:
                     draft = self.relaxation.least_breaches(solution.model, timer.share(0.3))
