@@ -1,14 +1,18 @@
 """A remedy as an edit of the data, so that it can be tried as a what-if."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
+from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.problems import InputError
 from solver_core.horizon.operations.what_if import overridden
 from solver_core.horizon.project import Project
 from solver_core.tables import fields
 from solver_core.tables.editable import Tables
-from solver_core.tables.edits import set_cells
+from solver_core.tables.edits import set_cells, with_product_rows
 from solver_core.tables.values import Values
 
 # The setting, and the number that it becomes.
@@ -32,30 +36,105 @@ COLUMNS = {
 }
 
 
+# Pins belong to the project, and so does the time limit: a variant cannot differ in them.
+NO_EDITS = Kind.REMOVE_PINS, Kind.SEARCH_LONGER
+
+
 def can_try(remedy: Fact) -> bool:
-    """Whether `with_remedy` knows which cells it means."""
-    if remedy.kind == Kind.CHANGE_DATA:
-        return all(part.kind in COLUMNS for part in remedy.parts)
-    return remedy.kind in (*SETTINGS, Kind.ADD_OVERTIME, Kind.USE_ADAPTIVE, Kind.UNFREEZE)
+    return remedy.kind not in NO_EDITS
 
 
 def with_remedy(project: Project, remedy: Fact) -> Project:
-    tables = project.tables
-    if not can_try(remedy):
-        raise InputError("This remedy has to be entered by hand.")
+    tables, numbers = project.tables, remedy.numbers
     if remedy.kind == Kind.USE_ADAPTIVE:
         return replace(project, options=replace(project.options, method="adaptive"))
     if remedy.kind == Kind.UNFREEZE:
         tables = tables.with_setting(fields.FROZEN_PERIODS, 0.0)
-    elif remedy.kind == Kind.ADD_OVERTIME:
-        tables = _with_overtime(project, remedy)
+    elif remedy.kind == Kind.SPLIT_UNITS:
+        tables = tables.with_setting(fields.WHOLE_UNITS, "no")
     elif remedy.kind in SETTINGS:
         setting, number = SETTINGS[remedy.kind]
-        tables = tables.with_setting(setting, float(remedy.numbers[number]))
-    else:
+        tables = tables.with_setting(setting, numbers[number])
+    elif remedy.kind == Kind.ADD_OVERTIME:
+        tables = _with_overtime(project, remedy)
+    elif remedy.kind == Kind.NARROW_BANDS:
+        tables = _with_narrower_bands(project, numbers["share"])
+    elif remedy.kind == Kind.SHORTEN_CHANGEOVERS:
+        tables = _with_shorter_changeovers(tables, numbers["share"])
+    elif remedy.kind == Kind.CHANGE_DATA:
         for part in remedy.parts:
-            tables = _with_part(tables, part)
+            tables = (
+                _with_part(tables, part)
+                if part.kind in COLUMNS
+                else _with_periods(project, tables, part)
+            )
+    else:
+        raise InputError("This remedy has to be entered by hand.")
     return project.with_tables(tables)
+
+
+def _with_periods(project: Project, tables: Tables, part: Fact) -> Tables:
+    """For a part that changes some of the open periods."""
+    plant, values = project.inputs.stated_plant, Values(project.inputs.open_tables)
+    value = part.numbers.get("value", 1.0)
+    if part.kind == Kind.MORE_RECEIPTS:
+        cell = plant.product_index[part.product], plant.period_index[part.period]
+        typed = float(np.nan_to_num(values.grid(fields.RECEIPTS)[cell]))
+        return _with_cells(tables, fields.RECEIPTS, {(part.product, part.period): typed + value})
+    if part.kind in (Kind.NEW_MAX_STOCKS, Kind.NEW_MIN_STOCKS):
+        raises = part.kind == Kind.NEW_MAX_STOCKS
+        field, name = fields.MAX_STOCK if raises else fields.MIN_STOCK, part.product
+        now = values.by_period(fields.PRODUCTS, field)[plant.product_index[name]]
+        new = np.maximum(now, value) if raises else np.minimum(now, value)
+    else:
+        field, name, machine = fields.CAPACITY, part.machine, plant.machines.index(part.machine)
+        now = values.by_period(fields.MACHINES, field)[machine]
+        if part.kind == Kind.NO_STOPS:
+            new = np.where(now > 0, now, np.inf if plant.is_supplier[machine] else 1.0)
+        else:
+            new = np.maximum(
+                now, value / _usable(values, fields.PRODUCTIVITY, machine, plant.periods)
+            )
+    changed = {plant.periods[at]: new.item(at) for at in np.flatnonzero(new != now)}
+    return overridden(tables, field, name, changed)
+
+
+def _usable(values: Values, field: fields.Field, machine: int, periods: Sequence[str]) -> Floats:
+    """A remedy counts usable hours, and the table counts hours before this productivity."""
+    at = list(map(values.tables.periods.index, periods))
+    usable = values.by_period(fields.MACHINES, field)[machine, at]
+    if not (usable > 0).all():
+        raise InputError(f"Set the {field.label} of {values.machines[machine]} above 0 first.")
+    return np.asarray(usable)
+
+
+def _with_cells(tables: Tables, sheet: fields.Sheet, cells: dict[tuple[str, str], float]) -> Tables:
+    """By product and period. A product that has no row gets one."""
+    tables = with_product_rows(tables, sheet, list(dict.fromkeys(name for name, _ in cells)))
+    rows = {row[0]: at for at, row in enumerate(tables.rows(sheet))}
+    columns = {label: at for at, label in enumerate(tables.periods, 1)}
+    return set_cells(
+        tables, sheet, {(rows[name], columns[label]): one for (name, label), one in cells.items()}
+    )
+
+
+def _with_narrower_bands(project: Project, share: float) -> Tables:
+    plant, tables = project.inputs.stated_plant, project.tables
+    narrow, wide = plant.narrowed(share), np.argwhere(plant.high > plant.low).tolist()
+    for sheet, end in ((fields.DEMAND_LOW, narrow.low), (fields.DEMAND_HIGH, narrow.high)):
+        cells = {(plant.products[p], plant.periods[t]): round(end.item(p, t), 9) for p, t in wide}
+        tables = _with_cells(tables, sheet, cells)
+    return tables
+
+
+def _with_shorter_changeovers(tables: Tables, share: float) -> Tables:
+    column = fields.CHANGEOVERS.column(fields.CHANGEOVER_TIME)
+    cells = {
+        (at, column): round(time * (1 - share), 9)
+        for at, row in enumerate(tables.rows(fields.CHANGEOVERS))
+        if isinstance(time := row[column], float)
+    }
+    return set_cells(tables, fields.CHANGEOVERS, cells)
 
 
 def _with_part(tables: Tables, part: Fact) -> Tables:
@@ -69,15 +148,12 @@ def _with_part(tables: Tables, part: Fact) -> Tables:
 
 
 def _with_overtime(project: Project, remedy: Fact) -> Tables:
-    """The remedy counts usable hours, and the table counts hours before productivity."""
     plant, tables, values = project.plant(), project.tables, Values(project.inputs.open_tables)
     before = values.by_period(fields.MACHINES, fields.OVERTIME_CAPACITY)
-    usable = values.by_period(fields.MACHINES, fields.OVERTIME_PRODUCTIVITY)
     for part in remedy.parts:
         cell = plant.machines.index(part.machine), plant.period_index[part.period]
-        if not usable[cell] > 0:
-            raise InputError(f"Give {part.machine} an Overtime productivity above 0 first.")
-        hours = before[cell] + part.numbers["hours"] / usable[cell]
+        (usable,) = _usable(values, fields.OVERTIME_PRODUCTIVITY, cell[0], [part.period])
+        hours = before[cell] + part.numbers["hours"] / usable
         by_period = {part.period: float(hours)}
         tables = overridden(tables, fields.OVERTIME_CAPACITY, part.machine, by_period)
     return tables

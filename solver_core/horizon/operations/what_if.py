@@ -120,12 +120,13 @@ def changed_demand(project: Project, change: float) -> Project:
     return project.with_tables(tables)
 
 
-def overridden(tables: Tables, field: Field, machine: str, values: dict[str, float]) -> Tables:
-    """Writes into every By period row for this field and machine, so that none disagrees."""
-    key, rows = (field.label, None, machine), tables.rows(fields.BY_PERIOD)
+def overridden(tables: Tables, field: Field, name: str, values: dict[str, float]) -> Tables:
+    """Writes into each By period row for this field of a product or machine, so that all agree."""
+    names = (name, None) if field in fields.PRODUCTS.fields else (None, name)
+    key, rows = (field.label, *names), tables.rows(fields.BY_PERIOD)
     cells: dict[tuple[int, int], Cell] = {}
     for row in [at for at, one in enumerate(rows) if one[:3] == key] or [len(rows)]:
-        cells |= {(row, column): name for column, name in enumerate(key)}
+        cells |= {(row, column): cell for column, cell in enumerate(key)}
         cells |= {(row, 3 + tables.periods.index(label)): value for label, value in values.items()}
     return set_cells(tables, fields.BY_PERIOD, cells)
 
