@@ -1,4 +1,4 @@
-"""Times the window: python -m benchmarks.window [LARGE_PLANT]
+"""Times the window: python -m benchmarks.window [LARGE_PLANT ...]
 
 Uses the display if there is one, and draws off screen otherwise. Exits 1 if a target is missed.
 """
@@ -12,6 +12,7 @@ import sys
 import tempfile
 import time
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QEventLoop, Qt, QTimer
@@ -25,7 +26,7 @@ from planner_gui.app.startup import create_application, warm_up
 from planner_gui.app.window import MainWindow
 from planner_gui.common import folders
 
-START_TARGET, STALL_TARGET, ANSWER_TARGET = 2.0, 0.1, 0.2
+START_TARGET, STALL_TARGET, ANSWER_TARGET, EXPORT_TARGET = 2.0, 0.1, 0.2, 5.0
 # Runs the real command, and ends it as soon as the window takes events.
 FIRST_PAINT = """
 import os
@@ -74,6 +75,41 @@ def stall_while_planning(window, seconds):
     return longest_stall(window, workspace.actions["plan"].trigger)
 
 
+def plan_answers(window):
+    page = window.workspace.show_page("Plan")
+    grid, tabs = page.grid, page.tabs
+
+    def stall(act, *arguments):
+        return longest_stall(window, lambda: act(*arguments))
+
+    def choose(box, index):
+        box.setCurrentIndex(index)
+        box.activated.emit(index)
+
+    for index in filter(tabs.isTabVisible, reversed(range(tabs.count()))):
+        yield f"show {tabs.tabText(index)}", stall(tabs.setCurrentIndex, index)
+    stall(tabs.setCurrentWidget, grid)
+    keys = [Qt.Key.Key_PageDown] * 5 + [Qt.Key.Key_Right] * 5
+    yield "move in the grid", max(stall(QTest.keyClick, grid.table, key) for key in keys)
+    for box in (grid.chooser.case, grid.chooser.lines, grid.chooser.filter):
+        slowest = max(stall(choose, box, at) for at in reversed(range(box.count())))
+        yield f"grid: {box.accessibleName().lower()}", slowest
+    search = grid.chooser.search
+    yield "grid: search", max(stall(search.setText, text) for text in ("1", "12", ""))
+    stall(tabs.setCurrentWidget, page.load)
+    yield "open a machine", stall(QTest.keyClick, page.load.table, Qt.Key.Key_Return)
+    stall(tabs.setCurrentWidget, grid)
+
+
+def export_seconds(window):
+    """By the menu's action."""
+    with tempfile.TemporaryDirectory() as folder:
+        path, began = Path(folder) / "plan.xlsx", time.time()
+        window.workspace.ask_save_path = lambda *_: path
+        longest_stall(window, window.workspace.actions["export"].trigger)
+        return path.stat().st_mtime - began
+
+
 def answers(window):
     workspace = window.workspace
     for title in TITLES:
@@ -105,7 +141,7 @@ def type_in(view):
     QTest.keyClick(view.cell_editor.editor, Qt.Key.Key_Return)
 
 
-def measurements(large_plant, seconds):
+def measurements(large_plants, seconds):
     yield "window up (median of 5)", statistics.median(start_up() for _ in range(5)), START_TARGET
     create_application()
     window = MainWindow()
@@ -117,20 +153,21 @@ def measurements(large_plant, seconds):
         window.workspace.document.undo_stack.setClean()
         longest_stall(window, lambda name=example: window.files.open_example(name))
         yield f"stall planning {example}", stall_while_planning(window, seconds), STALL_TARGET
-    if large_plant:
+    for large_plant in large_plants:
         name = large_plant.stem
         window.workspace.document.undo_stack.setClean()
-        opening = longest_stall(window, lambda: window.files.open(large_plant))
+        opening = longest_stall(window, partial(window.files.open, large_plant))
         yield f"{name}: stall opening", opening, ANSWER_TARGET
         yield f"{name}: stall planning", stall_while_planning(window, seconds), STALL_TARGET
-        for what, stall in answers(window):
+        yield f"{name}: export", export_seconds(window), EXPORT_TARGET
+        for what, stall in itertools.chain(plan_answers(window), answers(window)):
             yield f"{name}: {what}", stall, ANSWER_TARGET
     window.shut_down()
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("large_plant", nargs="?", type=Path, help="a workbook of 1,000 products")
+    parser.add_argument("large_plants", nargs="*", type=Path, help="workbooks")
     parser.add_argument("--time-limit", type=float, default=30, help="seconds for each plan")
     args = parser.parse_args()
     if not platform_check.has_display():
@@ -138,7 +175,7 @@ def main():
     goals = Goals()
     with tempfile.TemporaryDirectory() as home:
         os.environ[folders.HOME_VARIABLE] = home
-        for what, seconds, target in measurements(args.large_plant, args.time_limit):
+        for what, seconds, target in measurements(args.large_plants, args.time_limit):
             figure = f"{what:48}{seconds * 1000:7.0f} ms"
             goals.report(figure, seconds <= target, f"{target * 1000:.0f} ms")
     return goals.exit_code

@@ -73,6 +73,7 @@ def warm_up(window: MainWindow) -> Iterator[object]:
     # What is alive now stays alive, and later collections are short without it.
     gc.freeze()
     yield from map(window.pages.page, TITLES)
+    yield window.pages.page("Plan").rehearse()
     gc.freeze()
 
 

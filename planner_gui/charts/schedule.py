@@ -15,7 +15,7 @@ from planner_gui.charts.chart import Chart
 from planner_gui.charts.colours import GREY, INK, SERIES, series
 from planner_gui.common.errors import contained
 from planner_gui.common.formats import counted, number
-from solver_core.domain.arrays import Floats
+from solver_core.domain.arrays import Floats, Ints
 from solver_core.domain.plant import Plant
 from solver_core.reporting.overview import LotGrid, own_machines
 
@@ -32,9 +32,14 @@ class _Bar(NamedTuple):
     right: float
 
 
-def draw_schedule(chart: Chart, grid: LotGrid) -> None:
-    plant = grid.result.plant
-    (_draw_runs if plant.setup_rule.whole_periods else _draw_lots)(_Gantt(chart, plant), grid)
+def draw_schedule(chart: Chart, grid: LotGrid, periods: range) -> None:
+    """Only the lots of these periods are drawn: all of a large plant's would take seconds."""
+    gantt, margin = _Gantt(chart, grid.result.plant), 0.02
+    if gantt.plant.setup_rule.whole_periods:
+        _draw_runs(gantt, grid)
+    else:
+        _draw_lots(gantt, grid, np.flatnonzero(~grid.bought & np.isin(grid.period, periods)))
+    chart.plot.area.setXRange(periods.start - 0.5 - margin, periods.stop - 0.5 + margin, padding=0)
 
 
 def periods_that_fit(grid: LotGrid) -> int:
@@ -44,11 +49,6 @@ def periods_that_fit(grid: LotGrid) -> int:
         return len(plant.periods)
     busiest = np.bincount(grid.machine[~grid.bought], minlength=1).max() / len(plant.periods)
     return int(np.clip(BARS_IN_A_ROW // max(busiest, 1.5), 1, len(plant.periods)))
-
-
-def show_periods(chart: Chart, first: int, count: int) -> None:
-    margin = 0.02
-    chart.plot.area.setXRange(first - 0.5 - margin, first + count - 0.5 + margin, padding=0)
 
 
 def _draw_runs(gantt: "_Gantt", grid: LotGrid) -> None:
@@ -72,9 +72,9 @@ def _draw_runs(gantt: "_Gantt", grid: LotGrid) -> None:
     gantt.finish(bars)
 
 
-def _draw_lots(gantt: "_Gantt", grid: LotGrid) -> None:
+def _draw_lots(gantt: "_Gantt", grid: LotGrid, lots: Ints) -> None:
     """A period's width is a machine's usable hours in it: the normal shift, then overtime."""
-    plant, times, lots = gantt.plant, grid.timetable, np.flatnonzero(~grid.bought)
+    plant, times = gantt.plant, grid.timetable
     machine, period = grid.machine[lots], grid.period[lots]
     normal, overtime = plant.capacity[machine, :, period].T
     late = plant.route_shift[grid.route[lots]] * normal
@@ -157,15 +157,15 @@ class _Gantt:
         """By family. A product without one has a colour of its own."""
         plant, by_group = self.plant, defaultdict(list)
         families = list(dict.fromkeys(plant.families.values()))
+        looks = len(SERIES) * len(SHADES)
+        # A legend is of no use once two families look the same.
+        named = families if len(families) <= looks else []
         for bar in bars:
             family = plant.families.get(plant.products[bar.product])
-            by_group[families.index(family) if family else len(families) + bar.product].append(bar)
-        # A legend is of no use once two families look the same.
-        named = families if len(families) <= len(SERIES) * len(SHADES) else []
-        for group, own in sorted(by_group.items()):
-            name = named[group] if group < len(named) else ""
-            shade = SHADES[group // len(SERIES) % len(SHADES)]
-            self.boxes(own, series(group), name, opacity=shade)
+            group = families.index(family) if family else len(families) + bar.product
+            by_group[group % looks, named[group] if group < len(named) else ""].append(bar)
+        for (look, name), own in sorted(by_group.items()):
+            self.boxes(own, series(look), name, opacity=SHADES[look // len(SERIES)])
 
     def boxes(
         self, bars: Sequence[_Bar], colour: str, name: str, half: float = HALF_BAR, **look: Any
@@ -218,6 +218,8 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
         painter.setPen(self._colour)
         for bar, name in self._names:
             place = to_pixels.mapRect(bar)
+            if place.width() < metrics.averageCharWidth():
+                continue
             wide = metrics.horizontalAdvance(name) + 3
             upright = metrics.ascent() <= place.width() < wide <= place.height()
             painter.setWorldTransform(QTransform().rotate(-90 * upright))

@@ -4,7 +4,7 @@ from typing import TypeVar
 
 from PySide6.QtCore import QEvent, QPoint, QTimer
 from PySide6.QtGui import QShowEvent
-from PySide6.QtWidgets import QApplication, QLineEdit, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QLineEdit, QStackedLayout, QTabWidget, QWidget
 
 from planner_gui.common.errors import contained
 from planner_gui.state.workspace import Workspace
@@ -40,6 +40,14 @@ class Page(QWidget):
         """Asks for one `refresh`, however often it is called before then."""
         self.outdated = True
         self._soon.start()
+
+    def rehearse(self) -> "Page":
+        """Does ahead what makes a first showing slow: styles, layouts and fonts."""
+        for stack in self.findChildren(QStackedLayout):
+            for index in range(stack.count()):
+                if part := stack.widget(index):
+                    part.grab()
+        return self
 
     def take_focus(self) -> None:
         """Gives the keyboard to the first table in sight, or else to the first control."""

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QWidget
 
 from planner_gui.charts.chart import Chart
 from planner_gui.charts.costs import draw_costs
-from planner_gui.charts.schedule import draw_schedule, periods_that_fit, show_periods
+from planner_gui.charts.schedule import draw_schedule, periods_that_fit
 from solver_core.domain.result import Result
 from solver_core.reporting.overview import LotGrid, own_machines
 
@@ -25,8 +25,7 @@ def report_charts(result: Result) -> list[QImage]:
     plant, machines = result.plant, len(own_machines(result.plant))
     if machines and (plant.setup_rule.whole_periods or plant.is_sequenced):
         grid = LotGrid(result)
-        draw_schedule(chart, grid)
-        show_periods(chart, 0, periods_that_fit(grid))
+        draw_schedule(chart, grid, range(periods_that_fit(grid)))
         images.append(_image(chart, min(TALLEST, 150 + 24 * machines)))
     chart.deleteLater()
     return images

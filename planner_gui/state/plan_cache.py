@@ -54,7 +54,8 @@ class PlanCache:
 
     def filled(self) -> "PlanCache":
         """Works out what the Plan page shows first. Call it on a worker."""
-        _ = self.loads, self.breaks, self._own_alerts, self.planning_grid().blocks
+        _ = self.loads, self.breaks, self._own_alerts, self.planning_grid().all_rows
+        _ = self.grid.timetable, self.grid.recipes, self.grid.purposes
         return self
 
 

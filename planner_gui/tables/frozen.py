@@ -3,6 +3,7 @@
 import csv
 import io
 from functools import reduce
+from typing import cast
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt
 from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
@@ -176,10 +177,10 @@ class FrozenTable(QTableView):
         if selecting:
             self.select_block([*rows, row], [*columns, column])
 
+    @contained
     def paintEvent(self, event: QPaintEvent) -> None:
-        # Entering Python once keeps the GIL for the whole repaint. Otherwise each cell's `data`
-        # call would queue for it behind a busy worker.
-        super().paintEvent(event)
+        self.executeDelayedItemsLayout()
+        cast(CellPainter, self.itemDelegate()).paint_view(self, event.rect())
 
     @contained
     def scrollTo(

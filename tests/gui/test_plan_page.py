@@ -266,7 +266,7 @@ def test_the_best_plan_so_far_is_on_show_but_is_not_the_projects(
     qtbot.waitUntil(lambda: page.status.value.text() == "Searching…", timeout=30_000)
     assert page.isVisible()
     assert page.guaranteed.title.text() == "Guaranteed cost, so far"
-    assert lots(page)[1] == ["–", "–", "• 10"]
+    qtbot.waitUntil(lambda: lots(page)[1:] == [["–", "–", "• 10"]])
     assert workspace.document.project.result is None
     assert not (page.grid.pin.isEnabled() or page.grid.print.isEnabled())
     assert not page.tabs.isTabEnabled(page.tabs.indexOf(page.work_list))

@@ -12,7 +12,7 @@ from PySide6.QtWidgets import (
 )
 
 from planner_gui.charts.chart import Chart
-from planner_gui.charts.schedule import draw_schedule, periods_that_fit, show_periods
+from planner_gui.charts.schedule import draw_schedule, periods_that_fit
 from planner_gui.pages.plan.tab import PlanTab
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
@@ -62,17 +62,19 @@ class ScheduleTab(PlanTab):
         whole, periods = plant.setup_rule.whole_periods, len(plant.periods)
         height = SCHEDULE_FRAME + len(own_machines(plant)) * (line + 6)
         self.chart.setMinimumSize(periods * 2 * line * whole, height)
-        draw_schedule(self.chart, plan.grid)
         self._view.setVisible(not whole)
         if plan is not self._drawn:
-            self._drawn = plan
+            self._drawn = None  # so that the new values draw nothing yet
             self.count.setMaximum(periods)
             self.count.setValue(periods_that_fit(plan.grid))
             self.first.setValue(0)
+            self._drawn = plan
         self._move_view()
 
     def _move_view(self) -> None:
         count = self.count.value()
         self.first.setMaximum(self.count.maximum() - count)
         self.first.setPageStep(count)
-        show_periods(self.chart, self.first.value(), count)
+        if self._drawn:
+            first = self.first.value()
+            draw_schedule(self.chart, self._drawn.grid, range(first, first + count))

@@ -1,5 +1,6 @@
 """A tab of the Plan page. Only the one in sight is drawn, which keeps a large plan quick."""
 
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
 
@@ -7,6 +8,8 @@ from planner_gui.common.errors import contained
 from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.workspace import Workspace
 from solver_core.domain.result import Result
+
+PREVIEW_MILLISECONDS = 30
 
 
 class PlanTab(QWidget):
@@ -29,7 +32,10 @@ class PlanTab(QWidget):
 
     def offer(self, plan: PlanCache | None) -> None:
         self._offered = plan
-        self._catch_up()
+        if plan and plan.is_preview:  # in a step of its own, since the search slows all drawing
+            QTimer.singleShot(PREVIEW_MILLISECONDS, self, self._catch_up)
+        else:
+            self._catch_up()
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

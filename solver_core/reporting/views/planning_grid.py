@@ -168,11 +168,15 @@ class PlanningGrid:
         """Each block's heading and lines, or just one line of each."""
         if only:
             return [GridRow(block, only, block.title) for block in blocks]
-        return [
-            GridRow(block, line, self.title(block, line) if line else block.title)
-            for block in blocks
-            for line in (None, *block.lines)
-        ]
+        return [row for block in blocks for row in self.all_rows[block]]
+
+    @cached_property
+    def all_rows(self) -> dict[Block, list[GridRow]]:
+        return {
+            block: [GridRow(block, None, block.title)]
+            + [GridRow(block, line, self.title(block, line)) for line in block.lines]
+            for block in self.blocks
+        }
 
     def widest(self, line: Line, families: Iterable[Block]) -> tuple[float, float]:
         """The cell and the total that take most room, among all products and these families."""

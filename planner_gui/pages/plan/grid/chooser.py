@@ -83,11 +83,12 @@ class GridChooser(QWidget):
     def rows_of(self, grid: PlanningGrid) -> list[GridRow]:
         """A family's totals are left out where only some of its products would be shown."""
         text, products = self.search.text().strip().casefold(), self._filters[self.chosen_filter]
+        totals_only = self.chosen_filter == FAMILIES
         blocks = [
             block
             for block in grid.blocks
             if (text in block.name.casefold() or text in block.family.casefold())
             and (products is None or block.product in products)
-            and (self.chosen_filter != FAMILIES or block.product is None)
+            and (block.product is None or not totals_only)
         ]
         return grid.rows(blocks, ROWS[self.lines.currentText()])
