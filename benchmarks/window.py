@@ -106,7 +106,11 @@ def export_seconds(window):
     with tempfile.TemporaryDirectory() as folder:
         path, began = Path(folder) / "plan.xlsx", time.time()
         window.workspace.ask_save_path = lambda *_: path
-        longest_stall(window, window.workspace.actions["export"].trigger)
+        loop, runner = QEventLoop(), window.workspace.runner
+        window.workspace.actions["export"].trigger()
+        runner.changed.connect(loop.quit)
+        while not runner.idle:
+            loop.exec()
         return path.stat().st_mtime - began
 
 

@@ -17,12 +17,9 @@ from PySide6.QtWidgets import QApplication
 from planner_gui.app import platform_check
 from planner_gui.app.navigation import TITLES
 from planner_gui.app.window import MainWindow
-from planner_gui.common import errors, folders
+from planner_gui.common import errors, folders, threads
 from planner_gui.widgets import theme
 
-# Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
-# Windows waits in whole milliseconds, and takes less as no wait at all.
-SECONDS_BETWEEN_THREAD_SWITCHES = 0.001 if sys.platform == "win32" else 0.0005
 # A full collection takes tens of milliseconds with a large plan, and by default comes every few
 # redraws. These are Python's usual thresholds, with the last raised from 10.
 COLLECTION_THRESHOLDS = (700, 10, 600)
@@ -41,7 +38,7 @@ def create_application(*qt_arguments: str) -> QApplication:
 def configure(application: QApplication) -> None:
     # Qt has just set the process's locale, under which SCIP would write decimal commas.
     locale.setlocale(locale.LC_NUMERIC, "C")
-    sys.setswitchinterval(SECONDS_BETWEEN_THREAD_SWITCHES)
+    sys.setswitchinterval(threads.SECONDS_BETWEEN_SWITCHES)
     gc.set_threshold(*COLLECTION_THRESHOLDS)
     if QLocale().language() == QLocale.Language.C:  # which groups no thousands and names no month
         QLocale.setDefault(QLocale("en_GB"))

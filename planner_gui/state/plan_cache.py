@@ -55,7 +55,7 @@ class PlanCache:
     def filled(self) -> "PlanCache":
         """Works out what the Plan page shows first. Call it on a worker."""
         _ = self.loads, self.breaks, self._own_alerts, self.planning_grid().all_rows
-        _ = self.grid.timetable, self.grid.recipes, self.grid.purposes
+        _ = self.grid.timetable, self.grid.recipes, self.grid.purposes, self.planning_grid().widest
         return self
 
 

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
 
 from planner_gui.common.errors import contained
 from planner_gui.common.escaping import tooltip
+from planner_gui.common.threads import undisturbed
 from planner_gui.tables.ordered import LEFT, RIGHT, TIP, Index, Look, OrderedModel
 from planner_gui.widgets import theme
 
@@ -58,7 +59,7 @@ class CellPainter(QStyledItemDelegate):
         columns = _sections(view.horizontalHeader(), region.left(), region.right())
         if not (rows and columns):
             return
-        with QPainter(view.viewport()) as painter:
+        with QPainter(view.viewport()) as painter, undisturbed():
             for row, top, height in rows:
                 chosen = [across for down, across in blocks if row in down]
                 for column, left, width in columns:

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from solver_core.domain.arrays import Flags
+import numpy as np
+
+from solver_core.domain.arrays import Flags, Floats
 from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
@@ -82,14 +84,20 @@ def product_costs(result: Result) -> tuple[list[str], list[tuple[str | float, ..
 
 def limit_breaks(result: Result) -> Flags:
     """Products × periods: where some demand in the band takes the stock outside its limits."""
-    return (result.audit.below_min + result.audit.above_max + result.audit.missing) > 0
+    return np.asarray(np.any(_breaches(result), axis=0))
+
+
+def _breaches(result: Result) -> tuple[Floats, ...]:
+    return result.audit.below_min, result.audit.above_max, result.audit.missing
 
 
 def closing_stock_sentence(result: Result, product: int, period: int, wording: Wording) -> str:
     """The range of a product's stock at the end of a period."""
     stocks = result.audit.lowest_stock, result.audit.highest_stock
     ends = dict.fromkeys(wording.quantity(stock[product, period]) for stock in stocks)
-    warning = " That can break a limit." if limit_breaks(result)[product, period] else ""
+    warning = (
+        " That can break a limit." if any(one[product, period] for one in _breaches(result)) else ""
+    )
     if lost := result.audit.most_lost[product, period]:
         warning += f" Lost by then: up to {wording.quantity(lost)}."
     return f"Stock at the end: {' to '.join(ends)}.{warning}"

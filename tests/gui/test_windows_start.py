@@ -10,7 +10,7 @@ import pytest
 
 from planner_gui import main
 from planner_gui.app import platform_check, startup
-from planner_gui.common import folders
+from planner_gui.common import folders, threads
 from solver_core import terminal
 
 DLL_FAILURE = "DLL load failed while importing QtWidgets: The specified module could not be found."
@@ -77,5 +77,5 @@ def test_missing_streams_are_supplied(monkeypatch):
 def test_threads_switch_no_sooner_than_windows_can_wait(monkeypatch):
     with monkeypatch.context() as patch:
         patch.setattr(sys, "platform", "win32")
-        on_windows = runpy.run_path(startup.__file__)
-    assert on_windows["SECONDS_BETWEEN_THREAD_SWITCHES"] >= 0.001
+        on_windows = runpy.run_path(threads.__file__)
+    assert on_windows["SECONDS_BETWEEN_SWITCHES"] >= 0.001

@@ -32,10 +32,16 @@ class PlanTab(QWidget):
 
     def offer(self, plan: PlanCache | None) -> None:
         self._offered = plan
-        if plan and plan.is_preview:  # in a step of its own, since the search slows all drawing
-            QTimer.singleShot(PREVIEW_MILLISECONDS, self, self._catch_up)
+        if plan and plan.is_preview:
+            QTimer.singleShot(PREVIEW_MILLISECONDS, self, self._catch_up_unseen)
         else:
             self._catch_up()
+
+    def _catch_up_unseen(self) -> None:
+        """The search slows all work here, so filling and painting are steps of their own."""
+        self.setUpdatesEnabled(False)
+        self._catch_up()
+        QTimer.singleShot(0, self, lambda: self.setUpdatesEnabled(True))
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

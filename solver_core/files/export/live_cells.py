@@ -1,10 +1,10 @@
 """Where the live sheets keep demand, and the formulas that read it."""
 
-import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
-from xlsxwriter.utility import xl_range_abs
+from xlsxwriter.utility import xl_col_to_name
 
 from solver_core.domain.plan import Term
 from solver_core.domain.plant import Plant
@@ -13,6 +13,7 @@ from solver_core.files.export.book import FIRST_ROW
 ACTUAL, READ = "Actual demand", "Rule inputs"
 FIRST_PERIOD = 2  # the column, on ACTUAL and READ alike
 LONGEST_FORMULA = 8192  # Excel's limit, in characters
+_letters = cache(xl_col_to_name)
 
 
 class Summand(NamedTuple):
@@ -24,15 +25,21 @@ class Summand(NamedTuple):
 
 def demand_cells(product: int, first: int, last: int) -> str:
     row = FIRST_ROW + product
-    return str(xl_range_abs(row, FIRST_PERIOD + first, row, FIRST_PERIOD + last))
+    ends = (
+        f"${_letters(FIRST_PERIOD + period)}${row + 1}" for period in dict.fromkeys((first, last))
+    )
+    return ":".join(ends)
 
 
-def runs(shares: Iterable[tuple[int, int, float]]) -> Iterator[tuple[int, int, int, float]]:
+def runs(shares: Iterable[tuple[int, int, float]]) -> list[tuple[int, int, int, float]]:
     """Joins (product, period, share) over periods that follow: product, first, last and share."""
-    ranked = enumerate(sorted(shares))
-    for _, run in itertools.groupby(ranked, lambda one: (one[1][::2], one[1][1] - one[0])):
-        cells = [cell for _, cell in run]
-        yield cells[0][0], cells[0][1], cells[-1][1], cells[0][2]
+    joined: list[tuple[int, int, int, float]] = []
+    for product, period, share in sorted(shares):
+        if joined and (last := joined[-1]) == (product, last[1], period - 1, share):
+            joined[-1] = product, last[1], period, share
+        else:
+            joined.append((product, period, period, share))
+    return joined
 
 
 def demand_summands(plant: Plant, terms: Iterable[Term]) -> list[Summand]:

@@ -6,7 +6,6 @@ XlsxWriter takes four times as long for a cell, and a large plant's export has a
 import math
 import re
 from collections.abc import Iterable, Sequence
-from functools import cache
 from typing import NamedTuple
 
 from xlsxwriter.utility import xl_col_to_name
@@ -62,7 +61,7 @@ class Rows:
         self._restyled: dict[str, list[tuple[int, str, str, str]]] = {}
         self._letters, self._largest = [0] * len(styles), [0.0] * len(styles)
         self._wrapping = [at for at, style in enumerate(styles) if "words" in style.split()]
-        self._text_xml = cache(_text_xml)
+        self._texts: list[dict[str, str]] = [{} for _ in styles]  # as XML, by column
         self._xml: list[str] = []
 
     def _stand_in(self, style: str) -> str:
@@ -82,11 +81,14 @@ class Rows:
             self._columns_in(entries.style) if isinstance(entries, StyledRow) else self._columns
         )
         row, cells, largest = f'{self.last + 1}" s="', [], self._largest
+        texts = self._texts
         for (at, start, style, stand_in), entry in zip(columns, entries, strict=False):
             if type(entry) is float and -1e308 < entry < 1e308:
                 cells.append(f'{start}{row}{stand_in}"><v>{entry!r}</v></c>')
                 if entry > largest[at] or -entry > largest[at]:
                     largest[at] = abs(entry)
+            elif type(entry) is str and entry in texts[at]:
+                cells.append(f"{start}{row}{stand_in}{texts[at][entry]}")
             elif entry is None:
                 cells.append(f'{start}{row}{stand_in}"/>')
             else:
@@ -107,8 +109,8 @@ class Rows:
             if formula:
                 return f'{stand_in}" t="str">{formula}<v>{_escaped(entry)}</v></c>'
             if entry.startswith(SIGNS):
-                stand_in = self._stand_in(f"{style} quoted")
-            return stand_in + self._text_xml(entry)
+                return self._stand_in(f"{style} quoted") + _text_xml(entry)
+            return stand_in + self._texts[column].setdefault(entry, _text_xml(entry))
         if entry is None or not math.isfinite(entry):
             return f'{stand_in}">{formula}</c>'
         self._largest[column] = max(self._largest[column], abs(entry))
@@ -132,13 +134,13 @@ class Rows:
         """The sheet's XML, with these rows in place of its sample row."""
         sample = re.search(rf'<row r="{self.first + 1}".*?</row>', sheet, re.DOTALL)
         assert sample
-        rows = "".join(self._xml)
         numbers = re.findall(r'<c [^>]*?\bs="(\d+)"', sample[0])
-        for stand_in, number in zip(self.styles.values(), numbers, strict=True):
-            rows = rows.replace(stand_in, number)
+        known = {str(index): number for index, number in enumerate(numbers)}
+        parts = "".join(self._xml).split("\0")
+        parts[1::2] = map(known.__getitem__, parts[1::2])
         corner = f"{xl_col_to_name(len(self._columns) - 1)}{self.last + 1}"
         before = re.sub(r'(?<=<dimension ref=")[^"]*', f"A1:{corner}", sheet[: sample.start()])
-        return before + rows + sheet[sample.end() :]
+        return "".join([before, *parts, sheet[sample.end() :]])
 
 
 def _escaped(text: str) -> str:

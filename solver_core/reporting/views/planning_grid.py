@@ -178,12 +178,16 @@ class PlanningGrid:
             for block in self.blocks
         }
 
-    def widest(self, line: Line, families: Iterable[Block]) -> tuple[float, float]:
-        """The cell and the total that take most room, among all products and these families."""
-        values = np.vstack([self._values[line], *(self.values(one, line) for one in families)])
-        values = np.where(np.isfinite(values), values, 0.0)
-        sign = -1 if values.min() < 0 else 1
-        return sign * np.abs(values).max(), values.sum(axis=1).max() * line.is_flow
+    @cached_property
+    def widest(self) -> dict[Line, tuple[float, float]]:
+        """Per line, the cell and the total that take most room."""
+        families, found = [block for block in self.blocks if block.product is None], {}
+        for line, own in self._values.items():
+            values = np.vstack([own, *(self.values(block, line) for block in families)])
+            values = np.where(np.isfinite(values), values, 0.0)
+            sign = -1 if values.min() < 0 else 1
+            found[line] = sign * np.abs(values).max(), values.sum(axis=1).max() * line.is_flow
+        return found
 
     def title(self, block: Block, line: Line) -> str:
         if line is Line.COVER:

@@ -38,6 +38,7 @@ class GridModel(OrderedModel):
         self.takes_typing = False
         self._marks: Marks = {}
         self._cells: dict[int, list[Cell]] = {}
+        self._limits: dict[int, tuple[list[bool], list[bool]]] = {}
 
     def show_rows(
         self, plan: PlanCache, grid: PlanningGrid, places: Sequence[GridRow], marks: Marks
@@ -45,7 +46,7 @@ class GridModel(OrderedModel):
         self.beginResetModel()
         self._plan, self.grid, self.places, self._marks = plan, grid, places, marks
         self.headers = ["Product", *grid.plant.periods, "Total"]
-        self.order, self._cells = list(range(len(places))), {}
+        self.order, self._cells, self._limits = list(range(len(places))), {}, {}
         self.endResetModel()
 
     def period_at(self, column: int) -> int | None:
@@ -76,8 +77,8 @@ class GridModel(OrderedModel):
             return Look(cell if place.is_alone else f"   {cell}", False, tint, bold=stands_out)
         text, period = cell_text(line, cell, formats.wording), self.period_at(column)
         ink = scheme.muted if line in (Line.OPENING, Line.COVER) or not cell else None
-        marks = "" if period is None else self._marks_at(place, period)
-        if line is Line.CLOSING and period is not None and self.grid.broken(block)[period]:
+        marks = "" if period is None else self._marks_at(row, period)
+        if line is Line.CLOSING and period is not None and self._limits_at(row)[0][period]:
             ink = scheme.danger
         if signs := marks.replace(CHANGED, ""):
             text = f"{signs} {text}" if cell or line is not Line.MAKE else signs
@@ -100,11 +101,19 @@ class GridModel(OrderedModel):
             for cell, text in zip(cells, texts, strict=True)
         ]
 
-    def _marks_at(self, place: GridRow, period: int) -> str:
-        block, line, _ = place
+    def _limits_at(self, row: int) -> tuple[list[bool], list[bool]]:
+        """By period, whether a limit breaks with this demand, and whether it can with any."""
+        if row not in self._limits:
+            block = self.places[row].block
+            can_break = self._plan.breaks[list(block.members)].any(axis=0)
+            self._limits[row] = self.grid.broken(block).tolist(), np.asarray(can_break).tolist()
+        return self._limits[row]
+
+    def _marks_at(self, row: int, period: int) -> str:
+        block, line, _ = place = self.places[row]
         marks = ""
         if line is Line.CLOSING or place.is_alone:
-            marks += BREAKS * bool(self._plan.breaks[list(block.members), period].any())
+            marks += BREAKS * self._limits_at(row)[1][period]
         if line is Line.MAKE and block.product is not None:
             marks += self._lot_marks((block.product, period))
         return marks

@@ -149,9 +149,8 @@ class GridTab(PlanTab):
 
     def go_to(self, title: str, line: Line | None, period: str) -> bool:
         """To that row of the block, or else to any. False if the block is not on show."""
-        rows = {
-            row.line: at for at, row in enumerate(self._model.places) if row.block.title == title
-        }
+        block = next((one for one in self._model.grid.blocks if one.title == title), None)
+        rows = {row.line: at for at, row in enumerate(self._model.places) if row.block is block}
         if not rows:
             return False
         column = 1 + self._model.grid.plant.period_index.get(period, 0)

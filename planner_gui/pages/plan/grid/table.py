@@ -39,14 +39,13 @@ class GridTable(FrozenTable):
         bold.setBold(True)
         measure = QFontMetrics(bold).horizontalAdvance
         shown = {line for _, line, _ in model.places if line}
-        families = {row.block for row in model.places if row.block.product is None}
 
         def width(texts: list[str]) -> int:
             return max(map(measure, texts)) + 2 * PADDING + 3
 
         cells, totals = model.widest_lots(), ["Total"]
         for line in shown:
-            largest, total = model.grid.widest(line, families)
+            largest, total = model.grid.widest[line]
             lead = f"{BREAKS} " * (line is Line.CLOSING or model.places[0].is_alone)
             for value in (largest, min(abs(largest), 88.8)):
                 cells.append(lead + cell_text(line, value, wording))

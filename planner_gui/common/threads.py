@@ -1,0 +1,21 @@
+"""How the window's thread shares the interpreter with the workers."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+# Python's default of 5 ms makes each of Qt's calls into Python wait that long for a busy worker.
+# Windows waits in whole milliseconds, and takes less as no wait at all.
+SECONDS_BETWEEN_SWITCHES = 0.001 if sys.platform == "win32" else 0.0005
+LONGEST_TURN = 0.05
+
+
+@contextmanager
+def undisturbed() -> Iterator[None]:
+    """For short work in Python alone, which beside a search would get a third of the time."""
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(LONGEST_TURN)
+    try:
+        yield
+    finally:
+        sys.setswitchinterval(min(usual, SECONDS_BETWEEN_SWITCHES))
