@@ -22,6 +22,8 @@ WORDS = {
     "Lot": "What one machine makes of one product in one period and shift.",
     "Setup": "Getting a machine ready for a product. It may cost money and time.",
     "Rule": "How a lot follows demand, such as 'Make 180, plus the demand of T4 and T5'.",
+    "Cover": "For how many periods a closing stock meets the demand and use that follow.",
+    "Pin": "A lot that you have fixed. Type over it in the planning grid.",
     "Guaranteed cost": "No demand within the band and the budget costs more, or breaks a limit.",
     "Cost at forecast": "What the plan costs if demand is exactly the forecast.",
     "Closing a period": "Booking what was really sold and made, and planning the rest from there.",
