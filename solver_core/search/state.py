@@ -83,9 +83,9 @@ class SearchState:
 
     @property
     def closing_seconds(self) -> float:
-        """How long before the time limit a search must end: what the last audit will take."""
+        """How long before the time limit a search must end: what tidying and the audit take."""
         seconds = self.options.time_limit
-        return min(min(0.1 * seconds, 0.3) + 8e-6 * self.plant.low.size, seconds / 2)
+        return min(min(0.1 * seconds, 0.7) + 8e-6 * self.plant.low.size, seconds / 2)
 
     @property
     def lanes(self) -> int:

@@ -41,8 +41,11 @@ class Relaxation:
         if has_two_forms(state):
             self._prove_by_hindsight(timer)
             return
+        # These are far smaller, so there is a bound even if the time is too short for the last.
+        if plant.carry_over and not (self._solved or plant.setup_rule.whole_periods):
+            model = _relaxed(_without_setups(plant), state.goal)
+            state.prove_score(lp_bound(model.program, model.cost.sum(), timer))
         if plant.changeovers and not self._solved:
-            # This is far smaller, so there is a bound even if the time is too short for the next.
             state.prove_score(_bound(_relaxed(_at_least(plant), state.goal), timer))
         if rounded:
             self._solve(timer)
@@ -113,6 +116,11 @@ def _at_least(plant: Plant) -> Plant:
     changed = plant.sequencing.has_changeovers[plant.route_machine, None]
     setup_cost = np.where(changed, cost[:, None], plant.setup_cost)
     return replace(plant, changeovers=(), setup_time=time, setup_cost=setup_cost)
+
+
+def _without_setups(plant: Plant) -> Plant:
+    free = {name: 0 * getattr(plant, name) for name in ("setup_time", "setup_cost", "running")}
+    return replace(plant, changeovers=(), carry_over=False, **free)
 
 
 def _relaxed(plant: Plant, goal: Goal) -> LotModel:

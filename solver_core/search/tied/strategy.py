@@ -299,7 +299,8 @@ class TiedSearch:
     def prove(self, timer: Timer, fixed: Flags | bool) -> None:
         rounds = self.may_round and not self.resumed
         with suppress(Expired), self.state.long_step():
-            self.relaxation.prove(timer, rounds)
+            # An LP that is to be rounded cannot tell how long it will take.
+            self.relaxation.prove(timer.share(0.5) if rounds else timer, rounds)
             if rounds:
                 self.size_drafts(self._rounded(timer), timer.share(0.6), (fixed,))
             self.relaxation.prove_by_pegging(timer.share(0.25))
