@@ -36,7 +36,7 @@ The file can be opened again as input; the result sheets are then ignored.
 |---|---|
 | Summary | the status, the guaranteed cost, the cost at the forecast and the method |
 | Shortfalls | each stock limit that can break, and why; only if one can |
-| Planning grid | [the grid](plan.md#the-planning-grid) at the forecast, with names on every row for filters and pivots |
+| Planning grid | [the grid](plan.md#the-planning-grid) at the forecast, with names on each row |
 | Work list | the first open period's lots as they run, with ranges, rules, and any changeovers |
 | Purchase list | every order from a supplier, with its due period; only if there are suppliers |
 | Plan | lots at the forecast, by product, machine, shift and period |

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 
 from planner_gui.common.formats import wording
+from planner_gui.dialogs.actuals.close_period import ClosePeriodDialog
+from planner_gui.dialogs.actuals.orders import OrdersDialog
+from planner_gui.dialogs.actuals.stock_count import StockCountDialog
 from planner_gui.dialogs.bands import BandsDialog
-from planner_gui.dialogs.close_period import ClosePeriodDialog
 from planner_gui.dialogs.merge import MergeDialog
-from planner_gui.dialogs.orders import OrdersDialog
 from planner_gui.dialogs.pin_list import PinListDialog
-from planner_gui.dialogs.stock_count import StockCountDialog
 from planner_gui.state.plan_cache import prepared
 from planner_gui.state.worker import Job
 from planner_gui.state.workspace import Workspace

@@ -12,9 +12,9 @@ from solver_core.files.layout.columns import as_list
 from solver_core.files.parsing.headings import field_vocabulary
 from solver_core.files.read import Imported, import_pages
 from solver_core.tables import fields
-from solver_core.tables.changeover_rows import AMOUNTS
 from solver_core.tables.editable import Tables
 from solver_core.tables.fields import PERIOD, Sheet
+from solver_core.tables.lists.changeover_rows import AMOUNTS
 
 SHEET_BY_ARGUMENT = {sheet.name.lower().replace(" ", "_"): sheet for sheet in fields.SHEETS}
 # The name of each says what its matrix holds.

@@ -37,7 +37,7 @@ from solver_core.tables.calendar.joining import join
 from solver_core.tables.calendar.matching import grain
 from solver_core.tables.editable import Tables, setup_rule_of
 from solver_core.tables.fields import HOMES
-from solver_core.tables.history_rows import history_problems
+from solver_core.tables.lists.history_rows import history_problems
 
 log = logging.getLogger(__name__)
 _HOMES = {sheet.name: label for label, sheet in HOMES.items()}

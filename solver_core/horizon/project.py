@@ -28,7 +28,7 @@ from solver_core.horizon.zeros import Zeros
 from solver_core.tables import edits, fields
 from solver_core.tables.aliases import Aliases
 from solver_core.tables.editable import Row, Tables, filled_rows, problem_at
-from solver_core.tables.history_rows import history_problems
+from solver_core.tables.lists.history_rows import history_problems
 
 COUNTED_STOCK = replace(fields.INITIAL_STOCK, label="Stock")
 

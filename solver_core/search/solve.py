@@ -22,12 +22,12 @@ from solver_core.search.choose import search
 from solver_core.search.exact.full_affine import refuse_if_unfit
 from solver_core.search.exact.monolithic import has_two_forms
 from solver_core.search.exact.relaxed_dlsp import Schedule, relaxed_result, solve_relaxed
-from solver_core.search.heuristics.order_up_to import with_stock_levels
-from solver_core.search.heuristics.pruning import without_needless_lots
-from solver_core.search.heuristics.ties import break_ties
 from solver_core.search.heuristics.warm_start import resume
 from solver_core.search.state import SearchState
 from solver_core.search.supervise import supervise
+from solver_core.search.tidying.order_up_to import with_stock_levels
+from solver_core.search.tidying.pruning import without_needless_lots
+from solver_core.search.tidying.ties import break_ties
 
 log = logging.getLogger(__name__)
 

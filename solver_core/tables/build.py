@@ -13,11 +13,11 @@ from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError, Problem, errors_in
 from solver_core.domain.uncertainty import band, band_in_units
 from solver_core.tables import fields
-from solver_core.tables.bill_rows import bill_lines
 from solver_core.tables.checks import check_cells
 from solver_core.tables.editable import Cell, Tables, problem_at, product_labels
 from solver_core.tables.fields import Field
 from solver_core.tables.holding import holding_costs
+from solver_core.tables.lists.bill_rows import bill_lines
 from solver_core.tables.plant_checks import check_combined
 from solver_core.tables.values import Values
 

@@ -5,8 +5,8 @@ from PySide6.QtCore import QLocale, QPoint, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from planner_gui.dialogs.close_period import DEMAND, REMARK, ClosePeriodDialog
-from planner_gui.dialogs.stock_count import StockCountDialog
+from planner_gui.dialogs.actuals.close_period import DEMAND, REMARK, ClosePeriodDialog
+from planner_gui.dialogs.actuals.stock_count import StockCountDialog
 from planner_gui.pages.start.page import WAYS_IN, Choice
 from planner_gui.tables.cell_painter import PADDING
 from planner_gui.tables.typed import parse_typed

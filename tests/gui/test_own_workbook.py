@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QComboBox, QPushButton
 
-from planner_gui.dialogs.close_period import ClosePeriodDialog
+from planner_gui.dialogs.actuals.close_period import ClosePeriodDialog
 from planner_gui.dialogs.importing.assistant import ImportAssistant
 from solver_core.domain.options import Options
 from solver_core.tables import fields

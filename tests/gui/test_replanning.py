@@ -2,10 +2,10 @@ import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtWidgets import QApplication, QDialog, QPushButton
 
-from planner_gui.dialogs import close_period
+from planner_gui.dialogs.actuals import close_period
+from planner_gui.dialogs.actuals.close_period import COUNT, DEMAND, MADE, MADE_LOT, NEXT, REMARK
+from planner_gui.dialogs.actuals.handover import RECEIVED
 from planner_gui.dialogs.bands import CHOSEN
-from planner_gui.dialogs.close_period import COUNT, DEMAND, MADE, MADE_LOT, NEXT, REMARK
-from planner_gui.dialogs.handover import RECEIVED
 from planner_gui.dialogs.pin import PinDialog, edit_pin
 from planner_gui.pages.history.period import PeriodDetail
 from solver_core import planning

@@ -11,13 +11,14 @@ from solver_core.models.factory import pegging
 from solver_core.models.goal import Goal
 from solver_core.models.solvers.highs import solve_lp
 from solver_core.models.solvers.scip import MipSettings
-from solver_core.models.solvers.timer import Timer, WorkClock
+from solver_core.models.solvers.timer import Expired, Timer, WorkClock
 from solver_core.models.subproblem import Subproblem
 from solver_core.search.candidate import Candidate, Measure
-from solver_core.search.heuristics.staying import on_fewer_machines
 from solver_core.search.parts import model_of, solve_model
 from solver_core.search.solve import find_plan
 from solver_core.search.state import SearchState
+from solver_core.search.tidying.staying import on_fewer_machines
+from solver_core.search.tied import relaxation
 from solver_core.search.tied.cascade import Cascade
 from solver_core.search.tied.conceding import conceded
 from solver_core.search.tied.neighbourhoods import Neighbourhoods
@@ -359,3 +360,16 @@ def test_the_last_plan_is_mended_with_an_early_lot_and_keeps_its_later_ones():
     assert TiedSearch(state, timer).mend_last_plan(timer)
     made = [(lot.period, lot.constant) for lot in state.incumbent.plan().lots if lot.product == "A"]
     assert made == [("T1", pytest.approx(30)), ("T4", pytest.approx(50))]
+
+
+def test_with_carry_over_the_first_bound_counts_what_capacity_costs(monkeypatch):
+    def too_slow(*_):
+        raise Expired
+
+    monkeypatch.setattr(relaxation, "_bound", too_slow)
+    products, costs = {"A": {"Holding cost": 2}}, {("A", "M"): {"Setup cost": 7}}
+    plant = make_plant({"A": [0, 130]}, products, costs=costs, settings={"Setup carry-over": "yes"})
+    state = SearchState(plant, Goal.of(plant, Options(method="static")), Options(method="static"))
+    with pytest.raises(Expired):
+        relaxation.Relaxation(state).prove(Timer(10, clock=WorkClock()))
+    assert state.bound == pytest.approx(30 * 2, rel=1e-3)

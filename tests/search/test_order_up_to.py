@@ -5,8 +5,8 @@ from solver_core.diagnosis.lots.targets import Target, stock_targets
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot
 from solver_core.search.candidate import Candidate, Measure
-from solver_core.search.heuristics.order_up_to import Timer, with_stock_levels
 from solver_core.search.solve import _new_state
+from solver_core.search.tidying.order_up_to import Timer, with_stock_levels
 from tests.plants import make_plant
 
 HALF = Lot("A", "M", "normal", "T1", 70, {"T1": 0.5})

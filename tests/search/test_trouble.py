@@ -17,8 +17,8 @@ from solver_core.search import parts
 from solver_core.search.bounds import lower_bounds
 from solver_core.search.candidate import Candidate
 from solver_core.search.exact import relaxed_dlsp
-from solver_core.search.heuristics.pruning import without_needless_lots
 from solver_core.search.solve import can_guarantee, find_plan
+from solver_core.search.tidying.pruning import without_needless_lots
 from tests.plants import make_plant, random_plant
 
 SHORT = Options(work_limit=0.3)

@@ -9,8 +9,8 @@ from planner_gui.tables.sheet_model import cell_text
 from planner_gui.widgets.controls import ElidedLabel
 from planner_gui.widgets.panels import Card
 from solver_core.tables import fields
-from solver_core.tables.bill_rows import Line, bill_lines
 from solver_core.tables.editable import Tables, product_labels
+from solver_core.tables.lists.bill_rows import Line, bill_lines
 
 MOST_OPENED = 60  # shared components can make a tree huge, so the rest opens on a click
 _TOTAL = Qt.ItemDataRole.UserRole

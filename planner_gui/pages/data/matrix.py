@@ -10,8 +10,8 @@ from solver_core.domain.problems import InputError
 from solver_core.files.factory.matrix import pasted_matrices
 from solver_core.files.layout.cells import parse_cell, pasted_mark, split_pasted
 from solver_core.tables import edits, fields
-from solver_core.tables.changeover_rows import AMOUNTS, with_amounts
 from solver_core.tables.editable import Tables, filled_rows, setup_rule_of
+from solver_core.tables.lists.changeover_rows import AMOUNTS, with_amounts
 
 BY_PRODUCT, BY_FAMILY, LIST = "Matrix of products", "Matrix of families", "List"
 ALL_MACHINES = "All machines"

@@ -12,15 +12,15 @@ from planner_gui.tables.sheet_model import Cells, SheetModel, cell_text, marked
 from planner_gui.widgets import theme
 from solver_core.domain.problems import Problem
 from solver_core.tables import fields
-from solver_core.tables.changeover_rows import (
+from solver_core.tables.editable import Cell, Row, Tables, is_unlimited, setup_rule_of
+from solver_core.tables.fields import CHANGEOVERS, Field
+from solver_core.tables.lists.changeover_rows import (
     Key,
     families_of,
     in_force,
     row_numbers,
     with_amounts,
 )
-from solver_core.tables.editable import Cell, Row, Tables, is_unlimited, setup_rule_of
-from solver_core.tables.fields import CHANGEOVERS, Field
 
 CORNER = "From \\ To"
 

@@ -13,8 +13,8 @@ from solver_core.files.layout.table import HEADING, Table, read_table
 from solver_core.files.parsing.headings import is_note
 from solver_core.files.parsing.unit_words import plain
 from solver_core.files.parsing.units import title_scale
-from solver_core.tables.changeover_rows import AMOUNTS, Key, joined_rows
 from solver_core.tables.fields import CHANGEOVERS, FROM, TO, Field
+from solver_core.tables.lists.changeover_rows import AMOUNTS, Key, joined_rows
 
 
 def may_hold_changeovers(page: Page) -> bool:

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from solver_core.files.layout.columns import Known, Layout
 from solver_core.tables import fields
 from solver_core.tables.calendar.joining import with_labels
-from solver_core.tables.changeover_rows import Families, families_of
 from solver_core.tables.editable import Tables, is_unlimited, product_labels
 from solver_core.tables.edits import families_in
 from solver_core.tables.fields import PRODUCTS
+from solver_core.tables.lists.changeover_rows import Families, families_of
 
 _NEW_SETTINGS = (fields.CARRY_OVER.label, fields.CURRENCY.label)
 

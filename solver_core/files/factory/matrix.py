@@ -28,9 +28,9 @@ from solver_core.files.parsing.headings import words
 from solver_core.files.parsing.numerals import is_dash, pasted_mark, tidy
 from solver_core.files.parsing.unit_words import CLOCK, CURRENCIES, SCALE, named, plain
 from solver_core.files.parsing.units import Stated, scale_fault
-from solver_core.tables.changeover_rows import Key
 from solver_core.tables.editable import Cell, Tables
 from solver_core.tables.fields import CHANGEOVER_COST, CHANGEOVER_TIME, Field
+from solver_core.tables.lists.changeover_rows import Key
 
 CHANGEOVER_WORD = (
     r"change[ -]?overs?|set[ -]?ups?|(?:um)?rue?st\w*|trocas?|cambi\w*|changements?|attrezz\w*"

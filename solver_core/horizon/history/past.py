@@ -14,7 +14,7 @@ from solver_core.domain.facts import Fact, Kind
 from solver_core.tables import fields
 from solver_core.tables.editable import Cell, Tables
 from solver_core.tables.edits import names_in
-from solver_core.tables.history_rows import PastRow, sift_history
+from solver_core.tables.lists.history_rows import PastRow, sift_history
 
 
 @dataclass(frozen=True, eq=False)

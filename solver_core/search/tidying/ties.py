@@ -13,8 +13,8 @@ from solver_core.domain.proof.rules import Rules
 from solver_core.models.dlsp.pools import Pools
 from solver_core.models.dlsp.schedule import schedule_lots
 from solver_core.search.candidate import Candidate
-from solver_core.search.heuristics.staying import on_fewer_machines
 from solver_core.search.state import SearchState
+from solver_core.search.tidying.staying import on_fewer_machines
 
 
 def break_ties(state: SearchState, best: Candidate) -> Candidate:

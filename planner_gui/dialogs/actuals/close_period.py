@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QTabWidget, QVBoxLayout, QWidget
 
 from planner_gui.common import formats
-from planner_gui.dialogs.handover import RECEIVED, STILL_DUE, ReceiptsTable, SetupsForm
-from planner_gui.dialogs.orders import ENTRY, DemandDialog, leading_cells
+from planner_gui.dialogs.actuals.handover import RECEIVED, STILL_DUE, ReceiptsTable, SetupsForm
+from planner_gui.dialogs.actuals.orders import ENTRY, DemandDialog, leading_cells
 from planner_gui.state.workspace import Workspace
 from planner_gui.tables.entry import EntryColumn, EntryTable
 from planner_gui.widgets.controls import button, label

@@ -1,0 +1,1 @@
+"""The dialogs that take in what really happened: sales, output, orders and counts."""
