@@ -28,7 +28,7 @@ from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
 from solver_core.horizon.operations import what_if
 from solver_core.horizon.project import Project
-from solver_core.reporting.views.planning_grid import Line
+from solver_core.reporting.views.planning_grid import Line, PlanningGrid
 from solver_core.studies.simulation.scenarios import draw_scenarios
 
 IMAGES = Path(__file__).parent / "planner" / "images"
@@ -130,7 +130,8 @@ def shoot_docs(camera: Camera, seconds: float) -> None:
     product = plant.products[0]
     lots = [lot for lot in project.result.plan.lots if lot.product == product]
     lot = min(lots, key=lambda lot: (not lot.is_rule, plant.period_index[lot.period]))
-    camera.turn_to("Plan").grid.go_to(f"{product} ({plant.units[product]})", Line.MAKE, lot.period)
+    block = next(one for one in PlanningGrid(project.result).blocks if one.product == 0)
+    camera.turn_to("Plan").grid.go_to(block, Line.MAKE, lot.period)
     camera.shoot("plan")
     camera.turn_to("Stock").show_product(product)
     camera.shoot("stock")

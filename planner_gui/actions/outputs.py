@@ -19,7 +19,9 @@ def install(workspace: Workspace) -> None:
 
     def add(key: str, text: str, slot: Callable[[Workspace], None], shortcut: str = "") -> None:
         def enabled() -> object:
-            return not document.blank if slot is export_data else document.project.planned
+            if slot is export_data:
+                return not document.blank
+            return document.project.planned and not workspace.preview.plan  # not the one on show
 
         workspace.add_action(key, "File", text, lambda: slot(workspace), shortcut, enabled)
 

@@ -107,7 +107,7 @@ class PageStack(QStackedWidget):
         return page.view if isinstance(page, DataPage) else None
 
     def finish_typing(self) -> None:
-        if isinstance(page := self.built.get("Data"), DataPage):
+        for page in self.built.values():
             page.finish_typing()
 
     def show_cell(self, sheet: str, row: int | None, column: int | None) -> None:

@@ -41,6 +41,9 @@ class Page(QWidget):
         self.outdated = True
         self._soon.start()
 
+    def finish_typing(self) -> None:
+        """Closes the editor of a cell, if the page has one open."""
+
     def rehearse(self) -> "Page":
         """Does ahead what makes a first showing slow: styles, layouts and fonts."""
         for stack in self.findChildren(QStackedLayout):

@@ -84,6 +84,7 @@ class Workspace(QObject):
         self._conditions: dict[QAction, Callable[[], object]] = {}
         for signal in (self.document.changed, self.document.checked, self.runner.changed):
             signal.connect(self.update_actions)
+        self.preview.changed.connect(self.update_actions)
         self.runner.failed.connect(self.report_failure)
         self.runner.outdated.connect(
             lambda title: self.notify(f"{title} was stopped, because the project changed.")

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from functools import reduce
 from typing import cast
 
@@ -12,6 +13,7 @@ from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QMen
 from planner_gui.common.errors import contained
 from planner_gui.tables.cell_painter import CellPainter
 from planner_gui.tables.ordered import Index, OrderedModel
+from solver_core.tables.editable import Cell
 
 MEASURED_CELLS = 300
 NARROWEST_COLUMN, WIDEST_COLUMN, MARGINS = 56, 420, 26
@@ -57,7 +59,7 @@ class FrozenTable(QTableView):
         self.ordered = model
         self.frozen = frozen
         self.measures_cells = True  # else `fit_columns` goes by the headers and the names
-        self.measures_all_texts = False  # a sample may miss the one long remark
+        self.measures_longest = False  # in every column, which a sample of rows may miss
         self.overlay = QTableView(self)
         self.overlay.setObjectName("frozen")
         self.overlay.hide()
@@ -144,8 +146,10 @@ class FrozenTable(QTableView):
         for column in range(model.columnCount()):
             header = str(model.headerData(column, Qt.Orientation.Horizontal)).split("\n")
             texts = [model.look(row, column).text for row in sample]
-            is_text = bool(sample) and isinstance(model.cell(sample[0], column), str)
-            if (column < self.frozen and len(model.rows)) or (is_text and self.measures_all_texts):
+            if self.measures_longest and sample:
+                lengths = [_length(row[column]) for row in model.rows]
+                texts.append(model.look(lengths.index(max(lengths)), column).text)
+            elif column < self.frozen and len(model.rows):
                 texts.append(max((str(row[column] or "") for row in model.rows), key=len))
             widths.append(max(map(metrics.horizontalAdvance, {*header, *texts})))
         return widths
@@ -227,6 +231,13 @@ class FrozenTable(QTableView):
             self.setColumnWidth(column, width)
             self.overlay.setColumnWidth(column, width)
             self._place_overlay()
+
+
+def _length(cell: Cell) -> float:
+    """It grows with the room that the cell takes among those of its kind."""
+    if isinstance(cell, str):
+        return len(cell)
+    return max(cell, -10 * cell) if cell and math.isfinite(cell) else 0.0
 
 
 def _set_up(view: QTableView, model: OrderedModel) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 from PySide6.QtCore import QModelIndex, Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QResizeEvent
-from PySide6.QtWidgets import QMenu
 
 from planner_gui.common import formats as locale_formats
 from planner_gui.common.errors import contained
@@ -99,14 +98,13 @@ class ReportTable(FrozenTable):
 
     cell_chosen = Signal(int, int)
     cell_opened = Signal(int, int)
-    menu_requested = Signal(int, int, QMenu)
 
     def __init__(self, frozen: int = 1) -> None:
         self._model = _ReportModel()
         self.sorts, self.least_width = True, NARROWEST_COLUMN
         self._fitted: tuple[int, list[int]] = 0, []  # the width, and the columns then
         super().__init__(self._model, frozen)
-        self.measures_all_texts = True
+        self.measures_longest = True
         self.verticalHeader().hide()
         self.setTabKeyNavigation(False)
         for view in (self, self.overlay):
@@ -152,11 +150,7 @@ class ReportTable(FrozenTable):
 
     @contained
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = self.copy_menu()
-        if cell := self.current_cell():
-            menu.addSeparator()
-            self.menu_requested.emit(*cell, menu)
-        menu.popup(event.globalPos())
+        self.copy_menu().popup(event.globalPos())
 
     @contained
     def resizeEvent(self, event: QResizeEvent) -> None:

@@ -1,7 +1,7 @@
 """How far each product's demand could run above the forecast before its supply gives out.
 
 It is an estimate for ranking, and no guarantee: each product is taken to get all free hours and
-spare components, and setups and lot sizes are left out.
+spare components, and setups and minimum lots are left out.
 """
 
 import numpy as np
@@ -18,7 +18,12 @@ def headroom(result: Result) -> tuple[Floats, Ints]:
     spare = played.net_stock[1] - plant.min_stock.clip(0)
     hours = (plant.capacity - result.audit.forecast_load).clip(0)
     free = hours[plant.route_machine, plant.route_shift] * plant.rate[:, None]
-    by_route = np.minimum(free, plant.lot_limit).clip(max=UNLIMITED)
+    growth = plant.lot_limit.copy()
+    for lot, size in zip(result.plan.lots, played.quantity[1].tolist(), strict=True):
+        growth[plant.locate(lot.slot)] -= size
+    for pin in plant.pinned:
+        growth[plant.locate(pin.slot)] = 0.0
+    by_route = np.minimum(free, growth).clip(0, UNLIMITED)
     more = total_by(plant.route_product, by_route, spare.shape).cumsum(axis=1)
     for links in reversed(list(plant.bill.downwards())):
         supply = (spare + delayed(more, plant.lead_time)).clip(0)

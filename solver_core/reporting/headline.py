@@ -8,6 +8,7 @@ from solver_core.domain.listing import name_list
 from solver_core.domain.plant import Plant
 from solver_core.domain.result import Result
 from solver_core.reporting.figures import UNGROUPED
+from solver_core.reporting.overview import ends_early
 from solver_core.reporting.wording import METHOD_NAMES, Statement, Wording
 
 MOST_NOTES = 6  # a plan from an altered file can have one for every lot
@@ -57,7 +58,7 @@ def headline(result: Result, stale: bool, wording: Wording) -> list[Statement]:
         forecast = forecast._replace(sentence="What the plan cost with the earlier data.")
         status = status._replace(value="Out of date", sentence="It was made for earlier data.")
     costs = [guaranteed, forecast]
-    if plant.lookahead or (plant.setup_rule.whole_periods and method == "adaptive"):
+    if ends_early(result):
         costs = [cost._replace(title=f"{cost.title} up to {plant.periods[-1]}") for cost in costs]
     return [*costs, status._replace(title=f"{status.title} · {METHOD_NAMES[method]}")]
 

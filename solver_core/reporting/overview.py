@@ -126,6 +126,14 @@ def own_machines(plant: Plant) -> list[int]:
     return list(np.flatnonzero(~plant.is_supplier).tolist())
 
 
+def ends_early(result: Result) -> bool:
+    """Whether the plan may stop before the data does: at a Lookahead, or after one DLSP period."""
+    plant = result.plant
+    return bool(plant.lookahead) or (
+        plant.setup_rule.whole_periods and result.options.method_for(plant) == "adaptive"
+    )
+
+
 def has_flows(plant: Plant) -> bool:
     """Whether any stock moves by more than its own lots and demand, in their own periods."""
     return bool(plant.components or plant.lead_time.any() or plant.receipts.any())

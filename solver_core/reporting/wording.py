@@ -8,7 +8,7 @@ from solver_core.diagnosis.coverage import budget_facts, coverage
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.plan import Lot
 from solver_core.domain.plant import Plant
-from solver_core.domain.result import Progress, Result, Shortfall
+from solver_core.domain.result import Progress, Result, Shortfall, possible_saving
 from solver_core.reporting.figures import Figures
 from solver_core.reporting.lots.instructions import Instructions
 from solver_core.reporting.lots.lists import WorkItem, changeover_words, due_in
@@ -139,7 +139,7 @@ class Wording(Figures):
         elif gap < 5e-5:
             quality = "It is the cheapest plan of its kind."
         else:
-            saving = f"{self.saving(result.objective - bound)} {result.plant.currency}".rstrip()
+            saving = f"{self.saving(possible_saving(result))} {result.plant.currency}".rstrip()
             quality = (
                 f"At most {saving} of setups, stock and overtime "
                 f"could still be saved by a plan of its kind: {self.percent(gap)} of the cost "

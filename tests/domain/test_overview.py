@@ -114,3 +114,8 @@ def test_headroom_ends_where_a_component_cannot_come_in_time():
     lots = [("A", "M", "normal", f"T{at}", 10) for at in (1, 2, 3)]
     margins = stock_margins(result_of(tables, *lots, ("C", "S", "normal", "T1", 10)))
     assert [(one.headroom, one.tightest) for one in margins] == [(0.25, 1), (0.25, 1)]
+
+
+def test_a_lot_at_its_max_lot_leaves_no_headroom():
+    tables = make_tables({"A": [50]}, costs={("A", "M"): {"Max lot": 50}})
+    assert stock_margins(result_of(tables, ("A", "M", "normal", "T1", 50)))[0].headroom == 0

@@ -4,6 +4,8 @@ import pytest
 from PySide6.QtCore import QLocale, Qt
 
 from planner_gui.state import preview
+from planner_gui.tables.cell_painter import PADDING
+from planner_gui.tables.report import ReportTable
 from planner_gui.widgets.theme import colours
 from solver_core.domain.options import Options
 from solver_core.domain.plan import Lot, Slot
@@ -292,3 +294,14 @@ def test_a_preview_goes_with_its_search_and_gives_the_tab_back(
     settle()
     assert page.status.value.text() == "Out of date"
     assert page.tabs.currentWidget() is page.changes
+
+
+def test_a_narrow_table_brings_its_last_column_in_and_cuts_no_number(qtbot):
+    table = ReportTable()
+    qtbot.addWidget(table)
+    rows = [("P", 950.0, 950.0, 950.0, 12_950.0 if at == 77 else 950.0) for at in range(400)]
+    table.set_rows(["Product", "Opening stock", "Closing stock", "Lost sales", "Sum"], rows)
+    table.resize(sum(table.text_widths()) + 80, 300)
+    table.show()
+    qtbot.waitUntil(lambda: not table.horizontalScrollBar().maximum())
+    assert table.columnWidth(4) > table.fontMetrics().horizontalAdvance("12,950") + 2 * PADDING

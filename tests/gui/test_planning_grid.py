@@ -1,7 +1,9 @@
 import pytest
 from PySide6.QtCore import QLocale, Qt
+from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QApplication, QDialog
 
+from planner_gui.tables.cell_painter import PADDING
 from solver_core.domain.plan import Lot, Slot
 from solver_core.horizon.actuals import Actuals
 from solver_core.horizon.closing import close_period
@@ -208,3 +210,37 @@ def test_enter_on_a_cell_leads_to_forbidding_its_lot(page, load, plan, qtbot, mo
     assert page.document.project.forbidden == (Slot("B", "N", "normal", "T3"),)
     assert lots(page)[1][2] == "×"
     assert "× Forbidden on N, normal shift." in page.grid.details.text.toPlainText()
+
+
+def test_no_quantity_is_cut_short(page, load, plan):
+    load(
+        make_tables({"A": [120, 88.5, 0.125]}, {"A": {"Holding cost": 9}}, {"M": {"Capacity": 200}})
+    )
+    plan()
+    assert lots(page) == [["• 120", "• 88.5", "• 0.125"]]
+    table, bold = page.grid.table, page.grid.table.font()
+    bold.setBold(True)
+    assert table.columnWidth(1) > QFontMetrics(bold).horizontalAdvance("• 0.125") + 2 * PADDING
+
+
+def test_an_open_editor_pins_nothing_by_itself(page, load, plan, qtbot, settle, messages):
+    load(shop())
+    plan()
+    table = page.grid.table
+    click_cell(qtbot, table, A_MAKE, 3)
+    qtbot.keyClick(table, Qt.Key.Key_F2)
+    qtbot.keyClick(table.cell_editor.editor, Qt.Key.Key_Return)
+    settle()
+    qtbot.keyClick(table, "7")
+    page.workspace.finish_typing()
+    settle()
+    assert (messages, table.cell_editor.editor) == ([], None)
+    assert "was not pinned" in page.workspace.window.statusBar().currentMessage()
+
+
+def test_an_alert_finds_a_product_that_is_named_like_a_familys_totals(page, load, plan, qtbot):
+    products = {"A": {"Family": "Jam"}, "B": {"Family": "Jam"}, "All Jam": {"Initial stock": 9}}
+    load(make_tables(dict.fromkeys(products, (1,)), products))
+    plan()
+    click_alert(qtbot, page, 0)
+    assert page.grid.details.heading.text() == "All Jam in T1"

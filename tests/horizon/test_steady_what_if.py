@@ -12,6 +12,8 @@ from solver_core.horizon.operations.remedy_edits import can_try, with_remedy
 from solver_core.horizon.project import Project
 from solver_core.reporting.variants import compare
 from solver_core.reporting.wording import Wording
+from solver_core.tables import fields
+from solver_core.tables.edits import set_cells
 from tests.plants import make_tables
 
 
@@ -92,6 +94,7 @@ STOPPED = make_tables(
         (ten(8, 8, by_period=[("Min stock", "A", None, [1, 9])]), Kind.NEW_MIN_STOCKS),
         (TWO_PRODUCTS, Kind.SHORTEN_CHANGEOVERS),
         (STOPPED, Kind.NO_STOPS),
+        (set_cells(STOPPED, fields.MACHINES, {(0, 1): "unlimited"}), Kind.NO_STOPS),
     ],
 )
 def test_every_remedy_that_is_tried_gives_the_guarantee(tables, kind):

@@ -5,6 +5,7 @@ import pytest
 from solver_core.domain.options import Options
 from solver_core.domain.problems import InputError
 from solver_core.horizon.operations.pins import making
+from solver_core.horizon.operations.what_if import more_overtime
 from solver_core.horizon.project import Project
 from tests.plants import make_tables
 
@@ -48,3 +49,15 @@ def test_the_next_plan_makes_just_that_much(plant, typed, lots):
 def test_what_no_lots_come_to_is_refused(plant, typed, reason):
     with pytest.raises(InputError, match=f"A in T2: .*{reason}"):
         making(project(**plant), "A", "T2", typed)
+
+
+def test_it_goes_where_other_pins_leave_room():
+    machines = {"M": {"Capacity": 100, "Overtime capacity": 60}}
+    both = Project(make_tables({"A": [80], "B": [50]}, machines=machines))
+    pins = making(making(both, "A", "T1", 80), "B", "T1", 50).pins
+    assert [(lot.shift, lot.constant) for lot in pins[1:]] == [("normal", 20), ("overtime", 30)]
+
+
+def test_a_zero_holds_for_shifts_that_get_hours_later():
+    more = more_overtime(making(project(), "A", "T2", 0), 50).replanned()
+    assert {lot.period for lot in more.result.plan.lots} == {"T1"}

@@ -147,3 +147,12 @@ def test_firm_orders_outside_the_band_need_attention():
 def test_a_large_sum_loses_its_cents_and_a_ceiling_is_never_rounded_down():
     assert FIGURES.priced(9999.994, "EUR") == "9,999.99 EUR"
     assert (FIGURES.priced(12345.2), FIGURES.priced(12345.2, at_most=True)) == ("12,345", "12,346")
+
+
+def test_stock_for_periods_past_the_lookahead_is_no_surplus():
+    tables = make_tables(
+        {"A": [10, 0, 100]}, {"A": {"Initial stock": 50}}, settings={"Lookahead": 2}
+    )
+    result = solve(build_plant(tables))
+    assert plan_alerts(result, FIGURES) == []
+    assert np.isnan(table(PlanningGrid(result), "A")["Cover (periods)"][:2]).all()

@@ -58,6 +58,9 @@ class PlanPage(ResultPage):
         self._left: QWidget | None = None  # the tab that was in sight before a preview
         workspace.preview.changed.connect(self.invalidate)
 
+    def finish_typing(self) -> None:
+        self.grid.drop_typing()
+
     def refresh(self) -> None:
         if plan := self.workspace.preview.plan:
             self.show_body("", "info")

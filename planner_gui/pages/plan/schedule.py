@@ -63,7 +63,9 @@ class ScheduleTab(PlanTab):
         height = SCHEDULE_FRAME + len(own_machines(plant)) * (line + 6)
         self.chart.setMinimumSize(periods * 2 * line * whole, height)
         self._view.setVisible(not whole)
-        if plan is not self._drawn:
+        if self._drawn and self._drawn.is_preview and periods == self.count.maximum():
+            self._drawn = plan  # the view stays as the search goes on
+        elif plan is not self._drawn:
             self._drawn = None  # so that the new values draw nothing yet
             self.count.setMaximum(periods)
             self.count.setValue(periods_that_fit(plan.grid))

@@ -23,7 +23,8 @@ from solver_core.reporting.wording import COVERED
 COLUMNS = {
     "Product": "Those that can break a limit stand first, and then those with the least headroom.",
     "Headroom": "About how far this product's demand alone could run above the forecast, before "
-    "its stock, its components and the machines' free hours give out. It is no guarantee.",
+    "its stock, its components and the machines' free hours give out in the planned periods. "
+    "It is no guarantee.",
     "Least in": "The period in which the headroom is that small.",
     "Breaks by": f"The most units by which a stock limit can break, for any demand {COVERED}.",
 }

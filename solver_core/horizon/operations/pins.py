@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 from threading import Event
 
 from solver_core.domain.arrays import in_steps, round_down
-from solver_core.domain.plan import Lot, Slot
+from solver_core.domain.plan import Lot, Plan, Slot
 from solver_core.domain.plant import Plant
 from solver_core.domain.problems import InputError
+from solver_core.domain.proof.audit import audit
 from solver_core.domain.result import Progress, Result
 from solver_core.horizon.project import Project
 
@@ -46,8 +47,11 @@ def making(project: Project, product: str, period: str, quantity: float) -> Proj
     It goes to the machines that the plan uses, normal shifts first, and then to the cheapest.
     The product's other slots in the period are forbidden.
     """
-    plant, result = project.inputs.stated_plant, project.result
-    slots = slots_of(plant, product, period)
+    slots, result = slots_of(project.inputs.stated_plant, product, period), project.result
+    free = project.releasing(*slots)
+    plant = free.inputs.plant
+    pinned_hours = audit(plant, Plan(plant.pinned)).highest_load
+    plant = replace(plant, capacity=(plant.capacity - pinned_hours).clip(0))
     planned = {lot.machine for lot in result.plan.lots if lot.slot in slots} if result else set()
     usable = sorted(
         (slot for slot in slots if plant.lot_limit[plant.locate(slot)]),
@@ -60,8 +64,8 @@ def making(project: Project, product: str, period: str, quantity: float) -> Proj
     lots = _shared_out(plant, usable, in_whole_steps(plant, product, quantity))
     if lots is None:
         raise InputError(f"{product} in {period}: {_why_not(plant, usable, quantity)}")
-    free, taken = project.releasing(*slots), {lot.slot for lot in lots}
-    closed = (slot for slot in usable if slot not in taken)
+    taken = {lot.slot for lot in lots}
+    closed = (slot for slot in slots if slot not in taken)
     return replace(free, pins=(*free.pins, *lots), forbidden=(*free.forbidden, *closed))
 
 
@@ -100,7 +104,9 @@ def _why_not(plant: Plant, slots: list[Slot], quantity: float) -> str:
         return "no machine has room for a lot."
     least, most = zip(*(_limits(plant, slot) for slot in slots), strict=True)
     if quantity > sum(most):
-        return f"at most {sum(most):.10g} can be made, with every machine and shift."
+        return (
+            f"at most {sum(most):.10g} can be made, with every machine and shift that pins leave."
+        )
     if quantity < min(least):
         return f"the smallest lot is {min(least):.10g}. Type that or more, or 0."
     return f"no lots that fit the machines come to {quantity:.10g}. Use Pin or forbid for each."

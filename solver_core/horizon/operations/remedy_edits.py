@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from solver_core.domain.arrays import Floats
 from solver_core.domain.facts import Fact, Kind
 from solver_core.domain.problems import InputError
 from solver_core.horizon.operations.what_if import overridden
@@ -76,7 +75,9 @@ def with_remedy(project: Project, remedy: Fact) -> Project:
 def _with_periods(project: Project, tables: Tables, part: Fact) -> Tables:
     """For a part that changes some of the open periods."""
     plant, values = project.inputs.stated_plant, Values(project.inputs.open_tables)
-    value = part.numbers.get("value", 1.0)
+    if part.kind == Kind.NO_STOPS:
+        return _without_stops(tables, part.machine, plant.periods)
+    value = part.numbers["value"]
     if part.kind == Kind.MORE_RECEIPTS:
         cell = plant.product_index[part.product], plant.period_index[part.period]
         typed = float(np.nan_to_num(values.grid(fields.RECEIPTS)[cell]))
@@ -89,23 +90,27 @@ def _with_periods(project: Project, tables: Tables, part: Fact) -> Tables:
     else:
         field, name, machine = fields.CAPACITY, part.machine, plant.machines.index(part.machine)
         now = values.by_period(fields.MACHINES, field)[machine]
-        if part.kind == Kind.NO_STOPS:
-            new = np.where(now > 0, now, np.inf if plant.is_supplier[machine] else 1.0)
-        else:
-            new = np.maximum(
-                now, value / _usable(values, fields.PRODUCTIVITY, machine, plant.periods)
-            )
+        usable = values.by_period(fields.MACHINES, fields.PRODUCTIVITY)[machine]
+        new = np.maximum(now, np.divide(value, usable, out=now.copy(), where=usable > 0))
     changed = {plant.periods[at]: new.item(at) for at in np.flatnonzero(new != now)}
     return overridden(tables, field, name, changed)
 
 
-def _usable(values: Values, field: fields.Field, machine: int, periods: Sequence[str]) -> Floats:
-    """A remedy counts usable hours, and the table counts hours before this productivity."""
-    at = list(map(values.tables.periods.index, periods))
-    usable = values.by_period(fields.MACHINES, field)[machine, at]
-    if not (usable > 0).all():
-        raise InputError(f"Set the {field.label} of {values.machines[machine]} above 0 first.")
-    return np.asarray(usable)
+def _without_stops(tables: Tables, machine: str, periods: Sequence[str]) -> Tables:
+    """Clears the machine's Capacities of 0."""
+    places = (
+        (fields.MACHINES, (machine,), [fields.MACHINES.column(fields.CAPACITY)]),
+        (
+            fields.BY_PERIOD,
+            (fields.CAPACITY.label, None, machine),
+            [3 + tables.periods.index(one) for one in periods],
+        ),
+    )
+    for sheet, key, columns in places:
+        rows = [(at, row) for at, row in enumerate(tables.rows(sheet)) if row[: len(key)] == key]
+        zeros = {(at, column): None for at, row in rows for column in columns if row[column] == 0}
+        tables = set_cells(tables, sheet, zeros)
+    return tables
 
 
 def _with_cells(tables: Tables, sheet: fields.Sheet, cells: dict[tuple[str, str], float]) -> Tables:
@@ -148,12 +153,15 @@ def _with_part(tables: Tables, part: Fact) -> Tables:
 
 
 def _with_overtime(project: Project, remedy: Fact) -> Tables:
+    """The remedy counts usable hours, and the table counts hours before productivity."""
     plant, tables, values = project.plant(), project.tables, Values(project.inputs.open_tables)
     before = values.by_period(fields.MACHINES, fields.OVERTIME_CAPACITY)
+    usable = values.by_period(fields.MACHINES, fields.OVERTIME_PRODUCTIVITY)
     for part in remedy.parts:
         cell = plant.machines.index(part.machine), plant.period_index[part.period]
-        (usable,) = _usable(values, fields.OVERTIME_PRODUCTIVITY, cell[0], [part.period])
-        hours = before[cell] + part.numbers["hours"] / usable
+        if not usable[cell] > 0:
+            raise InputError(f"Give {part.machine} an Overtime productivity above 0 first.")
+        hours = before[cell] + part.numbers["hours"] / usable[cell]
         by_period = {part.period: float(hours)}
         tables = overridden(tables, fields.OVERTIME_CAPACITY, part.machine, by_period)
     return tables

@@ -8,7 +8,7 @@ from threading import Event
 import numpy as np
 
 from solver_core.domain.problems import InputError
-from solver_core.domain.result import NoPlanError, Progress, Result
+from solver_core.domain.result import NoPlanError, Progress, Result, possible_saving
 from solver_core.horizon.history.following import typed_errors, with_errors
 from solver_core.horizon.history.sheet import without_history
 from solver_core.horizon.project import Project
@@ -155,7 +155,7 @@ def _steadied(found: Result, what_if: Project, current: Project) -> Result:
     except NoPlanError:
         return found
     saved = kept.objective - found.objective
-    if kept.guaranteed_cost is None or not 0 < saved <= base.objective - base.lower_bound:
+    if kept.guaranteed_cost is None or not 0 < saved <= possible_saving(base):
         return found
     return replace(
         kept, lower_bound=found.lower_bound, stopped_by=found.stopped_by, seconds=found.seconds

@@ -13,6 +13,7 @@ from solver_core.domain.result import Result
 from solver_core.horizon.changes import Change
 from solver_core.horizon.project import Project
 from solver_core.reporting.figures import Figures
+from solver_core.reporting.overview import ends_early
 
 NEXT_PERIODS = 2  # after the frozen ones: there the shop floor has begun to prepare
 LARGE_CHANGE = 0.1  # as a share of the lot
@@ -93,6 +94,7 @@ def _overstock(result: Result, figures: Figures) -> Iterator[Alert]:
     stock = audit.scenarios.stock[1]
     most_needed = (plant.high + audit.scenarios.used[2]).sum(axis=1, keepdims=True)
     is_surplus = stock - plant.min_stock.clip(0) > most_needed + plant.stock_tolerance
+    is_surplus &= not ends_early(result)
     amounts = {
         "can be {units} above its Max cover in {period}.": audit.above_max
         * set_by_cover(plant, audit),

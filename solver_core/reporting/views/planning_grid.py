@@ -1,5 +1,6 @@
 """The planning grid: per product and period, the stock and all that moves it."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
@@ -12,9 +13,10 @@ from solver_core.domain.arrays import Flags, Floats, Ints
 from solver_core.domain.factory.cover import lasting
 from solver_core.domain.result import Result
 from solver_core.reporting.figures import Figures
+from solver_core.reporting.overview import COST_HEADERS, ends_early
 from solver_core.tables.calendar.reading import period_noun
 
-CASES = ("Low demand", "Forecast", "High demand")  # as the audit plays them
+CASES = COST_HEADERS[1:]  # low, forecast and high demand, as the audit plays them
 FORECAST = 1
 NOTHING = "–"
 
@@ -51,6 +53,10 @@ class Block(NamedTuple):
     def product(self) -> int | None:
         """None for a family."""
         return self.members[0] if len(self.members) == 1 else None
+
+    def is_like(self, other: "Block") -> bool:
+        """Whether both are the same product or family, in this plan or in another."""
+        return self[:2] == other[:2] and (self.product is None) == (other.product is None)
 
     @property
     def title(self) -> str:
@@ -94,7 +100,7 @@ class PlanningGrid:
         }
         self._need = demand + played.used[case]
         self._need_beyond = plant.bill.exploded(demand)[:, -1]
-        self._values[Line.COVER] = lasting(
+        self._values[Line.COVER] = self._cover(
             self._values[Line.CLOSING], self._need, self._need_beyond
         )
         self._totals: dict[tuple[Block, Line], Floats] = {}
@@ -157,7 +163,12 @@ class PlanningGrid:
             return np.asarray(self._values[line][members].sum(axis=0))
         parts = self._values[Line.CLOSING], self._need, self._need_beyond
         stock, need, beyond = (part[members].sum(axis=0, keepdims=True) for part in parts)
-        return np.asarray(lasting(stock, need, beyond)[0])
+        return np.asarray(self._cover(stock, need, beyond)[0])
+
+    def _cover(self, stock: Floats, need: Floats, beyond: Floats) -> Floats:
+        """Stock that the plan does not need may be needed after it, if it ends before the data."""
+        cover = lasting(stock, need, beyond)
+        return np.where(np.isinf(cover), np.nan, cover) if ends_early(self.result) else cover
 
     def row(self, block: Block, line: Line) -> list[float | None]:
         """`values`, and then their total if they have one."""
@@ -204,7 +215,7 @@ class PlanningGrid:
 
 def cell_text(line: Line, value: float | None, figures: Figures) -> str:
     """Rounded for reading. No movement is a dash, and no stock a 0."""
-    if value is None:
+    if value is None or math.isnan(value):
         return ""
     if line is Line.COVER:
         return "∞" if value == np.inf else figures.number(value, int(value < 100))

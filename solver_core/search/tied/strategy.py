@@ -37,7 +37,8 @@ from solver_core.search.tied.solution import Solution
 
 # Sizes count the setups to decide, and a tenth of the changes that could lead to them.
 TINY, TINY_SECONDS = 150, 1.0
-HURRIED_SECONDS, HURRIED_PER_SETUP = 2.0, 0.002  # less is too little for a bound or a search
+HURRIED_SECONDS, HURRIED_PER_SETUP = 2.0, 0.002  # with less, drafts come before all else
+LEAST_FOR_A_SEARCH = 0.25
 MENDED_PERIODS = 1, 2, 4
 LARGEST_MONOLITHIC = 700
 LARGEST_ROUNDED = 4000
@@ -100,10 +101,12 @@ class TiedSearch:
             self.size_drafts([self.drafting.ordered(state.last_plan)], timer)
         best = state.incumbent
         self.size_drafts([best.plan()] if best and best.holds else self.drafting.failed[-1:], timer)
-        if state.holds:
-            self.relaxation.prove_from_data()
-        else:
+        if not state.holds:
             self.do_the_best(timer)
+            return
+        self.relaxation.prove_from_data()
+        if timer.left > LEAST_FOR_A_SEARCH:
+            self.improve_and_prove(timer)
 
     def mend_last_plan(self, timer: Timer) -> bool:
         """Adds the first periods' setups of a plan that holds. Whether that gives a better one."""

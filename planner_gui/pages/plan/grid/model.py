@@ -1,6 +1,6 @@
 """The planning grid's rows as a table model. A row is worked out when it comes into sight."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -24,7 +24,7 @@ KEY = {
     CHANGED: "Changed",
     BREAKS: "A limit can break",
 }
-Marks = Mapping[tuple[int, int], str]  # by product and period
+Marks = Mapping[tuple[int, int], str]  # PINNED or FORBIDDEN, by product and period
 
 
 class GridModel(OrderedModel):
@@ -36,15 +36,22 @@ class GridModel(OrderedModel):
         super().__init__()
         self.places: Sequence[GridRow] = ()
         self.takes_typing = False
-        self._marks: Marks = {}
+        self._choices: Marks = {}
+        self._changed: Collection[tuple[int, int]] = ()
         self._cells: dict[int, list[Cell]] = {}
         self._limits: dict[int, tuple[list[bool], list[bool]]] = {}
 
     def show_rows(
-        self, plan: PlanCache, grid: PlanningGrid, places: Sequence[GridRow], marks: Marks
+        self,
+        plan: PlanCache,
+        grid: PlanningGrid,
+        places: Sequence[GridRow],
+        choices: Marks,
+        changed: Collection[tuple[int, int]],
     ) -> None:
         self.beginResetModel()
-        self._plan, self.grid, self.places, self._marks = plan, grid, places, marks
+        self._plan, self.grid, self.places = plan, grid, places
+        self._choices, self._changed = choices, changed
         self.headers = ["Product", *grid.plant.periods, "Total"]
         self.order, self._cells, self._limits = list(range(len(places))), {}, {}
         self.endResetModel()
@@ -80,25 +87,27 @@ class GridModel(OrderedModel):
         marks = "" if period is None else self._marks_at(row, period)
         if line is Line.CLOSING and period is not None and self._limits_at(row)[0][period]:
             ink = scheme.danger
-        if signs := marks.replace(CHANGED, ""):
-            text = f"{signs} {text}" if cell or line is not Line.MAKE else signs
-        corner, bold = scheme.accent if CHANGED in marks else None, stands_out and bool(cell)
+        if marks:
+            text = f"{marks} {text}" if cell or line is not Line.MAKE else marks
+        is_changed = line is Line.MAKE and (block.product, period) in self._changed
+        corner, bold = scheme.accent if is_changed else None, stands_out and bool(cell)
         return Look(text, True, background(marks) or tint, ink, bold, mark=corner)
 
     def widest_lots(self) -> list[str]:
-        """The texts of the Make cells that may take most room."""
-        lots, breaks = (
-            self._plan.grid,
-            BREAKS * bool(self.places and self.places[0].is_alone and self._plan.breaks.any()),
-        )
-        made = self.grid.result.audit.scenarios.made[self.grid.case]
-        cells = [cell for cell, mark in self._marks.items() if mark != CHANGED]
-        for marked in (lots.setups, lots.overtime_lots):
-            cells.append(divmod(int(np.argmax(made * (marked > 0))), made.shape[1]))
-        texts = (cell_text(Line.MAKE, made[cell], formats.wording) for cell in cells)
+        """The texts of the Make cells that may take most room. 88.8 is wider than 888."""
+        lots, made = self._plan.grid, self.grid.result.audit.scenarios.made[self.grid.case]
+        cells = list(self._choices)
+        for marked in (lots.setups > 0, lots.overtime_lots > 0):
+            for size in (made, made * (made < 100), (made > 1e-6) * (1 - made)):
+                cells.append(divmod(int(np.argmax(size * marked)), made.shape[1]))
+        alone = bool(self.places and self.places[0].is_alone and self._plan.breaks.any())
         return [
-            f"{breaks}{self._lot_marks(cell).replace(CHANGED, '')} {text}"
-            for cell, text in zip(cells, texts, strict=True)
+            f"{BREAKS * alone}{self._lot_marks(cell)} {text}"
+            for cell in cells
+            for text in (
+                cell_text(Line.MAKE, made[cell], formats.wording),
+                "88.8" * int(10 <= made[cell] < 100),
+            )
         ]
 
     def _limits_at(self, row: int) -> tuple[list[bool], list[bool]]:
@@ -121,7 +130,7 @@ class GridModel(OrderedModel):
     def _lot_marks(self, cell: tuple[int, int]) -> str:
         lots = self._plan.grid
         own = OVERTIME * bool(lots.overtime_lots[cell]) + SETUP * bool(lots.setups[cell])
-        return self._marks.get(cell, "") + own
+        return self._choices.get(cell, "") + own
 
     def lots_at(self, index: Index) -> tuple[int, int] | None:
         """The product and period, if this cell holds one product's lots."""

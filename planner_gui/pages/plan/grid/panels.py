@@ -38,7 +38,7 @@ class AttentionCard(Card):
         self.body.addWidget(self.heading)
         self.body.addWidget(self.list)
 
-    def show_alerts(self, alerts: Sequence[Alert]) -> None:
+    def show_alerts(self, alerts: Sequence[Alert], is_guaranteed: bool) -> None:
         self.list.clear()
         self._entries, scheme = [], colours()
         inks = {Topic.SHORT: scheme.danger, Topic.OUTSIDE_BAND: scheme.warning}
@@ -51,7 +51,8 @@ class AttentionCard(Card):
                 self._add(topic, f"{topic.value}: show all {number(len(alike))}", scheme.accent)
         self.list.setVisible(bool(alerts))
         title = f"Needs attention: {number(len(alerts))}"
-        self.heading.setText(title if alerts else "Nothing needs attention")
+        calm = "Nothing needs attention" if is_guaranteed else "No alert, but no guarantee"
+        self.heading.setText(title if alerts else calm)
 
     def _add(self, entry: Alert | Topic, text: str, ink: str) -> None:
         self._entries.append(entry)

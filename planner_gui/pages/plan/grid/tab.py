@@ -1,7 +1,5 @@
 """The planning grid, with its filters, its alerts and the chosen cell in words."""
 
-from collections import defaultdict
-
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
 
@@ -18,7 +16,6 @@ from planner_gui.state.workspace import Workspace
 from planner_gui.widgets.controls import button, label
 from planner_gui.widgets.theme import colours
 from solver_core.domain.listing import name_list
-from solver_core.domain.plan import Slot
 from solver_core.reporting.plan_details import (
     bill_sentences,
     closing_stock_sentence,
@@ -45,9 +42,9 @@ class GridTab(PlanTab):
         self.hint = label(role="muted")
         self._model = self.table.grid_model
         self._key = {mark: label(f"{mark} {name}") for mark, name in model.KEY.items()}
-        self._chosen: tuple[str, Line | None, str] | None = None  # title, line and period
-        self._choices: dict[tuple[int, int], list[tuple[str, Slot]]] = {}
-        self._marks: dict[tuple[int, int], str] = {}
+        self._chosen: tuple[Block, Line | None, str] | None = None  # with its period
+        self._choices: dict[tuple[int, int], dict[str, list[str]]] = {}  # each mark's places
+        self._changed: set[tuple[int, int]] = set()
         self._lay_out()
 
         self.chooser.changed.connect(self._fill)
@@ -86,6 +83,12 @@ class GridTab(PlanTab):
         layout.addLayout(left, 1)
         layout.addWidget(side)
 
+    def drop_typing(self) -> None:
+        """A pin needs its price confirmed, which cannot come in the middle of another command."""
+        if self.table.cell_editor.editor:
+            self.table.cell_editor.cancel()
+            self.workspace.notify("The typed quantity was not pinned. Press Enter after typing it.")
+
     def _start_afresh(self) -> None:
         self._chosen = None
         self.chooser.clear_search()
@@ -93,15 +96,14 @@ class GridTab(PlanTab):
 
     def draw(self, plan: PlanCache) -> None:
         alerts = plan.alerts(self.workspace.document.project)
-        self.attention.show_alerts(alerts)
+        self.attention.show_alerts(alerts, plan.result.guaranteed_cost is not None)
         self._side.setStretch(0, 2 if alerts else 0)
         self._find_marks(plan)
         filters = {topic.value: set[int]() for topic in Topic}
         for alert in alerts:
             filters[alert.topic.value].add(alert.product)
-        for mark in (model.CHANGED, model.PINNED):
-            filters[model.KEY[mark]] = {at[0] for at, own in self._marks.items() if mark in own}
-        filters["Pinned"] |= {product for product, _ in self._choices}
+        for mark, cells in ((model.CHANGED, self._changed), (model.PINNED, self._choices)):
+            filters[model.KEY[mark]] = {product for product, _ in cells}
         has_families = any(block.product is None for block in plan.planning_grid().blocks)
         self.chooser.offer(filters, has_families)
         self._fill()
@@ -112,16 +114,17 @@ class GridTab(PlanTab):
         products, periods = plant.product_index, plant.period_index
         choices = [(model.PINNED, lot.slot) for lot in project.inputs.pins]
         choices += [(model.FORBIDDEN, slot) for slot in project.inputs.forbidden]
-        self._choices, self._marks = defaultdict(list), {}
+        self._choices = {}
         for mark, slot in choices:
             if slot.product in products and slot.period in periods:
-                cell = products[slot.product], periods[slot.period]
-                self._choices[cell].append((mark, slot))
-                self._marks.setdefault(cell, mark)
+                own = self._choices.setdefault((products[slot.product], periods[slot.period]), {})
+                own.setdefault(mark, []).append(f"{slot.machine}, {slot.shift} shift")
         changes = project.planned.changes if project.planned and not plan.is_preview else ()
-        for name, period in {(one.product, one.period) for one in changes}:
-            if name in products and period in periods:
-                self._marks.setdefault((products[name], periods[period]), model.CHANGED)
+        self._changed = {
+            (products[one.product], periods[one.period])
+            for one in changes
+            if one.product in products and one.period in periods
+        }
 
     def _fill(self) -> None:
         if (plan := self.shown) is None:
@@ -129,8 +132,10 @@ class GridTab(PlanTab):
         grid, chosen = plan.planning_grid(self.chooser.case.currentIndex()), self._chosen
         bars = self.table.horizontalScrollBar(), self.table.verticalScrollBar()
         scrolled, before = [bar.value() for bar in bars], len(self._model.places)
-        self._model.show_rows(plan, grid, self.chooser.rows_of(grid), self._marks)
-        marks = "".join(set(self._marks.values())) + model.BREAKS * bool(plan.breaks.any())
+        choices = {cell: next(iter(own)) for cell, own in self._choices.items()}
+        self._model.show_rows(plan, grid, self.chooser.rows_of(grid), choices, self._changed)
+        marks = "".join(set(choices.values())) + model.CHANGED * bool(self._changed)
+        marks += model.BREAKS * bool(plan.breaks.any())
         marks += model.SETUP * bool(plan.grid.setups.any())
         marks += model.OVERTIME * bool(plan.grid.overtime_lots.any())
         self.table.fit()
@@ -147,10 +152,10 @@ class GridTab(PlanTab):
             self._go_to_first_lot(plan)
         self._describe()
 
-    def go_to(self, title: str, line: Line | None, period: str) -> bool:
+    def go_to(self, block: Block, line: Line | None, period: str) -> bool:
         """To that row of the block, or else to any. False if the block is not on show."""
-        block = next((one for one in self._model.grid.blocks if one.title == title), None)
-        rows = {row.line: at for at, row in enumerate(self._model.places) if row.block is block}
+        own = next(filter(block.is_like, self._model.grid.blocks), None)
+        rows = {row.line: at for at, row in enumerate(self._model.places) if row.block is own}
         if not rows:
             return False
         column = 1 + self._model.grid.plant.period_index.get(period, 0)
@@ -162,7 +167,7 @@ class GridTab(PlanTab):
         blocks = (row.block for row in self._model.places)
         if block := next((one for one in blocks if one.product is not None), None):
             period = int((plan.grid.lots[block.product] > 0).argmax())
-            self.go_to(block.title, Line.MAKE, plan.result.plant.periods[period])
+            self.go_to(block, Line.MAKE, plan.result.plant.periods[period])
             self.table.scrollToTop()
             self.table.horizontalScrollBar().setValue(0)
 
@@ -170,7 +175,7 @@ class GridTab(PlanTab):
         grid = self._model.grid
         block = next(one for one in grid.blocks if one.product == alert.product)
         lines = {Topic.CHANGED_SOON: Line.MAKE, Topic.OUTSIDE_BAND: Line.DEMAND}
-        place = block.title, lines.get(alert.topic, Line.CLOSING), grid.plant.periods[alert.period]
+        place = block, lines.get(alert.topic, Line.CLOSING), grid.plant.periods[alert.period]
         if not self.go_to(*place):
             self._start_afresh()
             self._chosen = place
@@ -197,7 +202,7 @@ class GridTab(PlanTab):
             return
         (block, line, period), result, lots = current, self.shown.result, self.shown.grid
         plant, product = result.plant, block.product
-        self._chosen = block.title, line, plant.periods[period]
+        self._chosen = block, line, plant.periods[period]
         if product is None:
             names = name_list([plant.products[at] for at in block.members], most=20)
             self.details.tell(block.title, [f"The totals of {names}."])
@@ -205,8 +210,8 @@ class GridTab(PlanTab):
         paragraphs = [lot_description(lots, lot, wording) for lot in lots.lots_in(period, product)]
         paragraphs = paragraphs or ["Nothing is made."]
         paragraphs += [
-            f"{mark} {model.KEY[mark]} on {slot.machine}, {slot.shift} shift."
-            for mark, slot in self._choices.get((product, period), ())
+            f"{mark} {model.KEY[mark]} on {'; '.join(places)}."
+            for mark, places in self._choices.get((product, period), {}).items()
         ]
         paragraphs.append(closing_stock_sentence(result, product, period, wording))
         paragraphs += bill_sentences(plant, product, wording)

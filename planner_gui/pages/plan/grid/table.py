@@ -1,8 +1,10 @@
 """The planning grid's table: its keys, its menu and the width of its columns."""
 
+import math
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QContextMenuEvent, QFont, QFontMetrics, QKeyEvent
-from PySide6.QtWidgets import QMenu
+from PySide6.QtWidgets import QLineEdit, QMenu, QWidget
 
 from planner_gui.common.errors import contained
 from planner_gui.common.formats import wording
@@ -31,6 +33,9 @@ class GridTable(FrozenTable):
         self.cell_editor = CellEditor(self.grid_model, self)
         self.setItemDelegate(self.cell_editor)
         self.setEditTriggers(self.EditTrigger.AnyKeyPressed | self.EditTrigger.EditKeyPressed)
+        self.cell_editor.fill_requested.connect(
+            lambda text: self.grid_model.setData(self.currentIndex(), text)
+        )
         self.doubleClicked.connect(self.opened)
 
     def fit(self) -> None:
@@ -47,7 +52,7 @@ class GridTable(FrozenTable):
         for line in shown:
             largest, total = model.grid.widest[line]
             lead = f"{BREAKS} " * (line is Line.CLOSING or model.places[0].is_alone)
-            for value in (largest, min(abs(largest), 88.8)):
+            for value in (largest, math.copysign(min(abs(largest), 88.8), largest)):
                 cells.append(lead + cell_text(line, value, wording))
             totals += [cell_text(line, total, wording), cell_text(line, 88.8, wording)]
         cell, titles = width(cells), sorted({row.title for row in model.places}, key=len)[-5:]
@@ -58,6 +63,11 @@ class GridTable(FrozenTable):
         for column in range(1, len(model.headers) - 1):
             self.setColumnWidth(column, max(period, cell))
         self.setColumnWidth(len(model.headers) - 1, width(totals))
+
+    def commitData(self, editor: QWidget) -> None:
+        """Opening a cell and leaving it again pins nothing."""
+        if isinstance(editor, QLineEdit) and editor.isModified():
+            super().commitData(editor)
 
     def keyboardSearch(self, search: str) -> None:
         """Qt would look for the typed text down the column."""
