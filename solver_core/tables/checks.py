@@ -92,7 +92,10 @@ def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
             if cell is None:
                 needed = model in field.required and column < len(sheet.fields)
                 if needed and not (field is fields.RATE and row[1] in suppliers):
-                    yield problem_at(sheet, index, column, f"{field.label} is blank. Fill it in.")
+                    hint = f", or type {fields.UNLIMITED} for a supplier" * field.unlimited
+                    yield problem_at(
+                        sheet, index, column, f"{field.label} is blank. Fill it in{hint}."
+                    )
             elif (model in field.models or sheet is fields.BY_PERIOD) and (
                 fault := field is not fields.VALUE and cell_fault(field, cell)
             ):

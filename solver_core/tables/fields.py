@@ -132,7 +132,7 @@ MAX_COVER = Field(
     synonyms=_words("maximum cover, max coverage, shelf life, höchstreichweite, haltbarkeit"))
 FAMILY = Field(
     "Family", "A group for changeovers, filters and totals.", "name", blank="none", advanced=True,
-    synonyms=_words("product family, produktfamilie, familie"))
+    synonyms=_words("product family, product group, produktfamilie, familie"))
 UNIT = Field(
     "Unit", "What the product is counted in, such as kg. A label only.", "name", blank="none",
     advanced=True, synonyms=_words("unit of measure, uom, einheit, mengeneinheit"))
@@ -375,7 +375,8 @@ PAST_FORECAST = Field(
     synonyms=_words("prognose, sales forecast"))
 PAST_ACTUAL = Field(
     "Actual", "The demand that came, whether or not it was met.", unit="units", required=BOTH,
-    synonyms=_words("actuals, actual demand, demand, sales, sold, ist, istbedarf, bedarf, absatz"))
+    synonyms=_words("actuals, actual demand, demand, sales, sold, shipped, ist, istbedarf, "
+                    "bedarf, absatz"))
 PAST_STOCK = Field(
     "Opening stock", "The stock when the period began. Negative means demand still owed.",
     unit="units", blank="not known", minimum=-LARGEST_NUMBER,

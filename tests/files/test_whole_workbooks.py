@@ -337,3 +337,38 @@ def test_a_sheet_without_rates_is_pointed_out(attempt):
 )
 def test_only_a_clear_likeness_is_suggested(unknown, free, expected):
     assert suggestions(unknown, free) == expected
+
+
+@pytest.mark.parametrize("name", ["Sales fcst", "Sales"])
+def test_a_sales_forecast_is_the_demand(imported, name):
+    sheets = {key: rows for key, rows in SHOP.items() if key != "Demand"}
+    tables = imported({name: [["Sales forecast"], [], *SHOP["Demand"]], **sheets}).tables
+    assert (tables.rows(fields.DEMAND)[0], tables.rows(fields.HISTORY)) == (("A", 10, 20), ())
+
+
+def test_a_list_of_bought_parts_gives_suppliers_prices_and_stock(imported):
+    sheets = SHOP | {
+        "Machines": [["Machine", "Capacity"], ["M", 40], ["Tube filler", 40]],
+        "Items": [
+            ["Item", "Product group", "UoM", "On hand"],
+            ["A", "F", "pcs", 7],
+            ["B", "F", "pcs", 3],
+        ],
+        "Packaging": [
+            ["Item", "Supplier", "Lead time (days)", "Price", "MOQ", "On hand", "UoM"],
+            ["Tube", "Tubex", 7, 0.11, 100, 260, "pcs"],
+            ["Cap", "Tubex", 14, 0.02, 500, 900, "pcs"],
+        ],
+        "BOM": [["Parent item", "Component", "Qty per"], ["A", "Tube", 1], ["B", "Cap", 1]],
+    }
+    plant = imported(sheets).plant()
+    assert dict(zip(plant.products, plant.initial_stock, strict=True)) == {
+        "A": 7,
+        "B": 3,
+        "Tube": 260,
+        "Cap": 900,
+    }
+    route = plant.route_index["Cap", "Tubex", "normal"]
+    assert plant.is_supplier.tolist() == [False, False, True]
+    assert (plant.unit_cost[route, 0], plant.min_lot[route]) == (0.02, 500)
+    assert (plant.lead_time[plant.product_index["Cap"]], plant.families["A"]) == (2, "F")

@@ -22,6 +22,7 @@ from solver_core.files.mapping.proposing.names import suggestions
 from solver_core.files.mapping.proposing.survey import Part, claims, survey
 from solver_core.files.mapping.proposing.top import Top
 from solver_core.files.mapping.saved import fitting
+from solver_core.files.mapping.suppliers import lists_suppliers, suppliers_in
 from solver_core.files.read import unit_problems
 from solver_core.tables import fields
 from solver_core.tables.aliases import LEFT_OUT, in_force, with_aliases
@@ -222,6 +223,8 @@ def _matches(read: Read, stage: Stage, choices: Choices, steps: Sequence[_Step])
         strangers = [one for one in names if one not in known[label] and (label, one) not in listed]
         unknown = [one for one in strangers if one not in own]
         free = known[label] - {own.get(one, one) for one in names}
+        if label == fields.MACHINE.label and lists_suppliers(mapping):
+            free &= suppliers_in(stage.tables)  # 'Tubex' is not the 'Tube filler'
         likely = suggestions(unknown, free, _hints(steps, label) if unknown else None)
         for name in strangers:
             meant = own.get(name, likely.get(name, name if is_new else LEFT_OUT))

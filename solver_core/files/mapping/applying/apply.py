@@ -15,6 +15,7 @@ from solver_core.files.mapping.applying import costs, periods
 from solver_core.files.mapping.applying.reading import Read, read_mapped
 from solver_core.files.mapping.applying.rows import NewCells, keys_not_in, updated, with_names
 from solver_core.files.mapping.import_mapping import ImportMapping
+from solver_core.files.mapping.suppliers import lists_suppliers, with_suppliers
 from solver_core.files.read import Imported, check_tables_size, unit_problems
 from solver_core.files.side_tables import ACTUALS
 from solver_core.horizon.history.sheet import with_imported
@@ -68,6 +69,8 @@ def apply_read(stage: Stage, read: Read) -> Applied:
     if mapping.adds_names and target not in (fields.HISTORY, fields.CHANGEOVERS, ACTUALS):
         for label, names in replace(read, table=table).names.items():
             tables = with_names(tables, label, names)
+    if lists_suppliers(mapping):
+        tables = with_suppliers(tables, (str(row[1]) for row in table.rows))
     # The flaws of History are left out when it is used.
     known = {label: own for label, own in names_of(tables).items() if HOMES[label] is not target}
     if target is not fields.HISTORY:

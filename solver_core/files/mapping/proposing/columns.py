@@ -10,6 +10,7 @@ from solver_core.files.mapping.contents import QUANTITY
 from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.proposing.top import EVERY_FIELD, Top
 from solver_core.files.mapping.proposing.topics import FORECAST, SALES, STOCK, first_topic, topic_of
+from solver_core.files.mapping.suppliers import names_price, names_supplier
 from solver_core.files.mapping.units.stating import titles
 from solver_core.files.parsing.headings import (
     field_vocabulary,
@@ -79,6 +80,8 @@ class _Sheet:
         for one in self.shape.fields:
             if one.label in self.found and is_vague(one, self.names[self.found[one.label][0]]):
                 del self.found[one.label]
+        if mapping.target is fields.COSTS and mapping.form == "rows" and not mapping.value:
+            self._find_purchase()
         for one in mapping.needed:
             if one.kind == "name" and one.label not in ("Period", "Due date"):
                 self._find_names(one.label)
@@ -86,6 +89,15 @@ class _Sheet:
             self._find_figures()
         if fields.PRODUCT.label in self.found:
             self._join()
+
+    def _find_purchase(self) -> None:
+        """Beside a supplier, and only there, a price is what a unit costs."""
+        if fields.MACHINE.label in self.found:
+            return
+        for field, is_named in ((fields.MACHINE, names_supplier), (fields.UNIT_COST, names_price)):
+            if not (columns := [at for at in self._free() if is_named(self.names[at])]):
+                return
+            self.found.setdefault(field.label, (columns[0],))
 
     def _free(self) -> list[int]:
         used = {column for columns in self.found.values() for column in columns}

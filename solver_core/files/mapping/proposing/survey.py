@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from solver_core.domain.problems import InputError
 from solver_core.files.aliased import any_name
-from solver_core.files.formats.grid import Grid, Page
+from solver_core.files.formats.grid import Grid, Page, shown
 from solver_core.files.layout.columns import HEADING_ROWS, names_of
 from solver_core.files.mapping.applying import periods
 from solver_core.files.mapping.applying.apply import Stage
@@ -16,6 +16,7 @@ from solver_core.files.mapping.import_mapping import ImportMapping
 from solver_core.files.mapping.proposing.guess import Guess, guesses
 from solver_core.files.mapping.proposing.top import SAMPLE
 from solver_core.files.mapping.proposing.topics import FORECAST, SALES, says_opening
+from solver_core.files.mapping.suppliers import lists_suppliers
 from solver_core.files.mapping.units.stating import counted_in, titles
 from solver_core.files.parsing.unit_words import amount_named
 from solver_core.tables import fields
@@ -38,7 +39,7 @@ def survey(pages: Sequence[Page], stage: Stage, saved: Iterable[ImportMapping] =
     contents = (ACTUALS_CONTENTS if stage.period else PLANT_CONTENTS).values()
     known = any_name(names_of(stage.tables), stage.aliases)
     parts = _chosen(
-        {at: guesses(grid, stage.tables, contents, known) for at, grid in grids.items()}
+        {at: guesses(grid, stage.tables, contents, known) for at, grid in grids.items()}, grids
     )
     # The names that one sheet brings tell which columns of the others have them.
     if lacking := [label for label, names in known.items() if not names and len(grids) > 1]:
@@ -47,7 +48,7 @@ def survey(pages: Sequence[Page], stage: Stage, saved: Iterable[ImportMapping] =
                 read = _read(stage, mapping, grids[at]) if mapping.target is home else None
                 known[label] |= set(read.names.get(label, ()) if read and label in lacking else ())
         ranked = {at: guesses(grid, stage.tables, contents, known) for at, grid in grids.items()}
-        parts = _chosen(ranked)
+        parts = _chosen(ranked, grids)
     earlier = list(saved)
     parts = [(page, _like_saved(mapping, earlier, grids[page])) for page, mapping in parts]
     amount = next((one.amount for one in earlier if one.amount), "")
@@ -62,16 +63,21 @@ def claims(mapping: ImportMapping) -> set[tuple[str, str]]:
     return {(mapping.table, label) for label in mapping.columns if label not in keys}
 
 
-def _chosen(ranked: dict[int, list[Guess]]) -> list[Part]:
+def _chosen(ranked: dict[int, list[Guess]], grids: dict[int, Grid]) -> list[Part]:
     """Each sheet's best content, the surest first; then what its other columns hold."""
     parts: list[Part] = []
-    taken: set[tuple[str, str]] = set()
 
     def take(page: int, mapping: ImportMapping) -> None:
         beside = (one for at, one in parts if at == page and one.only == mapping.only)
         used = {name for one in beside for name in _figure_columns(one)}
         wanted = claims(mapping)
-        lost = {label for table, label in wanted if (table, label) in taken}
+        own = _listed_products(mapping, grids[page])
+        rivals = (
+            one
+            for at, one in parts
+            if not own or (other := _listed_products(one, grids[at])) is None or own & other
+        )
+        lost = {label for one in rivals for _, label in wanted & claims(one)}
         lost |= {label for _, label in wanted if used.intersection(mapping.columns.get(label, ()))}
         if len(lost) < len(wanted) or not (
             wanted or any(one.table == mapping.table for _, one in parts)
@@ -80,7 +86,6 @@ def _chosen(ranked: dict[int, list[Guess]]) -> list[Part]:
             columns = {label: own for label, own in mapping.columns.items() if label not in lost}
             mapping = replace(mapping, columns=columns, skipped=mapping.skipped + dropped)
             parts.append((page, mapping))
-            taken.update(claims(mapping))
 
     surest = sorted(
         (page for page, own in ranked.items() if own[0].score > 0),
@@ -93,6 +98,16 @@ def _chosen(ranked: dict[int, list[Guess]]) -> list[Part]:
             if score > 0 and _goes_beside(mapping, main):
                 take(page, mapping)
     return sorted(parts, key=lambda part: part[0])
+
+
+def _listed_products(mapping: ImportMapping, grid: Grid) -> set[str] | None:
+    """If the sheet is a short list of products. Two of those may fill one column between them."""
+    is_list = mapping.form == "rows" and mapping.target in (fields.PRODUCTS, fields.COSTS)
+    layout = mapping.locate(grid) if is_list and not mapping.value else None
+    if layout is None or len(rows := layout.grid.below(layout.heading_row)) >= SAMPLE:
+        return None
+    columns = layout.columns.get(fields.PRODUCT.label, ())
+    return {" ".join(shown(cells.get(at)) for at in columns) for cells in rows.values()} - {""}
 
 
 def _figure_columns(mapping: ImportMapping) -> set[str]:
@@ -109,6 +124,7 @@ def _goes_beside(mapping: ImportMapping, main: ImportMapping) -> bool:
         both = {one.value or one.table for one in (mapping, main)} == {FORECAST, SALES}
         return both and _figure_columns(mapping).isdisjoint(_figure_columns(main))
     one_row_each = main.content.key_width == 1 and (main.form != "rows" or not main.content.wide)
+    one_row_each |= lists_suppliers(main) and mapping.target is fields.PRODUCTS
     return (
         not (mapping.content.wide or mapping.form == "matrix" or main.form == "orders")
         and one_row_each

@@ -14,8 +14,8 @@ FORECAST, SALES, STOCK = "Demand", "Actual", "Initial stock"
 _LONGEST_PHRASE = 4
 # fmt: off
 _MORE = {
-    FORECAST: "forecast, forecasts, absatzplan, planabsatz, orders, order book, aufträge, "
-              "pedidos, carteira, commandes, ordini, previsões, pronósticos",
+    FORECAST: "forecast, forecasts, fcst, fcast, absatzplan, planabsatz, orders, order book, "
+              "aufträge, pedidos, carteira, commandes, ordini, previsões, pronósticos",
     SALES: "sales, sold, actuals, actual demand, actual sales, shipments, shipped, invoices, "
            "invoiced, absatz, ist, faturamento, facturación, history, historie, histórico, "
            "vendida, vendidas, vendidos, vendues, vendute",
@@ -95,7 +95,12 @@ def _by_unit(topic: str, text: str) -> str | None:
 
 
 def first_topic(texts: Iterable[str]) -> str | None:
-    return next(filter(None, map(topic_of, texts)), None)
+    """A sheet that is called 'Sales' holds a forecast if its title is 'Sales forecast'."""
+    first, *later = [text for text in texts if topic_of(text)] or [""]
+    fuller = (text for text in later if set(words(first)) < set(words(text)))
+    if topic_of(first) == SALES and FORECAST in map(topic_of, fuller):
+        return FORECAST
+    return topic_of(first)
 
 
 def says_opening(texts: Iterable[str]) -> bool | None:
