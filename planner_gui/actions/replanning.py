@@ -127,7 +127,7 @@ def _apply_and_replan(workspace: Workspace, step: str, project: Project, told: s
         moved = promise_sentence(
             promised, planned.result.guaranteed_cost, wording, planned.currency
         )
-        workspace.notify(f"{told} {moved or wording.status(planned.result).value + '.'}")
+        workspace.notify(f"{moved or wording.status(planned.result).value + '.'} {told}")
         if workspace.navigator.page_title in ("Start", "Data") or planned.result.shortfalls:
             workspace.show_page("Plan")
 

@@ -225,7 +225,13 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
             painter.setWorldTransform(QTransform().rotate(-90 * upright))
             if upright:
                 place = QTransform().rotate(90).mapRect(place)
-            text = metrics.elidedText(name, Qt.TextElideMode.ElideLeft, int(place.width()) - 2)
+            wrapping = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+            if " " in name and place.contains(painter.boundingRect(place, wrapping, name)):
+                painter.drawText(place, wrapping, name)
+                continue
+            # Codes differ at their ends, and names of several words anywhere.
+            cut = Qt.TextElideMode.ElideMiddle if " " in name else Qt.TextElideMode.ElideLeft
+            text = metrics.elidedText(name, cut, int(place.width()) - 2)
             # The end of a short name reads as another name: "…1" for P11.
             legible = text == name or len(text) > 2
             if legible and place.height() >= metrics.ascent():

@@ -45,7 +45,8 @@ def draw_stock(
         return np.append(plant.initial_stock[product], stock)
 
     made = [actual.made for actual in actuals]
-    chart.bars(np.arange(len(made)), made, GREY, "Made", width=0.5, opacity=0.7)
+    what = "Lots started" if plant.lead_time[product] else "Made"
+    chart.bars(np.arange(len(made)), made, GREY, what, width=0.5, opacity=0.7)
     entering = _draw_flows(chart, result, product, x[1:].astype(float))
     lowest, highest = audit.lowest_stock[product], audit.highest_stock[product]
     over = "over the band" if plant.uncertainty_set.budget is None else "within the budget"

@@ -65,7 +65,7 @@ def pin_typed(workspace: Workspace, product: str, period: str, text: str) -> Non
             return
         told = pin_sentence(chosen, product, period, quantity, wording)
     if _choices(chosen) != _choices(project):
-        try_choice(workspace, chosen, told)
+        try_choice(workspace, chosen, told, "Release it" if quantity is None else "Keep it")
 
 
 def _choices(project: Project) -> dict[Slot, Lot | None]:
@@ -83,7 +83,7 @@ def _can_be_made(workspace: Workspace, product: str, period: str) -> bool:
     return True
 
 
-def try_choice(workspace: Workspace, chosen: Project, told: str = "") -> None:
+def try_choice(workspace: Workspace, chosen: Project, told: str = "", yes: str = "Keep it") -> None:
     """Plans with the choice, and asks whether it is worth its price."""
     project = workspace.document.project
     options = chosen.options
@@ -93,13 +93,14 @@ def try_choice(workspace: Workspace, chosen: Project, told: str = "") -> None:
         chosen = chosen.with_options(replace(options, time_limit=min(options.time_limit, seconds)))
 
     def work(job: Job) -> tuple[Project, Price]:
+        job.report(told)
         planned, price = price_choice(chosen, project, job.stop, job.report_solve)
         return prepared(planned.with_options(options)), price
 
     def offer(outcome: tuple[Project, Price]) -> None:
         planned, price = outcome
         text = f"{told}\n\n{price_sentence(price, wording)}".strip()
-        if workspace.confirm("The price of this choice", text, "Keep it"):
+        if workspace.confirm("The price of this choice", text, yes):
             workspace.document.apply(TITLE, planned)
 
     workspace.runner.start("Planning with your choice", work, offer)

@@ -20,7 +20,10 @@ def add_grid(
         [cell_text(line, value, wording) for value in grid.row(block, line)] if line else []
         for block, line, _ in rows
     ]
-    titles = [row.title if row.is_alone or not row.line else f"  {row.title}" for row in rows]
+    titles = [
+        "  " * (bool(row.line) and (row.block.is_summed or not row.is_alone)) + row.title
+        for row in rows
+    ]
     label = min(
         paper.width_of(title for title, row in zip(titles, cells, strict=True) if row),
         LABEL_SHARE * paper.width,

@@ -194,7 +194,7 @@ class Printout:
             paper.table(title, ("Product", "Headroom", "Least in"), rows, {1})
 
     def _begin(self, heading: str, wide: bool = False) -> Paper:
-        plant, (warning, _) = self.result.plant, caution(self.result, self.stale, wording)
+        plant, (warning, severity) = self.result.plant, caution(self.result, self.stale, wording)
         # Pages get parted on the shop floor, so each one carries the warning.
         flags = ["Out of date"] * self.stale + ["No guarantee"] * (
             self.result.guaranteed_cost is None
@@ -205,7 +205,8 @@ class Printout:
         paper.paragraph(heading, points=17, bold=True)
         paper.paragraph(" · ".join((self.title, *sizes, now)))
         if warning:
-            paper.paragraph(warning, bold=True, tint=LIGHT.warning_soft)
+            is_grave = severity != "info"
+            paper.paragraph(warning, bold=is_grave, tint=LIGHT.warning_soft * is_grave)
         return paper
 
 

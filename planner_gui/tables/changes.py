@@ -24,6 +24,6 @@ class ChangesTable(ReportTable):
         self.set_rows(
             ["Period", "Product", "Machine", "Shift", "Change", before, after],
             rows,
-            dict.fromkeys((5, 6), wording.quantity),
+            dict.fromkeys((5, 6), wording.short),
             lambda row, column: CellStyle(bold=column == 4 and changes[row].moves_setup),
         )

@@ -7,7 +7,7 @@ from functools import reduce
 from typing import cast
 
 from PySide6.QtCore import QItemSelection, QItemSelectionModel, QSize, Qt
-from PySide6.QtGui import QKeyEvent, QKeySequence, QPaintEvent
+from PySide6.QtGui import QFontMetrics, QKeyEvent, QKeySequence, QPaintEvent
 from PySide6.QtWidgets import QAbstractItemView, QApplication, QHeaderView, QMenu, QTableView
 
 from planner_gui.common.errors import contained
@@ -59,6 +59,7 @@ class FrozenTable(QTableView):
         self.ordered = model
         self.frozen = frozen
         self.measures_cells = True  # else `fit_columns` goes by the headers and the names
+        self.may_be_bold = False
         self.measures_longest = False  # in every column, which a sample of rows may miss
         self.overlay = QTableView(self)
         self.overlay.setObjectName("frozen")
@@ -140,6 +141,9 @@ class FrozenTable(QTableView):
     def text_widths(self) -> list[int]:
         """Measures a spread of rows: Qt's own fitting is too slow for hundreds of columns."""
         model, metrics, widths = self.ordered, self.fontMetrics(), []
+        font = self.font()
+        font.setBold(self.may_be_bold)
+        bold = QFontMetrics(font)
         measured_rows = max(4, MEASURED_CELLS // max(1, len(model.headers)))
         sample = model.order[:: max(1, len(model.order) // measured_rows)] + model.order[-1:]
         sample = sample if self.measures_cells else []
@@ -151,7 +155,8 @@ class FrozenTable(QTableView):
                 texts.append(model.look(lengths.index(max(lengths)), column).text)
             elif column < self.frozen and len(model.rows):
                 texts.append(max((str(row[column] or "") for row in model.rows), key=len))
-            widths.append(max(map(metrics.horizontalAdvance, {*header, *texts})))
+            cells = max(map(bold.horizontalAdvance, set(texts)), default=0)
+            widths.append(max(cells, *map(metrics.horizontalAdvance, header)))
         return widths
 
     @contained

@@ -32,7 +32,7 @@ Styler = Callable[[int, int], CellStyle | None]
 Formats = Mapping[int, Callable[[Any], str]]
 _PLAIN = CellStyle()
 STRETCHED_LETTERS = 24  # the least for a long text in a last column that takes what is left
-TIGHT_MARGINS = 2 * PADDING + 6  # bold text is a little wider than it was measured
+TIGHT_MARGINS = 2 * PADDING + 3
 
 
 class _ReportModel(OrderedModel):
@@ -127,6 +127,7 @@ class ReportTable(FrozenTable):
         model.headers, model.rows, model.styler = headers, rows, style
         model.formats, model.header_tips = formats or {}, header_tips or ()
         model.order = model.arranged()
+        self.may_be_bold = style is not None
         model.endResetModel()
         self._fit_to_view()
 

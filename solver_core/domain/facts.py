@@ -200,6 +200,7 @@ class Kind(StrEnum):
     TARGET_MISSED = auto()
     HISTORY_TOO_SHORT = auto()
     FILL_RATE_RANGE = auto()
+    CLOSE_RIVALS = auto()
 
     # What a study is doing.
     POLICIES_PLAYED = auto()

@@ -28,6 +28,7 @@ from solver_core.files.layout.table_discovery import (
     read_as,
 )
 from solver_core.files.parsing.headings import fold
+from solver_core.files.parsing.periods import INPUT_NOTE
 from solver_core.files.parsing.units import mixed_units
 from solver_core.files.product_units import other_headed_units, units_by_name
 from solver_core.horizon.history.following import with_learnt_bands
@@ -84,6 +85,12 @@ def import_pages(pages: list[Page], in_memory: bool = False) -> Imported:
             problems.append(
                 Problem(message + "or use the import assistant.", sheet.name, sheet.name)
             )
+    if found and any(page.name == INPUT_NOTE for page in pages):
+        message = (
+            "This export lacks its project's closed periods, firm orders or pins, so a plan starts "
+            "again from its first period. To go on from today, open the .lotwise file."
+        )
+        problems.append(Problem(message, INPUT_NOTE, warning=True))
     imported = _assembled(found, problems, in_memory)
     return _without_foreign_sheets(imported, found, problems) or imported
 

@@ -23,7 +23,8 @@ def message(fact: Fact, figures: Figures = UNGROUPED) -> str:
 
 
 def _with_parts(sentence: str, fact: Fact, figures: Figures) -> str:
-    return " ".join([sentence, *(message(part, figures) for part in fact.parts[:PARTS_TOLD])])
+    parts = dict.fromkeys(message(part, figures) for part in fact.parts[:PARTS_TOLD])
+    return " ".join([sentence, *parts])
 
 
 class _Filler(Formatter):

@@ -257,7 +257,7 @@ TEMPLATES = {
     Kind.BAND_OVERRULED: "Cells in Demand low and Demand high stay in force over this band.",
     Kind.BANDS_LEARNT: (
         "The bands of {count:product} are learnt from {periods:period} of History, for "
-        "{share:%} coverage. The guarantee is for these bands: the next plan learns them again."
+        "{share:%} coverage. Any guarantee is for these bands: the next plan learns them again."
     ),
     Kind.DRAWN_FROM_HISTORY: "Demand is drawn from the misses in {periods:period} of History.",
     Kind.SWEEP_STOPPED: "The sweep was stopped before its end.",
@@ -307,6 +307,9 @@ TEMPLATES = {
     ),
     Kind.FILL_RATE_RANGE: (
         "By how it varied from period to period, expect {least:%} to {most:%} in the long run."
+    ),
+    Kind.CLOSE_RIVALS: (
+        "The choice is close: {count:other setting} met it for at most {share:%} more."
     ),
     Kind.POLICIES_PLAYED: "{count} of {total} ways of planning",
     Kind.PLANNING: "Planning: {method}",

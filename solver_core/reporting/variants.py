@@ -84,7 +84,7 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
     }
     if plant.setup_rule.shifts > 1:
         figures["Overtime hours"] = wording.quantity(round(audit.forecast_load[:, 1].sum(), 1))
-    figures["Demand covered"] = (
+    figures["Demand planned for"] = (
         "The whole band" if budget is None else wording.counted(budget, "full miss")
     )
     figures["Method"] = METHOD_NAMES[result.options.method_for(plant)]

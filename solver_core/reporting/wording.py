@@ -125,9 +125,9 @@ class Wording(Figures):
 
     def amount(self, item: WorkItem) -> str:
         """The lot at the forecast, with its range if it has one."""
-        smallest, largest = self.quantity(item.smallest), self.quantity(item.largest)
+        smallest, largest = self.short(item.smallest), self.short(item.largest)
         spread = "" if smallest == largest else f" ({smallest} to {largest})"
-        return self.quantity(item.quantity) + spread
+        return self.short(item.quantity) + spread
 
     def status(self, result: Result) -> Statement:
         if result.status == "best-effort":
@@ -141,9 +141,8 @@ class Wording(Figures):
         else:
             saving = f"{self.saving(possible_saving(result))} {result.plant.currency}".rstrip()
             quality = (
-                f"At most {saving} of setups, stock and overtime "
-                f"could still be saved by a plan of its kind: {self.percent(gap)} of the cost "
-                "that a plan can change."
+                f"This method could save at most {saving} more: {self.percent(gap)} of the cost "
+                "of setups, stock and overtime."
             )
         if result.status == "feasible" and result.stopped_by != "finished":
             ended = "The search was stopped" if result.stopped_by == "stop" else "Time ran out"

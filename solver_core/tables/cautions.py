@@ -28,7 +28,7 @@ class Caution(NamedTuple):
 
 
 def cautions(tables: Tables, plant: Plant) -> list[Caution]:
-    checks = (_no_band, _free_stock, _free_setups, _demand_known)
+    checks = (_no_band, _free_stock, _free_setups, _free_overtime, _demand_known)
     return [caution for check in checks for caution in check(tables, plant)]
 
 
@@ -80,6 +80,19 @@ def _free_setups(tables: Tables, plant: Plant) -> Iterator[Caution]:
         effect = "Setups cost nothing, so the plan may make every product in every period."
         remedy = "Give a Setup cost, or type 0 if they are free."
         yield Caution(fields.SETUP_COST, fields.COSTS, effect, remedy)
+
+
+def _free_overtime(tables: Tables, plant: Plant) -> Iterator[Caution]:
+    dearer = fields.OVERTIME_UNIT_COST, fields.OVERTIME_SETUP_COST
+    columns, labels = list(map(fields.COSTS.column, dearer)), {one.label for one in dearer}
+    typed = any(row[at] is not None for row in tables.rows(fields.COSTS) for at in columns)
+    typed |= any(row[0] in labels for row in tables.rows(fields.BY_PERIOD))
+    if not typed and plant.lot_limit[plant.route_shift == 1].any():
+        effect = "Overtime costs no more than the normal shift, so the plan may use it freely."
+        remedy = (
+            "Give an Overtime unit cost: the Unit cost, plus an hour's surcharge over the Rate."
+        )
+        yield Caution(fields.OVERTIME_UNIT_COST, fields.COSTS, effect, remedy)
 
 
 def _demand_known(tables: Tables, plant: Plant) -> Iterator[Caution]:

@@ -89,3 +89,12 @@ def test_only_the_products_whose_stock_is_free_and_unlimited_are_named():
 
 def test_the_first_example_leaves_nothing_unsaid():
     assert missing(example_tables("preserves")) == []
+
+
+@pytest.mark.parametrize(("cost", "warned"), [(None, True), (1, False)])
+def test_overtime_without_a_cost_of_its_own_is_warned_of(cost, warned):
+    machines = {"M": {"Capacity": 9, "Overtime capacity": 2}}
+    costs = {("A", "M"): {"Unit cost": 1, "Overtime unit cost": cost}}
+    tables = make_tables({"A": [1, 1]}, machines=machines, costs=costs)
+    found = [one.field for one in cautions(tables, build_plant(tables))]
+    assert (fields.OVERTIME_UNIT_COST in found) == warned

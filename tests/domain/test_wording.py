@@ -83,10 +83,7 @@ def test_only_a_guarantee_is_called_one():
 def test_a_stopped_search_says_how_good_its_plan_is():
     result = solve(PLANT, Options(patience=0))
     stopped = replace(result, status="feasible", stopped_by="stop", objective=103, lower_bound=100)
-    assert (
-        "At most 3 of setups, stock and overtime could still be saved"
-        in WORDING.status(stopped).sentence
-    )
+    assert "This method could save at most 3 more" in WORDING.status(stopped).sentence
     assert "was stopped" in WORDING.status(stopped).sentence
 
 

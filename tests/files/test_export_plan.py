@@ -6,7 +6,16 @@ from dataclasses import replace
 import openpyxl
 import pytest
 
-from solver_core import InputError, Project, Slot, export_plan, read_tables, solve
+from solver_core import (
+    Actuals,
+    InputError,
+    Project,
+    Slot,
+    close_period,
+    export_plan,
+    read_tables,
+    solve,
+)
 from solver_core.tables import fields
 from solver_core.tables.build import build_plant
 from tests.projects import FAST, closed, planned, shop_tables
@@ -78,3 +87,13 @@ def test_a_project_needs_a_plan_for_its_own_data(path):
             export_plan(path, unplanned)
     with pytest.raises(InputError, match="its own tables"):
         export_plan(path, project, shop_tables(capacity=90))
+
+
+def test_an_export_without_its_closed_periods_says_so_when_it_is_opened(path):
+    project = Project(TABLES, FAST).replanned()
+    export_plan(path, project)
+    assert not any(one.place == NOTE for one in read_tables(path).problems)
+    demand = dict(zip(project.plant().products, project.plant().forecast[:, 0], strict=True))
+    export_plan(path, close_period(project, Actuals(demand)).replanned())
+    (warning,) = (one for one in read_tables(path).problems if one.place == NOTE)
+    assert warning.warning and "starts again from its first period" in warning.message

@@ -91,7 +91,11 @@ def test_a_search_finds_products_and_families(page, load, plan, qtbot):
     plan()
     choose(page.grid.chooser.lines, "Demand only")
     qtbot.keyClicks(page.grid.chooser.search, "jam")
-    assert [row[0] for row in cells(page.grid.table)] == ["All Jam (kg)", "Fig (kg)", "Plum (kg)"]
+    assert [row[0] for row in cells(page.grid.table)] == [
+        "All Jam (kg)",
+        "   Fig (kg)",
+        "   Plum (kg)",
+    ]
     click_cell(qtbot, page.grid.table, 2, 2)
     assert page.grid.details.heading.text() == "Plum in T2"
     choose(page.grid.chooser.filter, "Family totals")
@@ -141,6 +145,7 @@ def test_a_close_brings_its_misses_and_changes_to_attention(page, load, plan, se
     page.document.apply("Close", closed.forbidding(Slot("B", "N", "normal", "T3")).replanned())
     settle()
     page.tabs.setCurrentWidget(page.grid)
+    assert "A: 10 still owed at the start of T2." in alerts(page)
     assert "A: demand in T1 was 70, above its band of 40 to 60." in alerts(page)
     assert "B: a new lot of 12 in T2 on N, and 1 more change." in alerts(page)
     choose(page.grid.chooser.filter, "Changed (")

@@ -50,7 +50,7 @@ def test_a_min_lot_is_named_with_what_it_leaves_over():
 def test_an_early_lot_names_the_full_machine_or_the_saved_setup():
     assert WORDING.why(one_product([10, 50], capacity=40), 0) == [
         "At the forecast, oldest stock first: 10 for the demand of T1; 10 built ahead for T2.",
-        "It is made early: M has too few normal hours free in T2.",
+        "It is made early: at high demand, M lacks normal hours in T2.",
     ]
     assert WORDING.why(one_product([10, 50], **{"Setup cost": 500}), 0) == [
         "At the forecast, oldest stock first: 60 for the demand of T1 and T2.",

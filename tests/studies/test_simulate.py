@@ -15,6 +15,8 @@ from solver_core.horizon.closing import close_period
 from solver_core.horizon.project import Project
 from solver_core.planning import solve
 from solver_core.reporting.studies.study_tables import scenario_table, summary_table
+from solver_core.reporting.studies.study_verdicts import simulation_verdict
+from solver_core.reporting.wording import Wording
 from solver_core.studies.simulation import players
 from solver_core.studies.simulation import simulate as module
 from solver_core.studies.simulation.scenarios import draw_scenarios
@@ -243,3 +245,10 @@ def test_fractional_demand_in_whole_units_is_named_as_outside_the_guarantee(
     plant = small_plant({"Whole units": whole_units})
     played = simulate(plant, {"one": plant.forecast.round() + extra}, methods=["adaptive"])
     assert any("not in whole units" in note for note in played.notes) == warned
+
+
+def test_no_method_is_recommended_if_a_stop_came_before_high_demand():
+    whole = played(small_plant(), 3)
+    assert "the cheapest method" in simulation_verdict(whole, Wording()).text
+    stopped = replace(whole, scenarios=whole.scenarios[:2], stopped=True)
+    assert "no method can be recommended" in simulation_verdict(stopped, Wording()).text

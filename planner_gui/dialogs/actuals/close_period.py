@@ -57,6 +57,7 @@ class ClosePeriodDialog(DemandDialog):
             "counted stock, and the next period's firm orders.",
             f"&Close {period} and replan" if later else f"&Close {period}",
         )
+        buys = workspace.document.project.inputs.plant.is_supplier.any()
         next_demand = actuals.NEXT_DEMAND if later else None
         columns = [
             EntryColumn("Actual demand", replace(actuals.DEMAND, required=fields.BOTH)),
@@ -65,7 +66,11 @@ class ClosePeriodDialog(DemandDialog):
             ),
             EntryColumn(f"Orders for {later[0]}" if later else "", next_demand),
             EntryColumn("Opening stock"),
-            EntryColumn("Made", tip="All of the product's lots. Correct them on the second tab."),
+            EntryColumn(
+                "Made or ordered" if buys else "Made",
+                tip="All of the product's lots. With a Lead time, they enter stock later, "
+                "as Received. Correct them on the second tab.",
+            ),
             EntryColumn("Received", tip="Open orders, and lots whose lead time has passed."),
             EntryColumn("Used", tip="As a component, by this period's lots."),
         ]

@@ -65,7 +65,7 @@ class PeriodDetail(QTabWidget):
             (self.lots, self.lots, "Lots made"),
             (self.setups, self.setups, "Setups left"),
             (self.costs, self.costs, "Costs"),
-            (changes, self.changes, "What the replan changed"),
+            (changes, self.changes, "The replan before it"),
         ):
             table.setAccessibleName(title)
             self.addTab(page, title)
@@ -84,6 +84,7 @@ class PeriodDetail(QTabWidget):
         text = changes_sentence(period.setups_moved, period.lots_resized, period.changes)
         if len(period.changes) < period.setups_moved + period.lots_resized:
             text += f" The nearest {len(period.changes)} are listed."
+        text = f"What changed as {period.period} began. {text}"
         self.changed.setText(text if index else "This period had the first plan.")
 
     def _show_lots(self, booking: Booking) -> None:

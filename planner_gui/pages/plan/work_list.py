@@ -99,6 +99,7 @@ class _ListTab(PlanTab):
         self.table.set_rows(
             [column.title for column in columns],
             [[column.value(item) for column in columns] for item in items],
+            {at: wording.short for at, column in enumerate(columns) if column in (UNITS, *RANGE)},
             style=style,
             header_tips=[column.tip for column in columns],
         )

@@ -12,6 +12,8 @@ from planner_gui.tables.frozen import FrozenTable
 
 def summary(table: FrozenTable) -> str:
     """Empty for fewer than two numbers. Hidden rows and columns do not count."""
+    if table.selectionBehavior() == table.SelectionBehavior.SelectRows:
+        return ""  # a row's costs, shares and counts have no sum
     model, selection = table.ordered, table.selectionModel().selection()
     chosen: dict[int, set[int]] = defaultdict(set)
     for part in map(selection.at, range(selection.count())):

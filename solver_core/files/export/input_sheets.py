@@ -7,7 +7,7 @@ from typing import Any
 from solver_core.domain.problems import cell_name
 from solver_core.files.export.book import MOST_COLUMNS, MOST_ROWS, Book, SheetColumn
 from solver_core.files.export.rows import Entry, Styled
-from solver_core.files.parsing.periods import periods_stamp
+from solver_core.files.parsing.periods import INPUT_NOTE, periods_stamp
 from solver_core.reporting.field_help import (
     allowed_values,
     blank_meaning,
@@ -58,7 +58,7 @@ def _fade_unused(book: Book, worksheet: Any, sheet: Sheet, tables: Tables) -> No
 
 
 def write_input_note(book: Book, note: str) -> None:
-    book.report("About the input", "", [SheetColumn("Note", "words")], [[note]], filtered=False)
+    book.report(INPUT_NOTE, "", [SheetColumn("Note", "words")], [[note]], filtered=False)
 
 
 def write_help(book: Book) -> None:

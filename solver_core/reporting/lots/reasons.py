@@ -35,7 +35,9 @@ def reasons(purpose: Purpose, lot: Lot, plant: Plant, figures: Figures) -> list[
     if purpose.forced:
         lines.append(forced_words(purpose, lot, plant, figures))
     if no_room:
-        lines.append(f"It is made early: {lot.machine} has too few normal hours free in {no_room}.")
+        lines.append(
+            f"It is made early: at high demand, {lot.machine} lacks normal hours in {no_room}."
+        )
     if setups:
         lines.append(f"Making it now saves a setup in {setups}.")
     if purpose.feeds:

@@ -1,6 +1,7 @@
 """A replay as tables and sentences, the same in the window and the terminal."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
@@ -32,7 +33,9 @@ def point_table(replay: Replay, wording: Wording) -> Table:
 
 
 def period_table(replay: Replay, point: ReplayPoint) -> Table:
-    rows = _rows(replay.periods, point, 1, point.on_hand.sum(axis=0))
+    """What is made counts only products that customers ask for, to compare with their demand."""
+    sold = replace(point, made=point.made * point.demand.any(axis=1, keepdims=True))
+    rows = _rows(replay.periods, sold, 1, point.on_hand.sum(axis=0))
     return Table(("Period", "Fill rate", "Demand", "Unmet", "Made", "Closing stock"), rows)
 
 
@@ -79,6 +82,8 @@ def policy_sentence(policy: Policy, wording: Wording) -> str:
         "no Budget" if policy.budget is None else f"a Budget of {wording.quantity(policy.budget)}"
     )
     return (
-        f"{method}, {budget} and a Band coverage of {wording.percent(policy.coverage)}. Typed "
-        "Forecast errors are cleared, so that every band follows the history. Undo takes it back."
+        f"{method}, {budget} and a Band coverage of {wording.percent(policy.coverage)}. About "
+        f"{wording.percent(1 - policy.coverage)} of demands will then fall outside their band, "
+        "where nothing is guaranteed. Typed Forecast errors are cleared, so that every band "
+        "follows the history. Undo takes it back."
     )

@@ -45,6 +45,9 @@ def simulation_verdict(study: Simulation, wording: Wording) -> Notice:
     rest += [NOT_REPLANNED] * favours_rules(study)
     if not holding:
         return Notice(" ".join([f"Over {played}, no method keeps every limit.", *rest]), "danger")
+    if study.stopped and all(one.name != "high" for one in study.scenarios):
+        lead = f"Over {played}, without high demand, no method can be recommended."
+        return Notice(" ".join([lead, *rest]), "warning")
     best = min(holding, key=lambda name: holding[name].mean_cost or 0.0)
     lead = f"Over {played}, the cheapest method that keeps every limit is {PLAYER_NAMES[best]}"
     if (gap := holding[best].mean_gap) is not None:

@@ -46,7 +46,8 @@ def with_project_alerts(alerts: list[Alert], project: Project, figures: Figures)
     """`plan_alerts` of the project's plan, and those about how it came to be."""
     if project.planned is None:
         return alerts
-    result, changes = project.planned.result, project.planned.changes
+    result, chosen = project.planned.result, {(lot.product, lot.period) for lot in project.pins}
+    changes = [one for one in project.planned.changes if (one.product, one.period) not in chosen]
     more = [*_outside_band(result, project, figures), *_changed_soon(result, changes, figures)]
     return sorted(alerts + more, key=_urgency)
 
@@ -81,6 +82,7 @@ def _shortages(result: Result, figures: Figures) -> Iterator[Alert]:
     amounts = {
         "{units} short in {period}, even at the forecast.": -played.stock[1],
         "{units} of sales lost in {period}, even at the forecast.": played.lost[1],
+        "{units} still owed at the start of {period}.": -result.plant.initial_stock[:, None],
         "the lots of {period} can lack {units} of it.": audit.missing,
         "can be {units} short in {period}.": -audit.lowest_stock,
         "can lose {units} of sales by {period}.": audit.most_lost,

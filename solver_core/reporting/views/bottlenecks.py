@@ -100,6 +100,8 @@ def load_sentence(grid: LotGrid, load: MachineLoad, figures: Figures) -> str:
         return f"At the forecast, {name} {'; it '.join(told)}."
     if np.isnan(load.overall):
         return f"{name} is stopped in every period."
+    if not load.overall:
+        return f"At the forecast, {name} makes nothing."
     busiest = int(np.nanargmax(load.shares))
     share = figures.percent(round(load.shares[busiest], 2))
     return f"At the forecast, {name} is never full: {share} at most, in {plant.periods[busiest]}."

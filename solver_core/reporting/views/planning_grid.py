@@ -48,6 +48,7 @@ class Block(NamedTuple):
     family: str
     members: tuple[int, ...]
     lines: tuple[Line, ...]  # those that can apply to it
+    is_summed: bool = False  # in the totals above it
 
     @property
     def product(self) -> int | None:
@@ -126,10 +127,12 @@ class PlanningGrid:
         for product in products:
             by_unit[units.get(names[product], "")].append(product)
         for unit, members in by_unit.items():
-            if family and len(members) > 1:
+            if is_summed := bool(family) and len(members) > 1:
                 yield Block(family, unit, family, tuple(members), self._lines(members))
             for product in members:
-                yield Block(names[product], unit, family, (product,), self._lines([product]))
+                yield Block(
+                    names[product], unit, family, (product,), self._lines([product]), is_summed
+                )
 
     @cached_property
     def _applies(self) -> dict[Line, list[bool]]:

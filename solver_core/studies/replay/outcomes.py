@@ -13,6 +13,7 @@ from solver_core.domain.proof.service import fill_rate
 from solver_core.studies.replay.policies import Policy
 
 ENOUGH_PERIODS = 12
+CLOSE_COST = 0.005  # the quick replans alone can move a net cost by as much
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,6 +159,10 @@ class Replay:
         elif chosen and (margin := chosen.margin) > 5e-4:
             ends = {"least": round(filled - margin, 3), "most": min(round(filled + margin, 3), 1.0)}
             facts.append(Fact(Kind.FILL_RATE_RANGE, numbers=ends))
+        near = [one for one in meeting if one.net_cost <= judged.net_cost * (1 + CLOSE_COST)]
+        if len(near) > 1:
+            numbers = {"count": len(near) - 1, "share": CLOSE_COST}
+            facts.append(Fact(Kind.CLOSE_RIVALS, numbers=numbers))
         return Proposal(target, chosen, tuple(facts))
 
     def _too_short(self, target: float, point: ReplayPoint) -> bool:

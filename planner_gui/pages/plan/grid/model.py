@@ -81,11 +81,15 @@ class GridModel(OrderedModel):
         stands_out = block.product is None if place.is_alone else line is Line.MAKE
         tint = of_family if place.is_alone else None
         if isinstance(cell, str):
-            return Look(cell if place.is_alone else f"   {cell}", False, tint, bold=stands_out)
+            return Look(
+                "   " * (block.is_summed or not place.is_alone) + cell, False, tint, bold=stands_out
+            )
         text, period = cell_text(line, cell, formats.wording), self.period_at(column)
         ink = scheme.muted if line in (Line.OPENING, Line.COVER) or not cell else None
         marks = "" if period is None else self._marks_at(row, period)
-        if line is Line.CLOSING and period is not None and self._limits_at(row)[0][period]:
+        if (line is Line.CLOSING and period is not None and self._limits_at(row)[0][period]) or (
+            line is Line.OPENING and cell and cell < 0
+        ):
             ink = scheme.danger
         if marks:
             text = f"{marks} {text}" if cell or line is not Line.MAKE else marks

@@ -56,7 +56,9 @@ class GridTable(FrozenTable):
                 cells.append(lead + cell_text(line, value, wording))
             totals += [cell_text(line, total, wording), cell_text(line, 88.8, wording)]
         cell, titles = width(cells), sorted({row.title for row in model.places}, key=len)[-5:]
-        self.setColumnWidth(0, min(width([*titles, "   Used in products"]), WIDEST_COLUMN))
+        self.setColumnWidth(
+            0, min(width([f"   {title}" for title in (*titles, "Used in products")]), WIDEST_COLUMN)
+        )
         period = (
             self.fontMetrics().horizontalAdvance(max(model.headers[1:], key=len)) + 2 * PADDING + 3
         )
