@@ -218,22 +218,24 @@ class _BarNames(pg.GraphicsObject):  # type: ignore[misc]
         painter.setPen(self._colour)
         for bar, name in self._names:
             place = to_pixels.mapRect(bar)
-            if place.width() < metrics.averageCharWidth():
-                continue
-            wide = metrics.horizontalAdvance(name) + 3
-            upright = metrics.ascent() <= place.width() < wide <= place.height()
-            painter.setWorldTransform(QTransform().rotate(-90 * upright))
-            if upright:
-                place = QTransform().rotate(90).mapRect(place)
-            wrapping = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
-            if " " in name and place.contains(painter.boundingRect(place, wrapping, name)):
-                painter.drawText(place, wrapping, name)
-                continue
-            # Codes differ at their ends, and names of several words anywhere.
-            cut = Qt.TextElideMode.ElideMiddle if " " in name else Qt.TextElideMode.ElideLeft
-            text = metrics.elidedText(name, cut, int(place.width()) - 2)
-            # The end of a short name reads as another name: "…1" for P11.
-            legible = text == name or len(text) > 2
-            if legible and place.height() >= metrics.ascent():
-                flags = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextSingleLine
-                painter.drawText(place, flags, text)
+            if place.width() >= metrics.averageCharWidth():
+                _write_name(painter, place, name)
+
+
+def _write_name(painter: QPainter, bar: QRectF, name: str) -> None:
+    metrics, centred = painter.fontMetrics(), Qt.AlignmentFlag.AlignCenter
+    places = {0: bar, -90: QTransform().rotate(90).mapRect(bar)}
+    flags = centred | Qt.TextFlag.TextWordWrap
+    for angle, place in places.items():
+        painter.setWorldTransform(QTransform().rotate(angle))
+        if place.adjusted(1, -1, -1, 1).contains(painter.boundingRect(place, flags, name)):
+            painter.drawText(place, flags, name)
+            return
+    angle, place = max(places.items(), key=lambda pair: pair[1].width())
+    # Codes differ at their ends, and names of several words anywhere.
+    cut = Qt.TextElideMode.ElideMiddle if " " in name else Qt.TextElideMode.ElideLeft
+    text = metrics.elidedText(name, cut, int(place.width()) - 2)
+    # The end of a short name reads as another name: "…1" for P11.
+    if (text == name or len(text) > 2) and place.height() >= metrics.ascent():
+        painter.setWorldTransform(QTransform().rotate(angle))
+        painter.drawText(place, centred | Qt.TextFlag.TextSingleLine, text)

@@ -18,12 +18,12 @@ class ChangesTable(ReportTable):
         self, changes: Sequence[Change], before: str = "Before", after: str = "Now"
     ) -> None:
         rows = [
-            (one.period, one.product, one.machine, one.shift, one.kind, one.before, one.after)
+            (one.period, one.product, one.kind, one.before, one.after, one.machine, one.shift)
             for one in changes
         ]
         self.set_rows(
-            ["Period", "Product", "Machine", "Shift", "Change", before, after],
+            ["Period", "Product", "Change", before, after, "Machine", "Shift"],
             rows,
-            dict.fromkeys((5, 6), wording.short),
-            lambda row, column: CellStyle(bold=column == 4 and changes[row].moves_setup),
+            dict.fromkeys((3, 4), wording.short),
+            lambda row, column: CellStyle(bold=column == 2 and changes[row].moves_setup),
         )

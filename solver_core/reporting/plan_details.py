@@ -94,7 +94,7 @@ def _breaches(result: Result) -> tuple[Floats, ...]:
 def closing_stock_sentence(result: Result, product: int, period: int, wording: Wording) -> str:
     """The range of a product's stock at the end of a period."""
     stocks = result.audit.lowest_stock, result.audit.highest_stock
-    ends = dict.fromkeys(wording.quantity(stock[product, period]) for stock in stocks)
+    ends = dict.fromkeys(wording.short(stock[product, period]) for stock in stocks)
     warning = (
         " That can break a limit." if any(one[product, period] for one in _breaches(result)) else ""
     )

@@ -75,7 +75,7 @@ def _figures(result: Result, base: Result | None, wording: Wording) -> dict[str,
         "   against current": _against(result.guaranteed_cost, most, gap, wording),
         "Cost at forecast": wording.forecast_cost(result).value,
         "   against current ": _against(result.forecast_cost, usual, gap, wording),
-        **{f"   {kind}": wording.money(cost) for kind, _, cost, _ in cost_rows(result)[:-1]},
+        **{f"   {kind}": wording.priced(cost) for kind, _, cost, _ in cost_rows(result)[:-1]},
         "Safe periods": " of ".join(
             map(wording.quantity, (audit.safe_periods, len(plant.periods)))
         ),
@@ -109,4 +109,4 @@ def _against(cost: float | None, base: float | None, gap: float, wording: Wordin
         return "too small to tell"
     sign = "+" if extra > 0 else "−"
     share = f" ({sign}{_percent(abs(extra) / base, 1, wording)})" if base else ""
-    return f"{sign}{wording.money(abs(extra))}{share}"
+    return f"{sign}{wording.priced(abs(extra))}{share}"

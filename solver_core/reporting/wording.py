@@ -142,7 +142,7 @@ class Wording(Figures):
             saving = f"{self.saving(possible_saving(result))} {result.plant.currency}".rstrip()
             quality = (
                 f"This method could save at most {saving} more: {self.percent(gap)} of the cost "
-                "of setups, stock and overtime."
+                "that a plan can change."
             )
         if result.status == "feasible" and result.stopped_by != "finished":
             ended = "The search was stopped" if result.stopped_by == "stop" else "Time ran out"

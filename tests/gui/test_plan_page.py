@@ -172,7 +172,7 @@ def test_pins_and_forbidden_lots_are_marked_and_their_effect_is_listed(page, loa
     plan()
     assert [row[1:] for row in lots(page)] == [["▲• 110", "◆• 45"], ["• 10", "×"]]
     changes = cells(click_tab(qtbot, page.tabs, "Changes").table)
-    assert [(row[0], row[1], row[4]) for row in changes] == [
+    assert [tuple(row[:3]) for row in changes] == [
         ("T2", "B", "added"),
         ("T3", "B", "dropped"),
         ("T3", "A", "larger"),

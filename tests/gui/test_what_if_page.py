@@ -59,7 +59,7 @@ def test_a_machine_down_is_planned_beside_the_current_data(page, press, qtbot):
     data = cells(click_tab(qtbot, page.details, "Data that differs"))
     assert data[0] == ["By period", "Capacity, N", "T3", "", "0"]
     lots = cells(click_tab(qtbot, page.details, "Lots that differ"))
-    assert [(row[0], row[4]) for row in lots] == [("T2", "added"), ("T3", "dropped")]
+    assert [(row[0], row[2]) for row in lots] == [("T2", "added"), ("T3", "dropped")]
 
 
 def test_a_variant_that_fails_never_looks_like_a_saving(page, press):

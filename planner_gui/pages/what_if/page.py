@@ -109,7 +109,7 @@ class WhatIfPage(Page):
         splitter = QSplitter(childrenCollapsible=False, handleWidth=10)
         splitter.addWidget(self.table)
         splitter.addWidget(side)
-        remember_sizes(splitter, "what-if", [4800, 5200])
+        remember_sizes(splitter, "what-if", [5700, 4300])
         return splitter
 
     def refresh(self) -> None:
