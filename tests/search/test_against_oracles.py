@@ -1,11 +1,13 @@
 """Seeded small plants, against brute force and against a model written out at every corner."""
 
+import gc
 import itertools
 import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
+from pyscipopt import Variable
 
 from solver_core.domain.options import Options
 from solver_core.models.affine import AffineModel
@@ -110,3 +112,19 @@ def test_a_solution_that_fails_its_audit_is_solved_again_under_the_same_rules(mo
     assert state.incumbent.total(Measure.OBJECTIVE) == pytest.approx(best)
     assert len(made) > 1
     assert all(one.shares_only for one in made)
+
+
+def test_a_solved_model_leaves_no_variables_for_the_garbage_collector():
+    """The window holds collections back during a search, and a large one would freeze it."""
+
+    def variables():
+        return sum(type(one) is Variable for one in gc.get_objects())
+
+    plant = random_plant(0, periods=3)
+    gc.disable()
+    try:
+        before = variables()
+        solve(plant, Options(rules="full", threads=1))
+        assert variables() == before
+    finally:
+        gc.enable()

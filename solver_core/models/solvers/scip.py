@@ -91,7 +91,7 @@ def solve_mip(program: Program, objective: Linear, timer: Timer, how: MipSetting
         solver.load(*bounds)
         return NOT_RUN if timer.expired() else solver.run(how)
     finally:
-        solver.scip.free()
+        solver.free()
 
 
 class _Solver:
@@ -137,6 +137,12 @@ class _Solver:
         found = value < math.inf and value <= how.cutoff
         bound, finished = min(self._bound(), how.cutoff), status in ("optimal", "gaplimit")
         return MipResult(self._best() if found else None, value, bound, finished)
+
+    def free(self) -> None:
+        """A variable refers to itself through its terms, and would wait for a full collection."""
+        self.scip.free()
+        for variable in self.variables:
+            variable.terms.clear()
 
     def _configure(self, how: MipSettings) -> None:
         scip = self.scip
