@@ -1,6 +1,8 @@
 """How the window's thread shares the interpreter with the workers."""
 
 import sys
+import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -8,6 +10,22 @@ from contextlib import contextmanager
 # Windows waits in whole milliseconds, and takes less as no wait at all.
 SECONDS_BETWEEN_SWITCHES = 0.001 if sys.platform == "win32" else 0.0005
 LONGEST_TURN = 0.05
+
+
+class StopEvent(threading.Event):
+    """Tells work to stop. Work looks at it often, so it can also make the work pause."""
+
+    _resume_at = 0.0
+
+    def pause(self, seconds: float) -> None:
+        """Until then, or until it is set, `is_set` blocks every thread but the window's."""
+        self._resume_at = time.monotonic() + seconds
+
+    def is_set(self) -> bool:
+        left = self._resume_at - time.monotonic()
+        if left > 0 and threading.current_thread() is not threading.main_thread():
+            return self.wait(left)
+        return super().is_set()
 
 
 @contextmanager

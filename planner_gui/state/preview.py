@@ -8,8 +8,9 @@ from planner_gui.state.plan_cache import PlanCache
 from planner_gui.state.worker import Job, Runner
 
 FIRST_SECONDS = 0.7  # a search that ends sooner shows only its result
-PAUSE_SECONDS = 2.0  # between two plans, so that one can be read
+PAUSE_SECONDS = 3.0  # between two plans, so that one can be read
 PAUSE_PER_SECOND = 15  # that the last one took to prepare: the search needs the processor
+DRAW_SECONDS = 0.12  # for which the search rests: beside it, drawing takes three times as long
 
 
 class Preview(QObject):
@@ -41,7 +42,8 @@ class Preview(QObject):
             )
 
     def _show(self, plan: PlanCache) -> None:
-        assert self._preparing
+        assert self._preparing and self._followed
+        self._followed.stop.pause(DRAW_SECONDS)
         took, first = time.monotonic() - self._preparing.started, self.plan is None
         self._next = time.monotonic() + max(PAUSE_SECONDS, PAUSE_PER_SECOND * took)
         self.plan, self._preparing = plan, None

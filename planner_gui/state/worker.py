@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, Qt, QTimer, Signal
 
+from planner_gui.common.threads import StopEvent
 from solver_core.domain.result import Progress, Result
 
 Value = TypeVar("Value")
@@ -28,7 +29,7 @@ class Job:
     title: str
     tied: bool
     writes: bool = False  # a file that the user asked for
-    stop: threading.Event = field(default_factory=threading.Event)
+    stop: StopEvent = field(default_factory=StopEvent)
     started: float = field(default_factory=time.monotonic)
     dropped: bool = False
     text: str = ""

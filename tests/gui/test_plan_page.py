@@ -1,8 +1,10 @@
+import threading
 import time
 
 import pytest
 from PySide6.QtCore import QLocale, Qt
 
+from planner_gui.common.threads import StopEvent
 from planner_gui.state import preview
 from planner_gui.tables.cell_painter import PADDING
 from planner_gui.tables.report import ReportTable
@@ -294,6 +296,18 @@ def test_a_preview_goes_with_its_search_and_gives_the_tab_back(
     settle()
     assert page.status.value.text() == "Out of date"
     assert page.tabs.currentWidget() is page.changes
+
+
+def test_a_paused_search_waits_until_stop_and_the_window_does_not():
+    stop, seen = StopEvent(), []
+    stop.pause(3600)
+    search = threading.Thread(target=lambda: seen.append(stop.is_set()), daemon=True)
+    search.start()
+    search.join(0.05)
+    assert not stop.is_set()
+    stop.set()
+    search.join()
+    assert seen == [True]
 
 
 def test_a_narrow_table_brings_its_last_column_in_and_cuts_no_number(qtbot):

@@ -38,7 +38,7 @@ class PlanTab(QWidget):
             self._catch_up()
 
     def _catch_up_unseen(self) -> None:
-        """The search slows all work here, so filling and painting are steps of their own."""
+        """Filling and painting are steps of their own, so that the window answers in between."""
         self.setUpdatesEnabled(False)
         self._catch_up()
         QTimer.singleShot(0, self, lambda: self.setUpdatesEnabled(True))
