@@ -67,7 +67,9 @@ def _answer(sender: Any, work: Callable[..., Any], arguments: tuple[Any, ...]) -
 
 def _lotwise(plant: Plant, options: Options) -> Ours:
     result = solve(plant, options)
-    gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**20
+    # Not getrusage, whose peak a new process inherits from the one that started it.
+    status = Path("/proc/self/status").read_text()
+    gigabytes = int(status.partition("VmHWM:")[2].split()[0]) / 2**20
     objective = result.objective if result.audit.holds else math.inf
     found = objective, result.lower_bound or 0, result.seconds, result.unavoidable_cost
     return Ours(*found, result.first_plan_seconds, gigabytes, result.forecast_cost)
