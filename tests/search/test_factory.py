@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.factories import staged
 from solver_core import InputError, Lot, Options, Plan, audit
 from solver_core.models.factory import pegging
 from solver_core.models.goal import Goal
@@ -265,6 +266,13 @@ def test_the_cascade_prices_plans_as_the_audit_does_and_comes_near_the_optimum(s
     assert proof.holds
     assert best.lower_bound - 1e-6 <= proof.worst_cost <= 1.05 * best.objective
     assert cascade.costs(cascade.lots).sum() == pytest.approx(proof.scenarios.cost[2].sum())
+
+
+@pytest.mark.parametrize("seed", [4, 15, 19])
+def test_the_cascade_leaves_no_shift_of_a_tight_plant_a_few_minutes_over(seed):
+    plant, rng = staged(30, 3, 14, load=1.1, seed=seed), np.random.default_rng(seed)
+    cascade = Cascade(plant, Goal(True, False), np.ones(30, dtype=bool), rng)
+    assert audit(plant, cascade.plan(Timer(math.inf), 200)).holds
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,9 @@ LONGEST_ARC = 12
 FIRST_HEAT = 0.25  # as a share of a setup's cost
 NOISE = 0.3
 PENALTIES = 1.0, 60.0  # the first and the last on an hour beyond capacity, in setups per shift
+# Late in the cooling, any overload counts this share of a shift on top. Else a few minutes would be
+# worth their penalty, and spoil the draft.
+LEAST_OVERLOAD, LATE = 0.02, 0.6
 
 
 class Lots(NamedTuple):
@@ -71,7 +74,8 @@ class Cascade:
         self.fine = 50 * (self.scale + self.setup) / np.maximum(plant.gross_high.mean(axis=1), 1e-9)
         self.fine += 10 * (self.unit_cost + plant.holding_cost.max(axis=1))
         finite = self.subproblem.capacity[np.isfinite(self.subproblem.capacity)]
-        self.per_hour = self.scale * 10 / (finite[finite > 0].mean() if finite.any() else 1.0)
+        self.shift = finite[finite > 0].mean() if finite.any() else 1.0
+        self.per_hour, self.least_overload = self.scale * 10 / self.shift, 0.0
         self.lots = Lots(0 * self.demand, 0 * self.demand, np.zeros(self.demand.shape, dtype=int))
         self.load = np.zeros(plant.capacity.shape)
 
@@ -85,6 +89,7 @@ class Cascade:
             if (way := max(done / rounds, 1 - timer.left / (seconds or 1))) >= 1 or timer.stopped():
                 break
             penalty = self.per_hour * PENALTIES[0] * (PENALTIES[1] / PENALTIES[0]) ** way
+            self.least_overload = self.shift * np.interp(way, (LATE, 1), (0, LEAST_OVERLOAD))
             moves = pick_moves(plant, self.lots.size > 0, self.rng)
             supply = supply_prices(plant, moves, self.setup, self.rng)
             tried = self._cascaded(moves, supply, penalty)
@@ -179,9 +184,13 @@ class Cascade:
         free = np.maximum(self.subproblem.capacity[shifts] - self.load[shifts] + own, 0.0)
         hours = quantity / plant.rate[routes, None, None] + plant.setup_time[routes, None, None]
         cost = plant.setup_cost[routes, :, None] + plant.unit_cost[routes, :, None] * quantity
-        cost += penalty * np.maximum(hours - free[:, :, None], 0.0)
+        cost += penalty * self._overload(hours - free[:, :, None])
         too_large = np.maximum(quantity - self.subproblem.limit[routes, :, None], 0.0)
         return np.asarray(cost + too_large * self.fine[product, None, None])
+
+    def _overload(self, over: Floats) -> Floats:
+        """What these hours beyond capacity count."""
+        return np.where(over > 1e-9, over + self.least_overload, 0.0)
 
     def _hours(self, lots: Lots) -> Floats:
         plant = self.plant
@@ -227,7 +236,7 @@ class Cascade:
         )
         move, shift = np.divmod(found, self.load.size)
         over = (self.load - self.subproblem.capacity).ravel()[shift]
-        added = np.maximum(over + hours, 0.0) - np.maximum(over, 0.0)
+        added = self._overload(over + hours) - self._overload(over)
         total = np.bincount(moves.of[own], change[own], count) + penalty * np.bincount(
             move, added, count
         )
