@@ -222,3 +222,16 @@ def test_frames_give_a_matrix_or_a_list():
     assert set(plant.changeovers) == BOTH
     listed = pd.DataFrame({"From": ["B", "A"], "To": ["A", "B"], "Cost": [3, 2]}).iloc[1:]
     assert plant_from_rows(changeovers=listed, **given).changeovers == ((None, "A", "B", 0, 2),)
+
+
+@pytest.mark.parametrize(
+    ("first", "expected"),
+    [
+        (["Line 1", "-", "B", "1h30", "-"], {("Line 1", None, "B", 1.5, 0)}),
+        ([None, "Light", "-", None, None], {(None, "Light", None, None, None)}),
+        (["-", "-", "-", "h", "EUR"], set()),
+    ],
+)
+def test_a_first_row_with_a_dash_is_one_of_units_only_if_it_names_nothing(read, first, expected):
+    sheet = [["Machine", "From", "To", "Time", "Cost"], first, [None, "A", "B", 2, None]]
+    assert rows(read({"Changeovers": sheet})) == expected | {(None, "A", "B", 2, None)}

@@ -99,7 +99,10 @@ class Body:
         """A row of units under the headings has a dash, or nothing, under the names."""
         filled = {column for column in inside if not is_dash(shown(cells[column]))}
         nameless = filled.isdisjoint(self._keys.values()) and filled != inside
-        named = any(cells.get(at) in self._known.get(label, ()) for label, at in self._keys.items())
+        named = any(
+            cells.get(at) in self._known.get(label, ())
+            for label, (at, *_) in self._layout.columns.items()
+        )
         return nameless and not named and all(is_words(cells[column]) for column in filled)
 
     def _is_dates(self, cells: Cells, inside: set[int]) -> bool:
