@@ -18,6 +18,7 @@ from solver_core.tables.editable import (
     is_unlimited,
     problem_at,
     setup_rule_of,
+    suppliers_in,
 )
 from solver_core.tables.fields import Field, Sheet
 from solver_core.tables.link_checks import check_links
@@ -84,7 +85,7 @@ def _missing_parts(tables: Tables) -> Iterator[Problem]:
 
 
 def _wrong_cells(tables: Tables, sheet: Sheet, model: str) -> Iterator[Problem]:
-    suppliers = {row[0] for row in tables.rows(fields.MACHINES) if is_unlimited(row[1])}
+    suppliers = suppliers_in(tables)
     for index, row in filled_rows(tables, sheet):
         for column, cell in enumerate(row):
             if column <= len(sheet.fields):

@@ -75,6 +75,12 @@ def is_unlimited(cell: Cell) -> bool:
     return isinstance(cell, str) and cell.strip().casefold() == fields.UNLIMITED
 
 
+def suppliers_in(tables: Tables) -> set[Cell]:
+    """The machines whose Capacity is unlimited."""
+    column = fields.MACHINES.column(fields.CAPACITY)
+    return {row[0] for row in tables.rows(fields.MACHINES) if is_unlimited(row[column])}
+
+
 def filled_rows(tables: Tables, sheet: Sheet) -> Iterator[tuple[int, Row]]:
     return ((index, row) for index, row in enumerate(tables.rows(sheet)) if not is_blank(row))
 

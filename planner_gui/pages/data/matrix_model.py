@@ -12,7 +12,7 @@ from planner_gui.tables.sheet_model import Cells, SheetModel, cell_text, marked
 from planner_gui.widgets import theme
 from solver_core.domain.problems import Problem
 from solver_core.tables import fields
-from solver_core.tables.editable import Cell, Row, Tables, is_unlimited, setup_rule_of
+from solver_core.tables.editable import Cell, Row, Tables, setup_rule_of, suppliers_in
 from solver_core.tables.fields import CHANGEOVERS, Field
 from solver_core.tables.lists.changeover_rows import (
     Key,
@@ -78,10 +78,7 @@ class MatrixModel(SheetModel):
         if self.slice.machine:
             made = [name for name in self._families if name in self._routes]
         else:
-            capacity, costs = fields.MACHINES.column(fields.CAPACITY), tables.rows(fields.COSTS)
-            selling = {
-                row[0] for row in tables.rows(fields.MACHINES) if is_unlimited(row[capacity])
-            }
+            selling, costs = suppliers_in(tables), tables.rows(fields.COSTS)
             bought = {row[0] for row in costs} - {row[0] for row in costs if row[1] not in selling}
             made = [name for name in self._families if name not in bought]
         groups = (self._families[name] or name if self.slice.by_family else name for name in made)

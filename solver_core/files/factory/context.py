@@ -6,7 +6,7 @@ from typing import NamedTuple
 from solver_core.files.layout.columns import Known, Layout
 from solver_core.tables import fields
 from solver_core.tables.calendar.joining import with_labels
-from solver_core.tables.editable import Tables, is_unlimited, product_labels
+from solver_core.tables.editable import Tables, product_labels, suppliers_in
 from solver_core.tables.edits import families_in
 from solver_core.tables.fields import PRODUCTS
 from solver_core.tables.lists.changeover_rows import Families, families_of
@@ -43,9 +43,8 @@ def context_of(
 def _is_current(tables: Tables, products: Layout | None) -> bool:
     """It is our template, or no earlier release would open it."""
     advanced = [one.label for one in fields.PRODUCTS.fields if one.advanced]
-    capacity = fields.MACHINES.column(fields.CAPACITY)
     return (
         (products is not None and set(advanced) <= set(products.headings.values()))
-        or any(is_unlimited(row[capacity]) for row in tables.rows(fields.MACHINES))
+        or bool(suppliers_in(tables))
         or any(row[0] in _NEW_SETTINGS and row[1] for row in tables.rows(fields.SETTINGS))
     )

@@ -22,10 +22,11 @@ from solver_core.files.mapping.proposing.names import suggestions
 from solver_core.files.mapping.proposing.survey import Part, claims, survey
 from solver_core.files.mapping.proposing.top import Top
 from solver_core.files.mapping.saved import fitting
-from solver_core.files.mapping.suppliers import lists_suppliers, suppliers_in
+from solver_core.files.mapping.suppliers import lists_suppliers
 from solver_core.files.read import unit_problems
 from solver_core.tables import fields
 from solver_core.tables.aliases import LEFT_OUT, in_force, with_aliases
+from solver_core.tables.editable import suppliers_in
 
 Choices = Mapping[tuple[str, str], str]  # by label and name as written, the `meant` of a match
 

@@ -30,11 +30,6 @@ def lists_suppliers(mapping: ImportMapping) -> bool:
     return mapping.target is fields.COSTS and any(map(names_supplier, headings))
 
 
-def suppliers_in(tables: Tables) -> set[str]:
-    column = fields.MACHINES.column(fields.CAPACITY)
-    return {str(row[0]) for row in tables.rows(fields.MACHINES) if row[column] == fields.UNLIMITED}
-
-
 def with_suppliers(tables: Tables, names: Iterable[str]) -> Tables:
     """Those of these machines that have no Capacity get an unlimited one."""
     column, listed = fields.MACHINES.column(fields.CAPACITY), set(names)

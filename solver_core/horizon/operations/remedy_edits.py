@@ -103,7 +103,7 @@ def _without_stops(tables: Tables, machine: str, periods: Sequence[str]) -> Tabl
         (
             fields.BY_PERIOD,
             (fields.CAPACITY.label, None, machine),
-            [3 + tables.periods.index(one) for one in periods],
+            [len(fields.BY_PERIOD.fields) + tables.periods.index(one) for one in periods],
         ),
     )
     for sheet, key, columns in places:
